@@ -1,0 +1,250 @@
+//! Admins, auditors and partner clients: the records under `/adminUsers`.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::wire::{self, Object, Original};
+use crate::{Id, Rank, Role, Scope, ScopeType, Timestamp};
+
+pub(crate) const PASSWORD_LOGIN: &str = "isPasswordLoginAllowed";
+/// The vendor's article and its API reference spell this flag differently.
+pub(crate) const EXEC_APP: [&str; 2] = ["isExecMobileAppEnabled", "execMobileAppEnabled"];
+
+/// What an [`Account`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum AccountKind {
+    /// A portal or Executive Insights admin.
+    Admin,
+    /// Lets admins see obfuscated user names. It has no role or scope of its own.
+    Auditor,
+    /// An SD-WAN partner API client, exempt from rank and scope.
+    Partner,
+}
+
+words!(AccountKind { Admin => "admin", Auditor => "auditor", Partner => "partner" });
+
+/// The role of an account, as the account's record describes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RoleRef {
+    id: Option<Id>,
+    name: String,
+    rank: Option<Rank>,
+    role_type: Option<String>,
+}
+
+impl RoleRef {
+    getters! {
+        /// The role's id; none for a role that a plan has yet to create.
+        copy id: Option<Id>;
+        /// The role's name.
+        ref name: &str;
+        /// The role's rank.
+        copy rank: Option<Rank>;
+        /// The service's word for the role's type, such as `ORG_ADMIN`.
+        as_deref role_type: Option<&str>;
+    }
+
+    pub(crate) fn of(role: &Role) -> Self {
+        Self {
+            id: role.id(),
+            name: role.name().to_owned(),
+            rank: role.rank(),
+            role_type: role.role_type().map(str::to_owned),
+        }
+    }
+
+    pub(crate) fn refers_to(&self, role: &Role) -> bool {
+        match (self.id, role.id()) {
+            (Some(a), Some(b)) => a == b,
+            _ => crate::text::fold(&self.name) == crate::text::fold(role.name()),
+        }
+    }
+
+    fn from_wire(role: &Object) -> Option<Self> {
+        let extension = |key| role.get("extensions")?.get(key);
+        let found = Self {
+            id: wire::id(role.get("id")),
+            name: wire::text(role.get("name")).unwrap_or_default(),
+            rank: Rank::from_wire(extension("adminRank")),
+            role_type: wire::text(extension("roleType")),
+        };
+        (found.id.is_some() || !found.name.is_empty()).then_some(found)
+    }
+
+    pub(crate) fn to_wire(&self) -> Value {
+        let rank = self.rank.map(|rank| rank.to_string());
+        json!({
+            "id": self.id,
+            "name": self.name,
+            "extensions": { "adminRank": rank, "roleType": self.role_type },
+        })
+    }
+}
+
+/// An admin, auditor or partner client.
+///
+/// A password or Executive Insights device tokens in the service's record are dropped on
+/// reading. Everything else is kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Account {
+    id: Option<Id>,
+    login: String,
+    name: Option<String>,
+    email: Option<String>,
+    kind: AccountKind,
+    role: Option<RoleRef>,
+    scope: Option<Scope>,
+    is_disabled: bool,
+    password_login: Option<bool>,
+    has_exec_app: bool,
+    comments: String,
+    password_changed: Option<i64>,
+    is_editable: bool,
+    is_default_admin: bool,
+    is_deprecated_default_admin: bool,
+    original: Original,
+}
+
+serde_as_wire!(Account);
+
+impl Account {
+    getters! {
+        /// Its id, shared with its user; none for an account that a plan has yet to create.
+        copy id: Option<Id>;
+        /// Its login, which is not always a well-formed address.
+        ref login: &str;
+        /// Its display name.
+        as_deref name: Option<&str>;
+        /// Its email address. The service leaves out an auditor's.
+        as_deref email: Option<&str>;
+        /// What it is for.
+        copy kind: AccountKind;
+        /// Its role.
+        as_ref role: Option<&RoleRef>;
+        /// Its scope. Auditors have none.
+        as_ref scope: Option<&Scope>;
+        /// Whether it is disabled.
+        copy is_disabled: bool;
+        /// Whether it may sign in with a password. A row of a list may not say.
+        copy password_login: Option<bool>;
+        /// Whether it may use the Executive Insights app.
+        copy has_exec_app: bool;
+        /// Its comments; empty if there are none.
+        ref comments: &str;
+        /// Whether the service lets it be edited and deleted.
+        copy is_editable: bool;
+        /// Whether it is the tenant's default admin.
+        copy is_default_admin: bool;
+        /// Whether it is a default admin that the vendor has deprecated.
+        copy is_deprecated_default_admin: bool;
+    }
+
+    /// The rank that its own record states. [`Tenant::rank_of`](crate::Tenant::rank_of) also
+    /// consults the role.
+    pub fn rank(&self) -> Option<Rank> {
+        self.role.as_ref().filter(|_| self.kind != AccountKind::Auditor)?.rank
+    }
+
+    /// When its password was last set; none if it never was, or the record does not say.
+    pub fn password_changed(&self) -> Option<Timestamp> {
+        Timestamp::from_second(self.password_changed.filter(|seconds| *seconds > 0)?).ok()
+    }
+
+    /// Marks a record as read by id, where a missing password-login flag means false.
+    #[must_use]
+    pub fn assume_whole(self) -> Self {
+        match self.password_login {
+            Some(_) => self,
+            None => self.edited(|record| wire::put(record, PASSWORD_LOGIN, false)),
+        }
+    }
+
+    /// Fills in an address that was learnt elsewhere, as an auditor's must be.
+    #[must_use]
+    pub fn with_email(self, email: &str) -> Self {
+        self.edited(|record| wire::put(record, "email", email))
+    }
+
+    pub(crate) fn never_had_password(&self) -> bool {
+        self.password_changed == Some(0)
+    }
+
+    pub(crate) fn edited(&self, edit: impl FnOnce(&mut Object)) -> Self {
+        let mut record = self.to_wire();
+        edit(&mut record);
+        Self::from_wire(record)
+    }
+
+    pub(crate) fn with_role(&self, role: &Role) -> Self {
+        self.edited(|record| wire::put(record, "role", RoleRef::of(role).to_wire()))
+    }
+
+    pub(crate) fn to_wire(&self) -> Object {
+        self.original.parse()
+    }
+
+    pub(crate) fn from_wire(mut record: Object) -> Self {
+        record.retain(|key, _| key != "password" && key != "execMobileAppTokens");
+        let text = |key| wire::text(record.get(key));
+        let login = text("loginName").unwrap_or_default();
+        let name = text("userName").or_else(|| text("name"));
+        let role = record.get("role").and_then(Value::as_object).and_then(RoleRef::from_wire);
+        let flagged_deprecated = wire::is_set(&record, "isDeprecatedDefaultAdmin");
+        let folded_name = name.as_deref().unwrap_or_default().to_ascii_lowercase();
+        let is_default_admin = flagged_deprecated
+            || wire::is_set(&record, "isDefaultAdmin")
+            || looks_like_default_admin(&login, &folded_name);
+        Self {
+            id: wire::id(record.get("id")),
+            email: text("email"),
+            kind: kind_of(&record, role.as_ref()),
+            scope: scope_of(&record),
+            is_disabled: wire::is_set(&record, "disabled"),
+            password_login: wire::flag(record.get(PASSWORD_LOGIN)),
+            has_exec_app: EXEC_APP.iter().any(|key| wire::is_set(&record, key)),
+            comments: text("comments").unwrap_or_default(),
+            password_changed: wire::integer(record.get("pwdLastModifiedTime")),
+            is_editable: !wire::is_set(&record, "isNonEditable"),
+            is_default_admin,
+            is_deprecated_default_admin: flagged_deprecated
+                || (is_default_admin && folded_name.contains("deprecated")),
+            login,
+            name,
+            role,
+            original: Original::new(record),
+        }
+    }
+}
+
+fn kind_of(record: &Object, role: Option<&RoleRef>) -> AccountKind {
+    let has_auditor_role = role.is_some_and(|role| role.role_type.is_none() && role.name == "Auditor");
+    if wire::is_set(record, "isAuditor") || has_auditor_role {
+        AccountKind::Auditor
+    } else if role.and_then(RoleRef::role_type) == Some("SDWAN") {
+        AccountKind::Partner
+    } else {
+        AccountKind::Admin
+    }
+}
+
+/// Replies are flat; the nested form exists only in the API reference.
+fn scope_of(record: &Object) -> Option<Scope> {
+    let field = |flat, nested| record.get(flat).or_else(|| record.get("adminScope")?.get(nested));
+    let scope_type = ScopeType::parse(&wire::text(field("adminScopeType", "Type"))?);
+    Some(Scope::new(scope_type, wire::entities(field("adminScopeScopeEntities", "ScopeEntities"))))
+}
+
+/// No recording shows a flag for the default admin, but its login is `admin@<org id>.<cloud>.net`.
+fn looks_like_default_admin(login: &str, folded_name: &str) -> bool {
+    let login = login.to_ascii_lowercase();
+    let Some(domain) = login.strip_prefix("admin@") else {
+        return false;
+    };
+    let on_vendor_domain = match domain.split('.').collect::<Vec<_>>()[..] {
+        [org, cloud, "net"] => org.parse::<u64>().is_ok() && cloud.starts_with("zs"),
+        _ => false,
+    };
+    on_vendor_domain || folded_name.starts_with("default admin")
+}

@@ -1,0 +1,75 @@
+//! Who is signed in.
+
+use crate::{Account, Rank, Role, RoleKind, RoleRef, Scope, text};
+
+/// The admin or client on whose behalf changes are made. Any part of it may be unknown, as it
+/// is for most OAuth clients.
+#[derive(Clone, Debug, Default)]
+pub struct Caller {
+    login: Option<String>,
+    account: Option<Account>,
+    role: Option<Role>,
+}
+
+impl Caller {
+    /// A caller about whom nothing is known.
+    pub fn unknown() -> Self {
+        Self::default()
+    }
+
+    /// A caller known only by the login that it signed in with.
+    pub fn with_login(login: impl Into<String>) -> Self {
+        Self { login: Some(login.into()), ..Self::default() }
+    }
+
+    /// A caller whose own record is known.
+    pub fn with_account(account: Account) -> Self {
+        Self { login: Some(account.login().to_owned()), account: Some(account), role: None }
+    }
+
+    /// Fills in what the tenant's accounts and roles say about it.
+    #[must_use]
+    pub fn completed_from(mut self, accounts: &[Account], roles: &[Role]) -> Self {
+        if self.account.as_ref().and_then(Account::role).is_none()
+            && let Some(listed) = accounts.iter().find(|account| self.is(account))
+        {
+            self.account = Some(listed.clone());
+        }
+        let held = self.account.as_ref().and_then(Account::role);
+        self.role = held.and_then(|held| roles.iter().find(|role| held.refers_to(role))).cloned();
+        self
+    }
+
+    getters! {
+        /// Its login.
+        as_deref login: Option<&str>;
+        /// Its own record.
+        as_ref account: Option<&Account>;
+        /// Its role.
+        as_ref role: Option<&Role>;
+    }
+
+    /// Its rank. Rank does not apply to the holder of an API role.
+    pub fn rank(&self) -> Option<Rank> {
+        let held = self.account.as_ref()?.role();
+        let role_type = self.role.as_ref().and_then(Role::role_type).or(held.and_then(RoleRef::role_type));
+        if RoleKind::of_type(role_type) == RoleKind::Api {
+            return None;
+        }
+        self.role.as_ref().and_then(Role::rank).or(held.and_then(RoleRef::rank))
+    }
+
+    /// Its scope.
+    pub fn scope(&self) -> Option<&Scope> {
+        self.account.as_ref()?.scope()
+    }
+
+    /// Whether `account` is the caller's own.
+    pub fn is(&self, account: &Account) -> bool {
+        let own_id = self.account.as_ref().and_then(Account::id);
+        match (own_id, account.id()) {
+            (Some(own), Some(other)) if own == other => true,
+            _ => self.login.as_deref().is_some_and(|login| text::fold(login) == text::fold(account.login())),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! One step of a plan.
+
+pub(crate) mod describe;
+pub(crate) mod exchange;
+pub(crate) mod record;
+
+use serde::{Deserialize, Serialize};
+
+pub use describe::FieldChange;
+pub use record::Record;
+
+use crate::{Account, AccountKind, Password, Role, User};
+
+/// What a [`Change`] does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Action {
+    /// Makes something new.
+    Create,
+    /// Alters some fields.
+    Update,
+    /// Turns an admin into an ordinary user.
+    Convert,
+    /// Removes something.
+    Delete,
+}
+
+words!(Action { Create => "create", Update => "update", Convert => "convert", Delete => "delete" });
+
+/// What kind of record a [`Change`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Target {
+    /// An admin, auditor or partner client.
+    Account,
+    /// A role.
+    Role,
+    /// An ordinary user.
+    User,
+    /// The password-expiry settings.
+    PasswordExpiry,
+}
+
+words!(Target { Account => "account", Role => "role", User => "user", PasswordExpiry => "password-expiry" });
+
+/// Whether a [`Change`] still lacks a password.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PasswordNeed {
+    /// It has one, or has no use for one.
+    None,
+    /// The service may want one, depending on the tenant's single sign-on.
+    Optional,
+    /// It cannot go ahead without one.
+    Required,
+}
+
+/// One write: a record before and after. It serializes without its password.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Change {
+    #[serde(flatten)]
+    pub(crate) edit: Edit,
+    /// The fields that were asked for. An update leaves all others alone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) asked: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) new_user: Option<User>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) password_env: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) sets_password: bool,
+    #[serde(skip)]
+    pub(crate) password: Option<Password>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "action", rename_all = "lowercase")]
+pub(crate) enum Edit {
+    Create { after: Record },
+    Update { before: Record, after: Record },
+    Convert { before: Record, after: Record },
+    Delete { before: Record },
+}
+
+impl Change {
+    pub(crate) fn new(edit: Edit, asked: Vec<String>) -> Self {
+        Self { edit, asked, new_user: None, password_env: None, sets_password: false, password: None }
+    }
+
+    pub(crate) fn create(after: Record) -> Self {
+        let mut asked = after.field_names();
+        asked.retain(|name| after.field(name).is_some());
+        Self::new(Edit::Create { after }, asked)
+    }
+
+    pub(crate) fn update(before: Record, source: &Record, asked: Vec<String>) -> Self {
+        Self::new(Edit::Update { after: before.taking(source, &asked), before }, asked)
+    }
+
+    pub(crate) fn delete(before: Record) -> Self {
+        Self::new(Edit::Delete { before }, Vec::new())
+    }
+
+    pub(crate) fn convert(account: &Account, membership: &crate::Membership) -> Self {
+        let after = Record::User(User::planned(account.login(), None, membership, None));
+        let asked = vec!["groups".to_owned(), "department".to_owned()];
+        Self::new(Edit::Convert { before: Record::Account(account.clone()), after }, asked)
+    }
+
+    pub(crate) fn set_password(&mut self, password: Option<Password>) {
+        self.sets_password |= password.is_some();
+        self.password = password;
+    }
+
+    /// What it does.
+    pub fn action(&self) -> Action {
+        match self.edit {
+            Edit::Create { .. } => Action::Create,
+            Edit::Update { .. } => Action::Update,
+            Edit::Convert { .. } => Action::Convert,
+            Edit::Delete { .. } => Action::Delete,
+        }
+    }
+
+    /// What kind of record it is about.
+    pub fn target(&self) -> Target {
+        match self.record() {
+            Record::Account(_) => Target::Account,
+            Record::Role(_) => Target::Role,
+            Record::User(_) => Target::User,
+            Record::PasswordExpiry(_) => Target::PasswordExpiry,
+        }
+    }
+
+    /// The login or role name that it is about.
+    pub fn subject(&self) -> &str {
+        self.record().subject()
+    }
+
+    /// The record as it is; none for a creation.
+    pub fn before(&self) -> Option<&Record> {
+        match &self.edit {
+            Edit::Create { .. } => None,
+            Edit::Update { before, .. } | Edit::Convert { before, .. } | Edit::Delete { before } => {
+                Some(before)
+            }
+        }
+    }
+
+    /// The record as it should become: a user after a conversion, and none after a deletion.
+    pub fn after(&self) -> Option<&Record> {
+        match &self.edit {
+            Edit::Delete { .. } => None,
+            Edit::Create { after } | Edit::Update { after, .. } | Edit::Convert { after, .. } => Some(after),
+        }
+    }
+
+    /// The account as it is.
+    pub fn account_before(&self) -> Option<&Account> {
+        self.before()?.account()
+    }
+
+    /// The account as it should become.
+    pub fn account_after(&self) -> Option<&Account> {
+        self.after()?.account()
+    }
+
+    /// The role as it is.
+    pub fn role_before(&self) -> Option<&Role> {
+        self.before()?.role()
+    }
+
+    /// The role as it should become.
+    pub fn role_after(&self) -> Option<&Role> {
+        self.after()?.role()
+    }
+
+    /// Whether it writes the field with this roster key.
+    pub fn sets(&self, field: &str) -> bool {
+        self.asked.iter().any(|asked| asked == field)
+    }
+
+    getters! {
+        /// The user to provision before the account is created.
+        as_ref new_user: Option<&User>;
+        /// The environment variable that should supply its password.
+        as_deref password_env: Option<&str>;
+        /// The password that it sets.
+        as_ref password: Option<&Password>;
+    }
+
+    /// Whether it still lacks a password.
+    pub fn password_need(&self) -> PasswordNeed {
+        let Some(after) = self.account_after().filter(|_| self.password.is_none()) else {
+            return PasswordNeed::None;
+        };
+        let allowed = after.password_login();
+        let (required, optional) = match self.account_before() {
+            None => (
+                allowed == Some(true) || after.kind() == AccountKind::Auditor,
+                allowed.is_none() || self.new_user.is_some(),
+            ),
+            Some(before) => {
+                let turned_on = self.sets("password_login") && allowed == Some(true);
+                let enabled = self.sets("disabled") && !after.is_disabled() && allowed != Some(false);
+                let usable = !after.is_disabled() && !before.is_default_admin();
+                (usable && turned_on && before.never_had_password(), usable && (turned_on || enabled))
+            }
+        };
+        match (required || self.sets_password, optional) {
+            (true, _) => PasswordNeed::Required,
+            (false, true) => PasswordNeed::Optional,
+            (false, false) => PasswordNeed::None,
+        }
+    }
+
+    /// Whether it takes an account's access away: by deleting, converting or disabling it.
+    pub fn is_removal(&self) -> bool {
+        self.account_before().is_some_and(|before| {
+            self.account_after().is_none_or(|after| after.is_disabled() && !before.is_disabled())
+        })
+    }
+
+    pub(crate) fn record(&self) -> &Record {
+        match &self.edit {
+            Edit::Create { after } => after,
+            Edit::Update { before, .. } | Edit::Convert { before, .. } | Edit::Delete { before } => before,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Whether a list of accounts can be trusted to be all of them.
+
+use std::fmt;
+
+use crate::{Account, AccountKind, Caller, Rank};
+
+/// A reason why accounts may be missing from a list that the service answered with 200.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Gap {
+    /// The tenant keeps its human admins in ZIdentity.
+    ZIdentity,
+    /// The caller has this rank, and cannot see higher ones.
+    Rank(Rank),
+    /// The caller's rank is unknown, and the list shows no super admin.
+    UnknownRank,
+    /// The caller's scope is narrower than the organization.
+    Scope,
+    /// The list shows no admin at all, though every tenant has one.
+    NoAdmins,
+}
+
+impl Gap {
+    /// A stable name for the cause.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::ZIdentity => "zidentity",
+            Self::Rank(_) => "rank",
+            Self::UnknownRank => "unknown-rank",
+            Self::Scope => "scope",
+            Self::NoAdmins => "no-admins",
+        }
+    }
+
+    /// What still works, or how to see everything.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::ZIdentity | Self::NoAdmins => {
+                "Partner clients, auditors, roles and users still work here, and `zia review` looks for the other admins. \
+                 On ZIdentity, add and remove human admins in its Admin Console."
+            }
+            Self::Rank(_) | Self::UnknownRank | Self::Scope => {
+                "The accounts shown can still be managed. Sign in as an organization-wide super admin to see them all."
+            }
+        }
+    }
+}
+
+impl fmt::Display for Gap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ZIdentity => {
+                f.write_str("this tenant is on ZIdentity, so the service leaves out its human admins")
+            }
+            Self::Rank(rank) => {
+                write!(f, "the caller has rank {rank}, so admins of a higher rank can be hidden")
+            }
+            Self::UnknownRank => {
+                f.write_str("the caller's rank is unknown, so admins of a higher rank can be hidden")
+            }
+            Self::Scope => f.write_str("the caller's scope is narrow, so admins outside it can be hidden"),
+            Self::NoAdmins => {
+                f.write_str("no human admin was listed, as happens on ZIdentity or when rank hides them")
+            }
+        }
+    }
+}
+
+/// Whether anything can be hidden from a list of accounts, and why.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Completeness {
+    gaps: Vec<Gap>,
+}
+
+impl Completeness {
+    /// Complete if `gaps` is empty.
+    pub fn new(gaps: Vec<Gap>) -> Self {
+        Self { gaps }
+    }
+
+    /// Judges the whole, unfiltered list of a tenant's accounts.
+    pub fn of_all(accounts: &[Account], caller: &Caller, on_zidentity: bool) -> Self {
+        let mut judged = Self::of_some(accounts, caller, on_zidentity);
+        if !on_zidentity && !accounts.iter().any(|account| account.kind() == AccountKind::Admin) {
+            judged.gaps.retain(|gap| *gap != Gap::UnknownRank);
+            judged.gaps.push(Gap::NoAdmins);
+        }
+        judged
+    }
+
+    /// Judges the result of a search, which may rightly be empty.
+    pub fn of_some(accounts: &[Account], caller: &Caller, on_zidentity: bool) -> Self {
+        // Rank hides from the top down, so one visible super admin shows that it hides nobody.
+        let sees_super_admin = accounts.iter().any(|account| account.rank() == Some(Rank::HIGHEST));
+        let by_rank = match caller.rank() {
+            Some(Rank::HIGHEST) => None,
+            Some(rank) => Some(Gap::Rank(rank)),
+            None => (!sees_super_admin && !on_zidentity).then_some(Gap::UnknownRank),
+        };
+        let by_scope = caller.scope().is_some_and(|scope| !scope.is_organization()).then_some(Gap::Scope);
+        Self::new([on_zidentity.then_some(Gap::ZIdentity), by_rank, by_scope].into_iter().flatten().collect())
+    }
+
+    getters! {
+        /// Why accounts may be missing.
+        ref gaps: &[Gap];
+    }
+
+    /// Whether nothing can be hidden.
+    pub fn is_complete(&self) -> bool {
+        self.gaps.is_empty()
+    }
+
+    /// Whether human admins are left out whatever the caller's rank.
+    pub fn hides_all_admins(&self) -> bool {
+        self.gaps.iter().any(|gap| matches!(gap, Gap::ZIdentity | Gap::NoAdmins))
+    }
+}
+
+impl fmt::Display for Completeness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_complete() {
+            return f.write_str("the list of accounts is complete");
+        }
+        let causes: Vec<_> = self.gaps.iter().map(Gap::to_string).collect();
+        write!(f, "the list of accounts is incomplete: {}", causes.join("; "))
+    }
+}

@@ -1,0 +1,61 @@
+//! A tenant as a roster that plans to no change.
+
+use crate::{Account, AccountKind, AccountSpec, Role, RoleKind, RoleSpec, Roster, Tenant, text};
+
+impl Roster {
+    /// The tenant's accounts and roles, by name and in a stable order.
+    pub fn export(tenant: &Tenant) -> Self {
+        let nameable = |account: &&Account| !text::tidy(account.login()).is_empty();
+        let mut admins: Vec<_> = tenant.accounts().iter().filter(nameable).map(account_entry).collect();
+        admins.sort_by_cached_key(|spec| text::fold(spec.login()));
+
+        // A roster cannot tell apart roles whose names differ only in case.
+        let count_of = |name: &str| {
+            tenant.roles().iter().filter(|role| text::fold(role.name()) == text::fold(name)).count()
+        };
+        let unique = |role: &&Role| !text::tidy(role.name()).is_empty() && count_of(role.name()) == 1;
+        let mut roles: Vec<_> = tenant.roles().iter().filter(unique).map(role_entry).collect();
+        roles.sort_by_cached_key(|spec| text::fold(spec.name()));
+        Self::new(admins).with_roles(roles)
+    }
+}
+
+fn account_entry(account: &Account) -> AccountSpec {
+    let is_auditor = account.kind() == AccountKind::Auditor;
+    let scope = account.scope().filter(|_| !is_auditor);
+    let role = account.role().filter(|_| !is_auditor);
+    AccountSpec {
+        login: inert(account.login()),
+        name: account.name().and_then(filled),
+        email: account.email().and_then(filled),
+        kind: Some(account.kind()),
+        role: role.and_then(|role| filled(role.name()).or(role.id().map(|id| id.to_string()))),
+        scope_type: scope.map(|scope| scope.scope_type().clone()),
+        scope: scope.iter().flat_map(|scope| scope.names()).map(|name| inert(&name)).collect(),
+        disabled: Some(account.is_disabled()),
+        password_login: account.password_login(),
+        exec_app: (!is_auditor).then_some(account.has_exec_app()),
+        comments: filled(account.comments()),
+        ..AccountSpec::default()
+    }
+}
+
+/// Built-in roles differ between tenants and cannot be edited, so only their names travel.
+fn role_entry(role: &Role) -> RoleSpec {
+    let mut spec = RoleSpec::new(inert(role.name())).kind(role.kind());
+    spec.rank = role.rank();
+    if role.is_editable() && role.kind() != RoleKind::Auditor {
+        spec.role_type = role.role_type().map(str::to_owned);
+        spec.permissions = role.permissions().clone();
+        spec.settings = role.settings();
+    }
+    spec
+}
+
+fn filled(value: &str) -> Option<String> {
+    (!text::tidy(value).is_empty()).then(|| inert(value))
+}
+
+fn inert(value: &str) -> String {
+    value.replace("\r\n", "\n").replace('\r', "\n").replace(text::is_control_code, "")
+}

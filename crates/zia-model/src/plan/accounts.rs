@@ -1,0 +1,286 @@
+//! Turning what is wanted of an account into a change.
+
+use serde_json::Value;
+
+use super::names;
+use super::planner::Planner;
+use crate::change::record::{put_plain_field, put_scope};
+use crate::rules::forms;
+use crate::wire::{self, Object};
+use crate::{
+    Account, AccountKind, AccountSpec, Change, Id, PasswordNeed, Problem, Record, Role, RoleKind, RoleRef,
+    Scope, ScopeType, User, text,
+};
+
+/// How closely text must match to count as unchanged.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Comparison {
+    Exact,
+    /// For values that have been through a spreadsheet.
+    Tidied,
+}
+
+/// The fields to write, in the service's form.
+#[derive(Default)]
+struct Draft {
+    record: Object,
+    asked: Vec<String>,
+}
+
+impl Draft {
+    fn set(&mut self, field: &str, value: impl Into<Value>) {
+        put_plain_field(&mut self.record, field, value.into());
+        self.asked.push(field.to_owned());
+    }
+
+    fn set_role(&mut self, role: &Role) {
+        self.set("role", RoleRef::of(role).to_wire());
+    }
+
+    fn set_scope(&mut self, scope: &Scope) {
+        put_scope(&mut self.record, scope);
+        self.asked.push("scope".to_owned());
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn create_named_account(&mut self, spec: &AccountSpec) {
+        forms::contradictions(spec).into_iter().for_each(|problem| self.report(&spec.login, problem));
+        if self.tenant.has_login(&spec.login) {
+            let problem = Problem::invalid("already-exists", "this account already exists")
+                .with_field("login")
+                .with_hint(format!("Change it with `zia admins update {}`.", spec.login));
+            self.report(&spec.login, problem);
+        }
+        self.create_account(spec, spec.disabled);
+    }
+
+    pub(super) fn update_named_account(&mut self, account: &Account, spec: &AccountSpec) {
+        forms::contradictions(spec).into_iter().for_each(|problem| self.report(account.login(), problem));
+        self.update_account(account, spec, spec.disabled, Comparison::Exact);
+    }
+
+    pub(super) fn create_account(&mut self, spec: &AccountSpec, disabled: Option<bool>) {
+        let is_auditor = spec.kind == Some(AccountKind::Auditor);
+        let mut draft = Draft::default();
+        wire::put(&mut draft.record, "loginName", spec.login.as_str());
+        let texts = [
+            ("name", spec.name.as_ref()),
+            ("email", spec.email.as_ref().or(Some(&spec.login))),
+            ("comments", spec.comments.as_ref()),
+        ];
+        for (field, value) in texts {
+            value.into_iter().for_each(|value| draft.set(field, value.as_str()));
+        }
+        let flags = [
+            ("disabled", disabled),
+            ("password_login", spec.password_login.or(is_auditor.then_some(true))),
+            ("exec_app", spec.exec_app),
+        ];
+        for (field, value) in flags {
+            value.into_iter().for_each(|value| draft.set(field, value));
+        }
+        if is_auditor {
+            wire::put(&mut draft.record, "isAuditor", true);
+        } else {
+            if let Some(role) = self.role_for(spec, &spec.login, spec.kind) {
+                draft.set_role(&role);
+            }
+            // The default is written out, so that the plan shows it and the reply is held to it.
+            let scope = self.scope_for(spec, &spec.login, None);
+            draft.set_scope(&scope.unwrap_or_else(Scope::organization));
+        }
+
+        let mut change = Change::create(Record::Account(Account::from_wire(draft.record)));
+        if !is_auditor && !spec.groups.is_empty() && spec.department.is_some() {
+            let membership = self.membership(&spec.login, &spec.groups, spec.department.as_ref());
+            if !self.user_exists(&spec.login) {
+                change.new_user = Some(User::planned(&spec.login, spec.name.as_deref(), &membership, None));
+            }
+        }
+        change.password_env.clone_from(&spec.password_env);
+        change.sets_password = spec.password_env.is_some();
+        change.set_password(spec.password.clone());
+        self.warn_if_hidden(&change);
+        self.add(change);
+    }
+
+    pub(super) fn warn_if_hidden(&mut self, creation: &Change) {
+        if !self.tenant.completeness().is_complete() {
+            let problem = Problem::warning(
+                "may-exist",
+                "this login may already exist, as the list of accounts is incomplete",
+            );
+            self.report(
+                creation.subject(),
+                problem.with_hint("If it does, the service refuses to create it again."),
+            );
+        }
+    }
+
+    /// Returns whether there is anything to change.
+    pub(super) fn update_account(
+        &mut self,
+        account: &Account,
+        spec: &AccountSpec,
+        disabled: Option<bool>,
+        comparison: Comparison,
+    ) -> bool {
+        let mut draft = self.plain_differences(account, spec, disabled, comparison);
+        if let Some(kind) = spec.kind.filter(|kind| *kind != account.kind()) {
+            self.report(account.login(), kind_is_fixed(account.kind(), kind).with_field("kind"));
+        } else if account.kind() == AccountKind::Auditor {
+            if spec.kind.is_none() {
+                forms::auditor_extras(spec)
+                    .into_iter()
+                    .for_each(|problem| self.report(account.login(), problem));
+            }
+        } else {
+            let names_present_role =
+                spec.role.as_deref().zip(account.role()).is_some_and(|(wanted, held)| {
+                    text::tidy(wanted) == text::tidy(held.name())
+                        || (held.id().is_some() && held.name().is_empty() && Id::parse(wanted) == held.id())
+                });
+            if !names_present_role
+                && let Some(role) = self.role_for(spec, account.login(), Some(account.kind()))
+                && !account.role().is_some_and(|held| held.refers_to(&role))
+            {
+                draft.set_role(&role);
+            }
+            let differs =
+                |scope: &Scope| !account.scope().is_some_and(|held| held.covers(scope) && scope.covers(held));
+            if let Some(scope) = self.scope_for(spec, account.login(), account.scope()).filter(differs) {
+                draft.set_scope(&scope);
+            }
+        }
+        if draft.asked.is_empty() && spec.password.is_none() {
+            return false;
+        }
+
+        let wanted = Record::Account(Account::from_wire(draft.record));
+        let mut change = Change::update(Record::Account(account.clone()), &wanted, draft.asked);
+        change.set_password(spec.password.clone());
+        if change.sets("disabled") && disabled == Some(false) {
+            self.need_whole(account);
+        }
+        // `password_env` holds a first password; it never replaces one that is in use.
+        let lacks_password = account.never_had_password() || account.is_disabled();
+        if lacks_password && spec.password_env.is_some() && change.password_need() != PasswordNeed::None {
+            change.password_env.clone_from(&spec.password_env);
+            change.sets_password = true;
+        }
+        self.add(change);
+        true
+    }
+
+    pub(super) fn convert_account(&mut self, account: &Account, spec: &AccountSpec) {
+        let mut membership = self.membership(account.login(), &spec.groups, spec.department.as_ref());
+        if spec.groups.is_empty()
+            && let Some(user) = self.user_of(account)
+        {
+            membership.groups = user.membership().groups().to_vec();
+        }
+        self.add(Change::convert(account, &membership));
+    }
+
+    pub(super) fn delete_account(&mut self, account: &Account) {
+        self.add(Change::delete(Record::Account(account.clone())));
+    }
+
+    fn plain_differences(
+        &mut self,
+        account: &Account,
+        spec: &AccountSpec,
+        disabled: Option<bool>,
+        comparison: Comparison,
+    ) -> Draft {
+        let mut draft = Draft::default();
+        let texts = [
+            ("name", &spec.name, account.name()),
+            ("email", &spec.email, account.email()),
+            ("comments", &spec.comments, Some(account.comments())),
+        ];
+        for (field, wanted, present) in texts {
+            let Some(wanted) = wanted else { continue };
+            let is_same = match (comparison, present) {
+                (Comparison::Exact, present) => present == Some(wanted),
+                // An auditor's address is never shown, so a roster could never stop differing from it.
+                (Comparison::Tidied, None) => field == "email" && account.kind() == AccountKind::Auditor,
+                (Comparison::Tidied, Some(present)) if field == "email" => {
+                    text::fold(present) == text::fold(wanted)
+                }
+                (Comparison::Tidied, Some(present)) => text::tidy(present) == text::tidy(wanted),
+            };
+            if !is_same {
+                draft.set(field, wanted.as_str());
+            }
+        }
+        if spec.password_login.is_some() {
+            self.need_whole(account);
+        }
+        let flags = [
+            ("disabled", disabled, Some(account.is_disabled())),
+            ("password_login", spec.password_login, account.password_login()),
+            ("exec_app", spec.exec_app, Some(account.has_exec_app())),
+        ];
+        for (field, wanted, present) in flags {
+            wanted.filter(|_| wanted != present).into_iter().for_each(|wanted| draft.set(field, wanted));
+        }
+        draft
+    }
+
+    fn role_for(&mut self, spec: &AccountSpec, login: &str, kind: Option<AccountKind>) -> Option<Role> {
+        let found = names::role(spec.role.as_deref()?, &self.roles).cloned().and_then(|role| {
+            let implied = match role.kind() {
+                RoleKind::Admin => AccountKind::Admin,
+                RoleKind::Partner => AccountKind::Partner,
+                RoleKind::Auditor => {
+                    let problem = Problem::invalid(
+                        "auditor-role",
+                        format!("the role \"{}\" is only for auditors", role.name()),
+                    );
+                    return Err(
+                        problem.with_hint("Use `zia auditors create`, or `kind: auditor` in a roster.")
+                    );
+                }
+                RoleKind::Api => return Ok(role),
+            };
+            match kind.filter(|kind| *kind != implied) {
+                Some(kind) => Err(kind_is_fixed(kind, implied)),
+                None => Ok(role),
+            }
+        });
+        found.map_err(|problem| self.report(login, problem.with_field("role"))).ok()
+    }
+
+    fn scope_for(&mut self, spec: &AccountSpec, login: &str, present: Option<&Scope>) -> Option<Scope> {
+        let scope_type = spec.scope_type.clone()?;
+        let alike = present.filter(|present| *present.scope_type() == scope_type);
+        if spec.scope.is_empty() && alike.is_some() {
+            return alike.cloned();
+        }
+        let held = alike.map_or(&[][..], Scope::entities);
+        let entities = match scope_type.directory() {
+            Some(directory) => self.entities(login, "scope", directory, &spec.scope, held),
+            None if scope_type == ScopeType::Organization => Vec::new(),
+            None => {
+                let sorted = |names: &[String]| {
+                    names.iter().map(|name| text::fold(name)).collect::<std::collections::BTreeSet<_>>()
+                };
+                if alike.is_none_or(|held| sorted(&held.names()) != sorted(&spec.scope)) {
+                    self.report(login, forms::unknown_scope_type(&scope_type));
+                }
+                return present.cloned();
+            }
+        };
+        Some(Scope::new(scope_type, entities))
+    }
+}
+
+fn kind_is_fixed(present: AccountKind, wanted: AccountKind) -> Problem {
+    Problem::invalid(
+        "kind-mismatch",
+        format!("an account of kind {present} cannot become or take the role of kind {wanted}"),
+    )
+    .with_hint("Correct the kind or the role. To change an account's kind, delete it and create it again.")
+}

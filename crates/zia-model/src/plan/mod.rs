@@ -1,0 +1,170 @@
+//! The difference between a tenant and what is wanted of it.
+
+mod accounts;
+pub(crate) mod names;
+pub(crate) mod order;
+mod planner;
+mod roles;
+mod roster;
+mod saved;
+mod undo;
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+pub use planner::Needs;
+pub use roster::{PlanOptions, Removal};
+pub use saved::SavedPlan;
+pub(crate) use saved::check_format;
+
+use crate::spec::Origin;
+use crate::{
+    Account, AccountKind, Change, Id, Intent, Password, PasswordNeed, Problem, Rank, Role, Tenant, text,
+};
+use planner::Planner;
+
+/// Changes to make, together with the snapshot that they were worked out from.
+///
+/// Making a plan never fails. Whatever was wrong with the request stays in the plan, and comes
+/// out with everything else when the [`Rules`](crate::Rules) check it.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    tenant: Arc<Tenant>,
+    changes: Vec<Change>,
+    prerequisites: Vec<Vec<usize>>,
+    roles_after: Vec<Role>,
+    change_by_account: HashMap<Id, usize>,
+    needs: Needs,
+    pub(crate) problems: Vec<Problem>,
+    pub(crate) terms: Terms,
+    origins: HashMap<String, Origin>,
+}
+
+/// What a plan promised beyond its changes. It is saved with them.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+pub(crate) struct Terms {
+    protected: Vec<String>,
+    /// Whether the limit on removals applies. It does not to accounts named one by one.
+    pub(crate) is_bulk: bool,
+    pub(crate) max_removals: Option<usize>,
+    unmentioned: Vec<String>,
+    unverified: Vec<String>,
+    /// Logins that the roster mentions and the plan leaves alone.
+    #[serde(skip)]
+    untouched: Vec<String>,
+}
+
+impl Plan {
+    /// Plans acts that were each asked for by name.
+    pub fn for_intents(intents: &[Intent], tenant: impl Into<Arc<Tenant>>) -> Self {
+        Self::build(tenant.into(), |planner| intents.iter().for_each(|intent| planner.intend(intent)))
+    }
+
+    fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
+        let mut planner = Planner::new(&tenant);
+        fill(&mut planner);
+        let Planner { changes, roles, problems, needs, terms, origins, .. } = planner;
+        let mut plan = Self {
+            tenant: Arc::clone(&tenant),
+            changes,
+            prerequisites: Vec::new(),
+            roles_after: roles,
+            change_by_account: HashMap::new(),
+            needs,
+            problems,
+            terms,
+            origins,
+        };
+        plan.put_in_order();
+        plan
+    }
+
+    getters! {
+        /// The snapshot that it was made from.
+        ref tenant: &Tenant;
+        /// The changes, each after those that it depends on.
+        ref changes: &[Change];
+        /// What the snapshot lacked. Add it to the tenant and plan again.
+        ref needs: &Needs;
+        /// The roles as they will be.
+        ref roles_after: &[Role];
+    }
+
+    /// Logins that it may not remove, disable or demote.
+    pub fn protected(&self) -> &[String] {
+        &self.terms.protected
+    }
+
+    /// Logins that the roster does not mention and that stay as they are.
+    pub fn unmentioned(&self) -> &[String] {
+        &self.terms.unmentioned
+    }
+
+    /// Logins that should be gone, were not seen, and could be hidden.
+    pub fn unverified(&self) -> &[String] {
+        &self.terms.unverified
+    }
+
+    /// The positions of the changes that must succeed before the one at `index`.
+    pub fn prerequisites(&self, index: usize) -> &[usize] {
+        self.prerequisites.get(index).map_or(&[], Vec::as_slice)
+    }
+
+    /// Lets it remove or disable up to `count` accounts, in place of a quarter of them.
+    #[must_use]
+    pub fn with_max_removals(mut self, count: usize) -> Self {
+        self.terms.max_removals = Some(count);
+        self
+    }
+
+    /// Asks `source` for a password for each change that could use one and has none.
+    pub fn supply_passwords(&mut self, mut source: impl FnMut(&Change) -> Option<Password>) {
+        for change in self.changes.iter_mut().filter(|change| change.password_need() != PasswordNeed::None) {
+            let password = source(change);
+            change.set_password(password);
+        }
+    }
+
+    /// The visible accounts as they will be.
+    pub fn accounts_after(&self) -> impl Iterator<Item = &Account> {
+        let existing = self.tenant.accounts().iter().filter_map(|account| self.account_after(account));
+        let created =
+            self.changes.iter().filter(|change| change.before().is_none()).filter_map(Change::account_after);
+        existing.chain(created)
+    }
+
+    /// An existing account as it will be; none if the plan deletes or converts it.
+    pub fn account_after<'a>(&'a self, account: &'a Account) -> Option<&'a Account> {
+        match account.id().and_then(|id| self.change_by_account.get(&id)) {
+            Some(&index) => self.changes[index].account_after(),
+            None => Some(account),
+        }
+    }
+
+    /// The role that `account` refers to, as it will be.
+    pub fn role_after(&self, account: &Account) -> Option<&Role> {
+        let held = account.role()?;
+        self.roles_after.iter().find(|role| held.refers_to(role))
+    }
+
+    /// The rank that `account` has once the plan's role changes are made.
+    pub fn rank_after(&self, account: &Account) -> Option<Rank> {
+        let planned =
+            self.role_after(account).filter(|_| account.kind() != AccountKind::Auditor).and_then(Role::rank);
+        if planned == self.tenant.role_of(account).and_then(Role::rank) {
+            self.tenant.rank_of(account)
+        } else {
+            planned
+        }
+    }
+
+    /// Points a problem at the roster entry that it is about.
+    pub(crate) fn locate(&self, problem: Problem) -> Problem {
+        let origin = problem.subject().and_then(|subject| self.origins.get(&text::fold(subject)));
+        crate::roster::at(problem.location().or_else(|| origin?.locate(problem.field())), problem)
+    }
+}
+
+/// Short, stable fingerprints of records, by login or role name.
+type Fingerprints = BTreeMap<String, Option<String>>;

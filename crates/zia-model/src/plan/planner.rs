@@ -1,0 +1,263 @@
+//! The working state of planning, and the look-ups that every kind of plan shares.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use super::{Terms, names};
+use crate::spec::{Origin, Wish};
+use crate::{
+    Account, Change, Directory, Entity, Id, Intent, Membership, Problem, Record, Role, Tenant, User,
+    UserSpec, text,
+};
+
+/// Each suggestion searches a whole list, so a roster with thousands of misses gets only the first few.
+const SUGGESTIONS_PER_PLAN: usize = 25;
+
+/// What planning looked for in a [`Tenant`] and did not find there.
+///
+/// The planner reports this itself, so that nothing is fetched that a plan does not use.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Needs {
+    directories: BTreeSet<Directory>,
+    whole_accounts: BTreeSet<Id>,
+    users_by_id: BTreeSet<Id>,
+    users_by_email: BTreeSet<String>,
+    password_expiry: bool,
+}
+
+impl Needs {
+    getters! {
+        /// Lists in which a name had to be looked up.
+        ref directories: &BTreeSet<Directory>;
+        /// Accounts to read by id, because their list row lacks a fact.
+        ref whole_accounts: &BTreeSet<Id>;
+        /// Users whose groups are wanted.
+        ref users_by_id: &BTreeSet<Id>;
+        /// Addresses, in lower case, of users that may or may not exist.
+        ref users_by_email: &BTreeSet<String>;
+        /// Whether the password-expiry settings are wanted.
+        copy password_expiry: bool;
+    }
+
+    /// Whether the snapshot had everything.
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+pub(super) struct Planner<'t> {
+    pub(super) tenant: &'t Tenant,
+    /// The roles with the changes planned so far applied.
+    pub(super) roles: Vec<Role>,
+    pub(super) changes: Vec<Change>,
+    pub(super) problems: Vec<Problem>,
+    pub(super) needs: Needs,
+    pub(super) terms: Terms,
+    pub(super) origins: HashMap<String, Origin>,
+    changed: HashSet<(crate::Target, String)>,
+    indexes: HashMap<Directory, HashMap<String, Vec<&'t Entity>>>,
+    suggestions_left: usize,
+}
+
+impl<'t> Planner<'t> {
+    pub(super) fn new(tenant: &'t Tenant) -> Self {
+        Self {
+            tenant,
+            roles: tenant.roles().to_vec(),
+            changes: Vec::new(),
+            problems: Vec::new(),
+            needs: Needs::default(),
+            terms: Terms::default(),
+            origins: HashMap::new(),
+            changed: HashSet::new(),
+            indexes: HashMap::new(),
+            suggestions_left: SUGGESTIONS_PER_PLAN,
+        }
+    }
+
+    pub(super) fn intend(&mut self, intent: &Intent) {
+        match &intent.0 {
+            Wish::CreateAccount(spec) => self.create_named_account(spec),
+            Wish::UpdateAccount(spec) => {
+                self.with_account(&spec.login, |planner, account| planner.update_named_account(account, spec))
+            }
+            Wish::ConvertAccount(spec) => {
+                self.with_account(&spec.login, |planner, account| planner.convert_account(account, spec))
+            }
+            Wish::DeleteAccount(login) => self.with_account(login, Self::delete_account),
+            Wish::CreateRole(spec) => self.create_role(spec),
+            Wish::UpdateRole(spec) => {
+                self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))
+            }
+            Wish::DeleteRole(name) => {
+                self.with_role(name, |planner, role| planner.add(Change::delete(Record::Role(role.clone()))))
+            }
+            Wish::CreateUser(spec) => self.create_user(spec),
+            Wish::SetPasswordExpiry { enabled, days } => self.set_password_expiry(*enabled, *days),
+        }
+    }
+
+    pub(super) fn add(&mut self, change: Change) {
+        let identity = change
+            .before()
+            .and_then(Record::id)
+            .map_or_else(|| text::fold(change.subject()), |id| id.to_string());
+        if !self.changed.insert((change.target(), identity)) {
+            let problem = Problem::invalid("duplicate", "is changed twice in one plan")
+                .with_hint("Combine the two changes into one.");
+            return self.report(change.subject(), problem);
+        }
+        if let Some(before) = change.role_before() {
+            self.roles.retain(|role| role.id() != before.id());
+        }
+        self.roles.extend(change.role_after().cloned());
+        self.changes.push(change);
+    }
+
+    pub(super) fn report(&mut self, subject: &str, problem: Problem) {
+        self.problems.push(problem.with_subject(subject));
+    }
+
+    pub(super) fn suggest<'a>(
+        &mut self,
+        wanted: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Option<&'a str> {
+        self.suggestions_left = self.suggestions_left.checked_sub(1)?;
+        text::closest(wanted, candidates)
+    }
+
+    pub(super) fn need_whole(&mut self, account: &Account) {
+        self.needs.whole_accounts.extend(account.id().filter(|_| account.password_login().is_none()));
+    }
+
+    pub(super) fn user_of(&mut self, account: &Account) -> Option<&'t User> {
+        let user = self.tenant.user_of(account);
+        self.needs.users_by_id.extend(account.id().filter(|_| user.is_none()));
+        user
+    }
+
+    pub(super) fn user_exists(&mut self, email: &str) -> bool {
+        let exists = self.tenant.user(email).is_some();
+        self.needs.users_by_email.extend((!exists).then(|| text::fold(email)));
+        exists
+    }
+
+    pub(super) fn password_expiry(&mut self) -> Option<&'t crate::PasswordExpiry> {
+        self.needs.password_expiry |= self.tenant.password_expiry().is_none();
+        self.tenant.password_expiry()
+    }
+
+    /// Resolves names, reporting each that fails. A name that `held` already has means that
+    /// entity, even if the directory has another like it or lacks it.
+    pub(super) fn entities(
+        &mut self,
+        subject: &str,
+        field: &str,
+        directory: Directory,
+        wanted: &[String],
+        held: &[Entity],
+    ) -> Vec<Entity> {
+        let mut held_by_name: HashMap<String, Vec<&Entity>> = HashMap::new();
+        held.iter()
+            .for_each(|entity| held_by_name.entry(text::fold(&entity.label())).or_default().push(entity));
+        let mut found = Vec::new();
+        for name in wanted {
+            let folded = text::fold(name);
+            let times_named = || wanted.iter().filter(|other| text::fold(other) == folded).count();
+            match held_by_name.get(&folded).filter(|alike| alike.len() == 1 || alike.len() == times_named()) {
+                Some(alike) => found.extend(alike.iter().map(|entity| (*entity).clone())),
+                None => match self.look_up(directory, name) {
+                    Ok(entity) => found.push(entity.clone()),
+                    Err(problem) => self.report(subject, problem.with_field(field)),
+                },
+            }
+        }
+        found.sort_by_key(Entity::id);
+        found.dedup_by_key(|entity| entity.id());
+        found
+    }
+
+    pub(super) fn membership(
+        &mut self,
+        subject: &str,
+        groups: &[String],
+        department: Option<&String>,
+    ) -> Membership {
+        let departments = department.map_or(&[][..], std::slice::from_ref);
+        Membership {
+            groups: self.entities(subject, "groups", Directory::Groups, groups, &[]),
+            department: self.entities(subject, "department", Directory::Departments, departments, &[]).pop(),
+        }
+    }
+
+    fn look_up(&mut self, directory: Directory, wanted: &str) -> Result<&'t Entity, Problem> {
+        let entities = self.tenant.directory(directory);
+        self.needs.directories.extend(entities.is_empty().then_some(directory));
+        let index = self.indexes.entry(directory).or_insert_with(|| {
+            let mut index: HashMap<String, Vec<&Entity>> = HashMap::new();
+            for entity in entities {
+                let keys = BTreeSet::from([text::fold(entity.name()), entity.id().to_string()]);
+                keys.into_iter().for_each(|key| index.entry(key).or_default().push(entity));
+            }
+            index
+        });
+        let matches = index
+            .get(&text::fold(wanted))
+            .filter(|_| !wanted.trim().is_empty())
+            .map_or(&[][..], Vec::as_slice);
+        names::choose(wanted, matches, |entity| (Some(entity.id()), entity.name().to_owned())).map_err(
+            |miss| {
+                let near = self.suggest(wanted, entities.iter().map(Entity::name));
+                names::problem(miss, directory.noun(), wanted, near, directory.as_str())
+            },
+        )
+    }
+
+    fn with_account(&mut self, login_or_id: &str, act: impl FnOnce(&mut Self, &'t Account)) {
+        match self.tenant.find_account(login_or_id) {
+            Ok(account) => act(self, account),
+            Err(problem) => self.problems.push(problem),
+        }
+    }
+
+    fn with_role(&mut self, name_or_id: &str, act: impl FnOnce(&mut Self, &'t Role)) {
+        match self.tenant.find_role(name_or_id) {
+            Ok(role) => act(self, role),
+            Err(problem) => self.problems.push(problem),
+        }
+    }
+
+    fn create_user(&mut self, spec: &UserSpec) {
+        if self.user_exists(&spec.email) || self.tenant.has_login(&spec.email) {
+            let hint = format!("See `zia users get {}`.", spec.email);
+            self.report(
+                &spec.email,
+                Problem::invalid("already-exists", "this user already exists").with_hint(hint),
+            );
+        }
+        let membership = self.membership(&spec.email, &spec.groups, spec.department.as_ref());
+        let user = User::planned(&spec.email, spec.name.as_deref(), &membership, spec.comments.as_deref());
+        let mut change = Change::create(Record::User(user));
+        change.set_password(spec.password.clone());
+        self.add(change);
+    }
+
+    fn set_password_expiry(&mut self, enabled: Option<bool>, days: Option<i64>) {
+        let Some(present) = self.password_expiry() else {
+            let problem = Problem::invalid("not-read", "the present settings are unknown")
+                .with_hint("Add them to the tenant, and plan again.");
+            return self.report("password expiry", problem);
+        };
+        let (before, wanted) =
+            (Record::PasswordExpiry(present.clone()), Record::PasswordExpiry(present.with(enabled, days)));
+        let given = [("enabled", enabled.is_some()), ("days", days.is_some())];
+        let asked: Vec<_> = given
+            .iter()
+            .filter(|(name, given)| *given && before.field(name) != wanted.field(name))
+            .map(|(name, _)| (*name).to_owned())
+            .collect();
+        if !asked.is_empty() {
+            self.add(Change::update(before, &wanted, asked));
+        }
+    }
+}

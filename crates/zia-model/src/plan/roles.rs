@@ -1,0 +1,172 @@
+//! Turning what is wanted of a role into a change.
+
+use serde_json::Value;
+
+use super::planner::Planner;
+use crate::change::record::{PERMISSION, SETTING, put_role_field};
+use crate::role::{ACCESS_LEVELS, NOT_SETTINGS};
+use crate::wire::{self, Object};
+use crate::{Change, Problem, Rank, Record, Role, RoleKind, RoleSpec, text};
+
+/// Documented settings, which a tenant's own roles need not all show.
+const DOCUMENTED_SETTINGS: [&str; 13] = [
+    "adminAcctAccess",
+    "aiPromptAccess",
+    "alertingAccess",
+    "analysisAccess",
+    "dashboardAccess",
+    "deviceInfoAccess",
+    "extFeaturePermissions",
+    "logsLimit",
+    "permissions",
+    "policyAccess",
+    "reportAccess",
+    "reportTimeDuration",
+    "usernameAccess",
+];
+
+impl Planner<'_> {
+    pub(super) fn create_role(&mut self, spec: &RoleSpec) {
+        self.ensure_name_is_free(&spec.name, &spec.name, None);
+        let kind = spec.kind.unwrap_or(RoleKind::of_type(spec.role_type.as_deref()));
+        let role_type = spec.role_type.as_deref().unwrap_or(kind.default_type());
+        if kind != RoleKind::of_type(Some(role_type)) {
+            let problem = Problem::invalid(
+                "kind-mismatch",
+                format!("a role of kind {kind} cannot be created with type {role_type}"),
+            )
+            .with_field("kind")
+            .with_hint("Use the kind admin, partner or api. The auditor role is built in.");
+            self.report(&spec.name, problem);
+        }
+        let mut record = Object::new();
+        wire::put(&mut record, "name", spec.name.as_str());
+        wire::put(&mut record, "roleType", role_type);
+        wire::put(&mut record, "rank", spec.rank.unwrap_or(Rank::LOWEST).number());
+        if kind == RoleKind::Partner {
+            // The service refuses a partner role without these two.
+            wire::put(&mut record, "policyAccess", "READ_WRITE");
+            wire::put(&mut record, "alertingAccess", "NONE");
+        }
+        for (field, value) in self.access_fields(spec, None) {
+            put_role_field(&mut record, &field, Some(value));
+        }
+        self.add(Change::create(Record::Role(Role::from_wire(record))));
+    }
+
+    pub(super) fn update_role(&mut self, role: &Role, spec: &RoleSpec) {
+        let other_type = spec.role_type.as_deref().is_some_and(|wanted| Some(wanted) != role.role_type());
+        if other_type || spec.kind.is_some_and(|kind| kind != role.kind()) {
+            let problem = Problem::forbidden("role-type-fixed", "a role's kind and type cannot change")
+                .with_field(if other_type { "type" } else { "kind" })
+                .with_hint("Create a new role and move its holders there.");
+            self.report(role.name(), problem);
+        }
+        let mut fields = self.access_fields(spec, Some(role));
+        if let Some(name) = spec.rename.as_deref().filter(|name| *name != role.name()) {
+            self.ensure_name_is_free(role.name(), name, Some(role));
+            fields.push(("name".to_owned(), name.into()));
+        }
+        if let Some(rank) = spec.rank.filter(|rank| Some(*rank) != role.rank()) {
+            fields.push(("rank".to_owned(), rank.number().into()));
+        }
+        let before = Record::Role(role.clone());
+        let wanted = Record::Role(role.edited(|record| {
+            fields.iter().for_each(|(field, value)| put_role_field(record, field, Some(value.clone())));
+        }));
+        let differs = |field: &String| {
+            field == "name"
+                || before.field(field).map(|value| value.key) != wanted.field(field).map(|value| value.key)
+        };
+        let asked: Vec<_> = fields.into_iter().map(|(field, _)| field).filter(differs).collect();
+        if !asked.is_empty() {
+            self.add(Change::update(before, &wanted, asked));
+        }
+    }
+
+    fn ensure_name_is_free(&mut self, subject: &str, name: &str, own: Option<&Role>) {
+        if self.roles.iter().any(|role| text::fold(role.name()) == text::fold(name) && Some(role) != own) {
+            let problem =
+                Problem::invalid("already-exists", format!("a role named \"{name}\" already exists"));
+            self.report(
+                subject,
+                problem.with_field("name").with_hint("Choose another name, or update that role."),
+            );
+        }
+    }
+
+    /// The spec's permissions and settings, spelt as the tenant spells them.
+    fn access_fields(&mut self, spec: &RoleSpec, present: Option<&Role>) -> Vec<(String, Value)> {
+        let roles = self.tenant.roles();
+        let granted = || present.into_iter().chain(roles).flat_map(Role::permissions);
+        let mut fields = Vec::new();
+        for (feature, level) in &spec.permissions {
+            let features = || granted().map(|(feature, _)| feature.as_str());
+            let feature = respell(feature, features()).unwrap_or_else(|| {
+                self.warn_of_unknown(spec, "permissions", feature, features());
+                feature
+            });
+            match respell(level, ACCESS_LEVELS.into_iter().chain(granted().map(|(_, level)| level.as_str())))
+            {
+                Some(level) => fields.push((format!("{PERMISSION}{feature}"), level.into())),
+                None => {
+                    let problem = Problem::invalid(
+                        "access-level",
+                        format!("\"{level}\" is not an access level for {feature}"),
+                    );
+                    self.report(
+                        &spec.name,
+                        problem.with_field("permissions").with_hint("Use NONE, READ_ONLY or READ_WRITE."),
+                    );
+                }
+            }
+        }
+        let seen: Vec<_> = if spec.settings.is_empty() {
+            Vec::new()
+        } else {
+            roles.iter().flat_map(|role| role.settings().into_keys()).collect()
+        };
+        let settings = || seen.iter().map(String::as_str).chain(DOCUMENTED_SETTINGS);
+        for (key, value) in &spec.settings {
+            if respell(key, NOT_SETTINGS.into_iter()).is_some() {
+                let problem =
+                    Problem::invalid("not-a-setting", format!("{key} cannot be given as a setting"));
+                self.report(
+                    &spec.name,
+                    problem
+                        .with_field("settings")
+                        .with_hint("Use the role's name, type, rank or permissions."),
+                );
+                continue;
+            }
+            let key = respell(key, settings()).unwrap_or_else(|| {
+                self.warn_of_unknown(spec, "settings", key, settings());
+                key
+            });
+            fields.push((format!("{SETTING}{key}"), value.clone()));
+        }
+        fields
+    }
+
+    /// The service's set of features drifts, so a name that we have not seen may still be right.
+    fn warn_of_unknown<'a>(
+        &mut self,
+        spec: &RoleSpec,
+        field: &str,
+        key: &str,
+        known: impl Iterator<Item = &'a str>,
+    ) {
+        let hint = self
+            .suggest(key, known)
+            .map_or("Check the spelling.".to_owned(), |near| format!("Did you mean {near}?"));
+        let problem = Problem::warning("unknown-permission", format!("no role in this tenant has {key}"));
+        self.report(&spec.name, problem.with_field(field).with_hint(hint));
+    }
+}
+
+fn respell<'a>(wanted: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let underscored = wanted.replace(['-', ' '], "_");
+    let alike: Vec<_> =
+        known.filter(|known| *known == wanted || known.eq_ignore_ascii_case(&underscored)).collect();
+    alike.iter().find(|known| **known == wanted).or(alike.first()).copied()
+}

@@ -1,0 +1,202 @@
+//! Planning a roster.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::accounts::Comparison;
+use super::planner::Planner;
+use crate::rules::forms;
+use crate::{
+    Account, AccountKind, AccountSpec, Change, Date, Intent, Plan, Problem, Record, RoleSpec, Roster, State,
+    Tenant, text,
+};
+
+/// A way to take an account's access away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Removal {
+    /// Disable it, which can be undone except for its password.
+    Disable,
+    /// Keep only its user.
+    Convert,
+    /// Delete it and its user.
+    Delete,
+}
+
+words!(Removal { Disable => "disable", Convert => "convert", Delete => "delete" });
+
+impl Intent {
+    /// Take away the access of the account that `spec` names. Its groups serve a conversion.
+    pub fn remove_account(spec: AccountSpec, how: Removal) -> Self {
+        match how {
+            Removal::Disable => Self::update_account(AccountSpec::new(spec.login).disabled(true)),
+            Removal::Convert => Self::convert_account(spec),
+            Removal::Delete => Self::delete_account(spec.login),
+        }
+    }
+}
+
+/// How to plan a roster.
+#[derive(Clone, Debug)]
+pub struct PlanOptions {
+    today: Date,
+    prune: Option<Removal>,
+}
+
+impl PlanOptions {
+    /// Options that remove nothing unasked. `today` decides which entries have expired.
+    pub fn new(today: Date) -> Self {
+        Self { today, prune: None }
+    }
+
+    setters! {
+        /// Removes the accounts that the roster does not mention, except the caller, protected
+        /// logins, the default admin and non-editable accounts.
+        prune: Removal;
+    }
+}
+
+impl Plan {
+    /// Plans whatever makes the tenant match the roster.
+    pub fn for_roster(roster: &Roster, tenant: impl Into<Arc<Tenant>>, options: &PlanOptions) -> Self {
+        Self::build(tenant.into(), |planner| {
+            planner.terms.is_bulk = true;
+            planner.terms.protected = roster.protected().to_vec();
+            planner.problems = roster.contradictions();
+            let mut roles_seen = HashSet::new();
+            for spec in roster.roles().iter().filter(|spec| roles_seen.insert(text::fold(spec.name()))) {
+                planner.origins.insert(text::fold(spec.name()), spec.origin.clone());
+                planner.ensure_role(spec);
+            }
+            let mut mentioned = HashSet::new();
+            for spec in roster.admins().iter().filter(|spec| mentioned.insert(text::fold(spec.login()))) {
+                planner.origins.insert(text::fold(spec.login()), spec.origin.clone());
+                planner.ensure_account(spec, options.today);
+            }
+            planner.check_protected_exist();
+            let tenant = planner.tenant;
+            for account in
+                tenant.accounts().iter().filter(|account| !mentioned.contains(&text::fold(account.login())))
+            {
+                planner.settle_unmentioned(account, options.prune);
+            }
+            planner.terms.unmentioned.sort();
+        })
+    }
+}
+
+impl Planner<'_> {
+    fn ensure_role(&mut self, spec: &RoleSpec) {
+        let tenant = self.tenant;
+        let alike: Vec<_> =
+            tenant.roles().iter().filter(|role| text::fold(role.name()) == text::fold(spec.name())).collect();
+        match (&alike[..], spec.state) {
+            ([], State::Present) => self.create_role(spec),
+            ([], _) => {}
+            ([role], State::Present) => self.update_role(role, spec),
+            ([role], State::Absent) => self.add(Change::delete(Record::Role((*role).clone()))),
+            ([_], State::User) => self.report(
+                spec.name(),
+                Problem::invalid("state", "a role is either present or absent")
+                    .with_hint("Correct its state."),
+            ),
+            _ => self.report(spec.name(), shared_identity("role has this name")),
+        }
+    }
+
+    fn ensure_account(&mut self, spec: &AccountSpec, today: Date) {
+        let disabled = if spec.has_expired(today) { Some(true) } else { spec.disabled };
+        let changes_before = self.changes.len();
+        match (self.tenant.account(spec.login()), spec.state) {
+            _ if spec.login().is_empty() => {}
+            (Some(account), State::Present) => {
+                self.update_account(account, spec, disabled, Comparison::Tidied);
+            }
+            (Some(account), State::User) => self.convert_account(account, spec),
+            (Some(account), State::Absent) => self.delete_account(account),
+            (None, _) if self.tenant.has_login(spec.login()) => {
+                self.report(spec.login(), shared_identity("account has this login"))
+            }
+            (None, State::Present) => self.create_account(spec, disabled),
+            (None, State::User | State::Absent) => self.note_not_found(spec.login()),
+        }
+        if self.changes.len() == changes_before {
+            self.terms.untouched.push(spec.login().to_owned());
+        }
+    }
+
+    /// A leaver who is not in the list is gone, hidden or misspelt.
+    pub(super) fn note_not_found(&mut self, login: &str) {
+        let tenant = self.tenant;
+        if let Some(malformed) = forms::address("login", login, forms::MAX_LOGIN) {
+            self.report(login, malformed);
+        } else if let Some(gap) = tenant.completeness().gaps().first() {
+            let message =
+                "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
+            self.report(login, Problem::warning("removal-unverified", message).with_hint(gap.remedy()));
+            self.terms.unverified.push(login.to_owned());
+        } else if let Some(near) = self.suggest(login, tenant.accounts().iter().map(Account::login))
+            && strsim::damerau_levenshtein(&text::fold(login), &text::fold(near)) <= 2
+        {
+            self.report(
+                login,
+                Problem::warning("near-miss", "there is no such admin to remove")
+                    .with_hint(format!("Did you mean \"{near}\"?")),
+            );
+        }
+    }
+
+    fn check_protected_exist(&mut self) {
+        let tenant = self.tenant;
+        for login in self.terms.protected.clone().iter().filter(|login| !tenant.has_login(login)) {
+            let near = self.suggest(login, tenant.accounts().iter().map(Account::login));
+            let hint =
+                near.map_or("Check the spelling.".to_owned(), |near| format!("Did you mean \"{near}\"?"));
+            self.report(
+                login,
+                Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
+                    .with_hint(hint),
+            );
+        }
+    }
+
+    fn settle_unmentioned(&mut self, account: &Account, prune: Option<Removal>) {
+        let is_protected =
+            || self.terms.protected.iter().any(|login| text::fold(login) == text::fold(account.login()));
+        let spared_as = match prune {
+            None => None,
+            Some(Removal::Disable) if account.is_disabled() => None,
+            Some(_) if self.tenant.caller().is(account) => Some("it is the caller"),
+            Some(_) if is_protected() => Some("it is protected"),
+            Some(_) if account.is_default_admin() => Some("it is the default admin"),
+            Some(_) if !account.is_editable() => Some("it is not editable"),
+            Some(_) if account.login().is_empty() => Some("it has no login that a roster could mention"),
+            Some(Removal::Convert) if account.kind() == AccountKind::Auditor => {
+                Some("an auditor has no user to keep")
+            }
+            Some(how) => {
+                let spec = AccountSpec::new(account.login());
+                match how {
+                    Removal::Disable => {
+                        drop(self.update_account(account, &spec, Some(true), Comparison::Tidied))
+                    }
+                    Removal::Convert => self.convert_account(account, &spec),
+                    Removal::Delete => self.delete_account(account),
+                }
+                return;
+            }
+        };
+        if let Some(reason) = spared_as {
+            self.report(
+                account.login(),
+                Problem::warning("not-pruned", format!("not pruned, because {reason}")),
+            );
+        }
+        self.terms.unmentioned.push(account.login().to_owned());
+    }
+}
+
+fn shared_identity(what: &str) -> Problem {
+    Problem::invalid("ambiguous-name", format!("more than one {what}"))
+        .with_hint("Manage them by id, and leave them out of the roster.")
+}

@@ -1,0 +1,223 @@
+//! A plan kept for later, tied to its tenant and to the records that it saw.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::planner::Planner;
+use super::{Fingerprints, Terms};
+use crate::change::Edit;
+use crate::change::exchange::stale;
+use crate::{Account, Change, Plan, Problem, Record, Target, Tenant, TenantId, text};
+
+const FORMAT: &str = "zia-plan";
+const VERSION: u64 = 1;
+
+/// A plan as it is stored. It serializes as the plan file, and holds no password.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SavedPlan {
+    format: String,
+    version: u64,
+    tenant: TenantId,
+    changes: Vec<Change>,
+    #[serde(flatten)]
+    terms: Terms,
+    seen_accounts: Fingerprints,
+    seen_roles: Fingerprints,
+    #[serde(skip)]
+    is_resumed: bool,
+}
+
+impl SavedPlan {
+    /// Whether `text` claims to be a saved plan, as opposed to a JSON roster.
+    pub fn is_saved_plan(text: &str) -> bool {
+        #[derive(Deserialize)]
+        struct Header {
+            format: String,
+        }
+        serde_json::from_str::<Header>(text).is_ok_and(|header| header.format == FORMAT)
+    }
+
+    /// Reads a plan file.
+    pub fn parse(text: &str) -> Result<Self, Problem> {
+        let document: Option<Value> = serde_json::from_str(text).ok();
+        check_format(document.as_ref(), FORMAT, VERSION, "saved plan")?;
+        serde_json::from_value(document.unwrap_or_default()).map_err(|error| {
+            Problem::invalid("damaged-file", format!("the saved plan is damaged: {error}"))
+                .with_hint("Save it again with `zia plan --out`.")
+        })
+    }
+
+    /// Says that an earlier run of this plan was cut short, so that changes which are already in
+    /// place count as done instead of making the plan stale.
+    #[must_use]
+    pub fn resumed(mut self) -> Self {
+        self.is_resumed = true;
+        self
+    }
+
+    getters! {
+        /// The tenant that it was made for.
+        ref tenant: &TenantId;
+    }
+}
+
+pub(crate) fn check_format(
+    header: Option<&Value>,
+    format: &str,
+    newest: u64,
+    noun: &str,
+) -> Result<(), Problem> {
+    let Some(header) = header.filter(|header| header["format"] == format) else {
+        return Err(Problem::invalid("wrong-format", format!("this is not a {noun}"))
+            .with_hint(format!("Give a {noun} that zia wrote.")));
+    };
+    match header["version"].as_u64() {
+        Some(version) if (1..=newest).contains(&version) => Ok(()),
+        _ => {
+            let message = format!(
+                "this {noun} has format version {}, and this zia reads up to version {newest}",
+                header["version"]
+            );
+            Err(Problem::invalid("newer-format", message).with_hint("Upgrade zia."))
+        }
+    }
+}
+
+impl Plan {
+    /// The plan in its stored form.
+    pub fn save(&self) -> SavedPlan {
+        let seen_account = |login: &String| (login.clone(), account_fingerprint(&self.tenant, login));
+        let is_changed = |name: &str| {
+            self.changes.iter().any(|change| change.target() == Target::Role && change.subject() == name)
+        };
+        let involved = self
+            .changes
+            .iter()
+            .flat_map(|change| [change.account_before(), change.account_after()])
+            .flatten();
+        let mut roles: Vec<_> =
+            involved.filter_map(|account| Some(self.tenant.role_of(account)?.name())).collect();
+        roles.sort_unstable();
+        roles.dedup();
+        SavedPlan {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            tenant: self.tenant.id(),
+            changes: self.changes.clone(),
+            terms: self.terms.clone(),
+            seen_accounts: self.terms.untouched.iter().map(seen_account).collect(),
+            seen_roles: roles
+                .into_iter()
+                .filter(|name| !is_changed(name))
+                .map(|name| (name.to_owned(), role_fingerprint(&self.tenant, name)))
+                .collect(),
+            is_resumed: false,
+        }
+    }
+
+    /// Brings a saved plan back against the tenant as it is now. The rules refuse it if the
+    /// tenant is another, or if a record that it saw has changed.
+    pub fn for_saved(saved: &SavedPlan, tenant: impl Into<Arc<Tenant>>) -> Self {
+        Self::build(tenant.into(), |planner| {
+            let tenant = planner.tenant;
+            if let Err(problem) = saved.tenant.ensure_same(&tenant.id(), "plan") {
+                return planner.problems.push(problem);
+            }
+            planner.terms = saved.terms.clone();
+            std::mem::take(&mut planner.terms.unverified)
+                .iter()
+                .for_each(|login| planner.note_not_found(login));
+            let accounts = saved
+                .seen_accounts
+                .iter()
+                .filter(|(login, seen)| account_fingerprint(tenant, login) != **seen);
+            let roles =
+                saved.seen_roles.iter().filter(|(name, seen)| role_fingerprint(tenant, name) != **seen);
+            planner.problems.extend(accounts.chain(roles).map(|(subject, _)| stale(subject, "it changed")));
+            saved.changes.iter().for_each(|change| planner.revive(change, saved.is_resumed));
+        })
+    }
+}
+
+impl Planner<'_> {
+    fn revive(&mut self, saved: &Change, is_resumed: bool) {
+        // The file's word for a role's rank and type is not trusted; the tenant's is.
+        let mut change = saved.clone();
+        if let Edit::Create { after: Record::Account(account) }
+        | Edit::Update { after: Record::Account(account), .. } = &mut change.edit
+            && saved.sets("role")
+        {
+            match account.role().and_then(|held| self.roles.iter().find(|role| held.refers_to(role))) {
+                Some(role) => *account = account.with_role(role),
+                None => return self.problems.push(stale(saved.subject(), "its new role was deleted")),
+            }
+        }
+        if change.new_user.is_some() && self.user_exists(change.subject()) {
+            change.new_user = None;
+        }
+        let current = self.current(change.record());
+        let mentions_password_login = [change.account_before(), change.account_after()]
+            .into_iter()
+            .flatten()
+            .any(|account| account.password_login().is_some());
+        if let Some(account) = current.as_ref().and_then(Record::account).filter(|_| mentions_password_login)
+        {
+            self.need_whole(account);
+        }
+        let is_done = |current: &Record| {
+            change.after().is_some_and(|after| after.account().is_some() == current.account().is_some())
+                && change.discrepancies(current).is_empty()
+        };
+        let outcome = match (change.before(), current) {
+            (None, None) => Ok(change.clone()),
+            (Some(before), Some(current))
+                if before.id() == current.id() && before.differences(&current).is_empty() =>
+            {
+                change.refreshed(current)
+            }
+            (_, Some(current)) if is_resumed && is_done(&current) => return,
+            (Some(_), None) if is_resumed && change.is_removal() && change.account_after().is_none() => {
+                return self.note_not_found(change.subject());
+            }
+            (Some(_), None) if is_resumed && change.after().is_none() => return,
+            (Some(_), None) => Err(stale(change.subject(), "it disappeared")),
+            (None, Some(_)) => Err(stale(change.subject(), "it was created")),
+            (Some(_), Some(_)) => Err(stale(change.subject(), "it changed")),
+        };
+        match outcome {
+            Ok(change) => self.add(change),
+            Err(problem) => self.problems.push(problem),
+        }
+    }
+
+    /// The tenant's present version of a record from a file.
+    pub(super) fn current(&mut self, record: &Record) -> Option<Record> {
+        match record {
+            Record::Account(account) => self.tenant.account(account.login()).cloned().map(Record::Account),
+            Record::Role(role) => {
+                let same = crate::RoleRef::of(role);
+                self.tenant.roles().iter().find(|role| same.refers_to(role)).cloned().map(Record::Role)
+            }
+            Record::User(user) => self.user_exists(user.email()).then(|| record.clone()),
+            Record::PasswordExpiry(_) => self.password_expiry().cloned().map(Record::PasswordExpiry),
+        }
+    }
+}
+
+fn account_fingerprint(tenant: &Tenant, login: &str) -> Option<String> {
+    tenant.account(login).map(Account::clone).map(|account| fingerprint(&Record::Account(account)))
+}
+
+fn role_fingerprint(tenant: &Tenant, name: &str) -> Option<String> {
+    let role = tenant.roles().iter().find(|role| text::fold(role.name()) == text::fold(name))?;
+    Some(fingerprint(&Record::Role(role.clone())))
+}
+
+/// Password login is left out, since one read may show it and the next not.
+fn fingerprint(record: &Record) -> String {
+    let names = record.field_names().into_iter().filter(|name| name != "password_login");
+    let fields = names.filter_map(|name| Some(format!("{name}={}\n", record.field(&name)?.key)));
+    text::digest(&format!("{}\n{}", record.id().map_or(0, crate::Id::get), fields.collect::<String>()))
+}

@@ -1,0 +1,366 @@
+//! The built-in checks.
+
+use std::collections::{HashMap, HashSet};
+
+use super::evidence::days_between;
+use super::{Assessment, Check, Evidence, Holder, Severity};
+use crate::{Account, AccountKind, AccountSpec, Rank, RoleKind, State, text};
+
+pub(super) struct Builtin {
+    id: &'static str,
+    severity: Severity,
+    reason: &'static str,
+    remedy: &'static str,
+    assess: fn(&Evidence, &mut Assessment),
+}
+
+impl Check for Builtin {
+    fn id(&self) -> &str {
+        self.id
+    }
+
+    fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    fn reason(&self) -> &str {
+        self.reason
+    }
+
+    fn remedy(&self) -> &str {
+        self.remedy
+    }
+
+    fn assess(&self, evidence: &Evidence, assessment: &mut Assessment) {
+        (self.assess)(evidence, assessment);
+    }
+}
+
+pub(super) const ALL: [Builtin; 13] = [
+    Builtin {
+        id: "password-login",
+        severity: Severity::Medium,
+        reason: "A password bypasses single sign-on, with its second factor and its leaver process.",
+        remedy: "Turn password login off, or put the account on the break-glass list.",
+        assess: password_login,
+    },
+    Builtin {
+        id: "no-break-glass",
+        severity: Severity::High,
+        reason: "If single sign-on fails, nobody can get in to mend it.",
+        remedy: "Keep one super admin with a vaulted password, and put it on the break-glass list.",
+        assess: no_break_glass,
+    },
+    Builtin {
+        id: "super-admin-count",
+        severity: Severity::Medium,
+        reason: "Too few super admins risk a lock-out, and too many widen the attack surface.",
+        remedy: "Add a second super admin, or move those who do not need it to a narrower role.",
+        assess: super_admin_count,
+    },
+    Builtin {
+        id: "deprecated-default-admin",
+        severity: Severity::Medium,
+        reason: "The deprecated default admin has a guessable login, full rights and no owner.",
+        remedy: "Disable it.",
+        assess: deprecated_default_admin,
+    },
+    Builtin {
+        id: "dormant",
+        severity: Severity::Medium,
+        reason: "Access that nobody uses is access whose misuse nobody notices.",
+        remedy: "Confirm that it is still needed, or offboard it.",
+        assess: dormant,
+    },
+    Builtin {
+        id: "stale-password",
+        severity: Severity::Low,
+        reason: "The longer a password is in use, the more chances it has had to leak.",
+        remedy: "Set a new password, or turn password login off.",
+        assess: stale_password,
+    },
+    Builtin {
+        id: "secret-in-comments",
+        severity: Severity::High,
+        reason: "Anyone who can list admins can read their comments.",
+        remedy: "Change the secret, then clear the comments.",
+        assess: secret_in_comments,
+    },
+    Builtin {
+        id: "outside-domain",
+        severity: Severity::Medium,
+        reason: "Password resets and notices go to a mailbox that the organization does not control.",
+        remedy: "Use a company address, or add the domain to the policy.",
+        assess: outside_domain,
+    },
+    Builtin {
+        id: "shared-login",
+        severity: Severity::Medium,
+        reason: "What a shared account does cannot be traced to a person.",
+        remedy: "Give each person an account of their own.",
+        assess: shared_login,
+    },
+    Builtin {
+        id: "manages-admins",
+        severity: Severity::Low,
+        reason: "An account that can manage admins can hand its access to others.",
+        remedy: "Confirm the need, or take the permission from its role.",
+        assess: manages_admins,
+    },
+    Builtin {
+        id: "unused-role",
+        severity: Severity::Low,
+        reason: "A role that nobody holds is rarely reviewed, and can be handed out at any time.",
+        remedy: "Delete it.",
+        assess: unused_role,
+    },
+    Builtin {
+        id: "not-in-roster",
+        severity: Severity::High,
+        reason: "Nobody has approved this access.",
+        remedy: "Add it to the roster, or offboard it.",
+        assess: not_in_roster,
+    },
+    Builtin {
+        id: "expired-access",
+        severity: Severity::High,
+        reason: "The access was approved for a period that has ended.",
+        remedy: "Apply the roster, or extend the date.",
+        assess: expired_access,
+    },
+];
+
+fn enabled(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
+    evidence.holders().iter().filter(|holder| holder.may_be_enabled())
+}
+
+/// Auditors and partner clients have no way in but a password, and no rank.
+fn enabled_admins(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
+    enabled(evidence).filter(|holder| holder.kind() == Some(AccountKind::Admin))
+}
+
+fn is_default_admin(holder: &Holder) -> bool {
+    let by_login = || {
+        Account::from_wire([("loginName".to_owned(), holder.login().into())].into_iter().collect())
+            .is_default_admin()
+    };
+    holder.account.as_ref().map_or_else(by_login, Account::is_default_admin)
+}
+
+fn password_login(evidence: &Evidence, found: &mut Assessment) {
+    for holder in enabled_admins(evidence).filter(|holder| !evidence.policy().is_break_glass(holder.login()))
+    {
+        match holder.password_login() {
+            Some(true) => found.flag_account(holder.login(), "can sign in with a password"),
+            Some(false) => {}
+            None => found.lacks("the way of signing in is unknown"),
+        }
+    }
+}
+
+fn no_break_glass(evidence: &Evidence, found: &mut Assessment) {
+    let policy = evidence.policy();
+    let candidates: Vec<_> = enabled_admins(evidence)
+        .filter(|holder| policy.break_glass().is_empty() || policy.is_break_glass(holder.login()))
+        .filter(|holder| {
+            holder.rank().is_none_or(|rank| rank == Rank::HIGHEST) && holder.password_login() != Some(false)
+        })
+        .collect();
+    if candidates.iter().any(|holder| holder.rank().is_some() && holder.password_login().is_some()) {
+        found.conclusive();
+    } else if !candidates.is_empty() {
+        found.lacks("the rank or way of signing in of a possible break-glass account is unknown");
+    } else if evidence.tenant().completeness().is_complete() {
+        let among = if policy.break_glass().is_empty() { "" } else { " on the break-glass list" };
+        found.flag_tenant(format!("no enabled super admin{among} can sign in with a password"));
+    }
+}
+
+fn super_admin_count(evidence: &Evidence, found: &mut Assessment) {
+    let policy = evidence.policy();
+    let is_super =
+        |holder: &&Holder| holder.rank() == Some(Rank::HIGHEST) && holder.disabled() == Some(false);
+    let count = enabled_admins(evidence).filter(is_super).count();
+    let stated = text::counted(count, "enabled super admin");
+    if count > policy.max_super_admins() {
+        found.flag_tenant(format!("{stated}, more than {}", policy.max_super_admins()));
+    } else if enabled_admins(evidence).any(|holder| holder.rank().is_none()) {
+        found.lacks("the rank of some admins is unknown");
+    } else if count < policy.min_super_admins() && evidence.tenant().completeness().is_complete() {
+        found.flag_tenant(format!("{stated}, fewer than {}", policy.min_super_admins()));
+    }
+}
+
+fn deprecated_default_admin(evidence: &Evidence, found: &mut Assessment) {
+    for holder in enabled(evidence) {
+        match &holder.account {
+            Some(account) if account.is_deprecated_default_admin() => {
+                found.flag_account(holder.login(), "is deprecated and still enabled")
+            }
+            None if is_default_admin(holder) => found.lacks("the default admin's record cannot be read"),
+            _ => {}
+        }
+    }
+}
+
+fn dormant(evidence: &Evidence, found: &mut Assessment) {
+    let Some(activity) = evidence.activity() else {
+        return found.lacks("the audit log was not read");
+    };
+    let (today, limit) = (evidence.today(), i64::from(evidence.policy().dormant_days()));
+    // A day of slack at the near end, since the log's time zone is not ours.
+    let covers_period =
+        days_between(activity.from(), today) >= limit && days_between(activity.to(), today) <= 1;
+    // Auditors cannot sign in, and a break-glass account is meant to lie idle.
+    let should_be_used = |holder: &&Holder| {
+        holder.kind() != Some(AccountKind::Auditor) && !evidence.policy().is_break_glass(holder.login())
+    };
+    for holder in enabled(evidence).filter(should_be_used) {
+        match holder.last_activity() {
+            Some(day) if days_between(day, today) <= limit => {}
+            _ if !covers_period => {
+                found.lacks(&format!("the audit log covers only {} to {}", activity.from(), activity.to()))
+            }
+            Some(day) => found.flag_account(holder.login(), format!("last active on {day}")),
+            None => {
+                found.flag_account(holder.login(), format!("no activity since at least {}", activity.from()))
+            }
+        }
+    }
+}
+
+fn stale_password(evidence: &Evidence, found: &mut Assessment) {
+    let limit = i64::from(evidence.policy().max_password_age_days());
+    for holder in
+        enabled(evidence).filter(|holder| !holder.account.as_ref().is_some_and(Account::never_had_password))
+    {
+        match (holder.password_login(), holder.password_age_days()) {
+            (Some(false), _) => {}
+            (_, Some(age)) if age <= limit => {}
+            (Some(true), Some(age)) => {
+                found.flag_account(holder.login(), format!("its password is {age} days old"))
+            }
+            _ => found.lacks("the password's age or use is unknown"),
+        }
+    }
+}
+
+fn secret_in_comments(evidence: &Evidence, found: &mut Assessment) {
+    for holder in evidence.holders().iter().filter(|holder| holder.has_secret_in_comments()) {
+        found.flag_account(holder.login(), "its comments look like a password or a key");
+    }
+}
+
+fn domain_of(address: &str) -> Option<String> {
+    address.rsplit_once('@').map(|(_, domain)| text::fold(domain))
+}
+
+fn outside_domain(evidence: &Evidence, found: &mut Assessment) {
+    // The service allows logins only on the organization's own domains.
+    let own: HashSet<_> = match evidence.policy().domains() {
+        [] => evidence.holders().iter().filter_map(|holder| domain_of(holder.login())).collect(),
+        listed => listed.iter().map(|domain| text::fold(domain)).collect(),
+    };
+    let is_outside =
+        |domain: &String| !own.iter().any(|own| domain == own || domain.ends_with(&format!(".{own}")));
+    for holder in enabled(evidence).filter(|holder| !is_default_admin(holder)) {
+        let mut addresses = [("login", Some(holder.login())), ("email", holder.email())].into_iter();
+        match addresses.find_map(|(field, address)| Some((field, domain_of(address?).filter(is_outside)?))) {
+            Some((field, domain)) => {
+                found.flag_account(holder.login(), format!("its {field} is at {domain}"))
+            }
+            None if domain_of(holder.login()).is_none() => found.lacks("a login has no domain"),
+            None => {}
+        }
+    }
+}
+
+fn shared_login(evidence: &Evidence, found: &mut Assessment) {
+    let policy = evidence.policy();
+    let is_generic =
+        |word: &str| policy.shared_logins().iter().any(|generic| generic.eq_ignore_ascii_case(word));
+    for holder in enabled_admins(evidence)
+        .filter(|holder| !is_default_admin(holder) && !policy.is_break_glass(holder.login()))
+    {
+        let local = holder.login().split('@').next().unwrap_or_default();
+        let words: Vec<_> =
+            local.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+        // `noc-team` is shared; `jo.admin` is one person's second account.
+        let says_so = words
+            .iter()
+            .any(|word| is_generic(word) && ["shared", "team"].contains(&word.to_ascii_lowercase().as_str()));
+        if is_generic(local) || says_so || (!words.is_empty() && words.iter().all(|word| is_generic(word))) {
+            found.flag_account(holder.login(), "its login names a function, not a person");
+        }
+    }
+}
+
+fn manages_admins(evidence: &Evidence, found: &mut Assessment) {
+    for holder in enabled_admins(evidence).filter(|holder| holder.rank() != Some(Rank::HIGHEST)) {
+        match holder.manages_admins() {
+            Some(true) => found.flag_account(
+                holder.login(),
+                format!("can manage admins through \"{}\"", holder.role().unwrap_or_default()),
+            ),
+            Some(false) => {}
+            None => found.lacks("the role's permissions are unknown"),
+        }
+    }
+}
+
+fn unused_role(evidence: &Evidence, found: &mut Assessment) {
+    let tenant = evidence.tenant();
+    if !tenant.completeness().is_complete() {
+        return;
+    }
+    let held: HashSet<_> =
+        tenant.accounts().iter().filter_map(|account| tenant.role_of(account)?.id()).collect();
+    // API roles are held by OAuth clients, which cannot be listed.
+    let assignable = tenant
+        .roles()
+        .iter()
+        .filter(|role| role.is_editable() && matches!(role.kind(), RoleKind::Admin | RoleKind::Partner));
+    for role in assignable.filter(|role| !role.id().is_some_and(|id| held.contains(&id))) {
+        found.flag_role(role.name(), "has no holder");
+    }
+}
+
+fn roster_entries<'a>(
+    evidence: &'a Evidence,
+    found: &mut Assessment,
+) -> Option<HashMap<String, &'a AccountSpec>> {
+    if evidence.roster().is_none() {
+        found.lacks("no roster was given");
+    }
+    Some(evidence.roster()?.admins().iter().map(|spec| (text::fold(spec.login()), spec)).collect())
+}
+
+fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
+    let Some(entries) = roster_entries(evidence, found) else { return };
+    let protected: HashSet<_> = evidence
+        .roster()
+        .iter()
+        .flat_map(|roster| roster.protected())
+        .map(|login| text::fold(login))
+        .collect();
+    for holder in evidence.holders() {
+        let login = text::fold(holder.login());
+        match entries.get(&login).map(|spec| spec.state) {
+            Some(State::Present) => {}
+            Some(_) => found.flag_account(holder.login(), "the roster says that it should be gone"),
+            None if protected.contains(&login) => {}
+            None => found.flag_account(holder.login(), "the roster does not mention it"),
+        }
+    }
+}
+
+fn expired_access(evidence: &Evidence, found: &mut Assessment) {
+    let Some(entries) = roster_entries(evidence, found) else { return };
+    for holder in enabled(evidence) {
+        let expired =
+            entries.get(&text::fold(holder.login())).filter(|spec| spec.has_expired(evidence.today()));
+        if let Some(last_day) = expired.and_then(|spec| spec.expires) {
+            found.flag_account(holder.login(), format!("its access ended on {last_day}"));
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! One account as a review lists it.
+
+use serde::{Deserialize, Serialize};
+
+use super::secrets::looks_secret;
+use crate::{Account, AccountKind, Date, Id, Rank, Role, ScopeType, Tenant, User};
+
+const WITHHELD: &str = "[withheld: looks like a secret]";
+
+/// An admin that `/adminUsers` leaves out, found among the users or in ZIdentity.
+#[derive(Clone, Debug)]
+pub struct UnlistedAdmin {
+    user: User,
+    role: Option<String>,
+    disabled: Option<bool>,
+}
+
+impl UnlistedAdmin {
+    /// The admin behind a user that is flagged as one.
+    pub fn new(user: User) -> Self {
+        Self { disabled: user.disabled(), user, role: None }
+    }
+
+    setters! {
+        /// The name of its ZIA role.
+        role: impl Into<String>;
+        /// Whether it is disabled.
+        disabled: bool;
+    }
+}
+
+/// Someone who holds admin rights. Whatever is not known is `None`, and `null` in JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Holder {
+    id: Option<Id>,
+    login: String,
+    name: Option<String>,
+    email: Option<String>,
+    kind: Option<AccountKind>,
+    role: Option<String>,
+    rank: Option<Rank>,
+    scope_type: Option<ScopeType>,
+    scope: Option<Vec<String>>,
+    disabled: Option<bool>,
+    password_login: Option<bool>,
+    exec_app: Option<bool>,
+    comments: String,
+    manages_admins: Option<bool>,
+    password_age_days: Option<i64>,
+    pub(super) last_activity: Option<Date>,
+    #[serde(rename = "listed")]
+    is_listed: bool,
+    #[serde(skip)]
+    pub(super) account: Option<Account>,
+}
+
+impl Holder {
+    pub(super) fn of_account(account: &Account, tenant: &Tenant, today: Date) -> Self {
+        let changed = account.password_changed().map(super::evidence::date_of);
+        Self {
+            id: account.id(),
+            login: account.login().to_owned(),
+            name: account.name().map(str::to_owned),
+            email: account.email().map(str::to_owned),
+            kind: Some(account.kind()),
+            role: account.role().map(|role| role.name().to_owned()),
+            rank: tenant.rank_of(account),
+            scope_type: account.scope().map(|scope| scope.scope_type().clone()),
+            scope: account.scope().map(crate::Scope::names),
+            disabled: Some(account.is_disabled()),
+            password_login: account.password_login(),
+            exec_app: Some(account.has_exec_app()),
+            comments: safe_to_show(account.comments()),
+            manages_admins: match account.kind() {
+                AccountKind::Admin => tenant.role_of(account).and_then(manages_admins),
+                AccountKind::Auditor | AccountKind::Partner => Some(false),
+            },
+            password_age_days: changed.map(|changed| super::evidence::days_between(changed, today)),
+            last_activity: None,
+            is_listed: true,
+            account: Some(account.clone()),
+        }
+    }
+
+    pub(super) fn of_unlisted(admin: &UnlistedAdmin, tenant: &Tenant) -> Self {
+        let role = admin.role.as_deref().and_then(|name| tenant.find_role(name).ok());
+        Self {
+            id: admin.user.id(),
+            login: admin.user.email().to_owned(),
+            name: admin.user.name().map(str::to_owned),
+            kind: Some(AccountKind::Admin),
+            role: admin.role.clone(),
+            rank: role.and_then(Role::rank),
+            disabled: admin.disabled,
+            comments: safe_to_show(admin.user.comments()),
+            manages_admins: role.and_then(manages_admins),
+            ..Self::default()
+        }
+    }
+
+    getters! {
+        /// Its id.
+        copy id: Option<Id>;
+        /// Its login.
+        ref login: &str;
+        /// Its display name.
+        as_deref name: Option<&str>;
+        /// Its email address.
+        as_deref email: Option<&str>;
+        /// What it is for.
+        copy kind: Option<AccountKind>;
+        /// Its role's name.
+        as_deref role: Option<&str>;
+        /// Its rank.
+        copy rank: Option<Rank>;
+        /// What its scope is made of.
+        as_ref scope_type: Option<&ScopeType>;
+        /// The names in its scope.
+        as_deref scope: Option<&[String]>;
+        /// Whether it is disabled.
+        copy disabled: Option<bool>;
+        /// Whether it may sign in with a password.
+        copy password_login: Option<bool>;
+        /// Whether it may use the Executive Insights app.
+        copy exec_app: Option<bool>;
+        /// Its comments, or a placeholder if they look like a secret.
+        ref comments: &str;
+        /// Whether its role may change admins.
+        copy manages_admins: Option<bool>;
+        /// Days since its password was set.
+        copy password_age_days: Option<i64>;
+        /// The last day on which the audit log shows it doing anything.
+        copy last_activity: Option<Date>;
+        /// Whether the service listed it as an admin, as opposed to it being found among the users.
+        copy is_listed: bool;
+    }
+
+    /// Whether it is enabled, or not known to be disabled.
+    pub fn may_be_enabled(&self) -> bool {
+        self.disabled != Some(true)
+    }
+
+    pub(super) fn has_secret_in_comments(&self) -> bool {
+        self.comments == WITHHELD
+    }
+}
+
+/// A role that lists permissions, and not this one, does not have it.
+fn manages_admins(role: &Role) -> Option<bool> {
+    role.manages_admins().or((!role.permissions().is_empty()).then_some(false))
+}
+
+fn safe_to_show(comments: &str) -> String {
+    if looks_secret(comments) { WITHHELD } else { comments }.to_owned()
+}

@@ -1,0 +1,256 @@
+//! The result of a review, which is also its stored form.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
+use crate::{Date, Gap, Problem, Rank, RoleKind, Timestamp};
+
+const FORMAT: &str = "zia-review";
+const VERSION: u64 = 1;
+
+/// Something that a check found.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    check: String,
+    severity: Severity,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    login: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    role: Option<String>,
+    detail: String,
+    reason: String,
+    remedy: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    waiver: Option<String>,
+}
+
+impl Finding {
+    getters! {
+        /// The check's id.
+        ref check: &str;
+        /// How much it matters.
+        copy severity: Severity;
+        /// The account concerned.
+        as_deref login: Option<&str>;
+        /// The role concerned.
+        as_deref role: Option<&str>;
+        /// What was found.
+        ref detail: &str;
+        /// Why it matters.
+        ref reason: &str;
+        /// What to do.
+        ref remedy: &str;
+        /// The waiver that covers it, or that did until it ended.
+        as_deref waiver: Option<&str>;
+    }
+}
+
+/// How a check came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CheckStatus {
+    /// It had all its data and found nothing.
+    Passed,
+    /// It found something that no waiver covers.
+    Failed,
+    /// All that it found is waived.
+    Waived,
+    /// It has no open finding, but lacked data.
+    NotAssessed,
+}
+
+words!(CheckStatus { Passed => "passed", Failed => "failed", Waived => "waived", NotAssessed => "not-assessed" });
+
+/// One check's outcome.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CheckResult {
+    id: String,
+    severity: Severity,
+    status: CheckStatus,
+    lacking: Vec<String>,
+}
+
+impl CheckResult {
+    getters! {
+        /// The check's id.
+        ref id: &str;
+        /// The check's severity.
+        copy severity: Severity;
+        /// How it came out.
+        copy status: CheckStatus;
+        /// What it could not judge, and why.
+        ref lacking: &[String];
+    }
+}
+
+/// A role as a review lists it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ReviewedRole {
+    name: String,
+    kind: RoleKind,
+    rank: Option<Rank>,
+    permissions: BTreeMap<String, String>,
+}
+
+impl ReviewedRole {
+    getters! {
+        /// Its name.
+        ref name: &str;
+        /// Who it is for.
+        copy kind: RoleKind;
+        /// Its rank.
+        copy rank: Option<Rank>;
+        /// Its access levels: by feature, and for older roles by setting.
+        ref permissions: &BTreeMap<String, String>;
+    }
+
+    fn of(role: &crate::Role) -> Self {
+        let settings = role.settings().into_iter().filter(|(key, _)| key.ends_with("Access"));
+        let mut permissions = role.permissions().clone();
+        permissions.extend(settings.filter_map(|(key, level)| Some((key, level.as_str()?.to_owned()))));
+        Self { name: role.name().to_owned(), kind: role.kind(), rank: role.rank(), permissions }
+    }
+}
+
+/// An access review of one tenant. It serializes as the review's JSON file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Review {
+    format: String,
+    version: u64,
+    tenant: String,
+    time: Timestamp,
+    caller: Option<String>,
+    #[serde(rename = "complete")]
+    is_complete: bool,
+    incomplete_because: Vec<String>,
+    activity_from: Option<Date>,
+    notes: Vec<String>,
+    accounts: Vec<Holder>,
+    roles: Vec<ReviewedRole>,
+    findings: Vec<Finding>,
+    waived: Vec<Finding>,
+    checks: Vec<CheckResult>,
+}
+
+impl Review {
+    pub(super) fn new(checks: &Checks, evidence: &Evidence) -> Self {
+        let tenant = evidence.tenant();
+        let mut review = Self {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            tenant: tenant.name().to_owned(),
+            time: evidence.time(),
+            caller: tenant.caller().login().map(str::to_owned),
+            is_complete: tenant.completeness().is_complete(),
+            incomplete_because: tenant.completeness().gaps().iter().map(Gap::to_string).collect(),
+            activity_from: evidence.activity().map(super::Activity::from),
+            notes: evidence.notes().to_vec(),
+            accounts: evidence.holders().to_vec(),
+            roles: tenant.roles().iter().map(ReviewedRole::of).collect(),
+            findings: Vec::new(),
+            waived: Vec::new(),
+            checks: Vec::new(),
+        };
+        checks.0.iter().for_each(|check| review.run(check.as_ref(), evidence));
+        review.findings.sort_by_key(Finding::severity);
+        review.roles.sort_by_key(|role| (std::cmp::Reverse(role.rank), role.name.to_lowercase()));
+        review
+    }
+
+    fn run(&mut self, check: &dyn Check, evidence: &Evidence) {
+        let mut assessment = Assessment::default();
+        check.assess(evidence, &mut assessment);
+        let (open_before, waived_before) = (self.findings.len(), self.waived.len());
+        for flag in assessment.flags {
+            let mut finding = Finding {
+                check: check.id().to_owned(),
+                severity: check.severity(),
+                login: flag.login,
+                role: flag.role,
+                detail: flag.detail,
+                reason: check.reason().to_owned(),
+                remedy: check.remedy().to_owned(),
+                waiver: None,
+            };
+            let waiver = evidence
+                .policy()
+                .waivers
+                .iter()
+                .filter(|waiver| waiver.covers(&finding))
+                .max_by_key(|waiver| waiver.until);
+            let is_waived = waiver.is_some_and(|waiver| waiver.until >= evidence.today());
+            let tense = if is_waived { "until" } else { "ended" };
+            finding.waiver = waiver.map(|waiver| format!("{} ({tense} {})", waiver.reason, waiver.until));
+            if is_waived { &mut self.waived } else { &mut self.findings }.push(finding);
+        }
+        let with_count = |(reason, count): (String, usize)| {
+            if count > 1 { format!("{reason} ({count} accounts)") } else { reason }
+        };
+        let mut lacking: Vec<_> = assessment.lacking.into_iter().map(with_count).collect();
+        if !self.is_complete && !assessment.is_conclusive {
+            lacking.push("the list of accounts is incomplete".to_owned());
+        }
+        let status = if self.findings.len() > open_before {
+            CheckStatus::Failed
+        } else if !lacking.is_empty() {
+            CheckStatus::NotAssessed
+        } else if self.waived.len() > waived_before {
+            CheckStatus::Waived
+        } else {
+            CheckStatus::Passed
+        };
+        self.checks.push(CheckResult {
+            id: check.id().to_owned(),
+            severity: check.severity(),
+            status,
+            lacking,
+        });
+    }
+
+    /// Reads the JSON of an earlier review: one review, or one for each of several tenants.
+    pub fn parse(text: &str) -> Result<Vec<Self>, Problem> {
+        let document: Option<Value> = serde_json::from_str(text).ok();
+        let several = document.as_ref().and_then(|document| document["tenants"].as_array()).map(|tenants| {
+            tenants.iter().filter(|tenant| tenant.get("error").is_none()).cloned().map(Some).collect()
+        });
+        let read = |review: Option<Value>| {
+            crate::plan::check_format(review.as_ref(), FORMAT, VERSION, "review in JSON")?;
+            serde_json::from_value(review.unwrap_or_default()).map_err(|error| {
+                Problem::invalid("damaged-file", format!("the review is damaged: {error}"))
+                    .with_hint("Use the output of `zia review -o json`.")
+            })
+        };
+        several.unwrap_or(vec![document]).into_iter().map(read).collect()
+    }
+
+    getters! {
+        /// The tenant's name.
+        ref tenant: &str;
+        /// When the tenant was read.
+        copy time: Timestamp;
+        /// Who read it.
+        as_deref caller: Option<&str>;
+        /// Whether no account can be hidden.
+        copy is_complete: bool;
+        /// Why accounts can be hidden.
+        ref incomplete_because: &[String];
+        /// The first day that last activity is known from.
+        copy activity_from: Option<Date>;
+        /// Remarks on what could and could not be read.
+        ref notes: &[String];
+        /// Everyone known to hold admin rights.
+        ref accounts: &[Holder];
+        /// The roles, highest rank first.
+        ref roles: &[ReviewedRole];
+        /// Open findings, most severe first.
+        ref findings: &[Finding];
+        /// Findings that a current waiver covers.
+        ref waived: &[Finding];
+        /// How each check came out.
+        ref checks: &[CheckResult];
+    }
+}

@@ -1,0 +1,167 @@
+//! Admin roles and API roles.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::wire::{self, Object, Original};
+use crate::{Id, Rank};
+
+pub(crate) const FEATURES: &str = "featurePermissions";
+pub(crate) const NO_ACCESS: &str = "NONE";
+pub(crate) const ACCESS_LEVELS: [&str; 3] = [NO_ACCESS, "READ_ONLY", "READ_WRITE"];
+/// Keys of a role's record that are not among its [`Role::settings`].
+pub(crate) const NOT_SETTINGS: [&str; 8] =
+    ["id", "name", "rank", "roleType", "isAuditor", "isNonEditable", "isNameL10nTag", FEATURES];
+
+/// Who a [`Role`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum RoleKind {
+    /// Portal and Executive Insights admins. Role types that this version does not know count
+    /// as this, so that rank applies to them.
+    Admin,
+    /// Auditors.
+    Auditor,
+    /// SD-WAN partner clients.
+    Partner,
+    /// OAuth clients. Never given to an admin.
+    Api,
+}
+
+words!(RoleKind { Admin => "admin", Auditor => "auditor", Partner => "partner", Api => "api" });
+
+impl RoleKind {
+    pub(crate) fn of_type(role_type: Option<&str>) -> Self {
+        match role_type {
+            Some("SDWAN") => Self::Partner,
+            Some("PUBLIC_API") => Self::Api,
+            _ => Self::Admin,
+        }
+    }
+
+    pub(crate) fn default_type(self) -> &'static str {
+        match self {
+            Self::Admin | Self::Auditor => "ORG_ADMIN",
+            Self::Partner => "SDWAN",
+            Self::Api => "PUBLIC_API",
+        }
+    }
+}
+
+/// A role with its rank and permissions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Role {
+    id: Option<Id>,
+    name: String,
+    rank: Option<Rank>,
+    role_type: Option<String>,
+    kind: RoleKind,
+    is_editable: bool,
+    permissions: BTreeMap<String, String>,
+    manages_admins: Option<bool>,
+    original: Original,
+}
+
+serde_as_wire!(Role);
+
+impl Role {
+    getters! {
+        /// Its id; none for a role that a plan has yet to create.
+        copy id: Option<Id>;
+        /// Its name.
+        ref name: &str;
+        /// Its rank, where known.
+        copy rank: Option<Rank>;
+        /// The service's word for its type, such as `EXEC_INSIGHT_AND_ORG_ADMIN`.
+        as_deref role_type: Option<&str>;
+        /// Who it is for.
+        copy kind: RoleKind;
+        /// Whether the service lets it be edited and deleted.
+        copy is_editable: bool;
+        /// The access level for each feature, as the service spells both.
+        ref permissions: &BTreeMap<String, String>;
+        /// Whether its holders may change admins; none where the record does not say.
+        copy manages_admins: Option<bool>;
+    }
+
+    /// The rest of its record, such as `logsLimit` and `dashboardAccess`, by the service's keys.
+    pub fn settings(&self) -> BTreeMap<String, Value> {
+        let is_setting =
+            |(key, value): &(String, Value)| !NOT_SETTINGS.contains(&key.as_str()) && !value.is_null();
+        self.to_wire().into_iter().filter(is_setting).collect()
+    }
+
+    pub(crate) fn edited(&self, edit: impl FnOnce(&mut Object)) -> Self {
+        let mut record = self.to_wire();
+        edit(&mut record);
+        Self::from_wire(record)
+    }
+
+    pub(crate) fn to_wire(&self) -> Object {
+        self.original.parse()
+    }
+
+    pub(crate) fn from_wire(record: Object) -> Self {
+        let role_type = wire::text(record.get("roleType"));
+        let rank = Rank::from_wire(record.get("rank"));
+        let features = record.get(FEATURES).and_then(Value::as_object).into_iter().flatten();
+        let permissions: BTreeMap<_, _> = features
+            .filter_map(|(feature, level)| Some((feature.clone(), wire::text(Some(level))?)))
+            .collect();
+        let admin_access = permissions
+            .get("ADMINISTRATOR_MANAGEMENT")
+            .cloned()
+            .or_else(|| wire::text(record.get("adminAcctAccess")));
+        Self {
+            id: wire::id(record.get("id")),
+            name: wire::text(record.get("name")).unwrap_or_default(),
+            kind: match wire::is_set(&record, "isAuditor") {
+                true => RoleKind::Auditor,
+                false => RoleKind::of_type(role_type.as_deref()),
+            },
+            is_editable: !wire::is_set(&record, "isNonEditable"),
+            manages_admins: admin_access
+                .map(|level| level == "READ_WRITE")
+                .or((rank == Some(Rank::HIGHEST)).then_some(true)),
+            rank,
+            role_type,
+            permissions,
+            original: Original::new(record),
+        }
+    }
+}
+
+/// How much an access level allows. A level that we do not know counts as the most.
+pub(crate) fn access_weight(level: &str) -> usize {
+    ACCESS_LEVELS.iter().position(|known| *known == level).unwrap_or(ACCESS_LEVELS.len())
+}
+
+/// A row of `/adminRoles/lite`.
+///
+/// It has no rank, because that list reports Super Admin as rank 7.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RoleSummary(Role);
+
+impl RoleSummary {
+    /// The role, with its rank and permissions unknown.
+    pub fn role(&self) -> &Role {
+        &self.0
+    }
+}
+
+impl<'de> Deserialize<'de> for RoleSummary {
+    fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        let mut record = Object::deserialize(source)?;
+        record.remove("rank");
+        Ok(Self(Role::from_wire(record)))
+    }
+}
+
+impl From<RoleSummary> for Role {
+    fn from(summary: RoleSummary) -> Self {
+        summary.0
+    }
+}

@@ -1,0 +1,123 @@
+//! A roster: who should have what.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use crate::rules::forms;
+use crate::{AccountSpec, Location, Problem, RoleSpec, State, text};
+
+/// The accounts and roles that a tenant should have. It serializes in the roster file format.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Roster {
+    admins: Vec<AccountSpec>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    roles: Vec<RoleSpec>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    protected: Vec<String>,
+}
+
+impl Roster {
+    /// A roster of these accounts.
+    pub fn new(admins: Vec<AccountSpec>) -> Self {
+        Self { admins, ..Self::default() }
+    }
+
+    /// Adds roles.
+    #[must_use]
+    pub fn with_roles(mut self, roles: Vec<RoleSpec>) -> Self {
+        self.roles = roles;
+        self
+    }
+
+    /// Names logins that no plan may remove, disable or demote.
+    #[must_use]
+    pub fn with_protected(mut self, logins: Vec<String>) -> Self {
+        self.protected = logins;
+        self
+    }
+
+    getters! {
+        /// The accounts.
+        ref admins: &[AccountSpec];
+        /// The roles.
+        ref roles: &[RoleSpec];
+        /// The protected logins.
+        ref protected: &[String];
+    }
+
+    /// Everything that can be found wrong without a tenant.
+    ///
+    /// This is stricter than planning, which lets an odd value pass if the tenant already has it.
+    pub fn validate(&self) -> Vec<Problem> {
+        let mut problems = self.contradictions();
+        for spec in &self.admins {
+            problems.extend(forms::of_entry(spec).into_iter().map(|problem| locate(problem, spec)));
+        }
+        for spec in &self.roles {
+            let found =
+                forms::role_name(&spec.name).into_iter().map(|problem| problem.with_subject(&spec.name));
+            problems.extend(found.map(|problem| at(spec.origin.locate(problem.field()), problem)));
+        }
+        problems.sort_by_key(Problem::location);
+        problems
+    }
+
+    /// What makes the roster unusable with any tenant.
+    pub fn contradictions(&self) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        if self.admins.is_empty() && self.roles.is_empty() {
+            problems.push(
+                Problem::invalid("empty-roster", "the roster is empty")
+                    .with_hint("Add an account, or start from `zia export`."),
+            );
+        }
+        problems.extend(duplicates(
+            self.admins.iter().map(|spec| (spec.login(), spec.origin.locate(Some("login")))),
+        ));
+        problems.extend(duplicates(
+            self.roles.iter().map(|spec| (spec.name(), spec.origin.locate(Some("name")))),
+        ));
+        for spec in &self.admins {
+            let mut found = forms::contradictions(spec);
+            if spec.state == State::User && spec.groups.is_empty() {
+                found.push(forms::groups_required());
+            }
+            problems.extend(found.into_iter().map(|problem| locate(problem, spec)));
+        }
+        for login in &self.protected {
+            let malformed = forms::address("protected", login, forms::MAX_LOGIN);
+            let is_an_entry = || self.admins.iter().any(|spec| text::fold(spec.login()) == text::fold(login));
+            problems.extend(malformed.filter(|_| !is_an_entry()));
+        }
+        problems
+    }
+}
+
+fn locate(problem: Problem, spec: &AccountSpec) -> Problem {
+    at(spec.origin.locate(problem.field()), problem.with_subject(spec.login()))
+}
+
+pub(crate) fn at(location: Option<Location>, problem: Problem) -> Problem {
+    match location {
+        Some(location) => problem.with_location(location),
+        None => problem,
+    }
+}
+
+fn duplicates<'a>(entries: impl Iterator<Item = (&'a str, Option<Location>)>) -> Vec<Problem> {
+    let mut first_seen = HashMap::new();
+    let mut problems = Vec::new();
+    for (name, location) in entries.filter(|(name, _)| !name.is_empty()) {
+        if let Some(first) = first_seen.get(&text::fold(name)) {
+            let also = Option::map_or(*first, String::new(), |first: Location| format!(", first at {first}"));
+            let problem = Problem::invalid("duplicate", format!("duplicate entry{also}"))
+                .with_subject(name)
+                .with_hint("Keep one entry. Case does not tell entries apart.");
+            problems.push(at(location, problem));
+        } else {
+            first_seen.insert(text::fold(name), location);
+        }
+    }
+    problems
+}

@@ -1,0 +1,161 @@
+//! Rules on what the caller may hand out, and on what an account may hold.
+
+use super::for_each_change;
+use crate::{Account, AccountKind, Change, Plan, Problem, Rank, Role, RoleKind, RoleRef, Target};
+
+pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
+    let Some(role) = plan.tenant().caller().role() else {
+        return Vec::new();
+    };
+    let changes = |target| plan.changes().iter().any(|change| change.target() == target);
+    let manages_roles = role
+        .permissions()
+        .get("ROLE_MANAGEMENT")
+        .map(|level| level == "READ_WRITE")
+        .or(role.manages_admins());
+    let demands = [
+        (changes(Target::Account), role.manages_admins(), "admins"),
+        (changes(Target::Role), manages_roles, "roles"),
+    ];
+    let refusal = |what| {
+        Problem::forbidden(
+            "no-permission",
+            format!("the caller's role \"{}\" has no permission to manage {what}", role.name()),
+        )
+        .with_hint("Sign in with a role that has full Administrators Access.")
+    };
+    demands
+        .into_iter()
+        .filter(|(needed, allowed, _)| *needed && *allowed == Some(false))
+        .map(|(.., what)| refusal(what))
+        .collect()
+}
+
+/// The ranks that a change touches: what it is now and what it becomes.
+fn ranks_touched(plan: &Plan, change: &Change) -> Vec<(&'static str, Option<Rank>)> {
+    let is_ranked = |account: &&Account| account.kind() == AccountKind::Admin;
+    let role_is_ranked = |role: &&Role| role.kind() == RoleKind::Admin;
+    let touched = [
+        change.account_before().filter(is_ranked).map(|account| ("has", plan.tenant().rank_of(account))),
+        change
+            .account_after()
+            .filter(is_ranked)
+            .filter(|_| change.sets("role"))
+            .map(|account| ("would have", plan.rank_after(account))),
+        change.role_before().filter(role_is_ranked).map(|role| ("has", role.rank())),
+        change
+            .role_after()
+            .filter(role_is_ranked)
+            .filter(|_| change.sets("rank"))
+            .map(|role| ("would have", role.rank())),
+    ];
+    touched.into_iter().flatten().collect()
+}
+
+pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
+    let Some(own) = plan.tenant().caller().rank() else {
+        let matters = plan.changes().iter().any(|change| !ranks_touched(plan, change).is_empty());
+        let warning = Problem::warning(
+            "rank-unknown",
+            "the caller's rank could not be learnt, so the service will decide what it may manage",
+        );
+        return Vec::from_iter(matters.then_some(warning));
+    };
+    for_each_change(plan, |change, found| {
+        let field = if change.target() == Target::Role { "rank" } else { "role" };
+        for (verb, rank) in ranks_touched(plan, change) {
+            match rank {
+                Some(rank) if !own.may_manage(rank) => found.push(
+                    Problem::forbidden(
+                        "rank",
+                        format!("it {verb} rank {rank}, which is higher than the caller's rank {own}"),
+                    )
+                    .with_field(field)
+                    .with_hint("Rank 0 is the highest. Ask an admin of that rank or above."),
+                ),
+                None if own != Rank::HIGHEST
+                    && change.record().account().is_none_or(|account| account.role().is_some()) =>
+                {
+                    found.push(Problem::warning(
+                        "rank-unknown",
+                        format!("the rank that it {verb} is unknown, so the service will decide"),
+                    ));
+                }
+                _ => {}
+            }
+        }
+        if own != Rank::HIGHEST
+            && change.record().account().is_some_and(|account| account.kind() == AccountKind::Auditor)
+        {
+            found.push(Problem::warning(
+                "auditor-rights",
+                "the service may let only a super admin manage auditors",
+            ));
+        }
+    })
+}
+
+pub(super) fn scope(plan: &Plan) -> Vec<Problem> {
+    let Some(own) = plan.tenant().caller().scope().filter(|scope| !scope.is_organization()) else {
+        return Vec::new();
+    };
+    for_each_change(plan, |change, found| {
+        let is_auditor =
+            change.record().account().is_some_and(|account| account.kind() == AccountKind::Auditor);
+        let granted = change
+            .account_after()
+            .filter(|account| change.sets("scope") && account.kind() == AccountKind::Admin)
+            .and_then(Account::scope);
+        // Across types the service has no subset rule: a location admin may hand out any department.
+        let exceeds = granted.filter(|scope| {
+            scope.is_organization() || (scope.scope_type() == own.scope_type() && !own.covers(scope))
+        });
+        let message = match exceeds {
+            Some(scope) => format!("the scope \"{scope}\" is wider than the caller's own, \"{own}\""),
+            None if is_auditor || change.target() == Target::Role => {
+                "changing roles and auditors needs organization scope".to_owned()
+            }
+            None => return,
+        };
+        found.push(
+            Problem::forbidden("caller-scope", message)
+                .with_field("scope")
+                .with_hint("Stay within the caller's scope, or ask an organization-wide admin."),
+        );
+    })
+}
+
+pub(super) fn role_fit(plan: &Plan) -> Vec<Problem> {
+    for_each_change(plan, |change, found| {
+        let Some(account) = change.account_after() else { return };
+        let role_type = account.role().and_then(RoleRef::role_type);
+        if change.sets("role") && RoleKind::of_type(role_type) == RoleKind::Api {
+            let problem = Problem::forbidden(
+                "api-role",
+                "an API role is for OAuth clients, and is never given to an admin",
+            );
+            found.push(problem.with_field("role").with_hint("See `zia roles list --kind admin`."));
+        }
+        if !["role", "scope", "exec_app"].iter().any(|field| change.sets(field)) {
+            return;
+        }
+        let uses_app = account.has_exec_app() || role_type == Some("EXEC_INSIGHT");
+        if uses_app && account.scope().is_some_and(|scope| !scope.is_organization()) {
+            let problem =
+                Problem::forbidden("exec-app-scope", "Executive Insights access needs organization scope");
+            found.push(
+                problem
+                    .with_field("exec_app")
+                    .with_hint("Give organization scope, or take Executive Insights access away."),
+            );
+        }
+        if account.has_exec_app() && role_type.is_some_and(|role_type| !role_type.starts_with("EXEC_INSIGHT"))
+        {
+            let problem = Problem::warning(
+                "exec-app-role",
+                "its role does not include Executive Insights, so the service may refuse",
+            );
+            found.push(problem.with_field("exec_app"));
+        }
+    })
+}

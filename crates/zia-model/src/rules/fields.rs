@@ -1,0 +1,146 @@
+//! Rules on the values that a change would send. Only what it writes is judged, so that an odd
+//! value already in the tenant blocks nothing.
+
+use super::{for_each_change, forms};
+use crate::{AccountKind, Action, PasswordNeed, Plan, Problem, Rank, Record, User};
+
+pub(super) const PASSWORD_REQUIRED: &str = "password-required";
+const MAX_SCOPE_DEPARTMENTS: usize = 2_048;
+const MAX_GROUPS: usize = 127;
+
+pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
+    for_each_change(plan, |change, found| {
+        if change
+            .before()
+            .is_some_and(|before| before.id().is_none() && !matches!(before, Record::PasswordExpiry(_)))
+        {
+            found.push(
+                Problem::invalid("no-id", "the service listed it without an id")
+                    .with_hint("Change it in the Admin Portal."),
+            );
+        }
+        let Some(account) = change.account_after() else { return };
+        let is_new = change.action() == Action::Create;
+        let writes = |field| is_new || change.sets(field);
+        if is_new {
+            found.extend(forms::address("login", account.login(), forms::MAX_LOGIN));
+        }
+        if writes("name") {
+            found.extend(forms::name("name", account.name().unwrap_or_default(), forms::MAX_NAME));
+        }
+        if let Some(email) = account.email().filter(|email| writes("email") && *email != account.login()) {
+            found.extend(forms::address("email", email, forms::MAX_EMAIL));
+        }
+        if writes("comments") {
+            found.extend(forms::comments(account.comments()));
+        }
+        if account.kind() != AccountKind::Auditor && account.role().is_none() {
+            found.push(forms::required("role").with_hint("Give a role. See `zia roles list`."));
+        }
+        if let Some(scope) = account.scope().filter(|scope| writes("scope") && !scope.is_organization()) {
+            if scope.entities().is_empty() {
+                found.push(forms::scope_needs_entities(scope.scope_type()));
+            } else if *scope.scope_type() == crate::ScopeType::Department
+                && scope.entities().len() > MAX_SCOPE_DEPARTMENTS
+            {
+                let problem = Problem::invalid(
+                    "too-many",
+                    format!("a scope holds at most {MAX_SCOPE_DEPARTMENTS} departments"),
+                );
+                found.push(problem.with_field("scope").with_hint("Name fewer."));
+            }
+        }
+    })
+}
+
+pub(super) fn users(plan: &Plan) -> Vec<Problem> {
+    for_each_change(plan, |change, found| {
+        let Some(user) = change.after().and_then(Record::user).or(change.new_user()) else { return };
+        match user.membership().groups().len() {
+            0 => found.push(forms::groups_required()),
+            1..=MAX_GROUPS => {}
+            _ => found.push(
+                Problem::invalid("too-many", format!("a user has at most {MAX_GROUPS} groups"))
+                    .with_field("groups")
+                    .with_hint("Name fewer."),
+            ),
+        }
+        if change.action() == Action::Create {
+            found.extend(new_user(user, change.new_user().is_some()));
+        }
+    })
+}
+
+fn new_user(user: &User, comes_with_account: bool) -> Vec<Problem> {
+    let mut found: Vec<_> = [
+        forms::address("email", user.email(), forms::MAX_USER_TEXT),
+        forms::name("name", user.name().unwrap_or_default(), forms::MAX_USER_TEXT),
+        forms::comments(user.comments()),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    // The account's own check has said the rest; only a user's tighter limits are news.
+    found.retain(|problem| !comes_with_account || problem.id() == "too-long");
+    found.extend(user.membership().department().is_none().then(|| forms::required("department")));
+    found
+}
+
+pub(super) fn roles(plan: &Plan) -> Vec<Problem> {
+    for_each_change(plan, |change, found| {
+        let Some(role) = change.role_after() else { return };
+        if change.sets("name") {
+            found.extend(forms::role_name(role.name()));
+        }
+        if change.sets("rank") && role.rank() == Some(Rank::HIGHEST) {
+            let problem =
+                Problem::forbidden("rank-zero", "rank 0 belongs to the built-in Super Admin role alone");
+            found.push(problem.with_field("rank").with_hint("Choose a rank from 1 to 7."));
+        }
+    })
+}
+
+pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
+    for_each_change(plan, |change, found| {
+        found.extend(change.password().and_then(|password| forms::password(password.expose())));
+        found.extend(change.password_env().and_then(forms::password_variable));
+        let hint = match change.password_env() {
+            Some(variable) => format!("Set {variable} when you apply."),
+            None => "Give --password-stdin; with a roster, give password_env or --generate-passwords FILE."
+                .to_owned(),
+        };
+        let problem = match (change.password_need(), change.action()) {
+            (PasswordNeed::Required, _) => {
+                Some(Problem::invalid(PASSWORD_REQUIRED, "a password is required"))
+            }
+            (PasswordNeed::Optional, Action::Update) if change.sets("disabled") => Some(Problem::warning(
+                "password-cleared",
+                "disabling cleared its password, so it needs a new one unless it uses single sign-on",
+            )),
+            _ => None,
+        };
+        found.extend(problem.map(|problem| problem.with_field("password").with_hint(hint)));
+        if change.is_removal() && change.action() == Action::Update {
+            let problem = Problem::warning(
+                "disable-clears-password",
+                "disabling clears the password and disables the linked user",
+            );
+            found.push(problem.with_field("disabled"));
+        }
+    })
+}
+
+pub(super) fn password_expiry(plan: &Plan) -> Vec<Problem> {
+    for_each_change(plan, |change, found| {
+        if let Some(Record::PasswordExpiry(settings)) = change.after()
+            && change.sets("days")
+            && !settings.days().is_some_and(|days| (15..=365).contains(&days))
+        {
+            found.push(
+                Problem::invalid("expiry-days", "a password lasts from 15 to 365 days")
+                    .with_field("days")
+                    .with_hint("Choose a number in that range."),
+            );
+        }
+    })
+}

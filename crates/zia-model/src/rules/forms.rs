@@ -1,0 +1,221 @@
+//! The form of single values, judged without a tenant.
+
+use crate::{AccountKind, AccountSpec, Problem, ScopeType, State, text};
+
+pub(crate) const MAX_LOGIN: usize = 128;
+pub(crate) const MAX_EMAIL: usize = 254;
+pub(crate) const MAX_NAME: usize = 256;
+pub(crate) const MAX_USER_TEXT: usize = 127;
+const MAX_ROLE_NAME: usize = 128;
+const MAX_COMMENTS: usize = 10_240;
+
+/// Variables that hold the tool's own secrets. A roster that could name one could give an
+/// account the caller's password.
+const CREDENTIAL_VARIABLES: [&str; 12] = [
+    "ZIA_ACCESS_TOKEN",
+    "ZIA_API_KEY",
+    "ZIA_CLIENT_PROXY_PASSWORD",
+    "ZIA_OAUTH_CLIENT_ID",
+    "ZIA_OAUTH_CLIENT_SECRET",
+    "ZIA_PASSWORD",
+    "ZIA_SANDBOX_TOKEN",
+    "ZIA_USERNAME",
+    "ZSCALER_CLIENT_ID",
+    "ZSCALER_CLIENT_PROXY_PASSWORD",
+    "ZSCALER_CLIENT_SECRET",
+    "ZSCALER_PRIVATE_KEY",
+];
+
+pub(crate) fn required(field: &str) -> Problem {
+    Problem::invalid("required", format!("{field} is required"))
+        .with_field(field)
+        .with_hint(format!("Give a {field}."))
+}
+
+pub(crate) fn groups_required() -> Problem {
+    Problem::invalid("required", "a user needs at least one group")
+        .with_field("groups")
+        .with_hint("Give --group, or `groups` in a roster. See `zia groups list`.")
+}
+
+fn too_long(field: &str, value: &str, max: usize) -> Option<Problem> {
+    let length = value.chars().count();
+    (length > max).then(|| {
+        Problem::invalid("too-long", format!("{field} has {length} characters, and the service takes {max}"))
+            .with_field(field)
+            .with_hint("Shorten it.")
+    })
+}
+
+pub(crate) fn name(field: &str, value: &str, max: usize) -> Option<Problem> {
+    if value.trim().is_empty() { Some(required(field)) } else { too_long(field, value, max) }
+}
+
+pub(crate) fn role_name(value: &str) -> Option<Problem> {
+    name("name", value, MAX_ROLE_NAME)
+}
+
+pub(crate) fn address(field: &str, value: &str, max: usize) -> Option<Problem> {
+    let is_label =
+        |label: &str| !label.is_empty() && label.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
+    let is_atom = |atom: &str| {
+        !atom.is_empty() && atom.chars().all(|c| c.is_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c))
+    };
+    let well_formed = value.split_once('@').is_some_and(|(local, domain)| {
+        local.split('.').all(is_atom) && domain.contains('.') && domain.split('.').all(is_label)
+    });
+    name(field, value, max).or_else(|| {
+        (!well_formed).then(|| {
+            Problem::invalid("address-form", format!("{field} \"{value}\" is not an email address"))
+                .with_field(field)
+                .with_hint("Write it as name@example.com.")
+        })
+    })
+}
+
+/// The vendor gives the limit in characters on one page and in bytes on another.
+pub(crate) fn comments(value: &str) -> Option<Problem> {
+    too_long("comments", value, MAX_COMMENTS).or_else(|| {
+        (value.len() > MAX_COMMENTS).then(|| {
+            Problem::warning(
+                "too-long",
+                format!("comments take {} bytes, and the service may allow only {MAX_COMMENTS}", value.len()),
+            )
+            .with_field("comments")
+        })
+    })
+}
+
+pub(crate) fn password(value: &str) -> Option<Problem> {
+    let has = |class: fn(&char) -> bool| value.chars().any(|c| class(&c));
+    let length = value.chars().count();
+    let demands = [
+        (length >= 8, "at least 8 characters"),
+        (length <= 100, "at most 100 characters"),
+        (has(char::is_ascii_digit), "a digit"),
+        (has(char::is_ascii_uppercase), "an upper-case letter"),
+        (has(char::is_ascii_punctuation), "a special character"),
+        (value.chars().all(|c| c == ' ' || c.is_ascii_graphic()), "only printable ASCII"),
+    ];
+    let unmet: Vec<_> = demands.iter().filter(|(met, _)| !met).map(|(_, demand)| *demand).collect();
+    let problem = if !unmet.is_empty() {
+        Problem::invalid("weak-password", format!("the password needs {}", unmet.join(", ")))
+    } else if length < 10 {
+        Problem::warning("short-password", "some tenants refuse a password of fewer than 10 characters")
+    } else {
+        return None;
+    };
+    Some(
+        problem
+            .with_field("password")
+            .with_hint("Choose 10 to 100 characters with a digit, a capital and a special character."),
+    )
+}
+
+pub(crate) fn scope_needs_entities(scope_type: &ScopeType) -> Problem {
+    Problem::invalid("scope-needs-entities", format!("a {scope_type} scope needs at least one {scope_type}"))
+        .with_field("scope")
+        .with_hint("Name them with --scope, or `scope` in a roster.")
+}
+
+pub(crate) fn unknown_scope_type(scope_type: &ScopeType) -> Problem {
+    let known = ["organization", "department", "location", "location-group"];
+    let hint = text::closest(scope_type.as_str(), known)
+        .map_or(format!("Use one of {}.", known.join(", ")), |near| format!("Did you mean {near}?"));
+    Problem::invalid("scope-type", format!("\"{scope_type}\" is not a scope type"))
+        .with_field("scope_type")
+        .with_hint(hint)
+}
+
+/// What an auditor cannot have. Its built-in role and the whole organization are let pass.
+pub(crate) fn auditor_extras(spec: &AccountSpec) -> Vec<Problem> {
+    let extras = [
+        ("role", spec.role.as_deref().is_some_and(|role| text::fold(role) != "auditor")),
+        (
+            "scope_type",
+            spec.scope_type.as_ref().is_some_and(|scope_type| *scope_type != ScopeType::Organization),
+        ),
+        ("exec_app", spec.exec_app == Some(true)),
+    ];
+    let problem = |field: &str| {
+        Problem::invalid("auditor-field", format!("an auditor has no {field}"))
+            .with_field(field)
+            .with_hint("Leave it out, or make the account an admin.")
+    };
+    extras.iter().filter(|(_, given)| *given).map(|(field, _)| problem(field)).collect()
+}
+
+/// What is wrong with a spec whatever the tenant holds.
+pub(crate) fn contradictions(spec: &AccountSpec) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    if spec.login.trim().is_empty() {
+        problems.push(required("login"));
+    }
+    match (&spec.scope_type, spec.scope.is_empty()) {
+        (None, false) => problems.push(
+            Problem::invalid("scope-without-type", "scope is given without a scope type")
+                .with_field("scope")
+                .with_hint("Set scope_type (--scope-type) to department, location or location-group."),
+        ),
+        (Some(ScopeType::Organization), false) => problems.push(
+            Problem::invalid(
+                "scope-without-type",
+                "an organization scope covers everything, so it takes no names",
+            )
+            .with_field("scope")
+            .with_hint("Choose a narrower scope type, or leave the names out."),
+        ),
+        _ => {}
+    }
+    if spec.kind == Some(AccountKind::Auditor) {
+        problems.extend(auditor_extras(spec));
+    }
+    problems.extend(spec.password_env.as_deref().and_then(password_variable));
+    problems
+}
+
+/// The value is not repeated, in case it is a password in the wrong column.
+pub(crate) fn password_variable(variable: &str) -> Option<Problem> {
+    let is_name = variable.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !variable.starts_with(|c: char| c.is_ascii_digit());
+    let problem = if variable.is_empty() || !is_name {
+        Problem::invalid("password-env", "password_env is not the name of an environment variable")
+    } else if CREDENTIAL_VARIABLES.contains(&variable.to_ascii_uppercase().as_str()) {
+        Problem::invalid(
+            "password-env",
+            format!("password_env names {variable}, which holds zia's own credentials"),
+        )
+    } else {
+        return None;
+    };
+    Some(
+        problem
+            .with_field("password_env")
+            .with_hint("Name a variable that holds only this account's first password."),
+    )
+}
+
+/// The form of every value in a roster entry.
+pub(crate) fn of_entry(spec: &AccountSpec) -> Vec<Problem> {
+    let scope = spec.scope_type.as_ref().and_then(|scope_type| match scope_type {
+        ScopeType::Other(_) => Some(unknown_scope_type(scope_type)),
+        ScopeType::Organization => None,
+        narrow => spec.scope.is_empty().then(|| scope_needs_entities(narrow)),
+    });
+    let half_membership = spec.state == State::Present && spec.groups.is_empty() != spec.department.is_none();
+    let found = [
+        address("login", &spec.login, MAX_LOGIN).filter(|_| !spec.login.is_empty()),
+        spec.name.as_deref().and_then(|value| name("name", value, MAX_NAME)),
+        spec.email.as_deref().and_then(|value| address("email", value, MAX_EMAIL)),
+        spec.comments.as_deref().and_then(comments),
+        scope,
+        half_membership.then(|| {
+            Problem::warning(
+                "half-membership",
+                "a user is provisioned only when both groups and department are given",
+            )
+            .with_field("groups")
+        }),
+    ];
+    found.into_iter().flatten().collect()
+}

@@ -1,0 +1,197 @@
+//! A snapshot of a tenant: everything that planning and the rules may look at.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::{Deserialize, Serialize};
+
+use crate::plan::names;
+use crate::{
+    Account, AccountKind, Caller, Completeness, Directory, Entity, Id, PasswordExpiry, Problem, Rank, Role,
+    User, text,
+};
+
+/// What ties a saved plan or a journal to one tenant.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TenantId {
+    name: String,
+    /// Tenants of one cloud can share an address, but not the id of their oldest role.
+    oldest_role: Option<Id>,
+}
+
+impl TenantId {
+    getters! {
+        /// The name that the connection gave the tenant.
+        ref name: &str;
+    }
+
+    pub(crate) fn ensure_same(&self, other: &Self, what: &str) -> Result<(), Problem> {
+        let message = if self.name != other.name {
+            format!("this {what} belongs to {}, not to {}", self.name, other.name)
+        } else if self.oldest_role.zip(other.oldest_role).is_some_and(|(a, b)| a != b) {
+            format!("this {what} belongs to another tenant at {}", self.name)
+        } else {
+            return Ok(());
+        };
+        Err(Problem::forbidden("other-tenant", message)
+            .with_hint(format!("Connect to the tenant that the {what} was made for.")))
+    }
+}
+
+/// A tenant as it was read.
+///
+/// Only accounts and roles are always present. [`Needs`](crate::Needs) says what else a
+/// particular plan requires.
+#[derive(Clone, Debug, Default)]
+pub struct Tenant {
+    name: String,
+    accounts: Vec<Account>,
+    by_login: HashMap<String, Vec<usize>>,
+    roles: Vec<Role>,
+    caller: Caller,
+    completeness: Completeness,
+    directories: BTreeMap<Directory, Vec<Entity>>,
+    users: HashMap<String, User>,
+    password_expiry: Option<PasswordExpiry>,
+}
+
+impl Tenant {
+    /// A tenant with exactly these accounts and roles, and an unknown caller.
+    pub fn new(accounts: Vec<Account>, roles: Vec<Role>) -> Self {
+        let mut tenant = Self { roles, ..Self::default() };
+        accounts.into_iter().for_each(|account| tenant.push(account));
+        tenant
+    }
+
+    /// Names the tenant, for plans and journals.
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.name = name.into();
+        self
+    }
+
+    /// Says who is signed in.
+    #[must_use]
+    pub fn with_caller(mut self, caller: Caller) -> Self {
+        self.caller = caller.completed_from(&self.accounts, &self.roles);
+        self
+    }
+
+    /// Says whether accounts may be missing.
+    #[must_use]
+    pub fn with_completeness(mut self, completeness: Completeness) -> Self {
+        self.completeness = completeness;
+        self
+    }
+
+    /// Adds an account, or replaces the one with the same login and id.
+    #[must_use]
+    pub fn with_account(mut self, account: Account) -> Self {
+        match self.positions(account.login()).iter().find(|&&at| self.accounts[at].id() == account.id()) {
+            Some(&at) => self.accounts[at] = account,
+            None => self.push(account),
+        }
+        self
+    }
+
+    /// Adds one of the lists in which names are looked up.
+    #[must_use]
+    pub fn with_directory(mut self, directory: Directory, entities: Vec<Entity>) -> Self {
+        self.directories.insert(directory, entities);
+        self
+    }
+
+    /// Adds users that are known to exist.
+    #[must_use]
+    pub fn with_users(mut self, users: impl IntoIterator<Item = User>) -> Self {
+        self.users.extend(users.into_iter().map(|user| (text::fold(user.email()), user)));
+        self
+    }
+
+    /// Adds the password-expiry settings.
+    #[must_use]
+    pub fn with_password_expiry(mut self, settings: PasswordExpiry) -> Self {
+        self.password_expiry = Some(settings);
+        self
+    }
+
+    getters! {
+        /// The name that the connection gave it.
+        ref name: &str;
+        /// The accounts that the caller can see.
+        ref accounts: &[Account];
+        /// The roles of every kind.
+        ref roles: &[Role];
+        /// Who is signed in.
+        ref caller: &Caller;
+        /// Whether accounts may be missing.
+        ref completeness: &Completeness;
+        /// The password-expiry settings, if they were read.
+        as_ref password_expiry: Option<&PasswordExpiry>;
+    }
+
+    /// What ties a plan or a journal to this tenant.
+    pub fn id(&self) -> TenantId {
+        let built_in = self.roles.iter().filter(|role| !role.is_editable());
+        TenantId { name: self.name.clone(), oldest_role: built_in.filter_map(Role::id).min() }
+    }
+
+    /// The account with this login, ignoring case, if there is exactly one.
+    pub fn account(&self, login: &str) -> Option<&Account> {
+        match self.positions(login) {
+            [only] => self.accounts.get(*only),
+            _ => None,
+        }
+    }
+
+    /// The account with this whole login or id, or a problem that suggests a near miss.
+    pub fn find_account(&self, login_or_id: &str) -> Result<&Account, Problem> {
+        match self.account(login_or_id) {
+            Some(account) => Ok(account),
+            None => names::account(login_or_id, &self.accounts, &self.completeness),
+        }
+    }
+
+    /// The role with this whole name or id, or a problem that suggests a near miss.
+    pub fn find_role(&self, name_or_id: &str) -> Result<&Role, Problem> {
+        names::role(name_or_id, &self.roles)
+    }
+
+    /// The full record of an account's role.
+    pub fn role_of(&self, account: &Account) -> Option<&Role> {
+        let held = account.role()?;
+        self.roles.iter().find(|role| held.refers_to(role))
+    }
+
+    /// An account's rank. If its record and its role disagree, the higher one counts.
+    pub fn rank_of(&self, account: &Account) -> Option<Rank> {
+        let of_role =
+            self.role_of(account).filter(|_| account.kind() != AccountKind::Auditor).and_then(Role::rank);
+        of_role.max(account.rank())
+    }
+
+    pub(crate) fn has_login(&self, login: &str) -> bool {
+        !self.positions(login).is_empty()
+    }
+
+    pub(crate) fn directory(&self, directory: Directory) -> &[Entity] {
+        self.directories.get(&directory).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn user(&self, email: &str) -> Option<&User> {
+        self.users.get(&text::fold(email))
+    }
+
+    pub(crate) fn user_of(&self, account: &Account) -> Option<&User> {
+        let by_id = || self.users.values().find(|user| user.id().is_some() && user.id() == account.id());
+        self.user(account.login()).or_else(by_id)
+    }
+
+    fn positions(&self, login: &str) -> &[usize] {
+        self.by_login.get(&text::fold(login)).map_or(&[], Vec::as_slice)
+    }
+
+    fn push(&mut self, account: Account) {
+        self.by_login.entry(text::fold(account.login())).or_default().push(self.accounts.len());
+        self.accounts.push(account);
+    }
+}

@@ -1,0 +1,91 @@
+//! How names and free text are compared, suggested and shown.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// Text without the differences that editors and spreadsheets introduce: outer, non-breaking
+/// and zero-width spaces, control codes, line-end style and decomposed accents.
+pub fn tidy(text: &str) -> String {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.trim().to_owned();
+    }
+    let cleaned: String = text
+        .replace("\r\n", "\n")
+        .chars()
+        .filter_map(|c| match c {
+            '\u{a0}' | '\u{2007}' | '\u{202f}' => Some(' '),
+            '\r' => Some('\n'),
+            '\u{200b}' | '\u{feff}' => None,
+            c if is_control_code(c) => None,
+            c => Some(c),
+        })
+        .nfc()
+        .collect();
+    cleaned.trim().to_owned()
+}
+
+/// The form in which two names or logins are equal: [`tidy`], in lower case.
+pub fn fold(name: &str) -> String {
+    tidy(name).to_lowercase()
+}
+
+/// Whether a terminal or a file format could act on `c` instead of showing it. Line feed and
+/// tab count as text.
+pub fn is_control_code(c: char) -> bool {
+    let reorders_text = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let forbidden_in_xml = matches!(c, '\u{fffe}' | '\u{ffff}');
+    (c.is_control() && c != '\n' && c != '\t') || reorders_text || forbidden_in_xml
+}
+
+/// The candidate that `wanted` most likely misspells, if any is near.
+pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_WORTH_COMPARING: usize = 300;
+    if wanted.len() > LONGEST_WORTH_COMPARING {
+        return None;
+    }
+    let wanted = fold(wanted);
+    candidates
+        .into_iter()
+        .map(|candidate| (likeness(&wanted, &fold(candidate)), candidate))
+        .filter(|(score, _)| *score > 0.75)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
+}
+
+/// A shared domain would make any two logins look alike, so it is left out.
+fn likeness(a: &str, b: &str) -> f64 {
+    match (a.rsplit_once('@'), b.rsplit_once('@')) {
+        (Some((a, a_domain)), Some((b, b_domain))) if a_domain == b_domain => strsim::jaro(a, b),
+        (None, Some((b, _))) => strsim::jaro(a, b),
+        _ => strsim::jaro(a, b),
+    }
+}
+
+/// A short fingerprint (64-bit FNV-1a) that is the same in every version and on every platform.
+/// It detects change, not tampering.
+pub fn digest(text: &str) -> String {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
+}
+
+/// `1 account`, `2 accounts`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tidy_keeps_inner_spaces_and_composes_accents() {
+        assert_eq!(tidy("\u{a0}Q&A + Labs  10% "), "Q&A + Labs  10%");
+        assert_eq!(tidy("Zoe\u{308}\u{1b}\r\nx"), "Zoë\nx");
+    }
+
+    #[test]
+    fn a_shared_domain_is_no_likeness() {
+        let logins = ["maria@example.com"];
+        assert_eq!(closest("bob@example.com", logins), None);
+        assert_eq!(closest("mraia@example.com", logins), Some(logins[0]));
+    }
+}
