@@ -1,0 +1,168 @@
+//! The admin audit log.
+//!
+//! A tenant has one audit report at a time, so each request here replaces the one before.
+
+mod rows;
+
+use std::time::Duration;
+
+use serde_json::{Map, Value};
+use zia_model::Timestamp;
+use zia_model::review::Activity;
+use zia_transport::{Method, Request};
+
+pub use rows::{AuditLog, AuditRow};
+
+use crate::{Client, Error, ServiceErrorKind};
+
+const PATH: &str = "/auditlogEntryReport";
+const DAY: i64 = 86_400;
+/// A day inside the service's limit of 31, so that no rounding can pass it.
+const LONGEST_PERIOD: i64 = 30 * DAY;
+const MAX_POLLS: u32 = 70;
+/// Half of the 40 reports that the service allows in an hour.
+const REPORTS_FOR_ACTIVITY: usize = 20;
+
+/// A period of the audit log, and filters on it.
+#[derive(Clone, Debug)]
+pub struct AuditQuery {
+    from: Timestamp,
+    to: Timestamp,
+    filters: Map<String, Value>,
+}
+
+impl AuditQuery {
+    /// Everything from the second `from` to the second `to`, both included.
+    pub fn new(from: Timestamp, to: Timestamp) -> Self {
+        Self { from, to, filters: Map::new() }
+    }
+
+    /// Adds a filter by the service's name for it, such as `adminName` or `actionTypes`.
+    #[must_use]
+    pub fn with_filter(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.filters.insert(name.to_owned(), value.into());
+        self
+    }
+}
+
+/// The parts of a period that are still to be read, in whole seconds with the newest last.
+struct Periods(Vec<(i64, i64)>);
+
+impl Periods {
+    fn of(query: &AuditQuery) -> Self {
+        let (first, last) = (query.from.as_second(), query.to.as_second());
+        let ends = std::iter::successors(Some(last), |end| Some(end - LONGEST_PERIOD))
+            .take_while(|end| *end >= first);
+        let mut periods: Vec<_> = ends.map(|end| (first.max(end - LONGEST_PERIOD + 1), end)).collect();
+        periods.reverse();
+        Self(periods)
+    }
+
+    /// Halves a period that filled a report. One second cannot be halved.
+    fn split(&mut self, (first, last): (i64, i64)) -> bool {
+        let middle = first.midpoint(last).min(last - 1);
+        if first < last {
+            self.0.extend([(first, middle), (middle + 1, last)]);
+        }
+        first < last
+    }
+}
+
+impl Client {
+    /// The rows of a period, oldest first. A period that passes 31 days or fills 1,000 rows takes
+    /// several reports, of which the service allows 10 a minute and 40 an hour.
+    pub async fn audit_log(&self, query: &AuditQuery) -> Result<AuditLog, Error> {
+        let (mut periods, mut log) = (Periods::of(query), AuditLog::default());
+        while let Some(period) = periods.0.pop() {
+            let part = self.report(period, &query.filters).await?;
+            if !(part.is_truncated() && periods.split(period)) {
+                log.absorb(part);
+            }
+        }
+        Ok(log.in_order())
+    }
+
+    /// When each admin was last active in the `days` before `now`.
+    ///
+    /// It reads from the newest back, and stops once all of `logins` have been seen or half the
+    /// hourly reports are spent. The result says how far back it got.
+    pub async fn activity(&self, now: Timestamp, days: u16, logins: &[&str]) -> Result<Activity, Error> {
+        let start = Timestamp::from_second(now.as_second() - i64::from(days) * DAY).unwrap_or(now);
+        let query = AuditQuery::new(start, now);
+        let (mut periods, mut log, mut covered_from) = (Periods::of(&query), AuditLog::default(), now);
+        for _ in 0..REPORTS_FOR_ACTIVITY {
+            let Some(period) = periods.0.pop() else { break };
+            let part = self.report(period, &query.filters).await?;
+            match part.is_truncated() {
+                true if !periods.split(period) => periods.0.clear(),
+                true => {}
+                false => covered_from = Timestamp::from_second(period.0).unwrap_or(now),
+            }
+            // Even a full report's rows are true sightings.
+            log.absorb(part);
+            let so_far = log.activity_between(covered_from, now)?;
+            if logins.iter().all(|login| so_far.last_seen(login).is_some()) {
+                break;
+            }
+        }
+        Ok(log.activity_between(covered_from, now)?)
+    }
+
+    async fn report(
+        &self,
+        (first, last): (i64, i64),
+        filters: &Map<String, Value>,
+    ) -> Result<AuditLog, Error> {
+        let mut body = filters.clone();
+        body.extend([
+            ("startTime".to_owned(), (first * 1_000).into()),
+            ("endTime".to_owned(), (last * 1_000 + 999).into()),
+        ]);
+        let request = Request::new(Method::Post, PATH).with_json(&body.into());
+        // Asking twice is harmless: the second report replaces the first.
+        let accepted = match self.send(request.clone()).await {
+            Err(error) if error.leaves_doubt() => self.send(request).await?,
+            accepted => accepted?,
+        };
+        let id = match &accepted.json()["statusId"] {
+            Value::Null => None,
+            id => Some(id.as_str().map_or_else(|| id.to_string(), str::to_owned)),
+        };
+        let about_it = |path: String| {
+            id.iter().fold(Request::get(path), |request, id| request.with_query("statusId", id))
+        };
+        self.await_report(about_it(PATH.to_owned())).await?;
+        // The service answers 406 to a download that accepts only JSON.
+        let file =
+            self.send(about_it(format!("{PATH}/download")).with_header("accept", "text/csv, */*")).await?;
+        AuditLog::parse(file.body()).map_err(|problem| Error::BadReply(problem.to_string()))
+    }
+
+    async fn await_report(&self, request: Request) -> Result<(), Error> {
+        for poll in 1..=MAX_POLLS {
+            let state = match self.send(request.clone()).await {
+                Err(error) if error.is(ServiceErrorKind::NotFound) && poll < 4 => Value::Null,
+                reply => reply?.json(),
+            };
+            match state["status"].as_str() {
+                Some("COMPLETE") => return Ok(()),
+                Some(status @ ("ERRORED" | "CANCELLED" | "STOP")) => {
+                    let why = state["errorMessage"]
+                        .as_str()
+                        .or(state["errorCode"].as_str())
+                        .unwrap_or("no reason given");
+                    return Err(Error::BadReply(format!("the audit report ended as {status}: {why}")));
+                }
+                _ => {
+                    self.patience
+                        .pause(
+                            Duration::from_millis(500) * poll.min(10),
+                            "the audit report is being prepared",
+                        )
+                        .await?
+                }
+            }
+        }
+        Err(Error::BadReply("the audit report was not ready after five minutes".to_owned()))
+    }
+}

@@ -1,0 +1,206 @@
+//! What can go wrong.
+
+use std::fmt;
+
+use zia_model::{FieldChange, Problem, Refusal};
+use zia_transport::{Failure, Request, Response, TransportError};
+
+/// Why an operation failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There was no response.
+    #[error(transparent)]
+    Transport(#[from] TransportError),
+    /// The service answered with an error.
+    #[error(transparent)]
+    Service(Box<ServiceError>),
+    /// The input was bad or a rule refused, so nothing was sent.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// The service answered with success, but not with what was asked for.
+    #[error("{0}")]
+    BadReply(String),
+    /// A write was saved, but not as asked.
+    #[error(transparent)]
+    NotAsAsked(Mismatch),
+    /// A write was sent, and what became of it could not be learnt.
+    #[error("the change may or may not have been saved: {0}")]
+    Unconfirmed(Box<Error>),
+    /// The journal could not be written, so the write that it was to record was not sent.
+    #[error("the journal could not be written: {0}")]
+    Journal(std::io::Error),
+}
+
+impl Error {
+    /// The service's error, if this is one.
+    pub fn service(&self) -> Option<&ServiceError> {
+        if let Self::Service(error) = self { Some(error) } else { None }
+    }
+
+    /// Whether the service answered with this kind of error.
+    pub fn is(&self, kind: ServiceErrorKind) -> bool {
+        self.service().is_some_and(|error| error.kind() == kind)
+    }
+
+    /// Whether the service understood the request and will not answer it for this caller, as
+    /// opposed to failing for the moment.
+    pub(crate) fn is_denial(&self) -> bool {
+        self.service().is_some_and(|error| {
+            !error.failure.is_breakdown() && !error.failure.is_locked() && error.failure.status() != 429
+        })
+    }
+
+    /// Whether a write that ended so may have been saved.
+    pub(crate) fn leaves_doubt(&self) -> bool {
+        match self {
+            Self::Transport(error) => error.may_have_arrived(),
+            Self::Service(error) => error.failure.is_breakdown(),
+            _ => false,
+        }
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::Refused(problem.into())
+    }
+}
+
+/// What a [`ServiceError`] means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ServiceErrorKind {
+    /// The login or token is not accepted.
+    Unauthorized,
+    /// The caller may not do this.
+    Forbidden,
+    /// The target's rank is not below the caller's.
+    Rank,
+    /// The tenant is on ZIdentity, where this is not offered.
+    ZIdentity,
+    /// This is offered only through OneAPI.
+    OneApiOnly,
+    /// The service is read-only for maintenance.
+    Maintenance,
+    /// A rate limit was reached.
+    RateLimited,
+    /// Someone else holds the edit lock.
+    Locked,
+    /// The organization's quota is used up.
+    Quota,
+    /// There is no such record or path.
+    NotFound,
+    /// The record already exists.
+    Duplicate,
+    /// The service rejected the request's content.
+    Rejected,
+    /// The service pointed elsewhere, and was not followed.
+    Redirect,
+    /// The service broke down.
+    Breakdown,
+}
+
+/// An error that the service answered with.
+#[derive(Clone, Debug)]
+pub struct ServiceError {
+    kind: ServiceErrorKind,
+    request: String,
+    failure: Failure,
+}
+
+impl ServiceError {
+    /// The error in `response`, if there is one. A refusal for lack of OneAPI can come with 200.
+    pub fn of(request: &Request, response: &Response) -> Option<Self> {
+        use ServiceErrorKind as Kind;
+        let is_short_text =
+            response.body().len() < 4_096 && !response.body().trim_ascii_start().starts_with(b"[");
+        let needs_one_api = is_short_text
+            && response.text().to_lowercase().contains("only through zscaler oneapi")
+            && response.json().get("id").is_none();
+        if response.is_success() && !needs_one_api {
+            return None;
+        }
+        let failure = Failure::of(response);
+        let kind = match (failure.status(), failure.code()) {
+            _ if needs_one_api => Kind::OneApiOnly,
+            _ if failure.is_maintenance() => Kind::Maintenance,
+            _ if failure.is_locked() => Kind::Locked,
+            _ if failure.is_breakdown() => Kind::Breakdown,
+            _ if failure.mentions("one identity") || failure.mentions("zidentity") => Kind::ZIdentity,
+            _ if failure.mentions("higher or equal rank") || failure.mentions("equal or higher rank") => {
+                Kind::Rank
+            }
+            (_, Some("DUPLICATE_ITEM")) => Kind::Duplicate,
+            (_, Some("LIMIT_EXCEEDED")) => Kind::Quota,
+            (300..=399, _) => Kind::Redirect,
+            (401, _) | (_, Some("SESSION_NOT_VALID")) => Kind::Unauthorized,
+            (403, _) => Kind::Forbidden,
+            (404, _) => Kind::NotFound,
+            (429, _) => Kind::RateLimited,
+            _ => Kind::Rejected,
+        };
+        Some(Self { kind, request: format!("{} {}", request.method().as_str(), request.path()), failure })
+    }
+
+    /// What it means.
+    pub fn kind(&self) -> ServiceErrorKind {
+        self.kind
+    }
+
+    /// What the service said: its status, code, message and transaction id.
+    pub fn failure(&self) -> &Failure {
+        &self.failure
+    }
+}
+
+impl fmt::Display for ServiceError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let what = match self.kind {
+            ServiceErrorKind::Unauthorized => "the credentials were not accepted for",
+            ServiceErrorKind::ZIdentity => "a tenant on ZIdentity does not offer",
+            ServiceErrorKind::OneApiOnly => "OneAPI is needed for",
+            ServiceErrorKind::Maintenance => "the service is in maintenance, and turned down",
+            ServiceErrorKind::RateLimited => "the rate limit kept holding back",
+            ServiceErrorKind::Locked => "another admin's edit lock kept blocking",
+            ServiceErrorKind::NotFound => "the service found nothing at",
+            ServiceErrorKind::Redirect => "the service tried to redirect",
+            ServiceErrorKind::Breakdown => "the service failed on",
+            _ => "the service refused",
+        };
+        write!(f, "{what} {}: {}", self.request, self.failure)
+    }
+}
+
+impl std::error::Error for ServiceError {}
+
+/// How a saved record differs from what was asked.
+#[derive(Clone, Debug)]
+pub struct Mismatch {
+    pub(crate) subject: String,
+    pub(crate) fields: Vec<FieldChange>,
+}
+
+impl Mismatch {
+    /// The login or role concerned.
+    pub fn subject(&self) -> &str {
+        &self.subject
+    }
+
+    /// The fields, with what was asked as `before` and what was saved as `after`.
+    pub fn fields(&self) -> &[FieldChange] {
+        &self.fields
+    }
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let describe = |field: &FieldChange| {
+            format!("its {} is {}, not {}", field.field(), field.after(), field.before())
+        };
+        let fields: Vec<_> = self.fields.iter().map(describe).collect();
+        write!(f, "{} was saved, but not as asked: {}", self.subject, fields.join("; "))
+    }
+}
+
+impl std::error::Error for Mismatch {}

@@ -1,0 +1,45 @@
+//! Where a run's journal goes.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use zia_model::journal::Entry;
+use zia_model::{Plan, Timestamp};
+use zia_transport::private_file;
+
+/// Receives a run's journal. The write that an entry announces is sent only after `append` returns.
+pub trait JournalSink: Send {
+    /// Stores `entry`, durably if the journal is to survive a crash.
+    fn append(&mut self, entry: &Entry) -> io::Result<()>;
+}
+
+/// A journal in memory. Start it with [`Entry::start`].
+impl JournalSink for Vec<Entry> {
+    fn append(&mut self, entry: &Entry) -> io::Result<()> {
+        self.push(entry.clone());
+        Ok(())
+    }
+}
+
+/// A journal in a private file, synced to disk after each line.
+#[derive(Debug)]
+pub struct JournalFile(File);
+
+impl JournalFile {
+    /// Starts the journal of a run of `plan`. It fails if the file exists.
+    pub fn create(path: impl AsRef<Path>, plan: &Plan, now: Timestamp) -> io::Result<Self> {
+        let mut journal = Self(private_file::create_new(path.as_ref())?);
+        journal.append(&Entry::start(plan, now))?;
+        Ok(journal)
+    }
+}
+
+impl JournalSink for JournalFile {
+    fn append(&mut self, entry: &Entry) -> io::Result<()> {
+        let mut line = serde_json::to_vec(entry)?;
+        line.push(b'\n');
+        self.0.write_all(&line)?;
+        self.0.sync_data()
+    }
+}

@@ -1,0 +1,44 @@
+//! Operations on the admins, auditors and roles of a Zscaler Internet Access tenant, over any
+//! [`Transport`](zia_transport::Transport).
+//!
+//! A [`Reader`] reads and plans, and has no way to write. A [`Client`] adds the one write path:
+//! every change is planned, passes the rules, and runs in [`Client::apply`].
+//!
+//! ```
+//! use zia_admin::Client;
+//! use zia_model::{AccountSpec, Intent};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), zia_admin::Error> {
+//! let client = Client::new(zia_sim::Sim::demo());
+//! let joiner = AccountSpec::new("joiner@example.com").name("Sample Joiner").role("Read Only");
+//! let leaver = "dave.sample@example.com";
+//!
+//! let report = client.change(&[Intent::create_account(joiner), Intent::delete_account(leaver)]).await?;
+//! assert!(report.is_success());
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! This crate never prints, and never reads the environment. Against a real tenant, give it a
+//! transport wrapped in `SignIn`, `Retry` and `Paced`.
+
+mod audit;
+mod client;
+mod error;
+mod journal;
+mod passwords;
+mod read;
+#[cfg(feature = "roster-files")]
+pub mod roster;
+mod sheet;
+mod write;
+
+pub use audit::{AuditLog, AuditQuery, AuditRow};
+pub use client::Client;
+pub use error::{Error, Mismatch, ServiceError, ServiceErrorKind};
+pub use journal::{JournalFile, JournalSink};
+pub use passwords::generate_password;
+pub use read::{AccountQuery, Listing, Reader, RoleQuery};
+pub use sheet::{csv_line, decode_text};
+pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};

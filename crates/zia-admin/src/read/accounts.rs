@@ -1,0 +1,211 @@
+//! Reading admins, auditors and partner clients.
+
+use futures_util::future::try_join3;
+use serde_json::Value;
+use zia_model::{Account, AccountKind, Caller, Completeness, Gap, Id, PasswordExpiry, text};
+use zia_transport::Request;
+
+use super::paging::Paged;
+use super::unless_denied;
+use crate::{Error, Reader, ServiceErrorKind};
+
+/// Which accounts to list. By default, all of them.
+#[derive(Clone, Debug, Default)]
+pub struct AccountQuery {
+    search: Option<String>,
+    without_admins: bool,
+    without_auditors: bool,
+    without_partners: bool,
+}
+
+impl AccountQuery {
+    /// Only accounts whose login or name contains `text`.
+    #[must_use]
+    pub fn search(self, text: impl Into<String>) -> Self {
+        Self { search: Some(text.into()), ..self }
+    }
+
+    /// Whether to include admins.
+    #[must_use]
+    pub fn admins(self, include: bool) -> Self {
+        Self { without_admins: !include, ..self }
+    }
+
+    /// Whether to include auditors.
+    #[must_use]
+    pub fn auditors(self, include: bool) -> Self {
+        Self { without_auditors: !include, ..self }
+    }
+
+    /// Whether to include partner clients.
+    #[must_use]
+    pub fn partners(self, include: bool) -> Self {
+        Self { without_partners: !include, ..self }
+    }
+
+    /// The service lists partner clients whatever it is told, so kinds are also filtered here.
+    fn admits(&self, account: &Account) -> bool {
+        !match account.kind() {
+            AccountKind::Auditor => self.without_auditors,
+            AccountKind::Partner => self.without_partners,
+            _ => self.without_admins,
+        }
+    }
+
+    /// Admins are always asked for, because they show whether the list is complete.
+    fn to_request(&self) -> Request {
+        let request = Request::get("/adminUsers")
+            .with_query("includeAdminUsers", true)
+            .with_query("includeAuditorUsers", !self.without_auditors)
+            .with_query("includePartnerRole", !self.without_partners);
+        self.search.iter().fold(request, |request, text| request.with_query("search", text))
+    }
+}
+
+/// Accounts, with whether the service may have left some out.
+#[derive(Clone, Debug)]
+pub struct Listing {
+    accounts: Vec<Account>,
+    completeness: Completeness,
+}
+
+impl Listing {
+    /// The accounts, in the service's order.
+    pub fn accounts(&self) -> &[Account] {
+        &self.accounts
+    }
+
+    /// Whether accounts may be missing, and why.
+    pub fn completeness(&self) -> &Completeness {
+        &self.completeness
+    }
+}
+
+/// What asking for the password-expiry settings shows: ZIdentity tenants refuse them by name.
+pub(super) struct Probe {
+    pub(super) on_zidentity: bool,
+    pub(super) settings: Option<PasswordExpiry>,
+}
+
+impl Reader {
+    /// Every page of the accounts that match.
+    pub async fn accounts(&self, query: &AccountQuery) -> Result<Listing, Error> {
+        let (mut accounts, caller, probe) =
+            try_join3(self.account_rows(query), self.caller(), self.probe()).await?;
+        let caller = caller.completed_from(&accounts, &[]);
+        let judge = if query.search.is_some() { Completeness::of_some } else { Completeness::of_all };
+        let mut completeness = judge(&accounts, &caller, probe.on_zidentity);
+        if query.search.is_some() && completeness.gaps().contains(&Gap::UnknownRank) {
+            let sample: Vec<_> = self
+                .get_list(
+                    AccountQuery::default().to_request().with_query("page", 1).with_query("pageSize", 1_000),
+                )
+                .await?;
+            completeness = Completeness::of_some(&sample, &caller.completed_from(&sample, &[]), false);
+        }
+        accounts.retain(|account| query.admits(account));
+        Ok(Listing { accounts, completeness })
+    }
+
+    /// The whole record of the account with this id.
+    pub async fn account(&self, id: Id) -> Result<Account, Error> {
+        self.get_by_id("/adminUsers", id, Account::id).await.map(Account::assume_whole)
+    }
+
+    /// The whole record of the account with exactly this login or id.
+    pub async fn find_account(&self, login_or_id: &str) -> Result<Account, Error> {
+        let found = match Id::parse(login_or_id) {
+            Some(id) => unless_denied(self.account(id).await)?,
+            None => self.search_for(login_or_id).await?,
+        };
+        match found {
+            Some(account) => Ok(account),
+            // The whole list says whether it could be hidden, and what may have been meant.
+            None => Ok(self.tenant().await?.find_account(login_or_id)?.clone()),
+        }
+    }
+
+    /// The signed-in admin's own record.
+    pub async fn me(&self) -> Result<Account, Error> {
+        self.get(Request::get("/adminUsers/me")).await.map(Account::assume_whole)
+    }
+
+    /// Who is signed in, as far as the service will say. For an OAuth client it may say nothing.
+    pub async fn caller(&self) -> Result<Caller, Error> {
+        Ok(match (self.me().await, &self.login) {
+            (Ok(account), _) if !account.login().is_empty() => Caller::with_account(account),
+            (Err(error @ Error::Transport(_)), _) => return Err(error),
+            (_, Some(login)) => Caller::with_login(login),
+            (_, None) => Caller::unknown(),
+        })
+    }
+
+    pub(super) async fn probe(&self) -> Result<Probe, Error> {
+        match self.password_expiry().await {
+            Err(error @ Error::Transport(_)) => Err(error),
+            reply => Ok(Probe {
+                on_zidentity: reply.as_ref().is_err_and(|error| error.is(ServiceErrorKind::ZIdentity)),
+                settings: reply.ok(),
+            }),
+        }
+    }
+
+    pub(super) async fn account_rows(&self, query: &AccountQuery) -> Result<Vec<Account>, Error> {
+        let key =
+            |account: &Account| account.id().map_or_else(|| account.login().to_owned(), |id| id.to_string());
+        self.all_pages(Paged { request: query.to_request(), page_size: 1_000, key }).await
+    }
+
+    /// The account with exactly this login, read whole if the service allows.
+    pub(crate) async fn search_for(&self, login: &str) -> Result<Option<Account>, Error> {
+        match self.row_for(login, None).await? {
+            Some(row) => self.whole(&row).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// A search matches parts of logins and names, so its rows are narrowed to the one exact match.
+    async fn row_for(&self, login: &str, id: Option<Id>) -> Result<Option<Account>, Error> {
+        let mut rows = self.account_rows(&AccountQuery::default().search(login.trim())).await?;
+        rows.retain(
+            |row| if id.is_some() { row.id() == id } else { text::fold(row.login()) == text::fold(login) },
+        );
+        Ok(rows.pop().filter(|_| rows.is_empty()))
+    }
+
+    /// A list row's whole record. Reading by id is undocumented, so the row stands in if it is refused.
+    pub(super) async fn whole(&self, row: &Account) -> Result<Account, Error> {
+        let Some(id) = row.id() else { return Ok(row.clone()) };
+        Ok(unless_denied(self.account(id).await)?.unwrap_or_else(|| row.clone()))
+    }
+
+    /// An account as it is now; none if it is gone.
+    pub(crate) async fn reread(&self, account: &Account) -> Result<Option<Account>, Error> {
+        let by_id = match account.id() {
+            Some(id) => unless_denied(self.account(id).await)?,
+            None => None,
+        };
+        let found = match by_id {
+            Some(found) => found,
+            None => match self.row_for(account.login(), account.id()).await? {
+                Some(row) => self.whole(&row).await?,
+                None => return Ok(None),
+            },
+        };
+        self.with_auditor_email(found).await.map(Some)
+    }
+
+    /// An update must send an auditor's address, which its own record leaves out.
+    async fn with_auditor_email(&self, account: Account) -> Result<Account, Error> {
+        if account.kind() != AccountKind::Auditor || account.email().is_some() {
+            return Ok(account);
+        }
+        let auditors: Vec<Value> =
+            unless_denied(self.get_list(Request::get("/users/auditors")).await)?.unwrap_or_default();
+        let own = auditors.iter().find(|auditor| auditor["id"].as_i64() == account.id().map(Id::get));
+        Ok(match own.and_then(|auditor| auditor["email"].as_str()) {
+            Some(email) => account.with_email(email),
+            None => account,
+        })
+    }
+}

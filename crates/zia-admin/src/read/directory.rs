@@ -1,0 +1,104 @@
+//! Reading users, groups, departments and locations.
+
+use serde_json::Value;
+use zia_model::{Directory, Entity, Id, Problem, User, text};
+use zia_transport::Request;
+
+use super::paging::{Paged, Rows};
+use super::unless_denied;
+use crate::{Error, Reader};
+
+impl Reader {
+    /// Every group, department, location or location group.
+    pub async fn directory(&self, directory: Directory) -> Result<Vec<Entity>, Error> {
+        let request = match directory {
+            // The short list allows twice the calls, but only the full one has been recorded.
+            Directory::Groups => match unless_denied(self.entities(Request::get("/groups/lite")).await)? {
+                Some(groups) => return Ok(groups),
+                None => Request::get("/groups"),
+            },
+            Directory::Departments => Request::get("/departments"),
+            Directory::Locations => Request::get("/locations/lite")
+                .with_query("includeSubLocations", true)
+                .with_query("includeParentLocations", true),
+            Directory::LocationGroups => Request::get("/locations/groups/lite"),
+            other => {
+                return Err(
+                    Problem::invalid("unsupported", format!("this version cannot list {other}")).into()
+                );
+            }
+        };
+        self.entities(request).await
+    }
+
+    async fn entities(&self, request: Request) -> Result<Vec<Entity>, Error> {
+        let rows = self
+            .all_pages(Paged { request, page_size: 1_000, key: |row: &Value| row["id"].to_string() })
+            .await?;
+        Ok(rows
+            .into_iter()
+            .filter(|row| row["deleted"] != true)
+            .filter_map(|row| serde_json::from_value(row).ok())
+            .collect())
+    }
+
+    /// Every user, or those whose name contains `name`. The service allows 40 pages an hour.
+    pub async fn users(&self, name: Option<&str>) -> Result<Vec<User>, Error> {
+        let read = self.user_pages(name, usize::MAX, |_| false).await?;
+        if read.reached_end {
+            Ok(read.rows)
+        } else {
+            Err(Error::BadReply("the list of users does not end".to_owned()))
+        }
+    }
+
+    /// The user with this id. Its name is left out, because the service encodes it here.
+    pub async fn user(&self, id: Id) -> Result<User, Error> {
+        Ok(self.get_by_id("/users", id, User::id).await?.with_name(None))
+    }
+
+    /// The user with exactly this address, id or name. The service cannot filter by address, so
+    /// this reads the list until it finds one.
+    pub async fn find_user(&self, wanted: &str) -> Result<User, Error> {
+        let (folded, id) = (text::fold(wanted), Id::parse(wanted));
+        let is_it = |user: &User| text::fold(user.email()) == folded || (id.is_some() && user.id() == id);
+        let users = self.user_pages(None, usize::MAX, |users| users.iter().any(is_it)).await?.rows;
+        let by_name: Vec<_> =
+            users.iter().filter(|user| user.name().is_some_and(|name| text::fold(name) == folded)).collect();
+        let problem = match (users.iter().find(|user| is_it(user)), &by_name[..]) {
+            (Some(user), _) | (None, &[user]) => return Ok(user.clone()),
+            (None, []) => {
+                let near = text::closest(wanted, users.iter().map(User::email));
+                Problem::invalid("unknown-name", format!("there is no user \"{wanted}\"")).with_hint(
+                    near.map_or("See `zia users list`.".to_owned(), |near| {
+                        format!("Did you mean \"{near}\"?")
+                    }),
+                )
+            }
+            (None, _) => {
+                Problem::invalid("ambiguous-name", format!("more than one user is named \"{wanted}\""))
+                    .with_hint("Give the email address.")
+            }
+        };
+        Err(problem.into())
+    }
+
+    /// A user that was just created, found by its name since its id is unknown.
+    pub(crate) async fn search_for_user(&self, planned: &User) -> Result<Option<User>, Error> {
+        let is_it = |user: &User| text::fold(user.email()) == text::fold(planned.email());
+        let read = self.user_pages(planned.name(), usize::MAX, |users| users.iter().any(is_it)).await?;
+        Ok(read.rows.into_iter().find(is_it))
+    }
+
+    pub(super) async fn user_pages(
+        &self,
+        name: Option<&str>,
+        max_pages: usize,
+        is_enough: impl Fn(&[User]) -> bool,
+    ) -> Result<Rows<User>, Error> {
+        let request =
+            name.iter().fold(Request::get("/users"), |request, name| request.with_query("name", name));
+        let key = |user: &User| user.id().map_or_else(|| user.email().to_owned(), |id| id.to_string());
+        self.some_pages(Paged { request, page_size: 10_000, key }, max_pages, is_enough).await
+    }
+}

@@ -1,0 +1,154 @@
+//! Gathering the evidence for an access review, including the admins that ZIdentity hides.
+
+use std::collections::HashMap;
+
+use futures_util::{StreamExt, stream};
+use serde_json::Value;
+use zia_model::review::{Evidence, UnlistedAdmin};
+use zia_model::{Timestamp, User, text};
+use zia_transport::{Api, Request};
+
+use super::snapshot::READS_AT_ONCE;
+use super::unless_denied;
+use crate::{Error, Reader};
+
+/// Of the 1,000 reads by id that the service allows in an hour.
+const ACCOUNT_READS: usize = 900;
+/// Of the 40 pages of users that it allows in an hour.
+const USER_PAGES: usize = 30;
+const IDENTITY_PAGES: usize = 500;
+
+impl Reader {
+    /// The tenant with each account read whole, and on ZIdentity the admins that its list leaves
+    /// out. Whatever could not be read is explained in the evidence's notes.
+    pub async fn evidence(&self, now: Timestamp) -> Result<Evidence, Error> {
+        let tenant = self.fill_in(self.tenant().await?, ACCOUNT_READS).await?;
+        let unread = tenant.accounts().iter().filter(|account| account.password_login().is_none()).count();
+        let mut evidence = Evidence::new(tenant, now);
+        if unread > 0 {
+            let count = text::counted(unread, "account");
+            evidence = evidence.with_note(format!("The way of signing in is unknown for {count}: reading by id was refused, or would pass the hourly limit."));
+        }
+        if evidence.tenant().completeness().hides_all_admins() {
+            self.add_unlisted(evidence).await
+        } else {
+            Ok(evidence)
+        }
+    }
+
+    async fn add_unlisted(&self, mut evidence: Evidence) -> Result<Evidence, Error> {
+        let Some(users) = unless_denied(self.user_pages(None, USER_PAGES, |_| false).await)? else {
+            return Ok(evidence.with_note(
+                "The caller may not list users, so the admins that are left out could not be looked for.",
+            ));
+        };
+        if !users.reached_end {
+            evidence = evidence.with_note(format!(
+                "Only the first {} users were searched for admins, to stay within the hourly limit.",
+                users.rows.len()
+            ));
+        }
+        let is_listed = |user: &User| {
+            let accounts = evidence.tenant().accounts();
+            accounts.iter().any(|account| {
+                (user.id().is_some() && account.id() == user.id())
+                    || text::fold(account.login()) == text::fold(user.email())
+            })
+        };
+        let users: Vec<_> =
+            users.rows.into_iter().filter(|user| user.is_admin() && !is_listed(user)).collect();
+        let (identities, mut trouble) = match self.identities(&users).await {
+            Ok(identities) => (identities, None),
+            Err(error) => (HashMap::new(), Some(error)),
+        };
+        let described =
+            stream::iter(users).map(|user| self.describe(user, &identities)).buffered(READS_AT_ONCE);
+        let (admins, errors): (Vec<_>, Vec<_>) = described.unzip().await;
+        trouble = trouble.or(errors.into_iter().flatten().next());
+
+        let found = text::counted(admins.len(), "admin");
+        evidence = evidence.with_unlisted(&admins).with_note(format!(
+            "Found among the users: {found}, whose scope and way of signing in are unknown."
+        ));
+        Ok(trouble.iter().fold(evidence, |evidence, error| {
+            evidence.with_note(format!("Roles could not be read from ZIdentity: {error}"))
+        }))
+    }
+
+    /// ZIdentity's records for `users`, by folded address.
+    async fn identities(&self, users: &[User]) -> Result<HashMap<String, Value>, Error> {
+        let mut missing: std::collections::HashSet<_> =
+            users.iter().map(|user| text::fold(user.email())).collect();
+        let (mut found, mut offset) = (HashMap::new(), 0);
+        for _ in 0..IDENTITY_PAGES {
+            if missing.is_empty() {
+                break;
+            }
+            let page: Value = self
+                .get(
+                    Request::get("/users")
+                        .with_api(Api::Identity)
+                        .with_query("offset", offset)
+                        .with_query("limit", 1_000),
+                )
+                .await?;
+            let records = page["records"].as_array().map_or(&[][..], Vec::as_slice);
+            for record in records {
+                // Only the login identifies: several logins can share one mailbox.
+                if let Some(login) =
+                    record["loginName"].as_str().map(text::fold).filter(|login| missing.remove(login))
+                {
+                    found.insert(login, record.clone());
+                }
+            }
+            offset += records.len() as u64;
+            if records.is_empty() || page["totalRecord"].as_u64().is_some_and(|total| offset >= total) {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    async fn describe(
+        &self,
+        user: User,
+        identities: &HashMap<String, Value>,
+    ) -> (UnlistedAdmin, Option<Error>) {
+        let identity = identities.get(&text::fold(user.email())).unwrap_or(&Value::Null);
+        let admin = identity["status"]
+            .as_bool()
+            .into_iter()
+            .fold(UnlistedAdmin::new(user), |admin, enabled| admin.disabled(!enabled));
+        let Some(id) = identity["id"]
+            .as_str()
+            .filter(|id| id.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)))
+        else {
+            return (admin, None);
+        };
+        match self
+            .get_list::<Value>(
+                Request::get(format!("/users/{id}/admin-entitlements")).with_api(Api::Identity),
+            )
+            .await
+        {
+            Ok(entitlements) => (zia_roles(&entitlements).into_iter().fold(admin, UnlistedAdmin::role), None),
+            Err(error) => (admin, Some(error)),
+        }
+    }
+}
+
+/// The names of the roles that the entitlements give in ZIA, as opposed to other products.
+fn zia_roles(entitlements: &[Value]) -> Option<String> {
+    let is_zia = |entitlement: &&Value| {
+        let service = entitlement["service"]["serviceName"].as_str().unwrap_or_default().to_ascii_lowercase();
+        service == "zia" || service.contains("internet access")
+    };
+    let roles = entitlements
+        .iter()
+        .filter(is_zia)
+        .filter_map(|entitlement| entitlement["roles"].as_array())
+        .flatten();
+    let names: Vec<_> =
+        roles.filter_map(|role| role["name"].as_str().or(role["displayName"].as_str())).collect();
+    (!names.is_empty()).then(|| names.join("; "))
+}

@@ -1,0 +1,136 @@
+//! Reading a tenant.
+
+mod accounts;
+mod directory;
+mod evidence;
+mod paging;
+mod roles;
+mod snapshot;
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use zia_model::{ActivationStatus, PasswordExpiry};
+use zia_transport::{Request, Response, Transport};
+
+pub use accounts::{AccountQuery, Listing};
+pub use roles::RoleQuery;
+
+use crate::{Error, ServiceError};
+
+/// A transport whose error replies come back as errors.
+#[derive(Clone)]
+pub(crate) struct Link(Arc<dyn Transport>);
+
+impl Link {
+    pub(crate) async fn send(&self, request: Request) -> Result<Response, Error> {
+        let response = self.0.send(request.clone()).await?;
+        ServiceError::of(&request, &response)
+            .map_or(Ok(response), |error| Err(Error::Service(Box::new(error))))
+    }
+}
+
+/// Reads one tenant, and plans changes to it. It sends nothing but `GET`.
+#[derive(Clone)]
+pub struct Reader {
+    pub(crate) link: Link,
+    tenant_name: String,
+    login: Option<String>,
+}
+
+impl Reader {
+    /// A reader over `transport`.
+    pub fn new(transport: impl Transport + 'static) -> Self {
+        Self::over(Arc::new(transport))
+    }
+
+    pub(crate) fn over(transport: Arc<dyn Transport>) -> Self {
+        Self { link: Link(transport), tenant_name: "tenant".to_owned(), login: None }
+    }
+
+    /// Names the tenant. Saved plans and journals are tied to the name.
+    #[must_use]
+    pub fn with_tenant_name(mut self, name: impl Into<String>) -> Self {
+        self.tenant_name = name.into();
+        self
+    }
+
+    /// Says which admin the transport signs in as, in case the service will not.
+    #[must_use]
+    pub fn with_login(mut self, login: impl Into<String>) -> Self {
+        self.login = Some(login.into());
+        self
+    }
+
+    /// The tenant's name.
+    pub fn tenant_name(&self) -> &str {
+        &self.tenant_name
+    }
+
+    /// Whether saved changes are waiting to be published.
+    pub async fn status(&self) -> Result<ActivationStatus, Error> {
+        let reply = self.get(Request::get("/status")).await?;
+        status_in(&reply)
+            .ok_or_else(|| Error::BadReply("the reply to GET /status holds no status".to_owned()))
+    }
+
+    /// When admins' passwords expire. Tenants on ZIdentity refuse this.
+    pub async fn password_expiry(&self) -> Result<PasswordExpiry, Error> {
+        self.get(Request::get("/passwordExpiry/settings")).await
+    }
+
+    async fn get<T: DeserializeOwned>(&self, request: Request) -> Result<T, Error> {
+        let response = self.link.send(request.clone()).await?;
+        let body = if response.status() == 204 { b"null" } else { response.body() };
+        serde_json::from_slice(body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body)).map_err(|error| {
+            // The parser's own words could quote the reply.
+            let why = match error.classify() {
+                _ if error.to_string().starts_with("recursion limit") => {
+                    "it is nested more than 127 levels deep"
+                }
+                serde_json::error::Category::Data => "it is JSON of another shape",
+                serde_json::error::Category::Eof => "it is empty or cut short",
+                _ => "it is not JSON",
+            };
+            Error::BadReply(format!("the reply to GET {} cannot be read: {why}", request.path()))
+        })
+    }
+
+    /// One record, which must be the one that was asked for.
+    async fn get_by_id<T: DeserializeOwned>(
+        &self,
+        collection: &str,
+        id: zia_model::Id,
+        id_of: fn(&T) -> Option<zia_model::Id>,
+    ) -> Result<T, Error> {
+        let record = self.get(Request::get(format!("{collection}/{id}"))).await?;
+        match id_of(&record) == Some(id) {
+            true => Ok(record),
+            false => Err(Error::BadReply(format!("the reply to GET {collection}/{id} is not that record"))),
+        }
+    }
+
+    async fn get_list<T: DeserializeOwned>(&self, request: Request) -> Result<Vec<T>, Error> {
+        let rows: Option<Vec<Option<T>>> = self.get(request).await?;
+        Ok(rows.into_iter().flatten().flatten().collect())
+    }
+}
+
+impl std::fmt::Debug for Reader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Reader").field("tenant_name", &self.tenant_name).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn status_in(reply: &Value) -> Option<ActivationStatus> {
+    reply["status"].as_str().map(|status| status.to_owned().into())
+}
+
+/// `None` where the service will not tell this caller; any other failure stays an error.
+fn unless_denied<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
+    match result {
+        Err(error) if error.is_denial() => Ok(None),
+        other => other.map(Some),
+    }
+}

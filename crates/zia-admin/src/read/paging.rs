@@ -1,0 +1,96 @@
+//! Reading every page of a list.
+//!
+//! The service gives no total, may cap a page below the size asked for, may send a short page in
+//! the middle, and may ignore the page number. So a list ends only at a page with nothing new.
+
+use std::collections::HashSet;
+
+use futures_util::future::join;
+use serde::de::DeserializeOwned;
+use zia_transport::Request;
+
+use crate::{Error, Reader};
+
+const DEFAULT_PAGE_SIZE: usize = 100;
+/// Twice the pages of the vendor's longest list at the smallest size.
+const MAX_PAGES: usize = 30_000;
+
+pub(super) struct Paged<T> {
+    pub(super) request: Request,
+    pub(super) page_size: usize,
+    /// What tells one row from another.
+    pub(super) key: fn(&T) -> String,
+}
+
+pub(super) struct Rows<T> {
+    pub(super) rows: Vec<T>,
+    pub(super) reached_end: bool,
+}
+
+impl Reader {
+    /// Every row, once. The second page is always needed unless the list is empty, so it is asked
+    /// for along with the first.
+    pub(super) async fn all_pages<T: DeserializeOwned>(&self, list: Paged<T>) -> Result<Vec<T>, Error> {
+        let (first, second) = join(self.page(&list, 1), self.page(&list, 2)).await;
+        let read = self.walk(list, vec![second, first], MAX_PAGES, |_| false).await?;
+        if read.reached_end {
+            Ok(read.rows)
+        } else {
+            Err(Error::BadReply(format!("a list was still growing after {MAX_PAGES} pages")))
+        }
+    }
+
+    /// Pages one at a time, for an endpoint whose calls are scarce, until `is_enough` or `max_pages`.
+    pub(super) async fn some_pages<T: DeserializeOwned>(
+        &self,
+        list: Paged<T>,
+        max_pages: usize,
+        is_enough: impl Fn(&[T]) -> bool,
+    ) -> Result<Rows<T>, Error> {
+        self.walk(list, Vec::new(), max_pages.min(MAX_PAGES), is_enough).await
+    }
+
+    async fn walk<T: DeserializeOwned>(
+        &self,
+        mut list: Paged<T>,
+        mut fetched: Vec<Result<Vec<T>, Error>>,
+        max_pages: usize,
+        is_enough: impl Fn(&[T]) -> bool,
+    ) -> Result<Rows<T>, Error> {
+        let (mut rows, mut seen, mut number) = (Vec::new(), HashSet::new(), 1);
+        while number <= max_pages && !is_enough(&rows) {
+            let page = match fetched.pop() {
+                Some(page) => page,
+                None => self.page(&list, number).await,
+            };
+            let page = match page {
+                Err(error)
+                    if number == 1
+                        && list.page_size > DEFAULT_PAGE_SIZE
+                        && has_code(&error, "OUT_OF_RANGE_PAGE_SIZE") =>
+                {
+                    (list.page_size, fetched) = ((list.page_size / 10).max(DEFAULT_PAGE_SIZE), Vec::new());
+                    continue;
+                }
+                Err(error) if number > 1 && has_code(&error, "OUT_OF_RANGE_PAGE_NUMBER") => Vec::new(),
+                page => page?,
+            };
+            let known = rows.len();
+            rows.extend(page.into_iter().filter(|row| seen.insert((list.key)(row))));
+            if rows.len() == known {
+                return Ok(Rows { rows, reached_end: true });
+            }
+            number += 1;
+        }
+        Ok(Rows { rows, reached_end: false })
+    }
+
+    async fn page<T: DeserializeOwned>(&self, list: &Paged<T>, number: usize) -> Result<Vec<T>, Error> {
+        self.get_list(list.request.clone().with_query("page", number).with_query("pageSize", list.page_size))
+            .await
+    }
+}
+
+fn has_code(error: &Error, code: &str) -> bool {
+    error.service().is_some_and(|error| error.failure().code() == Some(code))
+}

@@ -1,0 +1,113 @@
+//! Taking a snapshot of the tenant, and planning against it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use futures_util::future::{try_join_all, try_join4};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use zia_model::journal::Journal;
+use zia_model::{
+    Account, Completeness, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant, User, text,
+};
+
+use super::unless_denied;
+use crate::{AccountQuery, Error, Reader};
+
+/// Enough reads in flight to use an endpoint's limit on a slow link.
+pub(super) const READS_AT_ONCE: usize = 4;
+/// The service allows 40 pages of users an hour. Past these, a creation finds out by trying.
+const USER_PAGES_FOR_A_PLAN: usize = 8;
+
+impl Reader {
+    /// The accounts, the roles and the caller, read side by side.
+    pub async fn tenant(&self) -> Result<Tenant, Error> {
+        let everyone = AccountQuery::default();
+        let (accounts, roles, caller, probe) =
+            try_join4(self.account_rows(&everyone), self.known_roles(), self.caller(), self.probe()).await?;
+        let caller = caller.completed_from(&accounts, &roles);
+        let completeness = Completeness::of_all(&accounts, &caller, probe.on_zidentity);
+        let tenant = Tenant::new(accounts, roles)
+            .with_name(&self.tenant_name)
+            .with_caller(caller)
+            .with_completeness(completeness);
+        Ok(probe.settings.into_iter().fold(tenant, Tenant::with_password_expiry))
+    }
+
+    /// Reads by id the accounts whose list row does not say whether they may use a password, up
+    /// to `limit` of them. The service allows two such reads a second, and 1,000 an hour.
+    pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
+        let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
+        let whole = self.whole_accounts(lacking.filter_map(Account::id).take(limit).collect()).await?;
+        Ok(whole.into_iter().fold(tenant, Tenant::with_account))
+    }
+
+    /// Plans acts that were each asked for by name.
+    pub async fn plan(&self, intents: &[Intent]) -> Result<Plan, Error> {
+        self.plan_with(|tenant| Plan::for_intents(intents, tenant)).await
+    }
+
+    /// Plans whatever makes the tenant match `roster`.
+    pub async fn plan_roster(&self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
+        self.plan_with(|tenant| Plan::for_roster(roster, tenant, options)).await
+    }
+
+    /// Brings a saved plan back against the tenant as it is now.
+    pub async fn plan_saved(&self, saved: &SavedPlan) -> Result<Plan, Error> {
+        self.plan_with(|tenant| Plan::for_saved(saved, tenant)).await
+    }
+
+    /// Plans the way back from a journal.
+    pub async fn plan_undo(&self, journal: &Journal) -> Result<Plan, Error> {
+        self.plan_with(|tenant| Plan::for_undo(journal, tenant)).await
+    }
+
+    /// A first plan shows what the snapshot lacks, so that only that is fetched.
+    async fn plan_with(&self, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
+        let tenant = Arc::new(self.tenant().await?);
+        let draft = make(Arc::clone(&tenant));
+        if draft.needs().is_empty() {
+            return Ok(draft);
+        }
+        let needs = draft.needs().clone();
+        drop(draft);
+        Ok(make(Arc::new(self.supply(Arc::unwrap_or_clone(tenant), &needs).await?)))
+    }
+
+    async fn supply(&self, mut tenant: Tenant, needs: &Needs) -> Result<Tenant, Error> {
+        let (directories, accounts, by_id, by_email) = try_join4(
+            try_join_all(needs.directories().iter().map(|directory| self.directory(*directory))),
+            self.whole_accounts(needs.whole_accounts().iter().copied().collect()),
+            each(needs.users_by_id().iter().copied().collect(), |id| self.user(id)),
+            self.users_among(needs.users_by_email()),
+        )
+        .await?;
+        for (directory, entities) in needs.directories().iter().zip(directories) {
+            tenant = tenant.with_directory(*directory, entities);
+        }
+        if needs.password_expiry() {
+            tenant = tenant.with_password_expiry(self.password_expiry().await?);
+        }
+        Ok(accounts.into_iter().fold(tenant, Tenant::with_account).with_users(by_id).with_users(by_email))
+    }
+
+    async fn whole_accounts(&self, ids: Vec<Id>) -> Result<Vec<Account>, Error> {
+        each(ids, |id| self.account(id)).await
+    }
+
+    async fn users_among(&self, emails: &BTreeSet<String>) -> Result<Vec<User>, Error> {
+        let is_wanted = |user: &User| emails.contains(&text::fold(user.email()));
+        let has_all = |users: &[User]| users.iter().filter(|user| is_wanted(user)).count() >= emails.len();
+        let read = self.user_pages(None, USER_PAGES_FOR_A_PLAN, has_all).await?;
+        Ok(read.rows.into_iter().filter(is_wanted).collect())
+    }
+}
+
+/// Reads each id, leaving out those that the service will not show.
+async fn each<T, F: Future<Output = Result<T, Error>>>(
+    ids: Vec<Id>,
+    read: impl Fn(Id) -> F,
+) -> Result<Vec<T>, Error> {
+    let found: Vec<_> =
+        stream::iter(ids).map(read).buffered(READS_AT_ONCE).map(unless_denied).try_collect().await?;
+    Ok(found.into_iter().flatten().collect())
+}

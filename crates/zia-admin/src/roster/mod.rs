@@ -1,0 +1,193 @@
+//! Roster files: CSV, TSV, xlsx, YAML and JSON.
+//!
+//! A file may have up to 64 MiB and 100,000 accounts, nest 16 levels deep, and unzip or expand
+//! its aliases to 128 MiB. Anything larger is refused before it is loaded.
+
+mod document;
+mod entry;
+mod json;
+mod keys;
+mod schema;
+mod table;
+mod write;
+mod xlsx;
+mod yaml;
+
+use std::io::Read;
+use std::path::Path;
+
+use zia_model::{Problem, Refusal, Roster};
+
+pub use schema::json_schema;
+pub use write::to_bytes;
+
+use crate::sheet;
+
+const MAX_BYTES: u64 = 64 << 20;
+const MAX_EXPANDED_BYTES: u64 = 128 << 20;
+const MAX_ROWS: usize = 100_000;
+const MAX_DEPTH: usize = 16;
+/// Room for every key of every row, and a few names in each scope.
+const MAX_VALUES: usize = 4_000_000;
+
+/// A roster's file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Comma-separated. Reading also accepts semicolons, tabs and bars.
+    Csv,
+    /// An Excel workbook.
+    Xlsx,
+    /// YAML.
+    Yaml,
+    /// JSON.
+    Json,
+    /// Tab-separated.
+    Tsv,
+}
+
+impl Format {
+    /// The format that a file's extension names.
+    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" => Some(Self::Csv),
+            "tsv" | "tab" => Some(Self::Tsv),
+            "xlsx" => Some(Self::Xlsx),
+            "yaml" | "yml" => Some(Self::Yaml),
+            "json" => Some(Self::Json),
+            _ => None,
+        }
+    }
+
+    fn of_text(text: &str) -> Self {
+        let is_section =
+            |line: &str| ["admins:", "roles:", "protected:"].iter().any(|key| line.starts_with(key));
+        match text.trim_start().chars().next() {
+            Some('{' | '[') => Self::Json,
+            _ if text.lines().any(is_section) => Self::Yaml,
+            _ => Self::Csv,
+        }
+    }
+}
+
+/// How to read a roster.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    format: Option<Format>,
+    ignored: Vec<String>,
+}
+
+impl ReadOptions {
+    /// Names the format. Otherwise it is told from the content.
+    #[must_use]
+    pub fn with_format(mut self, format: Option<Format>) -> Self {
+        self.format = format;
+        self
+    }
+
+    /// Lets a column or key that is not the roster's pass, such as a team's own notes.
+    #[must_use]
+    pub fn ignoring(mut self, column: &str) -> Self {
+        self.ignored.push(sheet::header_key(column));
+        self
+    }
+}
+
+/// A roster as read from a file, with whatever was wrong in the reading.
+#[derive(Clone, Debug, Default)]
+pub struct RosterFile {
+    roster: Roster,
+    problems: Vec<Problem>,
+}
+
+impl RosterFile {
+    /// Reads a file, in the format of its extension unless the options name one.
+    pub fn load(path: impl AsRef<Path>, options: &ReadOptions) -> Self {
+        let options = options.clone().with_format(options.format.or(Format::of_path(&path)));
+        match read_file(path.as_ref()) {
+            Ok(bytes) => Self::parse(&bytes, &options),
+            Err(problem) => Self::failed(problem),
+        }
+    }
+
+    /// Reads a file's bytes.
+    pub fn parse(bytes: &[u8], options: &ReadOptions) -> Self {
+        Self::try_parse(bytes, options).unwrap_or_else(Self::failed)
+    }
+
+    fn try_parse(bytes: &[u8], options: &ReadOptions) -> Result<Self, Problem> {
+        if bytes.len() as u64 > MAX_BYTES {
+            return Err(too_large("is larger than 64 MiB"));
+        }
+        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(Problem::invalid("syntax", "the file is an old or password-protected workbook")
+                .with_hint("Save it as a plain .xlsx or .csv file."));
+        }
+        if bytes.starts_with(b"PK\x03\x04") || options.format == Some(Format::Xlsx) {
+            return xlsx::read(bytes, options);
+        }
+        let (text, warning) = sheet::decode_text(bytes)?;
+        let mut file = match options.format.unwrap_or_else(|| Format::of_text(&text)) {
+            Format::Json => document::read(&json::parse(&text)?, options),
+            Format::Yaml => document::read(&yaml::parse(&text)?, options),
+            _ => table::read_delimited(&text, options)?,
+        };
+        file.problems.extend(warning);
+        Ok(file)
+    }
+
+    fn failed(problem: Problem) -> Self {
+        Self { roster: Roster::default(), problems: vec![problem] }
+    }
+
+    /// Every problem that can be found without a tenant, in the order of the file.
+    pub fn validate(&self) -> Vec<Problem> {
+        let has_errors = self.problems.iter().any(Problem::is_error);
+        // A value that could not be read would be reported again as missing.
+        let unread: std::collections::HashSet<_> =
+            self.problems.iter().filter_map(Problem::subject).collect();
+        let is_echo = |problem: &Problem| match problem.id() {
+            "empty-roster" => has_errors,
+            "scope-without-type" => problem.subject().is_some_and(|subject| unread.contains(subject)),
+            _ => false,
+        };
+        let mut problems = self.problems.clone();
+        problems.extend(self.roster.validate().into_iter().filter(|problem| !is_echo(problem)));
+        problems.sort_by_key(Problem::location);
+        problems
+    }
+
+    /// The roster and any warnings, unless something could not be read or it contradicts itself.
+    pub fn into_roster(self) -> Result<(Roster, Vec<Problem>), Refusal> {
+        if self.problems.iter().chain(&self.roster.contradictions()).any(Problem::is_error) {
+            return Err(Refusal::new(self.validate()));
+        }
+        Ok((self.roster, self.problems))
+    }
+}
+
+/// A file's bytes, unless it is larger than a roster may be.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
+    let unreadable = |error: std::io::Error| {
+        Problem::invalid("unreadable", format!("the file cannot be read: {error}"))
+            .with_hint("Check its path and permissions.")
+    };
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let mut bytes = Vec::new();
+    // A pipe has no length, so reading is bounded as well.
+    if file.metadata().map_err(unreadable)?.len() > MAX_BYTES
+        || file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_BYTES
+    {
+        return Err(too_large("is larger than 64 MiB"));
+    }
+    Ok(bytes)
+}
+
+fn too_large(how: &str) -> Problem {
+    Problem::invalid("too-large", format!("the file {how}"))
+        .with_hint("Split the roster, or take out what is not part of it.")
+}
+
+fn too_many_rows() -> Problem {
+    too_large("has more than 100,000 rows")
+}

@@ -1,0 +1,79 @@
+//! The JSON Schema that editors check YAML and JSON rosters against.
+
+use serde_json::{Value, json};
+
+/// The roster format as a JSON Schema (draft 2020-12). It describes the canonical spellings; the
+/// reader accepts more.
+pub fn json_schema() -> Value {
+    json!({
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "zia roster",
+        "description": "Who should administer a ZIA tenant. A key that is left out stays as it is.",
+        "type": "object",
+        "additionalProperties": false,
+        "properties": {
+            "$schema": { "type": "string" },
+            "version": { "const": 1 },
+            "admins": { "type": "array", "maxItems": super::MAX_ROWS, "items": account() },
+            "roles": { "type": "array", "items": role() },
+            "protected": names("Logins that no plan may remove, disable or demote."),
+        },
+    })
+}
+
+fn of_type(kind: &str, description: &str) -> Value {
+    json!({ "type": kind, "description": description })
+}
+
+fn one_of(words: &[&str], description: &str) -> Value {
+    json!({ "enum": words, "description": description })
+}
+
+fn names(description: &str) -> Value {
+    json!({ "type": "array", "items": { "type": ["string", "integer"] }, "description": description })
+}
+
+fn account() -> Value {
+    let name_or_id = |description: &str| json!({ "type": ["string", "integer"], "description": description });
+    json!({
+        "type": "object",
+        "required": ["login"],
+        "additionalProperties": false,
+        "dependentRequired": { "scope": ["scope_type"] },
+        "properties": {
+            "login": of_type("string", "The identity, ignoring case."),
+            "name": of_type("string", "The display name. A new account needs one."),
+            "email": of_type("string", "A new account's defaults to its login."),
+            "kind": one_of(&["admin", "auditor", "partner"], "What the account is for."),
+            "role": name_or_id("A new admin or partner client needs one."),
+            "scope_type": one_of(&["organization", "department", "location", "location-group"], "A new account's defaults to organization."),
+            "scope": names("The departments, locations or location groups."),
+            "disabled": of_type("boolean", "Disabling clears the password."),
+            "password_login": of_type("boolean", "Whether it may sign in with a password."),
+            "exec_app": of_type("boolean", "Whether it may use the Executive Insights app."),
+            "comments": of_type("string", "An empty text clears them."),
+            "password_env": of_type("string", "The environment variable that holds the first password."),
+            "state": one_of(&["present", "user", "absent"], "user converts the admin and needs groups; absent deletes it."),
+            "groups": names("For state: user, and for provisioning a new admin's user."),
+            "department": name_or_id("For state: user, and for provisioning a new admin's user."),
+            "expires": { "type": "string", "format": "date", "description": "After this day the account is planned as disabled." },
+        },
+    })
+}
+
+fn role() -> Value {
+    json!({
+        "type": "object",
+        "required": ["name"],
+        "additionalProperties": false,
+        "properties": {
+            "name": of_type("string", "The identity, ignoring case."),
+            "kind": one_of(&["admin", "auditor", "partner", "api"], "Who it is for. This cannot change."),
+            "type": of_type("string", "The service's role type, such as EXEC_INSIGHT_AND_ORG_ADMIN. This cannot change."),
+            "rank": { "type": "integer", "minimum": 0, "maximum": 7, "description": "0 is the highest. Custom roles take 1 to 7." },
+            "permissions": { "type": "object", "additionalProperties": { "type": "string", "examples": ["NONE", "READ_ONLY", "READ_WRITE"] } },
+            "settings": of_type("object", "Other fields of the role, by the service's keys."),
+            "state": one_of(&["present", "absent"], "absent deletes it."),
+        },
+    })
+}

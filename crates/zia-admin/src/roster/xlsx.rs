@@ -1,0 +1,149 @@
+//! Reading a roster from an Excel workbook.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use zia_model::{Location, Problem};
+
+use super::table::{self, MAX_ROWS_ABOVE};
+use super::{MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, ReadOptions, RosterFile, too_large, too_many_rows};
+use crate::sheet::Row;
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// Far more than a roster's keys and a team's notes need.
+const MAX_COLUMNS: usize = 256;
+
+pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<RosterFile, Problem> {
+    ensure_small_when_unzipped(bytes)?;
+    // The parser indexes by what the file says, and a damaged file must not end the process.
+    let rows = std::panic::catch_unwind(|| rows_of_roster(bytes))
+        .unwrap_or_else(|_| Err(damaged("its content is inconsistent")))?;
+    table::read(rows.into_iter().map(Ok), Location::at_cell, options)
+}
+
+fn damaged(why: impl std::fmt::Display) -> Problem {
+    Problem::invalid("syntax", format!("the file is not a readable xlsx workbook: {why}"))
+        .with_hint("Save it again as .xlsx, or as .csv.")
+}
+
+/// The sizes that a zip file states can lie, so each part is unpacked into nothing first.
+fn ensure_small_when_unzipped(bytes: &[u8]) -> Result<(), Problem> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut left = MAX_EXPANDED_BYTES;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        let size = if part.size() > left {
+            part.size()
+        } else {
+            io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?
+        };
+        left = left.checked_sub(size).ok_or_else(|| too_large("unzips to more than 128 MiB"))?;
+    }
+    Ok(())
+}
+
+fn rows_of_roster(bytes: &[u8]) -> Result<Vec<Row>, Problem> {
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let sheets = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    let names: Vec<_> = sheets.map(|sheet| sheet.name.clone()).collect();
+    let mut with_header = Vec::new();
+    for name in &names {
+        let (mut seen, mut found) = (0, false);
+        each_row(&mut workbook, name, |row| {
+            (seen, found) = (seen + 1, table::is_header(&row.cells));
+            !found && seen < MAX_ROWS_ABOVE
+        })?;
+        with_header.extend(found.then_some(name));
+    }
+    let name = match (with_header.iter().find(|name| name.eq_ignore_ascii_case("admins")), &with_header[..]) {
+        (Some(name), _) | (None, [name]) => *name,
+        (None, []) => names.first().ok_or_else(|| damaged("it has no visible sheet"))?,
+        (None, several) => {
+            let problem = Problem::invalid(
+                "ambiguous-sheet",
+                format!("more than one sheet has a login column: {several:?}"),
+            );
+            return Err(problem.with_hint("Name the roster's sheet \"admins\"."));
+        }
+    };
+
+    // Measured first, so that refusing a huge sheet builds nothing. One shared string can fill many cells.
+    let (mut count, mut cells, mut size) = (0, 0, 0);
+    let is_within = |count, cells, size| {
+        count <= MAX_ROWS + MAX_ROWS_ABOVE && cells <= MAX_VALUES && size <= MAX_EXPANDED_BYTES
+    };
+    each_row(&mut workbook, name, |row| {
+        (count, cells, size) = (
+            count + 1,
+            cells + row.cells.len(),
+            size + row.cells.iter().map(|cell| cell.len() as u64).sum::<u64>(),
+        );
+        is_within(count, cells, size)
+    })?;
+    if !is_within(count, cells, size) {
+        return Err(if count > MAX_ROWS {
+            too_many_rows()
+        } else {
+            too_large("has more than 4,000,000 cells or 128 MiB of text")
+        });
+    }
+    let mut rows = Vec::with_capacity(count);
+    each_row(&mut workbook, name, |row| {
+        rows.push(row);
+        true
+    })?;
+    Ok(rows)
+}
+
+/// Gives `visit` each row that is not blank, for as long as it returns true.
+fn each_row(
+    workbook: &mut Workbook<'_>,
+    sheet: &str,
+    mut visit: impl FnMut(Row) -> bool,
+) -> Result<(), Problem> {
+    let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let mut current: Option<Row> = None;
+    while let Some(cell) = reader.next_cell().map_err(damaged)? {
+        let (number, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+        let text = text_of(cell.get_value())
+            .map_err(|problem| problem.with_location(Location::at_cell(number, column + 1)))?;
+        if text.trim().is_empty() {
+            continue;
+        }
+        if column >= MAX_COLUMNS {
+            return Err(too_large("has more than 256 columns"));
+        }
+        if current.take_if(|row| row.number != number).is_some_and(|finished| !visit(finished)) {
+            return Ok(());
+        }
+        let cells = &mut current.get_or_insert(Row { number, cells: Vec::new() }).cells;
+        cells.resize(cells.len().max(column + 1), String::new());
+        cells[column] = text;
+    }
+    current.map(visit);
+    Ok(())
+}
+
+fn text_of(value: &DataRef<'_>) -> Result<String, Problem> {
+    Ok(match value {
+        DataRef::Empty => String::new(),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::SharedString(text) => (*text).to_owned(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::DateTime(time) if !(0.0..3_000_000.0).contains(&time.as_f64()) => time.as_f64().to_string(),
+        DataRef::DateTime(time) => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}")
+        }
+        DataRef::Error(error) => {
+            return Err(Problem::invalid("value", format!("the cell holds the error {error}"))
+                .with_hint("Mend its formula, or type its value."));
+        }
+    })
+}
