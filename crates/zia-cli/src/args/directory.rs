@@ -1,0 +1,75 @@
+//! `zia users`, the directory listings and `zia password-expiry`.
+
+use clap::{ArgGroup, Subcommand};
+
+use super::boolean;
+
+#[derive(Subcommand)]
+pub(crate) enum Users {
+    /// List users; the service allows 40 pages an hour
+    #[command(after_help = "Example:\n  zia users list --search grace")]
+    List {
+        /// Only names that contain this
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+    },
+    /// Show one user
+    #[command(after_help = "Example:\n  zia users get grace.sample@example.com")]
+    Get {
+        /// Its address, id or whole name
+        #[arg(value_name = "EMAIL|ID")]
+        user: String,
+    },
+    /// Create a user
+    #[command(
+        after_help = "Example:\n  zia users create ivan.sample@example.com --name 'Ivan Sample' \\\n    --group Employees --department IT"
+    )]
+    Create {
+        /// Its address, on one of the tenant's domains
+        email: String,
+        /// Its name
+        #[arg(long)]
+        name: String,
+        /// A group; repeat for more
+        #[arg(long = "group", value_name = "NAME", required = true)]
+        groups: Vec<String>,
+        /// Its department
+        #[arg(long, value_name = "NAME")]
+        department: String,
+        /// Comments
+        #[arg(long, value_name = "TEXT")]
+        comments: Option<String>,
+        /// Read its password from standard input
+        #[arg(long)]
+        password_stdin: bool,
+    },
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Entities {
+    /// List their names and ids
+    #[command(after_help = "Example:\n  zia departments list --search eng")]
+    List {
+        /// Only names that contain this
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+    },
+}
+
+#[derive(Subcommand)]
+pub(crate) enum PasswordExpiry {
+    /// Show the settings
+    #[command(after_help = "Example:\n  zia password-expiry get")]
+    Get,
+    /// Change the settings, which ZDX shares
+    #[command(after_help = "Example:\n  zia password-expiry set --enabled true --days 90")]
+    #[command(group = ArgGroup::new("change").required(true).multiple(true))]
+    Set {
+        /// Whether passwords expire at all
+        #[arg(long, group = "change", value_name = "true|false", value_parser = boolean(), hide_possible_values = true)]
+        enabled: Option<bool>,
+        /// After how many days, from 15 to 365
+        #[arg(long, group = "change")]
+        days: Option<i64>,
+    },
+}

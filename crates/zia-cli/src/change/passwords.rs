@@ -1,0 +1,143 @@
+//! Passwords for a plan: from the variables that a roster names, or generated.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use zia_admin::{csv_line, generate_password};
+use zia_model::{Change, Password, PasswordNeed, Problem, text};
+use zia_transport::private_file;
+
+use super::{Job, Marker, Terms};
+use crate::app::App;
+use crate::error::{CliError, Result};
+use crate::settings::{Profiles, variable};
+
+pub(super) struct Passwords {
+    file: Option<PathBuf>,
+    discards: bool,
+    /// The file's lines, if an unfinished run of this command left it.
+    earlier: Option<String>,
+    /// New lines for the file, by tenant.
+    lines: HashMap<String, Vec<String>>,
+}
+
+impl Passwords {
+    pub(super) fn new(terms: &Terms<'_>) -> Self {
+        Self {
+            file: terms.running.generate_passwords.clone(),
+            discards: terms.discards_passwords,
+            earlier: None,
+            lines: HashMap::new(),
+        }
+    }
+
+    pub(super) fn supply(&mut self, job: &mut Job) -> Result<()> {
+        refuse_credential_variables(job.plan.changes())?;
+        if let Some(path) = &self.file {
+            let marker = Marker::new(
+                &job.connection,
+                &format!("passwords {}", std::path::absolute(path).unwrap_or_default().display()),
+            );
+            if marker.is_set() {
+                self.earlier = std::fs::read_to_string(path).ok();
+            }
+            job.markers.push(marker);
+        }
+        let tenant = job.connection.facts.tenant.clone();
+        let mut discarded = 0;
+        job.plan.supply_passwords(|change| match (change.password_env(), self.file.is_some()) {
+            (Some(name), _) => {
+                variable(name).map(|value| Password::new(value.trim_end_matches(['\r', '\n'])))
+            }
+            (None, true) if takes_generated(change) => self.generate(change.subject(), &tenant),
+            (None, false) if self.discards && change.password_need() == PasswordNeed::Required => {
+                discarded += 1;
+                generate_password().ok()
+            }
+            (None, _) => None,
+        });
+        if discarded > 0 {
+            let message = format!(
+                "{} will get a random password that nobody knows",
+                text::counted(discarded, "account")
+            );
+            job.connection.ui.warn(
+                &message,
+                Some("Give --generate-passwords FILE to keep them, or set new ones afterwards."),
+            );
+        }
+        Ok(())
+    }
+
+    /// A password from a cut-off run is used again, since its write may yet have arrived.
+    fn generate(&mut self, login: &str, tenant: &str) -> Option<Password> {
+        let (start, end) = (csv_line([login, ""]), csv_line(["", tenant]));
+        let mut lines = self.earlier.iter().flat_map(|text| text.lines());
+        if let Some(known) =
+            lines.find_map(|line| line.strip_prefix(start.trim_end())?.strip_suffix(end.trim_end()))
+        {
+            return Some(Password::new(known));
+        }
+        let password = generate_password().ok()?;
+        self.lines.entry(tenant.to_owned()).or_default().push(csv_line([login, password.expose(), tenant]));
+        Some(password)
+    }
+
+    /// Puts the generated passwords of the plans that will run on disk, before any is sent.
+    pub(super) fn store<'j>(mut self, app: &App, jobs: impl Iterator<Item = &'j mut Job>) -> Result<()> {
+        let jobs: Vec<_> = jobs.collect();
+        let lines: Vec<_> =
+            jobs.iter().filter_map(|job| self.lines.remove(&job.connection.facts.tenant)).flatten().collect();
+        let Some(path) = self.file.filter(|_| !lines.is_empty()) else { return Ok(()) };
+        append(&path, &lines, self.earlier.is_some()).map_err(|error| match error.kind() {
+            std::io::ErrorKind::AlreadyExists => CliError::usage(
+                format!("{} already exists; nothing was changed", path.display()),
+                "Name a new file for the passwords.",
+            ),
+            _ => CliError::unwritable(&path, error),
+        })?;
+        app.ui.note(&format!(
+            "Wrote {} to {}. Hand them over, then delete the file.",
+            text::counted(lines.len(), "password"),
+            path.display()
+        ));
+        Ok(())
+    }
+}
+
+/// A password that is in use is never replaced unasked.
+fn takes_generated(change: &Change) -> bool {
+    change.password_need() == PasswordNeed::Required
+        || change
+            .account_before()
+            .is_none_or(|before| before.is_disabled() || before.password_changed().is_none())
+}
+
+fn append(path: &Path, lines: &[String], is_resumed: bool) -> std::io::Result<()> {
+    let mut file = if is_resumed {
+        std::fs::OpenOptions::new().append(true).open(path)?
+    } else {
+        private_file::create_new(path)?
+    };
+    let header = if is_resumed { "" } else { "login,password,tenant\n" };
+    file.write_all((header.to_owned() + &lines.concat()).as_bytes())?;
+    file.sync_all()
+}
+
+/// The rules know the standard credential variables. Only the profiles know their own.
+fn refuse_credential_variables(changes: &[Change]) -> Result<()> {
+    let mut named =
+        changes.iter().filter_map(|change| Some((change.subject(), change.password_env()?))).peekable();
+    let Some(profiles) = named.peek().and_then(|_| Profiles::load().ok()) else { return Ok(()) };
+    named.find(|(_, name)| profiles.reads_variable(name)).map_or(Ok(()), |(login, name)| {
+        let problem = Problem::invalid(
+            "password-env",
+            format!("password_env names {name}, which holds a profile's credentials"),
+        );
+        Err(problem
+            .with_subject(login)
+            .with_hint("Name a variable that holds only this account's first password.")
+            .into())
+    })
+}

@@ -1,0 +1,152 @@
+//! `zia doctor`.
+
+use serde_json::{Value, json};
+use zia_admin::Error;
+use zia_model::{Gap, Rank, Tenant};
+use zia_transport::ErrorKind;
+
+use crate::app::App;
+use crate::args::Format;
+use crate::connection::Connection;
+use crate::error::{CliError, Exit, Result};
+use crate::output::text::plain;
+use crate::output::{Column, View, views};
+
+const CHECKS: [&str; 7] = ["settings", "reach", "tls", "sign-in", "rank", "permissions", "zidentity"];
+const VIEW: View = View {
+    keys: &["check", "status", "detail", "remedy"],
+    columns: &[
+        Column::new("CHECK", |row| plain(&row["check"])),
+        Column::new("STATUS", |row| plain(&row["status"])),
+        Column::new("DETAIL", |row| {
+            [&row["detail"], &row["remedy"]]
+                .into_iter()
+                .filter_map(Value::as_str)
+                .collect::<Vec<_>>()
+                .join(". ")
+        })
+        .wrapping(),
+    ],
+};
+
+/// The checks so far, which run in the order of [`CHECKS`].
+#[derive(Default)]
+struct Diagnosis {
+    rows: Vec<Value>,
+    failure: Option<CliError>,
+}
+
+impl Diagnosis {
+    fn add(&mut self, status: &str, detail: &str, remedy: Option<&str>) {
+        self.rows.push(json!({ "check": CHECKS.get(self.rows.len()), "status": status, "detail": detail, "remedy": remedy }));
+    }
+
+    fn fail(mut self, error: CliError) -> Self {
+        let hint = error.problems.first().and_then(|problem| problem.hint()).unwrap_or(&error.hint);
+        self.add("failed", &error.message, Some(hint));
+        while self.rows.len() < CHECKS.len() {
+            self.add("skipped", "", None);
+        }
+        Self { failure: Some(error), ..self }
+    }
+}
+
+pub(super) async fn run(app: &App) -> Result<Exit> {
+    let tenants = app.on_each(async |connection| Ok(examine(&connection).await)).await;
+    let tenants =
+        tenants.unwrap_or_else(|error| vec![crate::app::PerTenant { label: None, result: Err(error) }]);
+    let (mut rows, mut exits) = (Vec::new(), Vec::new());
+    for tenant in tenants {
+        let diagnosis = tenant.result.unwrap_or_else(|error| Diagnosis::default().fail(error));
+        rows.extend(diagnosis.rows.into_iter().map(|row| views::of_tenant(tenant.label.as_deref(), row)));
+        // The table already says it, unless it is going to a program.
+        let ui = app.ui.about(tenant.label.as_deref());
+        exits.extend(
+            diagnosis
+                .failure
+                .map(|error| if app.ui.format == Format::Table { error.exit } else { ui.fail(&error) }),
+        );
+    }
+    app.ui.list(&VIEW, rows);
+    Ok(Exit::worst(exits))
+}
+
+async fn examine(connection: &Connection) -> Diagnosis {
+    let (facts, mut diagnosis) = (&connection.facts, Diagnosis::default());
+    diagnosis.add("ok", &format!("{}: {}", facts.sign_in, facts.route), None);
+    let tenant = connection.reader().tenant().await;
+    let stages_passed = match &tenant {
+        Err(Error::Transport(error)) if error.kind() == ErrorKind::Tls => 1,
+        Err(Error::Transport(error))
+            if matches!(error.kind(), ErrorKind::SignInRefused | ErrorKind::SignInFailed) =>
+        {
+            2
+        }
+        Err(Error::Transport(_)) => 0,
+        Err(error) if error.is(zia_admin::ServiceErrorKind::Unauthorized) => 2,
+        _ => 3,
+    };
+    let tls = if facts.uses_tls {
+        "the certificate is trusted"
+    } else {
+        "not used, as nothing leaves this machine"
+    };
+    ["the service answers", tls, "the credentials are accepted"]
+        .iter()
+        .take(stages_passed)
+        .for_each(|detail| diagnosis.add("ok", detail, None));
+    match tenant {
+        Ok(tenant) => judge_caller(&mut diagnosis, &tenant),
+        Err(error) if stages_passed < 3 => return diagnosis.fail(error.into()),
+        Err(error) => {
+            diagnosis.add("skipped", "", None);
+            let cause = CliError::from(&error);
+            let is_forbidden = error.is(zia_admin::ServiceErrorKind::Forbidden);
+            return diagnosis.fail(if is_forbidden {
+                CliError { hint: GRANT_ACCESS.to_owned(), ..cause }
+            } else {
+                cause
+            });
+        }
+    }
+    diagnosis
+}
+
+const GRANT_ACCESS: &str = "Give the caller's role full Administrators Access.";
+
+fn judge_caller(diagnosis: &mut Diagnosis, tenant: &Tenant) {
+    let caller = tenant.caller();
+    let who = caller.login().unwrap_or("the caller");
+    match caller.rank() {
+        Some(Rank::HIGHEST) => diagnosis.add("ok", &format!("{who} has rank 0"), None),
+        Some(rank) => diagnosis.add(
+            "warning",
+            &format!("{who} has rank {rank}, so higher ranks can be hidden"),
+            Some(Gap::Rank(rank).remedy()),
+        ),
+        None => diagnosis.add(
+            "warning",
+            "the caller's rank is unknown, as is usual for an OAuth client",
+            Some("The service decides what it may manage."),
+        ),
+    }
+    match caller.role().map(|role| (role.name(), role.manages_admins())) {
+        Some((name, Some(true))) => {
+            diagnosis.add("ok", &format!("the role \"{name}\" may manage admins"), None)
+        }
+        Some((name, Some(false))) => diagnosis.add(
+            "warning",
+            &format!("the role \"{name}\" can read admins but not change them"),
+            Some(GRANT_ACCESS),
+        ),
+        _ => diagnosis.add(
+            "warning",
+            "admins can be read; whether they can be changed is unknown",
+            Some("If changes are refused, give the role full Administrators Access."),
+        ),
+    }
+    match tenant.completeness().gaps().iter().find(|gap| matches!(gap, Gap::ZIdentity | Gap::NoAdmins)) {
+        Some(gap) => diagnosis.add("warning", &gap.to_string(), Some(gap.remedy())),
+        None => diagnosis.add("ok", "the service lists human admins itself", None),
+    }
+}

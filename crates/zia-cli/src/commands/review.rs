@@ -1,0 +1,158 @@
+//! `zia review`.
+
+use std::path::{Path, PathBuf};
+
+use zia_admin::AuditLog;
+use zia_admin::roster::RosterFile;
+use zia_model::review::{Activity, Checks, Difference, Evidence, Policy, Review};
+use zia_model::{AccountKind, Refusal, Roster};
+
+use super::audit_log::REPLACES_REPORT;
+use crate::app::App;
+use crate::args::review as args;
+use crate::connection::Connection;
+use crate::error::{CliError, Exit, Result};
+use crate::files;
+use crate::output::review::Reviewed;
+use crate::output::{self, html, workbook};
+
+/// The files that a review draws on, all read before anything is asked of a tenant.
+struct Inputs {
+    policy: Policy,
+    roster: Option<Roster>,
+    activity: Option<Activity>,
+    earlier: Option<Vec<Review>>,
+}
+
+pub(super) async fn run(app: &App, args: &args::Review) -> Result<Exit> {
+    let checks = Checks::standard();
+    let inputs = Inputs::load(app, args, &checks)?;
+    let tenants = app
+        .on_each(async |connection| {
+            let evidence = gather(&connection, &inputs, !args.no_activity && !app.global.dry_run).await?;
+            connection.ui.warn_if_incomplete(evidence.tenant().completeness());
+            let review = checks.review(&evidence);
+            Ok(Reviewed { since: inputs.since(&connection, &review), review })
+        })
+        .await?;
+    output::review::print(&app.ui, &tenants);
+    if let Some(path) = &args.html {
+        save(app, path, html::page(&tenants).map(String::into_bytes))?;
+    }
+    if let Some(path) = &args.xlsx {
+        save(app, path, workbook::of_reviews(&tenants))?;
+    }
+    let has_findings = tenants
+        .iter()
+        .any(|tenant| tenant.result.as_ref().is_ok_and(|reviewed| !reviewed.review.findings().is_empty()));
+    Ok(Exit::worst([
+        app.report_failures(&tenants),
+        if args.check && has_findings { Exit::Drift } else { Exit::Done },
+    ]))
+}
+
+fn save(app: &App, path: &Path, bytes: Result<Vec<u8>, impl std::fmt::Display>) -> Result<()> {
+    files::write(path, &bytes.map_err(|error| CliError::unwritable(path, error))?)?;
+    app.ui.note(&format!("Wrote {}.", path.display()));
+    Ok(())
+}
+
+impl Inputs {
+    fn load(app: &App, args: &args::Review, checks: &Checks) -> Result<Self> {
+        let sources: Vec<_> = [&args.policy, &args.roster, &args.activity, &args.since]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect();
+        [&args.html, &args.xlsx]
+            .into_iter()
+            .flatten()
+            .try_for_each(|output| files::ensure_output(output, &sources))?;
+        if args.activity.is_some() && app.has_many_tenants() {
+            return Err(CliError::usage(
+                "an audit CSV is one tenant's",
+                "Name one profile, or leave out --activity.",
+            ));
+        }
+        let roster = |path: &Path| {
+            files::usable_roster(
+                &app.ui,
+                RosterFile::load(path, &files::roster_options(path, &args.ignored)),
+                path,
+            )
+        };
+        let activity = |path: &Path| Ok(AuditLog::parse(&files::read(path)?)?.activity()?);
+        Ok(Self {
+            policy: read(&args.policy, |path| policy(path, checks))?.unwrap_or_default(),
+            roster: read(&args.roster, roster)?,
+            activity: read(&args.activity, activity)?,
+            earlier: read(&args.since, |path| Ok(Review::parse(&files::read_text(path)?)?))?,
+        })
+    }
+
+    fn since(
+        &self,
+        connection: &Connection,
+        review: &Review,
+    ) -> Option<(zia_model::Timestamp, Vec<Difference>)> {
+        let earlier = self.earlier.as_ref()?;
+        let same = earlier.iter().find(|earlier| earlier.tenant() == review.tenant());
+        let earlier = match (same, &earlier[..]) {
+            (Some(same), _) => same,
+            (None, [only]) if connection.ui.label().is_none() => {
+                connection.ui.warn(
+                    &format!(
+                        "the earlier review is of {}, and this one is of {}",
+                        only.tenant(),
+                        review.tenant()
+                    ),
+                    None,
+                );
+                only
+            }
+            (None, _) => {
+                connection.ui.warn(&format!("the earlier review does not cover {}", review.tenant()), None);
+                return None;
+            }
+        };
+        Some((earlier.time(), review.since(earlier)))
+    }
+}
+
+fn read<T>(path: &Option<PathBuf>, parse: impl FnOnce(&Path) -> Result<T>) -> Result<Option<T>> {
+    path.as_deref().map(|path| parse(path).map_err(|error| error.in_file(path))).transpose()
+}
+
+fn policy(path: &Path, checks: &Checks) -> Result<Policy> {
+    let unreadable = |error| {
+        CliError::usage(
+            format!("{} cannot be read: {error}", path.display()),
+            "A waiver needs check, reason and until (YYYY-MM-DD).",
+        )
+    };
+    let policy: Policy = files::parse_yaml(&files::read_text(path)?).map_err(unreadable)?;
+    Refusal::unless_clean(policy.validate(checks))?;
+    Ok(policy)
+}
+
+async fn gather(connection: &Connection, inputs: &Inputs, may_request_report: bool) -> Result<Evidence> {
+    let now = connection.facts.now;
+    let evidence = connection.reader().evidence(now).await?.with_policy(inputs.policy.clone());
+    let evidence = inputs.roster.clone().into_iter().fold(evidence, Evidence::with_roster);
+    if inputs.activity.is_some() || !may_request_report {
+        return Ok(inputs.activity.clone().into_iter().fold(evidence, Evidence::with_activity));
+    }
+    connection.ui.note(&format!("{REPLACES_REPORT} --no-activity skips this."));
+    let can_sign_in = evidence.holders().iter().filter(|holder| holder.kind() != Some(AccountKind::Auditor));
+    let logins: Vec<_> = can_sign_in.map(|holder| holder.login()).collect();
+    Ok(match connection.client.activity(now, inputs.policy.dormant_days(), &logins).await {
+        Ok(activity) => evidence.with_activity(activity),
+        Err(error) => {
+            connection.ui.warn(
+                &format!("last activity is unknown: {error}"),
+                Some("Download the audit log from the Admin Portal, and give --activity FILE."),
+            );
+            evidence.with_note(format!("The audit log could not be read: {error}"))
+        }
+    })
+}

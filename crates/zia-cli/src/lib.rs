@@ -1,0 +1,48 @@
+//! The `zia` command line. To use zia from Rust, see `zia-admin` and `zia-model`.
+
+mod app;
+mod args;
+mod change;
+mod commands;
+mod connection;
+mod error;
+mod files;
+mod logging;
+mod output;
+mod prompt;
+mod settings;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use app::App;
+use args::Cli;
+use error::{CliError, Exit};
+
+/// Runs `zia` on the process's arguments. It exists for the binary, and is no stable interface.
+#[doc(hidden)]
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    let app = App::new(cli.global);
+    let exit = match tokio::runtime::Builder::new_current_thread().enable_all().build() {
+        Ok(runtime) => {
+            let exit = runtime.block_on(app.run(commands::dispatch(&app, cli.command)));
+            // A name look-up that still hangs must not keep the process alive.
+            runtime.shutdown_background();
+            exit
+        }
+        Err(error) => app.ui.fail(&CliError::new(
+            Exit::Failed,
+            format!("cannot start: {error}"),
+            "Check the limits on open files.",
+        )),
+    };
+    ExitCode::from(exit as u8)
+}
+
+/// The command tree. It exists for generating manuals, and is no stable interface.
+#[doc(hidden)]
+pub fn command() -> clap::Command {
+    Cli::command()
+}

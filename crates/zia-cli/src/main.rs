@@ -1,0 +1,5 @@
+//! The `zia` command.
+
+fn main() -> std::process::ExitCode {
+    zia_cli::run()
+}

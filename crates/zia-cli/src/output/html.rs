@@ -1,0 +1,183 @@
+//! A review as one self-contained page. The template escapes every value.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use askama::Template;
+use serde_json::Value;
+use zia_model::review::{CheckStatus, Finding, Review, ReviewedRole, Severity};
+use zia_model::{Rank, RoleKind};
+
+use super::review::{Reviewed, account_rows, by_check, minute, sign_in_cell, subject_of};
+use super::text::{plain, printable};
+use super::views::{scope_cell, status_cell};
+use crate::app::PerTenant;
+
+/// As many columns as a printed page holds.
+const ROLES_PER_MATRIX: usize = 12;
+
+#[derive(Template)]
+#[template(path = "review.html")]
+struct Page<'a> {
+    title: String,
+    sections: Vec<Section<'a>>,
+    failures: Vec<(&'a str, &'a str)>,
+}
+
+struct Section<'a> {
+    name: String,
+    review: &'a Review,
+    reviewed: &'a Reviewed,
+    tiles: Vec<(&'static str, usize, &'static str)>,
+    groups: Vec<(&'a Finding, &'a [Finding])>,
+    bars: Vec<Bar>,
+    matrices: Vec<Matrix<'a>>,
+    accounts: Vec<Vec<Cell>>,
+}
+
+struct Bar {
+    role: String,
+    rank: String,
+    enabled: usize,
+    disabled: usize,
+    /// Of the longest bar.
+    scale: usize,
+}
+
+struct Matrix<'a> {
+    roles: Vec<&'a ReviewedRole>,
+    /// A feature, and each role's level with the class that shades it.
+    rows: Vec<(String, Vec<(&'static str, &'a str)>)>,
+}
+
+struct Cell {
+    text: String,
+    /// What sorting goes by, where the text would mislead.
+    order: String,
+}
+
+pub(crate) fn page(tenants: &[PerTenant<Reviewed>]) -> askama::Result<String> {
+    let sections: Vec<_> = tenants
+        .iter()
+        .filter_map(|tenant| Some(section(tenant.label.as_deref(), tenant.result.as_ref().ok()?)))
+        .collect();
+    let failures = tenants
+        .iter()
+        .filter_map(|tenant| Some((tenant.label.as_deref()?, tenant.result.as_ref().err()?.message.as_str())))
+        .collect();
+    let title = match &sections[..] {
+        [only] if tenants.len() == 1 => only.name.clone(),
+        _ => format!("{} tenants", tenants.len()),
+    };
+    let page = Page { title, sections, failures }.render()?;
+    Ok(page.lines().map(|line| printable(line.trim()) + "\n").filter(|line| line != "\n").collect())
+}
+
+fn section<'a>(label: Option<&str>, reviewed: &'a Reviewed) -> Section<'a> {
+    let review = &reviewed.review;
+    let of_severity =
+        |severity| review.findings().iter().filter(|finding| finding.severity() == severity).count();
+    let super_admins = review
+        .accounts()
+        .iter()
+        .filter(|holder| holder.rank() == Some(Rank::HIGHEST) && holder.may_be_enabled())
+        .count();
+    Section {
+        name: label
+            .map_or_else(|| review.tenant().to_owned(), |label| format!("{label} ({})", review.tenant())),
+        tiles: vec![
+            (
+                "plain",
+                review.accounts().len(),
+                if review.is_complete() { "Accounts" } else { "Accounts seen" },
+            ),
+            ("plain", super_admins, if review.is_complete() { "Super admins" } else { "Super admins seen" }),
+            ("high", of_severity(Severity::High), "High findings"),
+            ("medium", of_severity(Severity::Medium), "Medium findings"),
+            ("low", of_severity(Severity::Low), "Low findings"),
+            (
+                "plain",
+                review.checks().iter().filter(|check| check.status() == CheckStatus::NotAssessed).count(),
+                "Checks not assessed",
+            ),
+        ],
+        groups: by_check(review.findings()).collect(),
+        bars: bars(review),
+        matrices: matrices(review),
+        accounts: account_rows(review).iter().map(|row| cells(row, review)).collect(),
+        review,
+        reviewed,
+    }
+}
+
+fn bars(review: &Review) -> Vec<Bar> {
+    let mut counts: BTreeMap<_, (usize, usize)> = BTreeMap::new();
+    for holder in review.accounts() {
+        let count = counts
+            .entry((std::cmp::Reverse(holder.rank()), holder.role().unwrap_or("Role unknown")))
+            .or_default();
+        *if holder.may_be_enabled() { &mut count.0 } else { &mut count.1 } += 1;
+    }
+    let scale = counts.values().map(|(enabled, disabled)| enabled + disabled).max().unwrap_or(1);
+    let bar = |((rank, role), (enabled, disabled)): ((std::cmp::Reverse<Option<Rank>>, &str), _)| Bar {
+        role: role.to_owned(),
+        rank: rank.0.map_or("no rank".to_owned(), |rank| format!("rank {rank}")),
+        enabled,
+        disabled,
+        scale,
+    };
+    counts.into_iter().map(bar).collect()
+}
+
+fn matrices(review: &Review) -> Vec<Matrix<'_>> {
+    let roles: Vec<_> = review.roles().iter().filter(|role| role.kind() != RoleKind::Auditor).collect();
+    let granted = roles.iter().flat_map(|role| role.permissions()).filter(|(_, level)| *level != "NONE");
+    let features: BTreeSet<_> = granted.map(|(feature, _)| feature).collect();
+    let matrices = roles.chunks(ROLES_PER_MATRIX).map(|roles| Matrix {
+        roles: roles.to_vec(),
+        rows: features
+            .iter()
+            .map(|feature| {
+                (feature.replace('_', " "), roles.iter().map(|role| level(role, feature)).collect())
+            })
+            .collect(),
+    });
+    matrices.filter(|matrix| !matrix.rows.is_empty()).collect()
+}
+
+fn level<'a>(role: &'a ReviewedRole, feature: &str) -> (&'static str, &'a str) {
+    match role.permissions().get(feature).map(String::as_str) {
+        None if role.rank().is_none() => ("none", "?"),
+        None | Some("NONE") => ("none", "–"),
+        Some("READ_ONLY") => ("read", "Read"),
+        Some("READ_WRITE") => ("full", "Full"),
+        Some(other) => ("full", other),
+    }
+}
+
+fn cells(row: &Value, review: &Review) -> Vec<Cell> {
+    let or_unknown = |text: String| if text == "-" { "unknown".to_owned() } else { text };
+    let text = |text: String| Cell { order: String::new(), text };
+    let number = |key: &str, absent: &str| Cell {
+        text: row[key].as_i64().map_or(absent.to_owned(), |number| number.to_string()),
+        order: row[key].as_i64().unwrap_or(i64::from(i32::MAX)).to_string(),
+    };
+    let is_auditor = row["kind"] == "auditor";
+    let last_activity = match (row["last_activity"].as_str(), review.activity_from()) {
+        (Some(day), _) => text(day.to_owned()),
+        (None, Some(from)) => Cell { text: format!("none since {from}"), order: "0".to_owned() },
+        (None, None) => text("unknown".to_owned()),
+    };
+    vec![
+        text(plain(&row["login"])),
+        text(or_unknown(plain(&row["name"]))),
+        text(or_unknown(plain(&row["kind"]))),
+        text(or_unknown(plain(&row["role"]))),
+        number("rank", if is_auditor { "–" } else { "unknown" }),
+        text(if is_auditor { "–".to_owned() } else { or_unknown(scope_cell(row)) }),
+        text(status_cell(row)),
+        text(sign_in_cell(row)),
+        number("password_age_days", if row["password_login"] == false { "–" } else { "unknown" }),
+        last_activity,
+        text(plain(&row["findings"])),
+    ]
+}

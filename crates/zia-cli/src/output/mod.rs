@@ -1,0 +1,241 @@
+//! The terminal. Results go to standard output, and everything else to standard error.
+
+pub(crate) mod html;
+pub(crate) mod plan;
+pub(crate) mod review;
+mod table;
+pub(crate) mod text;
+pub(crate) mod views;
+pub(crate) mod workbook;
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Arc, Mutex};
+
+use anstyle::{AnsiColor, Style};
+use serde_json::Value;
+use zia_model::{Completeness, Problem};
+
+pub(crate) use table::{Column, View};
+
+use crate::args::Format;
+use crate::error::{CliError, Exit};
+use text::{printable, wrapped};
+
+pub(crate) const BOLD: Style = Style::new().bold();
+pub(crate) const RED: Style = AnsiColor::Red.on_default().bold();
+pub(crate) const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
+pub(crate) const GREEN: Style = AnsiColor::Green.on_default().bold();
+const DIM: Style = Style::new().dimmed();
+
+/// Of one kind of warning. Errors are never held back.
+const WARNINGS_SHOWN: usize = 20;
+
+#[derive(Clone)]
+pub(crate) struct Ui {
+    pub(crate) format: Format,
+    /// The tenant that messages are about, when there are several.
+    label: Option<String>,
+    state: Arc<Mutex<State>>,
+}
+
+#[derive(Default)]
+struct State {
+    output_failure: Option<io::Error>,
+    has_progress_line: bool,
+}
+
+impl Ui {
+    pub(crate) fn new(format: Format) -> Self {
+        Self { format, label: None, state: Arc::default() }
+    }
+
+    pub(crate) fn about(&self, label: Option<&str>) -> Self {
+        Self { label: label.map(str::to_owned), ..self.clone() }
+    }
+
+    pub(crate) fn label(&self) -> Option<&str> {
+        self.label.as_deref()
+    }
+
+    /// The width to fit results to; none when they go to a file or a pipe and `COLUMNS` is unset.
+    pub(crate) fn width(&self) -> Option<usize> {
+        width_of(io::stdout())
+    }
+
+    /// Prints text of our own, whose styles go where the terminal or `NO_COLOR` wants none.
+    pub(crate) fn print(&self, text: &str) {
+        self.emit(anstream::stdout().lock(), text.as_bytes());
+    }
+
+    pub(crate) fn print_bytes(&self, bytes: &[u8]) {
+        self.emit(io::stdout().lock(), bytes);
+    }
+
+    pub(crate) fn print_json(&self, value: &Value) {
+        self.print_bytes(text::json(value).as_bytes());
+    }
+
+    /// Prints rows in the chosen format.
+    pub(crate) fn list(&self, view: &View, rows: Vec<Value>) {
+        match self.format {
+            Format::Json => self.print_json(&Value::Array(rows)),
+            Format::Csv => self.print_bytes(view.csv(&rows).as_bytes()),
+            Format::Markdown => self.print(&view.markdown(&rows)),
+            Format::Table if rows.is_empty() => self.note("Nothing to list."),
+            Format::Table => self.print(&view.table(&rows, self.width())),
+        }
+    }
+
+    /// Prints one record in the chosen format.
+    pub(crate) fn show(&self, record: &Value) {
+        match self.format {
+            Format::Json => self.print_json(record),
+            Format::Csv => self.print_bytes(table::csv_of_record(record).as_bytes()),
+            Format::Markdown => self.print(&table::markdown_of_record(record)),
+            Format::Table => self.print(&table::fields_of_record(record, self.width())),
+        }
+    }
+
+    /// A closed pipe is silent, and the command still runs to its end and signs out.
+    fn emit(&self, mut stream: impl Write, bytes: &[u8]) {
+        self.clear_progress();
+        if let Err(error) = stream.write_all(bytes).and_then(|()| stream.flush())
+            && error.kind() != io::ErrorKind::BrokenPipe
+        {
+            self.with_state(|state| state.output_failure = Some(error));
+        }
+    }
+
+    pub(crate) fn take_failure(&self) -> Option<CliError> {
+        let error = self.with_state(|state| state.output_failure.take())?;
+        Some(CliError::new(
+            Exit::Failed,
+            format!("cannot write the result: {error}"),
+            "Check where standard output goes.",
+        ))
+    }
+
+    pub(crate) fn note(&self, text: &str) {
+        self.message("", Style::new(), text, None);
+    }
+
+    pub(crate) fn trace(&self, text: &str) {
+        self.aside(&format!("{DIM}{}{DIM:#}\n", printable(&self.labelled(text))));
+    }
+
+    pub(crate) fn warn(&self, text: &str, hint: Option<&str>) {
+        self.message("warning: ", YELLOW, text, hint);
+    }
+
+    pub(crate) fn warn_if_incomplete(&self, completeness: &Completeness) {
+        if let Some(gap) = completeness.gaps().first() {
+            self.warn(&completeness.to_string(), Some(gap.remedy()));
+        }
+    }
+
+    /// Shows an error, and gives its exit code.
+    pub(crate) fn fail(&self, error: &CliError) -> Exit {
+        if error.problems.is_empty() {
+            self.message("error: ", RED, &error.message, None);
+            error.details.iter().for_each(|line| self.aside(&format!("{}\n", printable(line))));
+            self.hint(Some(&error.hint));
+        }
+        self.problems(&error.problems, error.file.as_deref());
+        error.exit
+    }
+
+    pub(crate) fn problems(&self, problems: &[Problem], file: Option<&str>) {
+        let mut counts = std::collections::BTreeMap::new();
+        for problem in problems {
+            let place = match (file, problem.location()) {
+                (Some(file), Some(location)) => format!("{file}, {location}: "),
+                (Some(file), None)
+                    if problem.subject().is_none()
+                        && problem.level() != zia_model::Level::Forbidden
+                        && problem.id() != "rank-unknown" =>
+                {
+                    format!("{file}: ")
+                }
+                _ => String::new(),
+            };
+            let count = counts.entry(problem.id()).or_insert(0);
+            *count += usize::from(!problem.is_error());
+            match problem.is_error() {
+                true => self.message("error: ", RED, &format!("{place}{problem}"), problem.hint()),
+                false if *count <= WARNINGS_SHOWN => self.warn(&format!("{place}{problem}"), problem.hint()),
+                false => {}
+            }
+        }
+        for (id, count) in counts.into_iter().filter(|(_, count)| *count > WARNINGS_SHOWN) {
+            self.warn(
+                &format!("{} more like that ({id})", count - WARNINGS_SHOWN),
+                Some("-o json lists them all."),
+            );
+        }
+    }
+
+    /// On a terminal one line is rewritten. In a log each step gets its own.
+    pub(crate) fn progress(&self, text: &str) {
+        let line = printable(&self.labelled(text));
+        match width_of(io::stderr()).filter(|_| io::stderr().is_terminal()) {
+            Some(width) => {
+                self.aside(&line.chars().take(width.saturating_sub(1)).collect::<String>());
+                self.with_state(|state| state.has_progress_line = true);
+            }
+            None => self.aside(&format!("{line}\n")),
+        }
+    }
+
+    pub(crate) fn ask(&self, question: &str) {
+        self.aside(&format!("{BOLD}{}{BOLD:#}", printable(question)));
+    }
+
+    /// Prints text of our own on standard error.
+    pub(crate) fn aside(&self, text: &str) {
+        self.clear_progress();
+        // There is nowhere left to report that standard error is broken.
+        let _ = anstream::stderr().lock().write_all(text.as_bytes());
+    }
+
+    fn message(&self, heading: &str, style: Style, text: &str, hint: Option<&str>) {
+        let whole =
+            wrapped(&format!("{heading}{}", printable(&self.labelled(text))), width_of(io::stderr()), 2);
+        let rest = whole.strip_prefix(heading.trim_end()).unwrap_or(&whole);
+        self.aside(&format!("{style}{}{style:#}{rest}\n", heading.trim_end()));
+        self.hint(hint);
+    }
+
+    fn hint(&self, hint: Option<&str>) {
+        if let Some(hint) = hint.filter(|hint| !hint.is_empty()) {
+            self.aside(&format!(
+                "{}\n",
+                wrapped(&format!("  hint: {}", printable(hint)), width_of(io::stderr()), 8)
+            ));
+        }
+    }
+
+    fn labelled(&self, text: &str) -> String {
+        self.label.as_ref().map_or_else(|| text.to_owned(), |label| format!("[{label}] {text}"))
+    }
+
+    fn clear_progress(&self) {
+        if self.with_state(|state| std::mem::take(&mut state.has_progress_line)) {
+            let _ = write!(
+                io::stderr(),
+                "\r{}\r",
+                " ".repeat(width_of(io::stderr()).unwrap_or(1).saturating_sub(1))
+            );
+        }
+    }
+
+    fn with_state<T>(&self, act: impl FnOnce(&mut State) -> T) -> T {
+        act(&mut self.state.lock().unwrap_or_else(std::sync::PoisonError::into_inner))
+    }
+}
+
+fn width_of(stream: impl IsTerminal) -> Option<usize> {
+    let stated = crate::settings::variable("COLUMNS").and_then(|columns| columns.parse::<u16>().ok());
+    let measured =
+        || stream.is_terminal().then(|| terminal_size::terminal_size().map_or(80, |(width, _)| width.0));
+    stated.or_else(measured).map(|width| usize::from(width).max(20))
+}

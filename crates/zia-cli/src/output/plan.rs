@@ -1,0 +1,219 @@
+//! Plans and their results: as JSON, as a diff for people, and as Markdown.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use anstyle::Style;
+use serde_json::{Value, json};
+use zia_admin::{Estimate, Outcome};
+use zia_model::text::counted;
+use zia_model::{Action, Change, FieldChange, Gap, Plan, Problem, Target};
+
+use super::text::{markdown, plain, printable, wrapped};
+use super::{BOLD, Column, GREEN, RED, View, YELLOW, views};
+
+const UNMENTIONED_SHOWN: usize = 50;
+
+pub(crate) fn change_json(plan: &Plan, change: &Change) -> Value {
+    let mut row = json!({ "action": change.action(), "target": change.target().as_str() });
+    match change.target() {
+        Target::Account | Target::User => row["login"] = change.subject().into(),
+        Target::Role => {
+            row["role"] = change.subject().into();
+            row["holders"] =
+                change.role_after().or(change.role_before()).map(|role| plan.holders(role)).into();
+        }
+        _ => {}
+    }
+    row["fields"] = json!(change.fields());
+    row["provisions_user"] = change.new_user().is_some().into();
+    row["gains"] = plan.gains(change).into();
+    row["irreversible"] = change.irreversible().into();
+    row
+}
+
+pub(crate) fn outcome_json(plan: &Plan, outcome: &Outcome) -> Value {
+    let mut row = change_json(plan, outcome.change());
+    row["result"] = outcome.status().as_str().into();
+    row["effect"] = json!(outcome.effect());
+    row["error"] = outcome.error().map(ToString::to_string).into();
+    row
+}
+
+pub(crate) fn plan_json(plan: &Plan, problems: &[Problem]) -> Value {
+    let completeness = plan.tenant().completeness();
+    json!({
+        "tenant": plan.tenant().name(),
+        "complete": completeness.is_complete(),
+        "incomplete_because": completeness.gaps().iter().map(Gap::to_string).collect::<Vec<_>>(),
+        "changes": plan.changes().iter().map(|change| change_json(plan, change)).collect::<Vec<_>>(),
+        "unmentioned": plan.unmentioned(),
+        "unverified": plan.unverified(),
+        "problems": problems.iter().map(views::problem).collect::<Vec<_>>(),
+        "estimate_seconds": Estimate::of(plan).duration().as_secs_f64().ceil() as u64,
+    })
+}
+
+fn subject_cell(row: &Value) -> String {
+    match (row["login"].as_str(), row["role"].as_str()) {
+        (Some(login), _) => login.to_owned(),
+        (_, Some(role)) => format!("role {role}"),
+        _ => plain(&row["target"]),
+    }
+}
+
+pub(crate) const CHANGES: View = View {
+    keys: &["action", "target", "login", "role", "fields", "gains", "irreversible", "result", "error"],
+    columns: &[
+        Column::new("RESULT", |row| plain(&row["result"])),
+        Column::new("ACTION", |row| plain(&row["action"])),
+        Column::new("WHAT", subject_cell),
+    ],
+};
+
+pub(crate) fn title(change: &Change) -> String {
+    let noun = match (change.target(), change.account_before().or(change.account_after())) {
+        (_, Some(account)) => format!("{} ", account.kind()),
+        (Target::PasswordExpiry, _) => String::new(),
+        (target, None) => format!("{target} "),
+    };
+    format!("{} {noun}{}", change.action(), change.subject())
+}
+
+fn field_text(action: Action, field: &FieldChange) -> String {
+    let show = |value: &Value| match value {
+        Value::Null => "(unknown)".to_owned(),
+        Value::String(text) if text.is_empty() => "(none)".to_owned(),
+        other => plain(other),
+    };
+    match action {
+        Action::Update if field.field() != "password" => {
+            format!("{}: {} -> {}", field.field(), show(field.before()), show(field.after()))
+        }
+        Action::Delete => format!("{}: {}", field.field(), show(field.before())),
+        _ => format!("{}: {}", field.field(), show(field.after())),
+    }
+}
+
+fn detail_lines(change: &Change) -> Vec<String> {
+    let is_news = |field: &FieldChange| {
+        !(change.action() == Action::Create && field.field() == "email" && field.after() == change.subject())
+    };
+    let mut lines: Vec<_> = change
+        .fields()
+        .into_iter()
+        .filter(is_news)
+        .map(|field| field_text(change.action(), &field))
+        .collect();
+    lines.extend(change.new_user().map(|_| "its user is provisioned first".to_owned()));
+    lines
+}
+
+fn summary(plan: &Plan) -> String {
+    let actions = [Action::Create, Action::Update, Action::Convert, Action::Delete];
+    let count = |action| plan.changes().iter().filter(|change| change.action() == action).count();
+    let counts: Vec<_> = actions
+        .into_iter()
+        .filter(|action| count(*action) > 0)
+        .map(|action| format!("{} to {action}", count(action)))
+        .collect();
+    match (counts.is_empty(), plan.unverified().len()) {
+        (true, 0) => "No changes.".to_owned(),
+        (true, unverified) => {
+            format!("No changes, but {} could not be checked.", counted(unverified, "removal"))
+        }
+        (false, _) => format!(
+            "{}. About {} under the service's limits.",
+            counts.join(", "),
+            in_words(Estimate::of(plan).duration())
+        ),
+    }
+}
+
+pub(crate) fn in_words(duration: Duration) -> String {
+    match duration.as_secs_f64().ceil() as u64 {
+        seconds @ ..120 => format!("{seconds} s"),
+        seconds @ ..7_200 => format!("{} min", seconds.div_ceil(60)),
+        seconds => format!("{} h {} min", seconds / 3_600, seconds % 3_600 / 60),
+    }
+}
+
+fn unmentioned(plan: &Plan) -> Option<String> {
+    let logins = plan.unmentioned();
+    let more = logins
+        .len()
+        .checked_sub(UNMENTIONED_SHOWN + 1)
+        .map(|more| format!(", and {} more (-o json lists them)", more + 1));
+    let shown = logins.get(..UNMENTIONED_SHOWN).unwrap_or(logins).join(", ");
+    (!logins.is_empty())
+        .then(|| format!("Not in the roster, and left alone: {shown}{}", more.unwrap_or_default()))
+}
+
+pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> String {
+    let mut text = String::new();
+    let mut line = |style: Style, indent: usize, content: &str| {
+        let laid_out = wrapped(&format!("{}{}", " ".repeat(indent), printable(content)), width, indent + 2);
+        let _ = writeln!(text, "{style}{laid_out}{style:#}");
+    };
+    line(BOLD, 0, &format!("Plan for {}", heading(plan, label)));
+    for change in plan.changes() {
+        let (sign, style) = match change.action() {
+            Action::Create => ('+', GREEN),
+            Action::Update => ('~', YELLOW),
+            _ => ('-', RED),
+        };
+        line(Style::new(), 0, "");
+        line(style, 0, &format!("{sign} {}", title(change)));
+        detail_lines(change).iter().for_each(|detail| line(Style::new(), 4, detail));
+        plan.gains(change).iter().for_each(|gain| line(YELLOW, 4, &format!("! gains privilege: {gain}")));
+        change.irreversible().iter().for_each(|loss| line(RED, 4, &format!("! cannot be undone: {loss}")));
+    }
+    line(Style::new(), 0, "");
+    unmentioned(plan).iter().for_each(|note| line(Style::new(), 0, note));
+    line(BOLD, 0, &summary(plan));
+    text
+}
+
+pub(crate) fn as_markdown(plan: &Plan, label: Option<&str>, problems: &[Problem]) -> String {
+    let mut text =
+        format!("### Plan for {}\n\n{}\n\n", markdown(&heading(plan, label)), markdown(&summary(plan)));
+    let completeness = plan.tenant().completeness();
+    if !completeness.is_complete() {
+        let _ = writeln!(text, "> **Warning:** {}.\n", markdown(&completeness.to_string()));
+    }
+    if !plan.changes().is_empty() {
+        text.push_str("| Change | Fields | Take note |\n|---|---|---|\n");
+    }
+    for change in plan.changes() {
+        let fields: Vec<_> = detail_lines(change).iter().map(|detail| markdown(detail)).collect();
+        let gains =
+            plan.gains(change).into_iter().map(|gain| format!("**Gains privilege:** {}", markdown(&gain)));
+        let notes: Vec<_> = gains
+            .chain(change.irreversible().into_iter().map(|loss| format!("**Cannot be undone:** {loss}")))
+            .collect();
+        let _ = writeln!(
+            text,
+            "| {} | {} | {} |",
+            markdown(&title(change)),
+            fields.join("<br>"),
+            notes.join("<br>")
+        );
+    }
+    text.push('\n');
+    for problem in problems {
+        let _ = writeln!(
+            text,
+            "- **{}:** {}",
+            if problem.is_error() { "Error" } else { "Warning" },
+            markdown(&problem.to_string())
+        );
+    }
+    text + &unmentioned(plan).map(|note| format!("\n{}\n\n", markdown(&note))).unwrap_or_default()
+}
+
+fn heading(plan: &Plan, label: Option<&str>) -> String {
+    label.map_or_else(
+        || plan.tenant().name().to_owned(),
+        |label| format!("{label} ({})", plan.tenant().name()),
+    )
+}

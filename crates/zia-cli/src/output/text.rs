@@ -1,0 +1,74 @@
+//! Making a tenant's text safe to show.
+
+use serde_json::Value;
+use unicode_width::UnicodeWidthStr;
+use zia_model::text::is_control_code;
+
+/// `text` on one line, with control codes spelt out so that they can neither act nor hide.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.replace("\r\n", "\n").chars() {
+        match c {
+            '\n' | '\r' | '\t' | '\u{2028}' | '\u{2029}' => shown.push(' '),
+            c if is_control_code(c) => shown.extend(c.escape_unicode()),
+            c => shown.push(c),
+        }
+    }
+    shown
+}
+
+/// The same, and inert in Markdown.
+pub(crate) fn markdown(text: &str) -> String {
+    let mut shown = String::new();
+    for c in printable(text).chars() {
+        match c {
+            '<' => shown.push_str("&lt;"),
+            '&' => shown.push_str("&amp;"),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' => shown.extend(['\\', c]),
+            c => shown.push(c),
+        }
+    }
+    shown
+}
+
+/// Indented JSON. The control codes that JSON allows as they are get escaped too.
+pub(crate) fn json(value: &Value) -> String {
+    let text = format!("{value:#}\n");
+    if !text.contains(is_control_code) {
+        return text;
+    }
+    text.chars()
+        .map(|c| if is_control_code(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
+        .collect()
+}
+
+/// A JSON value in a few words. What is unknown is a dash.
+pub(crate) fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => "-".to_owned(),
+        Value::Bool(flag) => if *flag { "yes" } else { "no" }.to_owned(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join("; "),
+        other => other.to_string(),
+    }
+}
+
+/// Breaks one line at its spaces, indenting the lines after the first. A word is never broken,
+/// so that a path or a login can be copied.
+pub(crate) fn wrapped(line: &str, width: Option<usize>, indent: usize) -> String {
+    let Some(width) = width else { return line.to_owned() };
+    let (mut text, mut column) = (String::new(), 0);
+    for (index, word) in line.split(' ').enumerate() {
+        if column > indent && column + 1 + word.width() > width {
+            text.push('\n');
+            text.push_str(&" ".repeat(indent));
+            column = indent;
+        } else if index > 0 {
+            text.push(' ');
+            column += 1;
+        }
+        text.push_str(word);
+        column += word.width();
+    }
+    text
+}

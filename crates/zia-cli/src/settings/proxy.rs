@@ -1,0 +1,56 @@
+//! The way out through a company's network.
+
+use std::path::Path;
+
+use zia_transport::{Endpoints, NetworkOptions};
+
+use super::{Values, variable};
+use crate::error::Result;
+use crate::files;
+
+/// A profile's own CA file. It is not an environment variable, hence its shape.
+pub(super) const CA_FILE: &str = "ca_cert";
+
+pub(super) fn network(values: &Values, endpoints: &Endpoints, is_one_api: bool) -> Result<NetworkOptions> {
+    let mut network = with_proxy(values, endpoints, is_one_api);
+    if let Some(path) = values.get(CA_FILE) {
+        network = network.with_certificates(files::read(Path::new(path))?);
+    }
+    // Only Linux's trust store reads this variable by itself.
+    if let Some(path) =
+        variable("SSL_CERT_FILE").filter(|_| !cfg!(target_os = "linux") && endpoints.uses_tls())
+    {
+        network = network.with_certificates(files::read(Path::new(&path))?);
+    }
+    Ok(network)
+}
+
+/// The vendor's own settings come first, then the standard variables.
+fn with_proxy(values: &Values, endpoints: &Endpoints, is_one_api: bool) -> NetworkOptions {
+    let either_case = |name: &str| variable(&name.to_lowercase()).or_else(|| variable(name));
+    let no_proxy = either_case("NO_PROXY").unwrap_or_default();
+    let through = |url: &str| NetworkOptions::default().with_proxy(url.trim(), &no_proxy);
+
+    let prefixes = ["ZIA_CLIENT_PROXY_", "ZSCALER_CLIENT_PROXY_"];
+    for prefix in &prefixes[usize::from(is_one_api)..] {
+        let part = |name: &str| values.get(&format!("{prefix}{name}"));
+        if let Some(host) = part("HOST") {
+            let network = through(
+                &part("PORT").map_or_else(|| host.to_owned(), |port| format!("{}:{port}", host.trim())),
+            );
+            return part("USERNAME").into_iter().fold(network, |network, name| {
+                network.with_proxy_login(name, part("PASSWORD").unwrap_or_default())
+            });
+        }
+    }
+    let standard = if endpoints.origin().starts_with("https:") {
+        ["HTTPS_PROXY", "ALL_PROXY", "HTTP_PROXY"]
+    } else {
+        ["HTTP_PROXY", "ALL_PROXY", "HTTPS_PROXY"]
+    };
+    let url = values
+        .get("ZSCALER_HTTP_PROXY")
+        .map(str::to_owned)
+        .or_else(|| standard.into_iter().find_map(either_case));
+    url.map_or_else(NetworkOptions::default, |url| through(&url))
+}
