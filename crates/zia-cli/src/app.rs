@@ -126,12 +126,12 @@ impl App {
             for name in profiles.select(&self.global.profile)? {
                 let label = self.has_many_tenants().then(|| name.clone());
                 tenants.push(PerTenant {
-                    result: connector.to_profile(&profiles, &name, label.as_deref()).map(Rc::new),
+                    result: connector.open_profile(&profiles, &name, label.as_deref()).map(Rc::new),
                     label,
                 });
             }
         } else {
-            tenants.push(PerTenant { label: None, result: connector.to_default().map(Rc::new) });
+            tenants.push(PerTenant { label: None, result: connector.open_default().map(Rc::new) });
         }
         self.connections.borrow_mut().extend(tenants.iter().filter_map(|tenant| tenant.result.clone().ok()));
         if !self.is_listening.replace(true) {

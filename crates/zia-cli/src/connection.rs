@@ -24,13 +24,14 @@ use crate::settings::{self, Profiles, Settings, Source};
 const SIGN_OUT_TIME: Duration = Duration::from_secs(40);
 
 type Live = SignIn<Retry<Paced<Logged<Http>>>>;
+type Tape = Recorder<Arc<dyn Transport>>;
 
 pub(crate) struct Connection {
     pub(crate) client: Client,
     pub(crate) ui: Ui,
     pub(crate) facts: Facts,
     live: Option<Arc<Live>>,
-    recording: Option<(Arc<Recorder<Arc<dyn Transport>>>, PathBuf)>,
+    recording: Option<(Arc<Tape>, PathBuf)>,
 }
 
 /// What a command knows of a connection without asking the service. A recording keeps these.
@@ -119,7 +120,7 @@ impl<'a> Connector<'a> {
         Self { global, ui, interrupt, networks: HashMap::new() }
     }
 
-    pub(crate) fn to_default(&mut self) -> Result<Connection> {
+    pub(crate) fn open_default(&mut self) -> Result<Connection> {
         let parts = self.parts(None);
         match (&self.global.replay, self.global.demo) {
             (Some(path), _) => self.replay(path, parts),
@@ -128,7 +129,7 @@ impl<'a> Connector<'a> {
         }
     }
 
-    pub(crate) fn to_profile(
+    pub(crate) fn open_profile(
         &mut self,
         profiles: &Profiles,
         name: &str,

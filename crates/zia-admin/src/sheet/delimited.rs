@@ -106,7 +106,9 @@ impl Iterator for Rows<'_> {
 
 /// Whether a spreadsheet would run this as a formula, or would once its leading apostrophes are gone.
 fn is_formula_like(cell: &str) -> bool {
-    cell.trim_start_matches('\'').trim_start().starts_with(['=', '+', '-', '@'])
+    text::tidy(cell)
+        .trim_start_matches(|c: char| c == '\'' || c.is_whitespace())
+        .starts_with(['=', '+', '-', '@'])
 }
 
 /// Undoes what [`csv_line`] does to a formula.
@@ -126,7 +128,7 @@ pub(crate) fn line<S: AsRef<str>>(cells: impl IntoIterator<Item = S>, delimiter:
         let cell = cell.as_ref().replace(text::is_control_code, "");
         let cell = cell.trim_start_matches(['\t', '\n']);
         let is_number = cell.parse::<i64>().is_ok() && !cell.starts_with('+');
-        if is_formula_like(&text::tidy(cell)) && !is_number { format!("'{cell}") } else { cell.to_owned() }
+        if is_formula_like(cell) && !is_number { format!("'{cell}") } else { cell.to_owned() }
     });
     let mut writer =
         csv::WriterBuilder::new().delimiter(delimiter).buffer_capacity(256).from_writer(Vec::new());

@@ -1,1 +1,16 @@
-//! x
+//! zia-admin against the simulator and against scripted replies. "Case N" names a way in which
+//! another client has failed its users; `docs/testing.md` lists them.
+
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod audit;
+mod exactly_once;
+mod faults;
+mod listing;
+mod long_run;
+mod readers;
+mod rosters;
+mod sequences;
+mod strategies;
+mod tenant;
+mod updates;

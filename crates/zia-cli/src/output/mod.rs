@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 
 use anstyle::{AnsiColor, Style};
 use serde_json::Value;
-use zia_model::{Completeness, Problem};
+use zia_model::{Completeness, Level, Problem};
 
 pub(crate) use table::{Column, View};
 
@@ -149,11 +149,7 @@ impl Ui {
         for problem in problems {
             let place = match (file, problem.location()) {
                 (Some(file), Some(location)) => format!("{file}, {location}: "),
-                (Some(file), None)
-                    if problem.subject().is_none()
-                        && problem.level() != zia_model::Level::Forbidden
-                        && problem.id() != "rank-unknown" =>
-                {
+                (Some(file), None) if problem.subject().is_none() && problem.level() == Level::Invalid => {
                     format!("{file}: ")
                 }
                 _ => String::new(),

@@ -118,14 +118,13 @@ impl Planner<'_> {
         }
     }
 
-    /// Returns whether there is anything to change.
     pub(super) fn update_account(
         &mut self,
         account: &Account,
         spec: &AccountSpec,
         disabled: Option<bool>,
         comparison: Comparison,
-    ) -> bool {
+    ) {
         let mut draft = self.plain_differences(account, spec, disabled, comparison);
         if let Some(kind) = spec.kind.filter(|kind| *kind != account.kind()) {
             self.report(account.login(), kind_is_fixed(account.kind(), kind).with_field("kind"));
@@ -154,7 +153,7 @@ impl Planner<'_> {
             }
         }
         if draft.asked.is_empty() && spec.password.is_none() {
-            return false;
+            return;
         }
 
         let wanted = Record::Account(Account::from_wire(draft.record));
@@ -170,7 +169,6 @@ impl Planner<'_> {
             change.sets_password = true;
         }
         self.add(change);
-        true
     }
 
     pub(super) fn convert_account(&mut self, account: &Account, spec: &AccountSpec) {

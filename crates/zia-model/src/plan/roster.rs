@@ -177,9 +177,7 @@ impl Planner<'_> {
             Some(how) => {
                 let spec = AccountSpec::new(account.login());
                 match how {
-                    Removal::Disable => {
-                        drop(self.update_account(account, &spec, Some(true), Comparison::Tidied))
-                    }
+                    Removal::Disable => self.update_account(account, &spec, Some(true), Comparison::Tidied),
                     Removal::Convert => self.convert_account(account, &spec),
                     Removal::Delete => self.delete_account(account),
                 }

@@ -9,7 +9,7 @@ use super::planner::Planner;
 use super::{Fingerprints, Terms};
 use crate::change::Edit;
 use crate::change::exchange::stale;
-use crate::{Account, Change, Plan, Problem, Record, Target, Tenant, TenantId, text};
+use crate::{Change, Plan, Problem, Record, Target, Tenant, TenantId, text};
 
 const FORMAT: &str = "zia-plan";
 const VERSION: u64 = 1;
@@ -207,7 +207,7 @@ impl Planner<'_> {
 }
 
 fn account_fingerprint(tenant: &Tenant, login: &str) -> Option<String> {
-    tenant.account(login).map(Account::clone).map(|account| fingerprint(&Record::Account(account)))
+    tenant.account(login).map(|account| fingerprint(&Record::Account(account.clone())))
 }
 
 fn role_fingerprint(tenant: &Tenant, name: &str) -> Option<String> {
