@@ -1,1 +1,19 @@
-//! x
+//! The real binary, in an empty home folder, against servers on loopback. "Case N" names a way in
+//! which another client has failed its users; `docs/testing.md` lists them.
+
+#![cfg(unix)]
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod article;
+mod command_line;
+mod contract;
+mod incomplete;
+mod interruptions;
+mod many_tenants;
+mod network;
+mod review;
+mod rosters;
+mod secrets;
+mod settings;
+mod sign_in;
+mod support;

@@ -10,7 +10,7 @@ use crate::app::{App, PerTenant};
 use crate::args::Format;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit};
-use crate::output::plan::{CHANGES, outcome_json, plan_json, title};
+use crate::output::plan::{CHANGES, outcome_json, plan_json, title, with_fields_in_words};
 use crate::output::{Ui, views};
 
 /// Shows a run's failures and what became of its changes, and gives its exit code.
@@ -123,7 +123,7 @@ pub(crate) fn print(app: &App, tenants: &[PerTenant<Job>]) {
     }
     let rows = document["changes"].as_array_mut().map(std::mem::take).unwrap_or_default();
     if app.ui.format == Format::Csv {
-        return app.ui.list(&CHANGES, rows);
+        return app.ui.list(&CHANGES, rows.into_iter().map(with_fields_in_words).collect());
     }
     let count = |status: Status| rows.iter().filter(|row| row["result"] == status.as_str()).count();
     let summary = format!(

@@ -54,6 +54,15 @@ pub(crate) fn plan_json(plan: &Plan, problems: &[Problem]) -> Value {
     })
 }
 
+/// For CSV, whose cells cannot nest.
+pub(crate) fn with_fields_in_words(mut row: Value) -> Value {
+    for field in row["fields"].as_array_mut().into_iter().flatten() {
+        let [name, before, after] = ["field", "before", "after"].map(|key| plain(&field[key]));
+        *field = format!("{name}: {before} -> {after}").into();
+    }
+    row
+}
+
 fn subject_cell(row: &Value) -> String {
     match (row["login"].as_str(), row["role"].as_str()) {
         (Some(login), _) => login.to_owned(),
