@@ -13,15 +13,17 @@ fn interrupt(child: &Child) {
 /// Kills `apply` once the tenant has saved so many writes, and runs it again.
 fn kill_and_repeat(file: &str, killed_at: u64) {
     // The activation follows the last write at once, so it is made to hang until the kill.
-let hang = if killed_at == 3 { "--fault 'edit-lock,on=POST /status/activate'" } else { "" };
-let served = Served::start(&format!("--sign-in oneapi --latency 300 {hang}"));
+    let hang = if killed_at == 3 { "--fault 'edit-lock,on=POST /status/activate'" } else { "" };
+    let served = Served::start(&format!("--sign-in oneapi --latency 300 {hang}"));
     let home = Home::of(&served);
     home.write("roster.csv", joiners(3));
     home.zia("plan roster.csv --out plan.json").exits(0);
 
     let mut child = home.spawn(&format!("apply {file} --yes --journal first.jsonl"));
     served.await_stat("writes", killed_at);
-if !hang.is_empty() { std::thread::sleep(std::time::Duration::from_secs(1)); }
+    if !hang.is_empty() {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_eq!((served.stat("writes"), served.stat("activations")), (killed_at, 0));
 

@@ -25,7 +25,10 @@ impl Authority {
         let leaf =
             CertificateParams::new(["127.0.0.1".to_owned()]).unwrap().signed_by(&key, &authority).unwrap();
         let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
-let config = ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions().unwrap().with_no_client_auth();
+        let config = ServerConfig::builder_with_provider(provider)
+            .with_safe_default_protocol_versions()
+            .unwrap()
+            .with_no_client_auth();
         let config =
             config.with_single_cert(vec![leaf.der().clone()], key.serialize_der().try_into().unwrap());
         Self { pem: authority.pem(), config: Arc::new(config.unwrap()) }

@@ -1,2 +1,68 @@
-//! x
-fn main() {}
+//! Development tasks, run as `cargo xtask`.
+
+mod bench;
+mod browser;
+mod conformance;
+mod dist;
+mod generate;
+mod install;
+mod interop;
+mod python;
+mod sandbox;
+mod shell;
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+/// Development tasks for zia
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run everything that CI runs
+    Ci,
+    /// Feed recorded responses of a real tenant through the client's decoding
+    Conformance {
+        /// A folder of JSON lists of {method, target, status, headers, body}
+        folder: PathBuf,
+    },
+    /// Check that zia and Zscaler's Python SDK read each other's changes
+    Interop,
+    /// Check the Python files with ruff and mypy
+    LintPython,
+    /// Test the review page in headless Chromium
+    Browser {
+        /// Also save the page here: wide, narrow and printed
+        #[arg(long, value_name = "FOLDER")]
+        pictures: Option<PathBuf>,
+    },
+    /// Time the release binary beside Zscaler's Python SDK
+    Bench {
+        /// Only the benchmarks whose name contains this
+        filter: Option<String>,
+    },
+    /// Write the command reference and the roster's schema
+    Generate {
+        /// Fail if they are out of date, and write nothing
+        #[arg(long)]
+        check: bool,
+    },
+    /// Make an archive of the binary, its man pages and its completions
+    Dist,
+    /// Install from git and from packaged crates, and build outside crates on the libraries
+    InstallCheck,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Ci => shell::run(std::process::Command::new(shell::root().join(".ci/run"))),
+        Task::Conformance { folder } => conformance::run(&folder),
+        Task::Interop => interop::run(),
+        Task::LintPython => python::lint(),
+        Task::Browser { pictures } => browser::run(pictures.as_deref()),
+        Task::Bench { filter } => bench::run(&filter.unwrap_or_default()),
+        Task::Generate { check } => generate::run(check),
+        Task::Dist => dist::run(),
+        Task::InstallCheck => install::run(),
+    }
+}

@@ -1,0 +1,75 @@
+//! The review page in headless Chromium.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use crate::sandbox::Sandbox;
+use crate::shell;
+
+const MARKUP: &str = r#"</td></script><img src=x onerror="document.title='ran'"> &amp;"#;
+const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+    --disable-component-update --disable-sync --hide-scrollbars --no-pdf-header-footer";
+
+/// Chromium is the `CHROMIUM` variable, or `chromium` on the path.
+fn chromium(sandbox: &Sandbox, page: &str, flags: &[&str]) -> Result<String> {
+    let (profile, program) =
+        (tempfile::tempdir()?, std::env::var("CHROMIUM").unwrap_or("chromium".to_owned()));
+    let mut command = Command::new(program);
+    command.args(FLAGS.split_whitespace()).arg(format!("--user-data-dir={}", profile.path().display()));
+    // Chromium will not start as root with its own sandbox on.
+    if profile.path().metadata()?.uid() == 0 {
+        command.arg("--no-sandbox");
+    }
+    shell::output(command.args(flags).arg(format!("file://{}", sandbox.path(page).display())))
+}
+
+pub(crate) fn run(pictures: Option<&Path>) -> Result<()> {
+    let sandbox = Sandbox::new(&shell::debug_binary()?)?;
+    if let Some(folder) = pictures {
+        take_pictures(&sandbox, folder)?;
+    }
+    shell::output(sandbox.zia("--demo admins update bob.sample@example.com --name").arg(MARKUP))?;
+    shell::output(sandbox.zia("--demo roles update 104 --name").arg(MARKUP))?;
+    shell::output(sandbox.zia("--demo review --html page.html"))?;
+    let page = std::fs::read_to_string(sandbox.path("page.html"))?;
+    std::fs::write(
+        sandbox.path("driven.html"),
+        format!("{page}<script>{}</script>", include_str!("browser.js")),
+    )?;
+
+    let document = chromium(&sandbox, "driven.html", &["--dump-dom"])?;
+    let observed = document.split_once("<pre>").and_then(|(_, rest)| rest.split_once("</pre>"));
+    let observed = observed.context("the page's script did not run")?.0;
+    let observed: Value = observed.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").parse()?;
+
+    let expected = json!({
+        "ranks ascending": "0 0 0 2 4 4 6 6 7 7 7 –",
+        "ranks descending": "– 7 7 7 6 6 4 4 2 0 0 0",
+        "password ages sort as numbers": "40 60 95 120 420",
+        "filtered": ["dave.sample@example.com"],
+        "filter notice": "Filtered: 1 of 12 accounts shown",
+        "rows once the filter is cleared": 12,
+        "name and role holding markup": [MARKUP, MARKUP],
+        "markup stayed text": true,
+        "nothing is loaded or linked": true,
+    });
+    for (what, value) in expected.as_object().into_iter().flatten() {
+        ensure!(observed[what] == *value, "{what}: {}, not {value}", observed[what]);
+        println!("ok  {what}");
+    }
+    Ok(())
+}
+
+fn take_pictures(sandbox: &Sandbox, folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder)?;
+    shell::output(sandbox.zia("--demo review --html plain.html"))?;
+    for (name, size) in [("review", "1200,860"), ("wide", "1400,2900"), ("narrow", "420,3600")] {
+        let screenshot = format!("--screenshot={}/{name}.png", folder.display());
+        chromium(sandbox, "plain.html", &[&screenshot, &format!("--window-size={size}")])?;
+    }
+    chromium(sandbox, "plain.html", &[&format!("--print-to-pdf={}/printed.pdf", folder.display())]).map(drop)
+}

@@ -1,0 +1,111 @@
+//! What Zscaler's SDK writes, zia reads the same, and the other way round.
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use crate::python::Python;
+use crate::sandbox::{Sandbox, Tenant};
+use crate::shell;
+
+const NAME: &str = "O'Neil, Zoë + Q&A";
+
+/// The same four acts, as the SDK's steps and as zia's arguments, with what each should leave.
+fn acts(login: &str) -> [(Value, Vec<&str>, Value); 4] {
+    let created = json!({
+        "login": login, "name": NAME, "role_id": 104, "is_password_login_allowed": false,
+        "admin_scope_type": "DEPARTMENT", "admin_scope_scope_entities": [{ "id": 305 }],
+    });
+    let narrow = ["--role", "Help Desk", "--scope-type", "department", "--scope", "Sales"];
+    let left = |role: &str, disabled: bool, comments: &str| {
+        json!({
+            "login": login, "name": NAME, "email": login, "role": role, "scope_type": "department",
+            "scope": ["Sales"], "disabled": disabled, "password_login": false, "comments": comments,
+        })
+    };
+    [
+        (
+            json!(["create", created]),
+            [&["create", login, "--name", NAME][..], &narrow].concat(),
+            left("Help Desk", false, ""),
+        ),
+        (
+            json!(["update", { "login": login, "role_id": 105, "disabled": true, "comments": "10% off" }]),
+            vec!["update", login, "--role", "Read Only", "--disabled", "true", "--comments", "10% off"],
+            left("Read Only", true, "10% off"),
+        ),
+        (
+            json!(["convert", { "login": login, "groups": [203] }]),
+            vec!["convert", login, "--group", "Contractors"],
+            Value::Null,
+        ),
+        (
+            json!(["delete", { "login": "dave.sample@example.com" }]),
+            vec!["delete", "dave.sample@example.com"],
+            Value::Null,
+        ),
+    ]
+}
+
+struct Pair<'a> {
+    python: &'a Python,
+    sandbox: &'a Sandbox,
+    tenant: Tenant,
+}
+
+impl Pair<'_> {
+    fn zia(&self, arguments: &[&str]) -> Result<Value> {
+        Ok(shell::output(self.tenant.aim(self.sandbox.zia("-o json --yes")).args(arguments))?.parse()?)
+    }
+
+    /// The SDK lists first, to learn the ids.
+    fn sdk(&self, step: &Value) -> Result<Value> {
+        let steps = json!([["accounts", {}], step]);
+        Ok(shell::output(self.python.sdk(self.sandbox, &self.tenant, &steps))?.parse::<Value>()?[1].take())
+    }
+
+    fn ensure_both_read(&self, login: &str, expected: &Value) -> Result<()> {
+        let logins = |rows: Value| {
+            let rows = rows.as_array().into_iter().flatten();
+            rows.filter_map(|row| row["login"].as_str().map(str::to_owned))
+                .collect::<std::collections::BTreeSet<_>>()
+        };
+        let listed = logins(self.zia(&["admins", "list"])?);
+        ensure!(listed == logins(self.sdk(&json!(["accounts", {}]))?), "the two list other accounts");
+        ensure!(listed.contains(login) != expected.is_null(), "{login} in {listed:?}");
+        if !expected.is_null() {
+            ensure_has("zia", &self.zia(&["admins", "get", login])?, expected)?;
+            ensure_has("the SDK", &self.sdk(&json!(["get", { "login": login }]))?, expected)?;
+        }
+        Ok(())
+    }
+}
+
+fn ensure_has(reader: &str, record: &Value, expected: &Value) -> Result<()> {
+    for (key, value) in expected.as_object().into_iter().flatten() {
+        ensure!(record[key] == *value, "{reader} reads {key} as {}, not {value}", record[key]);
+    }
+    Ok(())
+}
+
+pub(crate) fn run() -> Result<()> {
+    let (python, sandbox) = (Python::install()?, Sandbox::new(&shell::debug_binary()?)?);
+    let login = "interop@example.com";
+    for writer in ["the SDK", "zia"] {
+        let pair = Pair { python: &python, sandbox: &sandbox, tenant: sandbox.serve("")? };
+        for (step, arguments, expected) in acts(login) {
+            let act = format!("{} by {writer}", arguments[0]);
+            if writer == "zia" {
+                pair.zia(&[&["admins"][..], &arguments].concat())?
+            } else {
+                pair.sdk(&step)?
+            };
+            pair.ensure_both_read(arguments[1], &expected).with_context(|| format!("after {act}"))?;
+            println!("ok  {act}: both read the same");
+        }
+        let user = json!({ "admin": false, "groups": ["Contractors"] });
+        ensure_has("zia", &pair.zia(&["users", "get", login])?, &user)?;
+        ensure_has("the SDK", &pair.sdk(&json!(["user", { "name": "Neil" }]))?, &user)?;
+        println!("ok  the user that {writer} kept: both read the same");
+    }
+    Ok(())
+}

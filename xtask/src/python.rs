@@ -1,0 +1,43 @@
+//! The virtual environment with Zscaler's SDK.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::Result;
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, Tenant};
+use crate::shell;
+
+fn folder() -> PathBuf {
+    shell::root().join("xtask/python")
+}
+
+pub(crate) struct Python(PathBuf);
+
+impl Python {
+    pub(crate) fn install() -> Result<Self> {
+        let environment = shell::target().join("venv");
+        let python = environment.join("bin/python");
+        if !python.exists() {
+            shell::run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+        }
+        let pip = "-m pip install --quiet --disable-pip-version-check --requirement requirements.txt";
+        shell::run(Command::new(&python).args(pip.split(' ')).current_dir(folder()))?;
+        Ok(Self(python))
+    }
+
+    /// The SDK, carrying out `steps` in one sign-in. It prints a list of their results.
+    pub(crate) fn sdk(&self, sandbox: &Sandbox, tenant: &Tenant, steps: &Value) -> Command {
+        let mut command = sandbox.command(&self.0);
+        command.arg(folder().join("sdk.py")).arg(steps.to_string());
+        tenant.aim(command)
+    }
+}
+
+pub(crate) fn lint() -> Result<()> {
+    let python = Python::install()?;
+    ["ruff check", "ruff format --check", "mypy ."].iter().try_for_each(|tool| {
+        shell::run(Command::new(&python.0).arg("-m").args(tool.split(' ')).current_dir(folder()))
+    })
+}
