@@ -90,6 +90,11 @@ fn a_saved_plan_runs_once_and_only_on_what_it_saw() {
     home.zia("--demo apply plan.json --yes").exits(4).says("changed after the plan was made");
 
     save();
+    home.write(
+        "resaved.json",
+        home.read("plan.json").replace("Dave", "Davé").chars().map(|c| c as u8).collect::<Vec<_>>(),
+    );
+    home.zia("--demo apply resaved.json --yes").exits(2).says("no longer UTF-8");
     assert_eq!(column(&home.json("--demo apply plan.json --yes")["changes"], "result"), ["done"]);
     home.zia("--demo apply plan.json --yes").exits(4);
 }

@@ -39,6 +39,17 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
         .map_err(|problem| CliError::from(problem).in_file(path))
 }
 
+/// The text of a plan or a journal. Its values go to a tenant, so its encoding is never guessed.
+pub(crate) fn own_text(bytes: &[u8], path: &Path) -> Result<String> {
+    match zia_admin::decode_text(bytes).map_err(|problem| CliError::from(problem).in_file(path))? {
+        (text, None) => Ok(text.into_owned()),
+        (_, Some(_)) => Err(CliError::usage(
+            format!("{} is no longer UTF-8", path.display()),
+            "Use the file exactly as zia wrote it.",
+        )),
+    }
+}
+
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     private_file::replace(path, bytes).map_err(|error| CliError::unwritable(path, error))
 }

@@ -127,6 +127,11 @@ fn nothing_is_dropped_in_silence() {
     for (text, place) in expected {
         assert_eq!(places(text), [place], "{text}");
     }
+    let mixed = ["login,name\na@example.com,Zoë Müller\n".as_bytes(), b"b@example.com,Andr\xe9"].concat();
+    assert_eq!(
+        (places(&mixed), problems(&mixed)[0].is_error()),
+        (vec!["encoding at line 3".to_owned()], true)
+    );
 }
 
 #[test]

@@ -102,24 +102,21 @@ impl Wanted {
     fn load(app: &App, selection: &args::Selection) -> Result<Self> {
         let args::Source { file: path, ignored } = &selection.source;
         let bytes = files::read(path)?;
-        let Some(saved) = zia_admin::decode_text(&bytes)
-            .ok()
-            .map(|(text, _)| text)
-            .filter(|text| SavedPlan::is_saved_plan(text))
-        else {
+        if !zia_admin::decode_text(&bytes).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text)) {
             return files::usable_roster(
                 &app.ui,
                 RosterFile::parse(&bytes, &files::roster_options(path, ignored)),
                 path,
             )
             .map(Self::Roster);
-        };
+        }
         if selection.prune.is_some() || app.has_many_tenants() {
             return Err(CliError::usage(
                 "a saved plan is fixed, and is for one tenant",
                 "Leave out --prune and further profiles, or give the roster.",
             ));
         }
+        let saved = files::own_text(&bytes, path)?;
         let plan = SavedPlan::parse(&saved).map_err(|problem| CliError::from(problem).in_file(path))?;
         Ok(Self::Saved(Box::new(plan), text::digest(&saved)))
     }
@@ -197,7 +194,7 @@ pub(super) async fn apply(app: &App, args: args::Apply) -> Result<Exit> {
 }
 
 pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {
-    let journal = Journal::parse(&files::read_text(&args.file)?)
+    let journal = Journal::parse(&files::own_text(&files::read(&args.file)?, &args.file)?)
         .map_err(|problem| CliError::from(problem).in_file(&args.file))?;
     let connection = app.connect()?;
     let plan = limited(connection.reader().plan_undo(&journal).await?, &args.limit);

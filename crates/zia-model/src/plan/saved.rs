@@ -75,10 +75,13 @@ pub(crate) fn check_format(
     };
     match header["version"].as_u64() {
         Some(version) if (1..=newest).contains(&version) => Ok(()),
-        _ => {
+        None | Some(0) => {
+            Err(Problem::invalid("damaged-file", format!("this {noun} has no readable version"))
+                .with_hint("Use the file exactly as zia wrote it."))
+        }
+        Some(version) => {
             let message = format!(
-                "this {noun} has format version {}, and this zia reads up to version {newest}",
-                header["version"]
+                "this {noun} has format version {version}, and this zia reads up to version {newest}"
             );
             Err(Problem::invalid("newer-format", message).with_hint("Upgrade zia."))
         }
