@@ -3,7 +3,7 @@
 use std::fmt;
 
 use zia_model::{FieldChange, Problem, Refusal};
-use zia_transport::{Failure, Request, Response, TransportError};
+use zia_transport::{Failure, Request, Response, Secrets, TransportError};
 
 /// Why an operation failed.
 #[derive(Debug, thiserror::Error)]
@@ -121,7 +121,10 @@ impl ServiceError {
         if response.is_success() && !needs_one_api {
             return None;
         }
-        let failure = Failure::of(response);
+        // The reply may quote a password back, and not every transport has a `SignIn` to remove it.
+        let secrets = Secrets::default();
+        secrets.request_body(request);
+        let failure = Failure::of(&response.clone().with_body(secrets.response_body(response)));
         let kind = match (failure.status(), failure.code()) {
             _ if needs_one_api => Kind::OneApiOnly,
             _ if failure.is_maintenance() => Kind::Maintenance,

@@ -21,7 +21,28 @@
 //! ```
 //!
 //! This crate never prints, and never reads the environment. Against a real tenant, give it a
-//! transport wrapped in `SignIn`, `Retry` and `Paced`.
+//! transport wrapped in `SignIn`, `Retry` and `Paced`:
+//!
+//! ```no_run
+//! use std::sync::Arc;
+//!
+//! use zia_transport::{
+//!     Credentials, Endpoints, Http, Network, NetworkOptions, Paced, Pacer, Patience, Retry, SignIn,
+//! };
+//!
+//! # async fn connect(client_id: &str, secret: &str) -> Result<(), Box<dyn std::error::Error>> {
+//! let http = Http::new(Network::new(&NetworkOptions::default())?, Endpoints::one_api("acme", None)?);
+//! let pacer = Pacer::new(Patience::default());
+//! let retrying = Retry::new(Paced::new(http, pacer.clone()), Patience::default());
+//! let signed_in = Arc::new(SignIn::new(retrying, Credentials::one_api_secret(client_id, secret)));
+//! let client = zia_admin::Client::new(Arc::clone(&signed_in)).with_pacer(pacer);
+//!
+//! let status = client.reader().status().await;
+//! signed_in.sign_out().await?;
+//! println!("{}", status?);
+//! # Ok(())
+//! # }
+//! ```
 
 mod audit;
 mod client;
@@ -40,5 +61,6 @@ pub use error::{Error, Mismatch, ServiceError, ServiceErrorKind};
 pub use journal::{JournalFile, JournalSink};
 pub use passwords::generate_password;
 pub use read::{AccountQuery, Listing, Reader, RoleQuery};
+#[doc(hidden)]
 pub use sheet::{csv_line, decode_text};
 pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};

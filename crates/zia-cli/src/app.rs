@@ -1,7 +1,10 @@
 //! What every command shares: the flags, the terminal, the connections, and a clean end.
 
 use std::cell::{Cell, RefCell};
+use std::io::IsTerminal;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::future::join_all;
 use zia_transport::Interrupt;
@@ -17,7 +20,7 @@ pub(crate) struct App {
     pub(crate) ui: Ui,
     interrupt: Interrupt,
     is_listening: Cell<bool>,
-    is_writing: Cell<bool>,
+    is_writing: Arc<AtomicBool>,
     connections: RefCell<Vec<Rc<Connection>>>,
 }
 
@@ -35,7 +38,7 @@ impl App {
             global,
             interrupt: Interrupt::default(),
             is_listening: Cell::new(false),
-            is_writing: Cell::new(false),
+            is_writing: Arc::default(),
             connections: RefCell::default(),
         }
     }
@@ -45,7 +48,7 @@ impl App {
         let abandoned = async {
             self.interrupt.triggered().await;
             // A run that writes watches the interrupt itself, so that it can finish and report.
-            if self.is_writing.get() {
+            if self.is_writing() {
                 std::future::pending::<()>().await;
             }
         };
@@ -62,7 +65,7 @@ impl App {
         for error in &mishaps {
             self.ui.fail(error);
         }
-        match (exit, mishaps.is_empty(), self.is_writing.get()) {
+        match (exit, mishaps.is_empty(), self.is_writing()) {
             (Exit::Done, false, true) => Exit::Partial,
             (Exit::Done | Exit::Drift, false, _) => Exit::Failed,
             _ => exit,
@@ -71,11 +74,11 @@ impl App {
 
     /// From here on, Ctrl-C no longer abandons the command.
     pub(crate) fn begin_writing(&self) {
-        self.is_writing.set(true);
+        self.is_writing.store(true, Ordering::Relaxed);
     }
 
     pub(crate) fn is_writing(&self) -> bool {
-        self.is_writing.get()
+        self.is_writing.load(Ordering::Relaxed)
     }
 
     pub(crate) fn has_many_tenants(&self) -> bool {
@@ -135,22 +138,32 @@ impl App {
         }
         self.connections.borrow_mut().extend(tenants.iter().filter_map(|tenant| tenant.result.clone().ok()));
         if !self.is_listening.replace(true) {
-            listen_for_interrupts(self.interrupt.clone(), self.ui.clone());
+            listen_for_interrupts(self.interrupt.clone(), self.ui.clone(), Arc::clone(&self.is_writing));
         }
         Ok(tenants)
     }
 }
 
 /// The first signal asks the run to stop in good order. The second stops it where it is.
-fn listen_for_interrupts(interrupt: Interrupt, ui: Ui) {
+fn listen_for_interrupts(interrupt: Interrupt, ui: Ui, is_writing: Arc<AtomicBool>) {
     let Ok(mut signals) = Signals::new() else { return };
     tokio::spawn(async move {
         signals.next().await;
         interrupt.trigger();
-        ui.note("Stopping after any write in flight. Interrupt again to quit at once.");
+        if std::io::stderr().is_terminal() {
+            ui.aside("\n");
+        }
+        let is_writing = is_writing.load(Ordering::Relaxed);
+        if is_writing {
+            ui.note("Stopping after any write in flight. Interrupt again to quit at once.");
+        }
         signals.next().await;
-        ui.warn("quit without signing out; a write in flight may have been saved", None);
-        std::process::exit(Exit::Partial as i32);
+        let (state, exit) = match is_writing {
+            true => ("a write in flight may have been saved", Exit::Partial),
+            false => ("nothing was changed", Exit::Failed),
+        };
+        ui.warn(&format!("quit without signing out; {state}"), None);
+        std::process::exit(exit as i32);
     });
 }
 

@@ -163,6 +163,7 @@ impl Account {
 
     /// Fills in an address that was learnt elsewhere, as an auditor's must be.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_email(self, email: &str) -> Self {
         self.edited(|record| wire::put(record, "email", email))
     }

@@ -1,4 +1,4 @@
-//! How names and free text are compared, suggested and shown.
+//! How names and free text are compared and shown.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -37,6 +37,7 @@ pub fn is_control_code(c: char) -> bool {
 }
 
 /// The candidate that `wanted` most likely misspells, if any is near.
+#[doc(hidden)]
 pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_WORTH_COMPARING: usize = 300;
     if wanted.len() > LONGEST_WORTH_COMPARING {
@@ -62,12 +63,14 @@ fn likeness(a: &str, b: &str) -> f64 {
 
 /// A short fingerprint (64-bit FNV-1a) that is the same in every version and on every platform.
 /// It detects change, not tampering.
+#[doc(hidden)]
 pub fn digest(text: &str) -> String {
     let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
     format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
 }
 
 /// `1 account`, `2 accounts`.
+#[doc(hidden)]
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

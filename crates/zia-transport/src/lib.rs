@@ -29,6 +29,7 @@ mod limits;
 mod message;
 mod pacing;
 mod patience;
+#[doc(hidden)]
 pub mod private_file;
 mod retry;
 mod secrets;

@@ -63,11 +63,6 @@ impl Reader {
         self
     }
 
-    /// The tenant's name.
-    pub fn tenant_name(&self) -> &str {
-        &self.tenant_name
-    }
-
     /// Whether saved changes are waiting to be published.
     pub async fn status(&self) -> Result<ActivationStatus, Error> {
         let reply = self.get(Request::get("/status")).await?;

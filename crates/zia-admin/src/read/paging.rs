@@ -75,8 +75,12 @@ impl Reader {
                 Err(error) if number > 1 && has_code(&error, "OUT_OF_RANGE_PAGE_NUMBER") => Vec::new(),
                 page => page?,
             };
-            let known = rows.len();
+            let (known, is_full) = (rows.len(), page.len() == list.page_size);
             rows.extend(page.into_iter().filter(|row| seen.insert((list.key)(row))));
+            if rows.len() == known && number == 2 && is_full {
+                let why = "gave its first, full page again, so the rest of the list cannot be read";
+                return Err(Error::BadReply(format!("GET {} {why}", list.request.path())));
+            }
             if rows.len() == known {
                 return Ok(Rows { rows, reached_end: true });
             }

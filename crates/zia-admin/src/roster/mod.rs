@@ -80,8 +80,8 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Names the format. Otherwise it is told from the content.
     #[must_use]
-    pub fn with_format(mut self, format: Option<Format>) -> Self {
-        self.format = format;
+    pub fn with_format(mut self, format: impl Into<Option<Format>>) -> Self {
+        self.format = format.into();
         self
     }
 
@@ -167,6 +167,7 @@ impl RosterFile {
 }
 
 /// A file's bytes, unless it is larger than a roster may be.
+#[doc(hidden)]
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
     let unreadable = |error: std::io::Error| {
         Problem::invalid("unreadable", format!("the file cannot be read: {error}"))

@@ -197,13 +197,15 @@ async fn case_20_each_odd_error_is_typed_and_readable() {
 #[tokio::test(start_paused = true)]
 async fn case_24_an_echoed_request_leaks_through_no_debug_output() {
     let options = Options::default().with_fault(Fault::new(FaultKind::Echo));
-    let tenant = Tenant::as_admin(credentials::USERNAME, options, Patience::default());
+    let tenant = Tenant::as_admin(credentials::USERNAME, options.clone(), Patience::default());
     let intents =
         [Intent::create_account(joiner("new@example.com").password(Password::new("Hidden-Passw0rd!")))];
 
     let report = tenant.client.change(&intents).await.unwrap();
 
-    let shown = format!("{report:?} {intents:?} {:?}", tenant.client);
+    let bare =
+        zia_admin::Client::new(zia_sim::Sim::demo().with_options(options)).change(&intents).await.unwrap();
+    let shown = format!("{report:?} {bare:?} {intents:?} {:?}", tenant.client);
     let calls = tenant.sim.calls();
     let cookie = calls.last().unwrap().request().header("cookie").unwrap().trim_start_matches("JSESSIONID=");
     assert!(shown.contains("Rejected") && !shown.contains("Passw0rd") && !shown.contains(cookie), "{shown}");

@@ -52,6 +52,14 @@ async fn case_11_a_later_page_that_fails_for_good_yields_no_list_plan_or_review(
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_full_page_that_only_repeats_does_not_pass_for_the_whole_list() {
+    let tenant = Tenant::new(Options::default().with_fault(Fault::new(FaultKind::IgnoredPage).always()));
+    tenant.sim.grow_to(1_001).unwrap();
+    let error = tenant.client.reader().accounts(&AccountQuery::default()).await.unwrap_err();
+    assert!(error.to_string().contains("the rest of the list cannot be read"), "{error}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn kinds_can_be_asked_for_alone() {
     let tenant = Tenant::new(Options::default());
     let none = AccountQuery::default().admins(false).auditors(false).partners(false);

@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod audit;
+mod embedding;
 mod exactly_once;
 mod faults;
 mod listing;

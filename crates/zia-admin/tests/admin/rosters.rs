@@ -17,7 +17,7 @@ async fn assert_export_plans_to_nothing(tenant: &Tenant) {
     let exported = tenant.export().await;
     for format in FORMATS {
         let bytes = roster::to_bytes(&exported, format).unwrap();
-        let read = RosterFile::parse(&bytes, &ReadOptions::default().with_format(Some(format))).into_roster();
+        let read = RosterFile::parse(&bytes, &ReadOptions::default().with_format(format)).into_roster();
         let plan = tenant.plan(&read.unwrap_or_else(|refusal| panic!("{format:?}: {refusal}")).0).await;
         let problems = tenant.client.rules().check(&plan);
         let fields: Vec<_> = plan.changes().iter().map(zia_model::Change::fields).collect();

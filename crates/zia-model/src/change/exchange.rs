@@ -27,6 +27,7 @@ impl Change {
 
     /// The creation of [`new_user`](Self::new_user), which must come first. The service demands
     /// a password for a user, so it gets the account's, or else `spare`.
+    #[doc(hidden)]
     pub fn provisioning(&self, spare: crate::Password) -> Option<Self> {
         let mut creation = Self::create(Record::User(self.new_user.clone()?));
         creation.set_password(self.password.clone().or(Some(spare)));
@@ -37,6 +38,7 @@ impl Change {
     ///
     /// It is an error if someone has since altered a field that the change writes, or one that
     /// the rules judged it by.
+    #[doc(hidden)]
     pub fn refreshed(&self, fresh: Record) -> Result<Self, Problem> {
         let Some(before) = self.before() else {
             return Ok(self.clone());
@@ -67,6 +69,7 @@ impl Change {
     }
 
     /// Whether it is an update that would alter nothing.
+    #[doc(hidden)]
     pub fn is_noop(&self) -> bool {
         matches!(&self.edit, Edit::Update { before, after }
             if !self.sets_password && self.asked.iter().all(|name| before.field(name) == after.field(name)))
@@ -74,6 +77,7 @@ impl Change {
 
     /// The same change, with the id of a role that did not exist when it was planned.
     #[must_use]
+    #[doc(hidden)]
     pub fn bound_to(mut self, role: &Role) -> Self {
         if let Edit::Create { after: Record::Account(account) }
         | Edit::Update { after: Record::Account(account), .. } = &mut self.edit
@@ -114,6 +118,7 @@ impl Change {
     }
 
     /// Whether `current` shows that an update reached the tenant, when its reply was lost.
+    #[doc(hidden)]
     pub fn shows_in(&self, current: &Record) -> bool {
         let Some(before) = self.before() else {
             return true;

@@ -31,6 +31,7 @@ pub struct SavedPlan {
 
 impl SavedPlan {
     /// Whether `text` claims to be a saved plan, as opposed to a JSON roster.
+    #[doc(hidden)]
     pub fn is_saved_plan(text: &str) -> bool {
         #[derive(Deserialize)]
         struct Header {

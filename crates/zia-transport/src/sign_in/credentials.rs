@@ -98,11 +98,6 @@ impl Credentials {
         if let Proof::AdminLogin { username, .. } = &self.0 { Some(username) } else { None }
     }
 
-    /// Whether these are for OneAPI.
-    pub fn is_one_api(&self) -> bool {
-        !matches!(self.0, Proof::AdminLogin { .. } | Proof::Provider { .. } | Proof::AccessToken(_))
-    }
-
     /// Remembers the secrets that no request carries as they are.
     pub(super) fn register(&self, secrets: &Secrets) {
         if let Proof::AdminLogin { api_key: secret, .. } | Proof::AccessToken(secret) = &self.0 {
