@@ -7,6 +7,8 @@
 mod article;
 mod command_line;
 mod contract;
+mod docs;
+mod formats;
 mod incomplete;
 mod interruptions;
 mod many_tenants;

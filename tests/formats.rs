@@ -1,0 +1,80 @@
+//! Files that a release stored still open whole. The samples are never edited.
+
+use serde_json::json;
+
+use crate::support::{BOB, DAVE, Home, column, repository};
+
+/// The samples are all of the simulated tenant in `demo.json`.
+fn with_samples() -> Home {
+    let home = Home::new().with("ZIA_PROFILES", "profiles.yaml").with("ZIA_DEMO_STATE", "demo.json");
+    for file in repository().join("tests/formats/v1").read_dir().unwrap().flatten() {
+        home.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+    }
+    home
+}
+
+#[test]
+fn rosters_profiles_and_demo_state() {
+    let home = with_samples();
+    for extension in ["csv", "tsv", "xlsx", "yaml", "json"] {
+        let plan = home.json(&format!("--profile sample plan roster.{extension}"));
+        assert_eq!((&plan["changes"], &plan["unmentioned"]), (&json!([]), &json!([])), "{extension}");
+    }
+    assert_eq!(
+        home.json("--demo export").to_string(),
+        home.read("roster.json").parse::<serde_json::Value>().unwrap().to_string()
+    );
+}
+
+#[test]
+fn a_saved_plan() {
+    let home = with_samples().with("SAMPLE_PASSWORD", "Sample-Passw0rd!");
+    let changes = &home.json("--demo apply plan.json --yes")["changes"];
+    assert_eq!(column(changes, "result"), ["done"; 5]);
+    assert_eq!(home.json("--demo admins get ivan.sample@example.com")["role"], "Night Shift");
+    assert_eq!(home.json("--demo users get ivan.sample@example.com")["groups"], json!(["IT Staff"]));
+}
+
+#[test]
+fn a_journal() {
+    let home = with_samples();
+    assert_eq!(column(&home.json("--demo undo journal.jsonl --yes")["changes"], "result"), ["done"; 3]);
+    assert_eq!(home.json(&format!("--demo admins get {DAVE}"))["email"], "dave@contractor.example");
+}
+
+#[test]
+fn a_review_and_a_policy() {
+    let review = with_samples().json("--demo review --no-activity --since review.json --policy policy.yaml");
+    assert_eq!(column(&review["since"]["changes"], "change"), ["gained", "came", "left"]);
+    assert_eq!(column(&review["waived"], "check"), ["shared-login"]);
+}
+
+#[test]
+fn a_recording() {
+    let updated =
+        with_samples().json(&format!("--replay recording.json admins update {BOB} --comments Moved"));
+    assert_eq!((&updated["comments"], &updated["scope"]), (&json!("Moved"), &json!(["Sales", "Support"])));
+}
+
+#[test]
+fn a_file_from_a_later_release_is_refused() {
+    let uses = [
+        ("plan.json", "--demo apply plan.json --yes"),
+        ("journal.jsonl", "--demo undo journal.jsonl --yes"),
+        ("review.json", "--demo review --since review.json"),
+        ("policy.yaml", "--demo review --policy policy.yaml"),
+        ("profiles.yaml", "--profile sample status"),
+        ("recording.json", "--replay recording.json status"),
+        ("demo.json", "--demo status"),
+    ];
+    for (name, line) in uses {
+        let home = with_samples();
+        let spellings = ["\"version\": ", "\"version\":", "version: "];
+        let later = spellings
+            .iter()
+            .fold(home.read(name), |text, key| text.replace(&format!("{key}1"), &format!("{key}2")));
+        home.write(name, &later);
+        home.zia(line).exits(2).says("version 2");
+        assert_eq!(home.read(name), later);
+    }
+}
