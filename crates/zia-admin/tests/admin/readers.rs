@@ -42,7 +42,7 @@ fn workbook(disabled: Option<&str>) -> Vec<u8> {
         None => sheet.write(4, 5, true).unwrap(),
     };
     let date = rust_xlsxwriter::Format::new().set_num_format("m/d/yy");
-    sheet.write_with_format(4, 6, &ExcelDateTime::from_ymd(2027, 4, 13).unwrap(), &date).unwrap();
+    sheet.write_with_format(4, 6, ExcelDateTime::from_ymd(2027, 4, 13).unwrap(), &date).unwrap();
     workbook.save_to_buffer().unwrap()
 }
 
