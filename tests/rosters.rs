@@ -120,6 +120,14 @@ fn passwords_come_from_a_variable_or_go_to_a_new_private_file() {
 }
 
 #[test]
+fn a_misspelt_login_gets_a_suggestion() {
+    let home = Home::new();
+    home.write("roster.csv", "login,role\nbob.smaple@example.com,Read Only");
+    let run = home.zia("--demo plan roster.csv").exits(2).says(&format!("Did you mean \"{BOB}\"?"));
+    assert_eq!(run.stderr.matches("error:").count(), 1, "{run}");
+}
+
+#[test]
 fn validate_needs_no_tenant_and_points_at_each_problem() {
     let home = Home::new();
     home.write("roster.csv", "login,rolle,Owner\na@example.com,,x\nA@example.com,,y\n");

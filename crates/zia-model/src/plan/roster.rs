@@ -117,12 +117,29 @@ impl Planner<'_> {
             (None, _) if self.tenant.has_login(spec.login()) => {
                 self.report(spec.login(), shared_identity("account has this login"))
             }
-            (None, State::Present) => self.create_account(spec, disabled),
+            (None, State::Present) => {
+                if spec.name.is_none() {
+                    self.explain_missing_name(spec.login());
+                }
+                self.create_account(spec, disabled);
+            }
             (None, State::User | State::Absent) => self.note_not_found(spec.login()),
         }
         if self.changes.len() == changes_before {
             self.terms.untouched.push(spec.login().to_owned());
         }
+    }
+
+    /// An entry without a name was most likely meant for an account that exists.
+    fn explain_missing_name(&mut self, login: &str) {
+        let tenant = self.tenant;
+        let near = self.suggest(login, tenant.accounts().iter().map(Account::login));
+        let hint = near.map_or("Check the login, or give a name.".to_owned(), |near| {
+            format!("Did you mean \"{near}\"? If it is new, give a name.")
+        });
+        let problem =
+            Problem::invalid("required", "no such account was seen, and a name is required to create one");
+        self.report(login, problem.with_field("name").with_hint(hint));
     }
 
     /// A leaver who is not in the list is gone, hidden or misspelt.
