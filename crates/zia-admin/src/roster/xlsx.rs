@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
 use zia_model::{Location, Problem};
 
 use super::table::{self, MAX_ROWS_ABOVE};
@@ -85,18 +85,46 @@ fn rows_of_roster(bytes: &[u8]) -> Result<Vec<Row>, Problem> {
         is_within(count, cells, size)
     })?;
     if !is_within(count, cells, size) {
-        return Err(if count > MAX_ROWS {
-            too_many_rows()
-        } else {
-            too_large("has more than 4,000,000 cells or 128 MiB of text")
-        });
+        return Err(if count > MAX_ROWS { too_many_rows() } else { too_much_content() });
     }
     let mut rows = Vec::with_capacity(count);
     each_row(&mut workbook, name, |row| {
         rows.push(row);
         true
     })?;
+    for region in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
+        let (filled, length) = fill_down(&mut rows, region, MAX_EXPANDED_BYTES - size);
+        (cells, size) = (cells + filled, size + (filled * length) as u64);
+        if !is_within(count, cells, size) {
+            return Err(too_much_content());
+        }
+    }
     Ok(rows)
+}
+
+fn too_much_content() -> Problem {
+    too_large("has more than 4,000,000 cells or 128 MiB of text")
+}
+
+/// A cell merged over several rows shows its value in each, but the file has it only in the first.
+/// Read as blank, a merged scope would grant the organization. Returns how many cells the region
+/// covers and the value's length, and fills none if that is past `room`.
+fn fill_down(rows: &mut [Row], region: Dimensions, room: u64) -> (usize, usize) {
+    let (first, last, column) =
+        (region.start.0 as usize + 1, region.end.0 as usize + 1, region.start.1 as usize);
+    let covered =
+        rows.partition_point(|row| row.number < first)..rows.partition_point(|row| row.number <= last);
+    let Some([top, below @ ..]) = rows.get_mut(covered) else { return (0, 0) };
+    let Some(value) = top.cells.get(column).filter(|_| top.number == first) else { return (0, 0) };
+    if (below.len() * value.len()) as u64 <= room {
+        below.iter_mut().for_each(|row| put(row, column, value.clone()));
+    }
+    (below.len(), value.len())
+}
+
+fn put(row: &mut Row, column: usize, text: String) {
+    row.cells.resize(row.cells.len().max(column + 1), String::new());
+    row.cells[column] = text;
 }
 
 /// Gives `visit` each row that is not blank, for as long as it returns true.
@@ -107,9 +135,9 @@ fn each_row(
 ) -> Result<(), Problem> {
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut current: Option<Row> = None;
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let (number, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-        let text = text_of(cell.get_value())
+    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+        let (number, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
+        let text = text_of(&cell.value, cell.formula.is_some())
             .map_err(|problem| problem.with_location(Location::at_cell(number, column + 1)))?;
         if text.trim().is_empty() {
             continue;
@@ -120,16 +148,18 @@ fn each_row(
         if current.take_if(|row| row.number != number).is_some_and(|finished| !visit(finished)) {
             return Ok(());
         }
-        let cells = &mut current.get_or_insert(Row { number, cells: Vec::new() }).cells;
-        cells.resize(cells.len().max(column + 1), String::new());
-        cells[column] = text;
+        put(current.get_or_insert(Row { number, cells: Vec::new() }), column, text);
     }
     current.map(visit);
     Ok(())
 }
 
-fn text_of(value: &DataRef<'_>) -> Result<String, Problem> {
+fn text_of(value: &DataRef<'_>, is_formula: bool) -> Result<String, Problem> {
     Ok(match value {
+        DataRef::Empty if is_formula => {
+            return Err(Problem::invalid("value", "the cell's formula was saved without its result")
+                .with_hint("Open and save the file in a spreadsheet program, or type the value."));
+        }
         DataRef::Empty => String::new(),
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) => number.to_string(),

@@ -135,6 +135,43 @@ fn nothing_is_dropped_in_silence() {
 }
 
 #[test]
+fn a_scope_merged_over_two_rows_is_the_scope_of_both() {
+    let (mut workbook, plain) = (Workbook::new(), rust_xlsxwriter::Format::new());
+    let sheet = workbook.add_worksheet();
+    sheet.write_row(0, 0, ["login", "scope_type", "scope"]).unwrap();
+    sheet.write_column(1, 0, ["a@example.com", "b@example.com", "c@example.com"]).unwrap();
+    sheet
+        .merge_range(1, 1, 2, 1, "department", &plain)
+        .unwrap()
+        .merge_range(1, 2, 2, 2, "Sales", &plain)
+        .unwrap();
+
+    let unmerged = "login,scope_type,scope\na@example.com,department,Sales\nb@example.com,department,Sales\nc@example.com";
+    assert_eq!(read(&workbook.save_to_buffer().unwrap()), read(unmerged.as_bytes()));
+}
+
+#[test]
+fn a_formula_that_was_never_worked_out_is_no_blank() {
+    let with_cell = |cell: &str| {
+        let mut sound = zip::ZipArchive::new(std::io::Cursor::new(workbook(None))).unwrap();
+        let mut edited = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        for index in 0..sound.len() {
+            let part = sound.by_index(index).unwrap();
+            edited.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+            let text = std::io::read_to_string(part).unwrap();
+            edited.write_all(text.replace(r#"<c r="F5" t="b"><v>1</v></c>"#, cell).as_bytes()).unwrap();
+        }
+        edited.finish().unwrap().into_inner()
+    };
+    assert_eq!(places(with_cell(r#"<c r="F5"><f>A1</f><v></v></c>"#)), ["value at cell F5"]);
+    for empty_result in
+        [r#"<c r="F5" t="str"><f>A1</f><v></v></c>"#, r#"<c r="F5" t="str"><f>A1</f><v/></c>"#]
+    {
+        assert_eq!(read(&with_cell(empty_result))["admins"][0]["disabled"], Value::Null);
+    }
+}
+
+#[test]
 fn files_past_the_limits_are_refused() {
     let laughs = (1..9).map(|n| format!("k{n}: &k{n} [{}]\n", format!("*k{}, ", n - 1).repeat(10)));
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));

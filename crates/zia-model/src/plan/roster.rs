@@ -50,8 +50,8 @@ impl PlanOptions {
     }
 
     setters! {
-        /// Removes the accounts that the roster does not mention, except the caller, protected
-        /// logins, the default admin and non-editable accounts.
+        /// Removes the accounts that the roster does not mention, except protected logins, the
+        /// default admin and non-editable accounts. The rules refuse it if the caller is among them.
         prune: Removal;
     }
 }
@@ -183,13 +183,18 @@ impl Planner<'_> {
         let spared_as = match prune {
             None => None,
             Some(Removal::Disable) if account.is_disabled() => None,
-            Some(_) if self.tenant.caller().is(account) => Some("it is the caller"),
             Some(_) if is_protected() => Some("it is protected"),
             Some(_) if account.is_default_admin() => Some("it is the default admin"),
             Some(_) if !account.is_editable() => Some("it is not editable"),
             Some(_) if account.login().is_empty() => Some("it has no login that a roster could mention"),
             Some(Removal::Convert) if account.kind() == AccountKind::Auditor => {
                 Some("an auditor has no user to keep")
+            }
+            // A roster that lacks its own caller is likely the wrong one, so nothing is pruned by it.
+            Some(_) if self.tenant.caller().is(account) => {
+                let problem =
+                    Problem::forbidden("self-lockout", "this is the caller, which may not prune itself");
+                return self.report(account.login(), problem.with_hint("Add its login to the roster."));
             }
             Some(how) => {
                 let spec = AccountSpec::new(account.login());

@@ -29,8 +29,20 @@ fn nothing_is_removed_unasked() {
 }
 
 #[test]
-fn pruning_spares_the_caller_the_protected_and_the_fixed() {
-    let roster = Roster::new(vec![spec("helper")]).with_protected(vec![login("SENIOR")]);
+fn pruning_by_a_roster_that_lacks_the_caller_is_refused() {
+    for how in [Removal::Disable, Removal::Convert, Removal::Delete] {
+        let plan = Plan::for_roster(
+            &Roster::new(vec![spec("helper")]),
+            tenant("root"),
+            &PlanOptions::new(today()).prune(how),
+        );
+        assert!(problems(&plan.with_max_removals(99), Forbidden).contains(&"self-lockout"), "{how}");
+    }
+}
+
+#[test]
+fn pruning_spares_the_protected_and_the_fixed() {
+    let roster = Roster::new(vec![spec("helper"), spec("root")]).with_protected(vec![login("SENIOR")]);
     let plan = Plan::for_roster(&roster, tenant("root"), &PlanOptions::new(today()).prune(Removal::Delete));
     assert_eq!(steps(&plan), ["delete manager", "delete partner", "delete regional"]);
     assert_eq!(problems(&plan, Forbidden), ["too-many-removals"]);
