@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::python::Python;
 use crate::sandbox::{Sandbox, Tenant};
 use crate::shell;
-use Target::{AtLeast, AtMost};
+use Target::{AtLeast, AtMost, Exactly};
 use measure::{Measurement, measure, median};
 
 const VENDOR: &str = "--rate-limits --latency 250";
@@ -50,12 +50,14 @@ fn show(who: &str, measurement: Measurement) -> Measurement {
 enum Target {
     AtMost(f64),
     AtLeast(f64),
+    Exactly(f64),
 }
 
 fn judge(value: f64, what: &str, target: Target) {
     let (is_met, bound) = match target {
         AtMost(bound) => (value <= bound, format!("at most {bound}")),
         AtLeast(bound) => (value >= bound, format!("at least {bound}")),
+        Exactly(count) => (value == count, count.to_string()),
     };
     println!(
         "  {} {} {what} (target: {bound})",
@@ -104,7 +106,7 @@ impl Bench {
         ensure!((zia.writes, sdk.writes) == (60, 60), "not every change was made");
         judge(zia.seconds / MIXED_FLOOR, "times the floor", AtMost(1.10));
         judge(zia.rate_limited as f64, "429s", AtMost(0.0));
-        judge(zia.activations as f64, "activations", AtMost(1.0));
+        judge(zia.activations as f64, "activations", Exactly(1.0));
         println!("         {:.2} times faster than the SDK", sdk.seconds / zia.seconds);
         Ok(())
     }
