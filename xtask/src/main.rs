@@ -2,6 +2,7 @@
 
 mod bench;
 mod browser;
+mod compat;
 mod conformance;
 mod dist;
 mod generate;
@@ -21,6 +22,12 @@ use clap::Parser;
 enum Task {
     /// Run everything that CI runs
     Ci,
+    /// Fail if a library item, a flag or a JSON key of the last release is gone or has changed
+    Compat {
+        /// Afterwards, record today's as those of the release
+        #[arg(long)]
+        record: bool,
+    },
     /// Feed recorded responses of a real tenant through the client's decoding
     Conformance {
         /// A folder of JSON lists of {method, target, status, headers, body}
@@ -56,6 +63,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Ci => shell::run(std::process::Command::new(shell::root().join(".ci/run"))),
+        Task::Compat { record } => compat::run(record),
         Task::Conformance { folder } => conformance::run(&folder),
         Task::Interop => interop::run(),
         Task::LintPython => python::lint(),

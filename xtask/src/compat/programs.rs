@@ -1,0 +1,60 @@
+//! The release's own examples and library tests, compiled against today's crates.
+
+use std::fs;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::shell;
+
+const LIBRARIES: [&str; 4] = ["zia-model", "zia-transport", "zia-admin", "zia-sim"];
+
+pub(super) fn build() -> Result<()> {
+    let commit = fs::read_to_string(shell::root().join("tests/release/commit.txt"))?;
+    let folder = shell::target().join("compat");
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    fs::create_dir_all(&folder)?;
+
+    // Today's workspace, with each library's examples and tests put back as they were released.
+    let archive = folder.join("release.tar");
+    let mut export = Command::new("git");
+    export
+        .current_dir(shell::root())
+        .args(["archive", commit.trim(), "--output"])
+        .arg(&archive)
+        .arg("crates");
+    shell::run(export).context("the release's commit must be in this clone's history")?;
+    shell::run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
+    // Under another name, or cargo would take one workspace's build for the other's.
+    fs::rename(folder.join("crates"), folder.join("released"))?;
+    fs::remove_dir_all(folder.join("released/zia-cli"))?;
+    for library in LIBRARIES {
+        let (today, released) =
+            (shell::root().join("crates").join(library), folder.join("released").join(library));
+        fs::remove_dir_all(released.join("src"))?;
+        shell::run(Command::new("cp").arg("-R").arg(today.join("src")).arg(&released))?;
+        fs::write(
+            released.join("Cargo.toml"),
+            without_examples(&fs::read_to_string(today.join("Cargo.toml"))?),
+        )?;
+    }
+    let manifest = fs::read_to_string(shell::root().join("Cargo.toml"))?;
+    fs::write(
+        folder.join("Cargo.toml"),
+        manifest.replace(", \"xtask\"]", "]").replace("crates/", "released/"),
+    )?;
+    fs::copy(shell::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
+
+    let mut check = shell::cargo("check --quiet --offline --workspace --examples --tests");
+    shell::run(check.current_dir(&folder).env("CARGO_TARGET_DIR", shell::target()))?;
+    println!("the examples and tests of {} build", commit.trim());
+    Ok(())
+}
+
+/// Today's manifest may list examples that the release lacks. Cargo finds the others by itself.
+fn without_examples(manifest: &str) -> String {
+    let sections = manifest.split("\n\n").filter(|section| !section.starts_with("[[example]]"));
+    sections.collect::<Vec<_>>().join("\n\n")
+}
