@@ -22,44 +22,25 @@
 #[macro_use]
 mod macros;
 
-mod account;
-mod caller;
 mod change;
-mod completeness;
-mod entity;
-mod export;
-pub mod journal;
-mod password;
 mod plan;
 mod problem;
-mod rank;
+mod records;
 pub mod review;
-mod role;
-mod roster;
 mod rules;
-mod scope;
-mod settings;
-mod spec;
-mod tenant;
+mod snapshot;
+mod stored;
 pub mod text;
-mod user;
-mod wire;
+mod wanted;
 
-pub use account::{Account, AccountKind, RoleRef};
-pub use caller::Caller;
-pub use change::{Action, Change, FieldChange, PasswordNeed, Record, Target};
-pub use completeness::{Completeness, Gap};
-pub use entity::{Directory, Entity, Id};
+pub use change::{Action, Change, FieldChange, PasswordNeed, Target};
 pub use jiff::{Timestamp, civil::Date};
-pub use password::Password;
-pub use plan::{Needs, Plan, PlanOptions, Removal, SavedPlan};
+pub use plan::{Needs, Plan, PlanOptions, SavedPlan, journal};
 pub use problem::{Level, Location, Problem, Refusal};
-pub use rank::Rank;
-pub use role::{Role, RoleKind, RoleSummary};
-pub use roster::Roster;
+pub use records::{
+    Account, AccountKind, ActivationStatus, Directory, Entity, Id, Membership, Password, PasswordExpiry,
+    Rank, Record, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType, User,
+};
 pub use rules::{ApprovedPlan, Rule, Rules};
-pub use scope::{Scope, ScopeType};
-pub use settings::{ActivationStatus, PasswordExpiry};
-pub use spec::{AccountSpec, Intent, RoleSpec, State, UserSpec};
-pub use tenant::{Tenant, TenantId};
-pub use user::{Membership, User};
+pub use snapshot::{Caller, Completeness, Gap, Tenant, TenantId};
+pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};

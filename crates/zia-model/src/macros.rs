@@ -50,7 +50,7 @@ macro_rules! serde_as_wire {
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-                crate::wire::Object::deserialize(source).map(Self::from_wire)
+                crate::records::wire::Object::deserialize(source).map(Self::from_wire)
             }
         }
     };

@@ -2,10 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::Edit;
-use super::record::{put_plain_field, put_scope};
-use crate::wire::{self, Object};
-use crate::{Account, AccountKind, Action, Change, FieldChange, Problem, Record, Role};
+use super::{Action, Change, Edit, FieldChange};
+use crate::problem::Problem;
+use crate::records::record::{put_plain_field, put_scope};
+use crate::records::wire::{self, Object};
+use crate::records::{Account, AccountKind, Password, Record, Role};
+use crate::text;
 
 /// Fields on which the rules' verdict rests, whether or not a change writes them.
 const JUDGED_FIELDS: [&str; 2] = ["role", "rank"];
@@ -28,7 +30,7 @@ impl Change {
     /// The creation of [`new_user`](Self::new_user), which must come first. The service demands
     /// a password for a user, so it gets the account's, or else `spare`.
     #[doc(hidden)]
-    pub fn provisioning(&self, spare: crate::Password) -> Option<Self> {
+    pub fn provisioning(&self, spare: Password) -> Option<Self> {
         let mut creation = Self::create(Record::User(self.new_user.clone()?));
         creation.set_password(self.password.clone().or(Some(spare)));
         Some(creation)
@@ -49,10 +51,7 @@ impl Change {
         drifted.retain(|name| {
             (self.sets(name) || JUDGED_FIELDS.contains(&name.as_str())) && !already_as_asked(name)
         });
-        if fresh
-            .account()
-            .is_some_and(|account| crate::text::fold(account.login()) != crate::text::fold(self.subject()))
-        {
+        if fresh.account().is_some_and(|account| text::fold(account.login()) != text::fold(self.subject())) {
             drifted.push("login".to_owned());
         }
         if !drifted.is_empty() {

@@ -1,15 +1,13 @@
 //! One step of a plan.
 
-pub(crate) mod describe;
+mod describe;
 pub(crate) mod exchange;
-pub(crate) mod record;
 
 use serde::{Deserialize, Serialize};
 
 pub use describe::FieldChange;
-pub use record::Record;
 
-use crate::{Account, AccountKind, Password, Role, User};
+use crate::records::{Account, AccountKind, Membership, Password, Record, Role, User};
 
 /// What a [`Change`] does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -102,7 +100,7 @@ impl Change {
         Self::new(Edit::Delete { before }, Vec::new())
     }
 
-    pub(crate) fn convert(account: &Account, membership: &crate::Membership) -> Self {
+    pub(crate) fn convert(account: &Account, membership: &Membership) -> Self {
         let after = Record::User(User::planned(account.login(), None, membership, None));
         let asked = vec!["groups".to_owned(), "department".to_owned()];
         Self::new(Edit::Convert { before: Record::Account(account.clone()), after }, asked)

@@ -2,15 +2,16 @@
 
 use serde_json::Value;
 
-use super::names;
 use super::planner::Planner;
-use crate::change::record::{put_plain_field, put_scope};
-use crate::rules::forms;
-use crate::wire::{self, Object};
-use crate::{
-    Account, AccountKind, AccountSpec, Change, Id, PasswordNeed, Problem, Record, Role, RoleKind, RoleRef,
-    Scope, ScopeType, User, text,
-};
+use crate::change::{Change, PasswordNeed};
+use crate::problem::Problem;
+use crate::records::record::{put_plain_field, put_scope};
+use crate::records::wire::{self, Object};
+use crate::records::{Account, AccountKind, Id, Record, Role, RoleKind, RoleRef, Scope, ScopeType, User};
+use crate::snapshot::names;
+use crate::text;
+use crate::wanted::AccountSpec;
+use crate::wanted::forms;
 
 /// How closely text must match to count as unchanged.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,7 +1,8 @@
 //! The difference between a tenant and what is wanted of it.
 
 mod accounts;
-pub(crate) mod names;
+mod gains;
+pub mod journal;
 pub(crate) mod order;
 mod planner;
 mod roles;
@@ -13,14 +14,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 pub use planner::Needs;
-pub use roster::{PlanOptions, Removal};
+pub use roster::PlanOptions;
 pub use saved::SavedPlan;
-pub(crate) use saved::check_format;
 
-use crate::spec::Origin;
-use crate::{
-    Account, AccountKind, Change, Id, Intent, Password, PasswordNeed, Problem, Rank, Role, Tenant, text,
-};
+use crate::change::{Change, PasswordNeed};
+use crate::problem::Problem;
+use crate::records::{Account, AccountKind, Id, Password, Rank, Role};
+use crate::snapshot::Tenant;
+use crate::text;
+use crate::wanted::{Intent, Origin};
 use planner::Planner;
 
 /// Changes to make, together with the snapshot that they were worked out from.
@@ -36,14 +38,14 @@ pub struct Plan {
     change_by_account: HashMap<Id, usize>,
     needs: Needs,
     pub(crate) problems: Vec<Problem>,
-    pub(crate) terms: Terms,
+    pub(crate) conditions: Conditions,
     origins: HashMap<String, Origin>,
 }
 
 /// What a plan promised beyond its changes. It is saved with them.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 #[serde(default)]
-pub(crate) struct Terms {
+pub(crate) struct Conditions {
     protected: Vec<String>,
     /// Whether the limit on removals applies. It does not to accounts named one by one.
     pub(crate) is_bulk: bool,
@@ -64,7 +66,7 @@ impl Plan {
     fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
         let mut planner = Planner::new(&tenant);
         fill(&mut planner);
-        let Planner { changes, roles, problems, needs, terms, origins, .. } = planner;
+        let Planner { changes, roles, problems, needs, conditions, origins, .. } = planner;
         let mut plan = Self {
             tenant: Arc::clone(&tenant),
             changes,
@@ -73,7 +75,7 @@ impl Plan {
             change_by_account: HashMap::new(),
             needs,
             problems,
-            terms,
+            conditions,
             origins,
         };
         plan.put_in_order();
@@ -93,17 +95,17 @@ impl Plan {
 
     /// Logins that it may not remove, disable or demote.
     pub fn protected(&self) -> &[String] {
-        &self.terms.protected
+        &self.conditions.protected
     }
 
     /// Logins that the roster does not mention and that stay as they are.
     pub fn unmentioned(&self) -> &[String] {
-        &self.terms.unmentioned
+        &self.conditions.unmentioned
     }
 
     /// Logins that should be gone, were not seen, and could be hidden.
     pub fn unverified(&self) -> &[String] {
-        &self.terms.unverified
+        &self.conditions.unverified
     }
 
     /// The positions of the changes that must succeed before the one at `index`.
@@ -114,7 +116,7 @@ impl Plan {
     /// Lets it remove or disable up to `count` accounts, in place of a quarter of them.
     #[must_use]
     pub fn with_max_removals(mut self, count: usize) -> Self {
-        self.terms.max_removals = Some(count);
+        self.conditions.max_removals = Some(count);
         self
     }
 
@@ -162,7 +164,7 @@ impl Plan {
     /// Points a problem at the roster entry that it is about.
     pub(crate) fn locate(&self, problem: Problem) -> Problem {
         let origin = problem.subject().and_then(|subject| self.origins.get(&text::fold(subject)));
-        crate::roster::at(problem.location().or_else(|| origin?.locate(problem.field())), problem)
+        crate::wanted::roster::at(problem.location().or_else(|| origin?.locate(problem.field())), problem)
     }
 }
 

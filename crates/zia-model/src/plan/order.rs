@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::{Account, AccountKind, Action, Change, Plan, Rank, Role, Scope, Target, text};
+use super::Plan;
+use crate::change::{Action, Change, Target};
+use crate::records::{Account, AccountKind, Rank, Role, Scope};
+use crate::text;
 
 /// How far an account can be relied on to let the team back in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

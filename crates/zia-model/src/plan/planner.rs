@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::{Terms, names};
-use crate::spec::{Origin, Wish};
-use crate::{
-    Account, Change, Directory, Entity, Id, Intent, Membership, Problem, Record, Role, Tenant, User,
-    UserSpec, text,
-};
+use super::Conditions;
+use crate::change::{Change, Target};
+use crate::problem::Problem;
+use crate::records::{Account, Directory, Entity, Id, Membership, PasswordExpiry, Record, Role, User};
+use crate::snapshot::Tenant;
+use crate::snapshot::names;
+use crate::text;
+use crate::wanted::{Act, Intent, Origin, UserSpec};
 
 /// Each suggestion searches a whole list, so a roster with thousands of misses gets only the first few.
 const SUGGESTIONS_PER_PLAN: usize = 25;
@@ -51,9 +53,9 @@ pub(super) struct Planner<'t> {
     pub(super) changes: Vec<Change>,
     pub(super) problems: Vec<Problem>,
     pub(super) needs: Needs,
-    pub(super) terms: Terms,
+    pub(super) conditions: Conditions,
     pub(super) origins: HashMap<String, Origin>,
-    changed: HashSet<(crate::Target, String)>,
+    changed: HashSet<(Target, String)>,
     indexes: HashMap<Directory, HashMap<String, Vec<&'t Entity>>>,
     suggestions_left: usize,
 }
@@ -66,7 +68,7 @@ impl<'t> Planner<'t> {
             changes: Vec::new(),
             problems: Vec::new(),
             needs: Needs::default(),
-            terms: Terms::default(),
+            conditions: Conditions::default(),
             origins: HashMap::new(),
             changed: HashSet::new(),
             indexes: HashMap::new(),
@@ -76,23 +78,23 @@ impl<'t> Planner<'t> {
 
     pub(super) fn intend(&mut self, intent: &Intent) {
         match &intent.0 {
-            Wish::CreateAccount(spec) => self.create_named_account(spec),
-            Wish::UpdateAccount(spec) => {
+            Act::CreateAccount(spec) => self.create_named_account(spec),
+            Act::UpdateAccount(spec) => {
                 self.with_account(&spec.login, |planner, account| planner.update_named_account(account, spec))
             }
-            Wish::ConvertAccount(spec) => {
+            Act::ConvertAccount(spec) => {
                 self.with_account(&spec.login, |planner, account| planner.convert_account(account, spec))
             }
-            Wish::DeleteAccount(login) => self.with_account(login, Self::delete_account),
-            Wish::CreateRole(spec) => self.create_role(spec),
-            Wish::UpdateRole(spec) => {
+            Act::DeleteAccount(login) => self.with_account(login, Self::delete_account),
+            Act::CreateRole(spec) => self.create_role(spec),
+            Act::UpdateRole(spec) => {
                 self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))
             }
-            Wish::DeleteRole(name) => {
+            Act::DeleteRole(name) => {
                 self.with_role(name, |planner, role| planner.add(Change::delete(Record::Role(role.clone()))))
             }
-            Wish::CreateUser(spec) => self.create_user(spec),
-            Wish::SetPasswordExpiry { enabled, days } => self.set_password_expiry(*enabled, *days),
+            Act::CreateUser(spec) => self.create_user(spec),
+            Act::SetPasswordExpiry { enabled, days } => self.set_password_expiry(*enabled, *days),
         }
     }
 
@@ -142,7 +144,7 @@ impl<'t> Planner<'t> {
         exists
     }
 
-    pub(super) fn password_expiry(&mut self) -> Option<&'t crate::PasswordExpiry> {
+    pub(super) fn password_expiry(&mut self) -> Option<&'t PasswordExpiry> {
         self.needs.password_expiry |= self.tenant.password_expiry().is_none();
         self.tenant.password_expiry()
     }

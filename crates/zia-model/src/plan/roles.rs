@@ -3,10 +3,14 @@
 use serde_json::Value;
 
 use super::planner::Planner;
-use crate::change::record::{PERMISSION, SETTING, put_role_field};
-use crate::role::{ACCESS_LEVELS, NOT_SETTINGS};
-use crate::wire::{self, Object};
-use crate::{Change, Problem, Rank, Record, Role, RoleKind, RoleSpec, text};
+use crate::change::Change;
+use crate::problem::Problem;
+use crate::records::record::{PERMISSION, SETTING, put_role_field};
+use crate::records::role::{ACCESS_LEVELS, NOT_SETTINGS};
+use crate::records::wire::{self, Object};
+use crate::records::{Rank, Record, Role, RoleKind};
+use crate::text;
+use crate::wanted::RoleSpec;
 
 /// Documented settings, which a tenant's own roles need not all show.
 const DOCUMENTED_SETTINGS: [&str; 13] = [

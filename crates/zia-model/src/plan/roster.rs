@@ -3,38 +3,18 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use jiff::civil::Date;
+
+use super::Plan;
 use super::accounts::Comparison;
 use super::planner::Planner;
-use crate::rules::forms;
-use crate::{
-    Account, AccountKind, AccountSpec, Change, Date, Intent, Plan, Problem, Record, RoleSpec, Roster, State,
-    Tenant, text,
-};
-
-/// A way to take an account's access away.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Removal {
-    /// Disable it, which can be undone except for its password.
-    Disable,
-    /// Keep only its user.
-    Convert,
-    /// Delete it and its user.
-    Delete,
-}
-
-words!(Removal { Disable => "disable", Convert => "convert", Delete => "delete" });
-
-impl Intent {
-    /// Take away the access of the account that `spec` names. Its groups serve a conversion.
-    pub fn remove_account(spec: AccountSpec, how: Removal) -> Self {
-        match how {
-            Removal::Disable => Self::update_account(AccountSpec::new(spec.login).disabled(true)),
-            Removal::Convert => Self::convert_account(spec),
-            Removal::Delete => Self::delete_account(spec.login),
-        }
-    }
-}
+use crate::change::Change;
+use crate::problem::Problem;
+use crate::records::{Account, AccountKind, Record};
+use crate::snapshot::Tenant;
+use crate::text;
+use crate::wanted::forms;
+use crate::wanted::{AccountSpec, Removal, RoleSpec, Roster, State};
 
 /// How to plan a roster.
 #[derive(Clone, Debug)]
@@ -60,8 +40,8 @@ impl Plan {
     /// Plans whatever makes the tenant match the roster.
     pub fn for_roster(roster: &Roster, tenant: impl Into<Arc<Tenant>>, options: &PlanOptions) -> Self {
         Self::build(tenant.into(), |planner| {
-            planner.terms.is_bulk = true;
-            planner.terms.protected = roster.protected().to_vec();
+            planner.conditions.is_bulk = true;
+            planner.conditions.protected = roster.protected().to_vec();
             planner.problems = roster.contradictions();
             let mut roles_seen = HashSet::new();
             for spec in roster.roles().iter().filter(|spec| roles_seen.insert(text::fold(spec.name()))) {
@@ -80,7 +60,7 @@ impl Plan {
             {
                 planner.settle_unmentioned(account, options.prune);
             }
-            planner.terms.unmentioned.sort();
+            planner.conditions.unmentioned.sort();
         })
     }
 }
@@ -126,7 +106,7 @@ impl Planner<'_> {
             (None, State::User | State::Absent) => self.note_not_found(spec.login()),
         }
         if self.changes.len() == changes_before {
-            self.terms.untouched.push(spec.login().to_owned());
+            self.conditions.untouched.push(spec.login().to_owned());
         }
     }
 
@@ -151,7 +131,7 @@ impl Planner<'_> {
             let message =
                 "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
             self.report(login, Problem::warning("removal-unverified", message).with_hint(gap.remedy()));
-            self.terms.unverified.push(login.to_owned());
+            self.conditions.unverified.push(login.to_owned());
         } else if let Some(near) = self.suggest(login, tenant.accounts().iter().map(Account::login))
             && strsim::damerau_levenshtein(&text::fold(login), &text::fold(near)) <= 2
         {
@@ -165,7 +145,7 @@ impl Planner<'_> {
 
     fn check_protected_exist(&mut self) {
         let tenant = self.tenant;
-        for login in self.terms.protected.clone().iter().filter(|login| !tenant.has_login(login)) {
+        for login in self.conditions.protected.clone().iter().filter(|login| !tenant.has_login(login)) {
             let near = self.suggest(login, tenant.accounts().iter().map(Account::login));
             let hint =
                 near.map_or("Check the spelling.".to_owned(), |near| format!("Did you mean \"{near}\"?"));
@@ -179,7 +159,7 @@ impl Planner<'_> {
 
     fn settle_unmentioned(&mut self, account: &Account, prune: Option<Removal>) {
         let is_protected =
-            || self.terms.protected.iter().any(|login| text::fold(login) == text::fold(account.login()));
+            || self.conditions.protected.iter().any(|login| text::fold(login) == text::fold(account.login()));
         let spared_as = match prune {
             None => None,
             Some(Removal::Disable) if account.is_disabled() => None,
@@ -212,7 +192,7 @@ impl Planner<'_> {
                 Problem::warning("not-pruned", format!("not pruned, because {reason}")),
             );
         }
-        self.terms.unmentioned.push(account.login().to_owned());
+        self.conditions.unmentioned.push(account.login().to_owned());
     }
 }
 

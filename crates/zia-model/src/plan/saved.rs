@@ -5,11 +5,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::Plan;
 use super::planner::Planner;
-use super::{Fingerprints, Terms};
-use crate::change::Edit;
+use super::{Conditions, Fingerprints};
 use crate::change::exchange::stale;
-use crate::{Change, Plan, Problem, Record, Target, Tenant, TenantId, text};
+use crate::change::{Change, Edit, Target};
+use crate::problem::Problem;
+use crate::records::{Id, Record, RoleRef};
+use crate::snapshot::{Tenant, TenantId};
+use crate::stored::check_format;
+use crate::text;
 
 const FORMAT: &str = "zia-plan";
 const VERSION: u64 = 1;
@@ -22,7 +27,7 @@ pub struct SavedPlan {
     tenant: TenantId,
     changes: Vec<Change>,
     #[serde(flatten)]
-    terms: Terms,
+    conditions: Conditions,
     seen_accounts: Fingerprints,
     seen_roles: Fingerprints,
     #[serde(skip)]
@@ -64,31 +69,6 @@ impl SavedPlan {
     }
 }
 
-pub(crate) fn check_format(
-    header: Option<&Value>,
-    format: &str,
-    newest: u64,
-    noun: &str,
-) -> Result<(), Problem> {
-    let Some(header) = header.filter(|header| header["format"] == format) else {
-        return Err(Problem::invalid("wrong-format", format!("this is not a {noun}"))
-            .with_hint(format!("Give a {noun} that zia wrote.")));
-    };
-    match header["version"].as_u64() {
-        Some(version) if (1..=newest).contains(&version) => Ok(()),
-        None | Some(0) => {
-            Err(Problem::invalid("damaged-file", format!("this {noun} has no readable version"))
-                .with_hint("Use the file exactly as zia wrote it."))
-        }
-        Some(version) => {
-            let message = format!(
-                "this {noun} has format version {version}, and this zia reads up to version {newest}"
-            );
-            Err(Problem::invalid("newer-format", message).with_hint("Upgrade zia."))
-        }
-    }
-}
-
 impl Plan {
     /// The plan in its stored form.
     pub fn save(&self) -> SavedPlan {
@@ -110,8 +90,8 @@ impl Plan {
             version: VERSION,
             tenant: self.tenant.id(),
             changes: self.changes.clone(),
-            terms: self.terms.clone(),
-            seen_accounts: self.terms.untouched.iter().map(seen_account).collect(),
+            conditions: self.conditions.clone(),
+            seen_accounts: self.conditions.untouched.iter().map(seen_account).collect(),
             seen_roles: roles
                 .into_iter()
                 .filter(|name| !is_changed(name))
@@ -129,8 +109,8 @@ impl Plan {
             if let Err(problem) = saved.tenant.ensure_same(&tenant.id(), "plan") {
                 return planner.problems.push(problem);
             }
-            planner.terms = saved.terms.clone();
-            std::mem::take(&mut planner.terms.unverified)
+            planner.conditions = saved.conditions.clone();
+            std::mem::take(&mut planner.conditions.unverified)
                 .iter()
                 .for_each(|login| planner.note_not_found(login));
             let accounts = saved
@@ -201,7 +181,7 @@ impl Planner<'_> {
         match record {
             Record::Account(account) => self.tenant.account(account.login()).cloned().map(Record::Account),
             Record::Role(role) => {
-                let same = crate::RoleRef::of(role);
+                let same = RoleRef::of(role);
                 self.tenant.roles().iter().find(|role| same.refers_to(role)).cloned().map(Record::Role)
             }
             Record::User(user) => self.user_exists(user.email()).then(|| record.clone()),
@@ -223,5 +203,5 @@ fn role_fingerprint(tenant: &Tenant, name: &str) -> Option<String> {
 fn fingerprint(record: &Record) -> String {
     let names = record.field_names().into_iter().filter(|name| name != "password_login");
     let fields = names.filter_map(|name| Some(format!("{name}={}\n", record.field(&name)?.key)));
-    text::digest(&format!("{}\n{}", record.id().map_or(0, crate::Id::get), fields.collect::<String>()))
+    text::digest(&format!("{}\n{}", record.id().map_or(0, Id::get), fields.collect::<String>()))
 }

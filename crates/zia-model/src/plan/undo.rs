@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
+use super::Plan;
 use super::planner::Planner;
-use crate::change::Edit;
-use crate::journal::{Effect, Journal, Write};
-use crate::{Account, AccountKind, Change, Plan, Problem, Record, Role, Tenant, text};
+use crate::change::{Change, Edit};
+use crate::plan::journal::{Effect, Journal, Write};
+use crate::problem::Problem;
+use crate::records::{Account, AccountKind, Record, Role, User};
+use crate::snapshot::Tenant;
+use crate::text;
 
 /// Where the service puts the user that it creates along with an admin.
 const AUTOMATIC_GROUP: &str = "Service Admin";
@@ -17,8 +21,8 @@ impl Plan {
             if let Err(problem) = journal.tenant.ensure_same(&planner.tenant.id(), "journal") {
                 return planner.problems.push(problem);
             }
-            planner.terms.is_bulk = true;
-            planner.terms.protected.clone_from(&journal.protected);
+            planner.conditions.is_bulk = true;
+            planner.conditions.protected.clone_from(&journal.protected);
             // Roles first, so that a restored account finds a restored role.
             let writes = journal.writes.iter().rev().filter(|write| write.effect != Effect::Unchanged);
             let (of_roles, others): (Vec<_>, Vec<_>) =
@@ -74,8 +78,7 @@ impl Planner<'_> {
         let made_from_user = current
             .account()
             .filter(|account| change.new_user().is_none() && account.kind() != AccountKind::Auditor);
-        let membership =
-            made_from_user.and_then(|account| self.user_of(account)).map(crate::User::membership);
+        let membership = made_from_user.and_then(|account| self.user_of(account)).map(User::membership);
         let own_membership = membership
             .filter(|membership| membership.groups().iter().any(|group| group.name() != AUTOMATIC_GROUP));
 
@@ -131,7 +134,7 @@ impl Planner<'_> {
     }
 
     fn restore(&mut self, change: &Change, before: &Record) {
-        let forget = |record: &mut crate::wire::Object| {
+        let forget = |record: &mut crate::records::wire::Object| {
             record.retain(|key, _| {
                 !["id", "name", "pwdLastModifiedTime", "isPasswordExpired"].contains(&key.as_str())
             })

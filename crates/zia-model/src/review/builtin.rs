@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::evidence::days_between;
 use super::{Assessment, Check, Evidence, Holder, Severity};
-use crate::{Account, AccountKind, AccountSpec, Rank, RoleKind, State, text};
+use crate::records::{Account, AccountKind, Rank, RoleKind};
+use crate::text;
+use crate::wanted::{AccountSpec, State};
 
 pub(super) struct Builtin {
     id: &'static str,

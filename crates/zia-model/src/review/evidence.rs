@@ -2,8 +2,13 @@
 
 use std::collections::HashMap;
 
+use jiff::Timestamp;
+use jiff::civil::Date;
+
 use super::{Holder, Policy, UnlistedAdmin};
-use crate::{Date, Roster, Tenant, Timestamp, text};
+use crate::snapshot::Tenant;
+use crate::text;
+use crate::wanted::Roster;
 
 pub(super) fn date_of(time: Timestamp) -> Date {
     jiff::tz::Offset::UTC.to_datetime(time).date()

@@ -1,9 +1,11 @@
 //! One account as a review lists it.
 
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::secrets::looks_secret;
-use crate::{Account, AccountKind, Date, Id, Rank, Role, ScopeType, Tenant, User};
+use crate::records::{Account, AccountKind, Id, Rank, Role, Scope, ScopeType, User};
+use crate::snapshot::Tenant;
 
 const WITHHELD: &str = "[withheld: looks like a secret]";
 
@@ -67,7 +69,7 @@ impl Holder {
             role: account.role().map(|role| role.name().to_owned()),
             rank: tenant.rank_of(account),
             scope_type: account.scope().map(|scope| scope.scope_type().clone()),
-            scope: account.scope().map(crate::Scope::names),
+            scope: account.scope().map(Scope::names),
             disabled: Some(account.is_disabled()),
             password_login: account.password_login(),
             exec_app: Some(account.has_exec_app()),

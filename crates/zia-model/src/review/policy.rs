@@ -1,8 +1,10 @@
 //! A team's thresholds and waivers.
 
+use jiff::civil::Date;
 use serde::Deserialize;
 
-use crate::{Date, Problem, text};
+use crate::problem::Problem;
+use crate::text;
 
 /// What a team considers acceptable. It deserializes from the policy file, in which every key is
 /// optional and an unknown one is an error.

@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use jiff::Timestamp;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
-use crate::{Date, Gap, Problem, Rank, RoleKind, Timestamp};
+use crate::problem::Problem;
+use crate::records::{Rank, Role, RoleKind};
+use crate::snapshot::Gap;
 
 const FORMAT: &str = "zia-review";
 const VERSION: u64 = 1;
@@ -108,7 +112,7 @@ impl ReviewedRole {
         ref permissions: &BTreeMap<String, String>;
     }
 
-    fn of(role: &crate::Role) -> Self {
+    fn of(role: &Role) -> Self {
         let settings = role.settings().into_iter().filter(|(key, _)| key.ends_with("Access"));
         let mut permissions = role.permissions().clone();
         permissions.extend(settings.filter_map(|(key, level)| Some((key, level.as_str()?.to_owned()))));
@@ -218,7 +222,7 @@ impl Review {
             tenants.iter().filter(|tenant| tenant.get("error").is_none()).cloned().map(Some).collect()
         });
         let read = |review: Option<Value>| {
-            crate::plan::check_format(review.as_ref(), FORMAT, VERSION, "review in JSON")?;
+            crate::stored::check_format(review.as_ref(), FORMAT, VERSION, "review in JSON")?;
             serde_json::from_value(review.unwrap_or_default()).map_err(|error| {
                 Problem::invalid("damaged-file", format!("the review is damaged: {error}"))
                     .with_hint("Use the output of `zia review -o json`.")

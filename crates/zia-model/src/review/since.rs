@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use super::{Holder, Review};
-use crate::role::access_weight;
-use crate::{ScopeType, text};
+use crate::records::ScopeType;
+use crate::records::role::access_weight;
+use crate::text;
 
 /// How an account differs from an earlier review.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -1,7 +1,10 @@
 //! Rules on what the caller may hand out, and on what an account may hold.
 
 use super::for_each_change;
-use crate::{Account, AccountKind, Change, Plan, Problem, Rank, Role, RoleKind, RoleRef, Target};
+use crate::change::{Change, Target};
+use crate::plan::Plan;
+use crate::problem::Problem;
+use crate::records::{Account, AccountKind, Rank, Role, RoleKind, RoleRef};
 
 pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
     let Some(role) = plan.tenant().caller().role() else {

@@ -1,8 +1,12 @@
 //! Rules on the values that a change would send. Only what it writes is judged, so that an odd
 //! value already in the tenant blocks nothing.
 
-use super::{for_each_change, forms};
-use crate::{AccountKind, Action, PasswordNeed, Plan, Problem, Rank, Record, User};
+use super::for_each_change;
+use crate::change::{Action, PasswordNeed};
+use crate::plan::Plan;
+use crate::problem::Problem;
+use crate::records::{AccountKind, Rank, Record, ScopeType, User};
+use crate::wanted::forms;
 
 pub(super) const PASSWORD_REQUIRED: &str = "password-required";
 const MAX_SCOPE_DEPARTMENTS: usize = 2_048;
@@ -40,7 +44,7 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
         if let Some(scope) = account.scope().filter(|scope| writes("scope") && !scope.is_organization()) {
             if scope.entities().is_empty() {
                 found.push(forms::scope_needs_entities(scope.scope_type()));
-            } else if *scope.scope_type() == crate::ScopeType::Department
+            } else if *scope.scope_type() == ScopeType::Department
                 && scope.entities().len() > MAX_SCOPE_DEPARTMENTS
             {
                 let problem = Problem::invalid(

@@ -1,9 +1,13 @@
 //! Guards against locking a team out, or removing more than was meant.
 
 use super::for_each_change;
+use crate::change::Action;
+use crate::plan::Plan;
 use crate::plan::order::Standing;
-use crate::role::access_weight;
-use crate::{Account, Action, Plan, Problem, Role, text};
+use crate::problem::Problem;
+use crate::records::role::access_weight;
+use crate::records::{Account, Rank, Role, RoleRef};
+use crate::text;
 
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
@@ -42,13 +46,13 @@ fn loss(plan: &Plan, before: &Account, is_caller: bool) -> Option<&'static str> 
     let lower_rank = match (tenant.rank_of(before), plan.rank_after(after)) {
         (Some(old), Some(new)) => new < old,
         // A role whose rank is unknown cannot be shown to be no demotion.
-        _ => before.role().map(crate::RoleRef::id) != after.role().map(crate::RoleRef::id),
+        _ => before.role().map(RoleRef::id) != after.role().map(RoleRef::id),
     };
     let less_access = roles.is_some_and(|(old, new)| {
         let level = |role: &Role, feature: &str| {
             role.permissions().get(feature).map_or(0, |level| access_weight(level))
         };
-        let is_super = new.rank() == Some(crate::Rank::HIGHEST) && new.id() != old.id();
+        let is_super = new.rank() == Some(Rank::HIGHEST) && new.id() != old.id();
         (old.manages_admins() == Some(true) && new.manages_admins() != Some(true))
             || (!is_super
                 && old.permissions().keys().any(|feature| level(new, feature) < level(old, feature)))
@@ -129,9 +133,9 @@ pub(super) fn roles_in_use(plan: &Plan) -> Vec<Problem> {
 pub(super) fn mass_removal(plan: &Plan) -> Vec<Problem> {
     let removals = plan.changes().iter().filter(|change| change.is_removal()).count();
     let total = plan.tenant().accounts().len();
-    let limit = match plan.terms.max_removals {
+    let limit = match plan.conditions.max_removals {
         Some(allowed) if removals > allowed => format!("more than the {allowed} allowed"),
-        None if plan.terms.is_bulk && removals * 4 > total => "more than a quarter".to_owned(),
+        None if plan.conditions.is_bulk && removals * 4 > total => "more than a quarter".to_owned(),
         _ => return Vec::new(),
     };
     let problem = Problem::forbidden(

@@ -2,13 +2,15 @@
 
 mod authority;
 mod fields;
-pub(crate) mod forms;
 mod guards;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::{Level, Plan, Problem, Refusal, text};
+use crate::change::Change;
+use crate::plan::Plan;
+use crate::problem::{Level, Problem, Refusal};
+use crate::text;
 
 /// Something that a plan must satisfy. A closure or a function will do.
 pub trait Rule: Send + Sync {
@@ -112,7 +114,7 @@ impl ApprovedPlan {
 }
 
 /// Runs `check` on each change, and names the change's subject in whatever it finds.
-fn for_each_change(plan: &Plan, check: impl Fn(&crate::Change, &mut Vec<Problem>)) -> Vec<Problem> {
+fn for_each_change(plan: &Plan, check: impl Fn(&Change, &mut Vec<Problem>)) -> Vec<Problem> {
     let mut problems = Vec::new();
     for change in plan.changes() {
         let mut found = Vec::new();

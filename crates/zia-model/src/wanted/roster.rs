@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use crate::rules::forms;
-use crate::{AccountSpec, Location, Problem, RoleSpec, State, text};
+use super::{AccountSpec, RoleSpec, State};
+use crate::problem::{Location, Problem};
+use crate::text;
+use crate::wanted::forms;
 
 /// The accounts and roles that a tenant should have. It serializes in the roster file format.
 #[derive(Clone, Debug, Default, Serialize)]

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{Entity, Id};
+use super::{Entity, Id};
 
 pub(crate) type Object = serde_json::Map<String, Value>;
 

@@ -33,7 +33,7 @@ impl Rank {
     }
 
     pub(crate) fn from_wire(value: Option<&Value>) -> Option<Self> {
-        Self::new(u8::try_from(crate::wire::integer(value)?).ok()?)
+        Self::new(u8::try_from(crate::records::wire::integer(value)?).ok()?)
     }
 }
 

@@ -1,6 +1,9 @@
 //! Finding things by name or id. A name matches whole, ignoring case; a near miss is never a match.
 
-use crate::{Account, Completeness, Id, Problem, Role, text};
+use super::Completeness;
+use crate::problem::Problem;
+use crate::records::{Account, Id, Role};
+use crate::text;
 
 pub(crate) enum Miss {
     Unknown,

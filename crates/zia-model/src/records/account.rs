@@ -1,10 +1,12 @@
 //! Admins, auditors and partner clients: the records under `/adminUsers`.
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::wire::{self, Object, Original};
-use crate::{Id, Rank, Role, Scope, ScopeType, Timestamp};
+use super::wire::{self, Object, Original};
+use super::{Id, Rank, Role, Scope, ScopeType};
+use crate::text;
 
 pub(crate) const PASSWORD_LOGIN: &str = "isPasswordLoginAllowed";
 /// The vendor's article and its API reference spell this flag differently.
@@ -58,7 +60,7 @@ impl RoleRef {
     pub(crate) fn refers_to(&self, role: &Role) -> bool {
         match (self.id, role.id()) {
             (Some(a), Some(b)) => a == b,
-            _ => crate::text::fold(&self.name) == crate::text::fold(role.name()),
+            _ => text::fold(&self.name) == text::fold(role.name()),
         }
     }
 

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Account, AccountKind, Caller, Rank};
+use super::Caller;
+use crate::records::{Account, AccountKind, Rank};
 
 /// A reason why accounts may be missing from a list that the service answered with 200.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,10 +4,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::account::{EXEC_APP, PASSWORD_LOGIN};
-use crate::role::{FEATURES, NO_ACCESS};
-use crate::wire::{self, Object};
-use crate::{Account, Entity, Id, PasswordExpiry, Role, Scope, User, text};
+use super::account::{EXEC_APP, PASSWORD_LOGIN};
+use super::role::{FEATURES, NO_ACCESS};
+use super::wire::{self, Object};
+use super::{Account, Entity, Id, PasswordExpiry, Role, Scope, User};
+use crate::text;
 
 const ACCOUNT_FIELDS: [&str; 8] =
     ["name", "email", "role", "scope", "disabled", "password_login", "exec_app", "comments"];

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::wire::{self, Object, Original};
-use crate::{Id, Rank};
+use super::wire::{self, Object, Original};
+use super::{Id, Rank};
 
 pub(crate) const FEATURES: &str = "featurePermissions";
 pub(crate) const NO_ACCESS: &str = "NONE";

@@ -5,7 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
-use crate::wire;
+use super::wire;
+use crate::text;
 
 /// An id assigned by the service. It is signed, as pseudo-locations have negative ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -56,7 +57,7 @@ impl Entity {
 
     /// The name, or the id where there is no name.
     pub fn label(&self) -> String {
-        if crate::text::tidy(&self.name).is_empty() { self.id.to_string() } else { self.name.clone() }
+        if text::tidy(&self.name).is_empty() { self.id.to_string() } else { self.name.clone() }
     }
 
     pub(crate) fn to_wire(&self) -> Value {

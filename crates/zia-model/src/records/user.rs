@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::wire::{self, Object, Original};
-use crate::{Entity, Id};
+use super::wire::{self, Object, Original};
+use super::{Entity, Id};
 
 /// A user's groups and department.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,9 +2,14 @@
 //!
 //! A journal is JSON Lines: a header, then an [`Entry`] before each write and one after it.
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::{Change, Problem, Record, TenantId, Timestamp};
+use super::Plan;
+use crate::change::Change;
+use crate::problem::{Location, Problem};
+use crate::records::Record;
+use crate::snapshot::TenantId;
 
 const FORMAT: &str = "zia-journal";
 const VERSION: u64 = 1;
@@ -36,7 +41,7 @@ enum Line {
 
 impl Entry {
     /// The header, for a run of `plan` that starts at `time`.
-    pub fn start(plan: &crate::Plan, time: Timestamp) -> Self {
+    pub fn start(plan: &Plan, time: Timestamp) -> Self {
         let (tenant, protected) = (plan.tenant().id(), plan.protected().to_vec());
         Self(Line::Start { format: FORMAT.to_owned(), version: VERSION, tenant, time, protected })
     }
@@ -77,16 +82,14 @@ impl Journal {
             .filter(|(_, line)| !line.trim().is_empty())
             .peekable();
         let header = lines.peek().and_then(|(_, line)| serde_json::from_str(line).ok());
-        crate::plan::check_format(header.as_ref(), FORMAT, VERSION, "journal")?;
+        crate::stored::check_format(header.as_ref(), FORMAT, VERSION, "journal")?;
         let mut entries = Vec::new();
         while let Some((index, line)) = lines.next() {
             match serde_json::from_str(line) {
                 Ok(entry) => entries.push(entry),
                 Err(error) if error.is_eof() && lines.peek().is_none() => {}
                 Err(error) => {
-                    return Err(
-                        damaged(&error.to_string()).with_location(crate::Location::at_line(index + 1))
-                    );
+                    return Err(damaged(&error.to_string()).with_location(Location::at_line(index + 1)));
                 }
             }
         }

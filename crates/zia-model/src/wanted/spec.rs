@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use jiff::civil::Date;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{AccountKind, Date, Location, Password, Rank, RoleKind, ScopeType};
+use crate::problem::Location;
+use crate::records::{AccountKind, Password, Rank, RoleKind, ScopeType};
 
 /// Whether a roster wants an account or a role to exist.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -258,71 +260,5 @@ impl UserSpec {
     pub fn groups(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.groups = names.into_iter().map(Into::into).collect();
         self
-    }
-}
-
-/// One thing to do to a tenant. Unlike a roster entry, it is an error if its target is missing,
-/// or already there.
-#[derive(Clone, Debug)]
-pub struct Intent(pub(crate) Wish);
-
-#[derive(Clone, Debug)]
-pub(crate) enum Wish {
-    CreateAccount(AccountSpec),
-    UpdateAccount(AccountSpec),
-    ConvertAccount(AccountSpec),
-    DeleteAccount(String),
-    CreateRole(RoleSpec),
-    UpdateRole(RoleSpec),
-    DeleteRole(String),
-    CreateUser(UserSpec),
-    SetPasswordExpiry { enabled: Option<bool>, days: Option<i64> },
-}
-
-impl Intent {
-    /// Create an admin, auditor or partner client.
-    pub fn create_account(spec: AccountSpec) -> Self {
-        Self(Wish::CreateAccount(spec))
-    }
-
-    /// Change what `spec` sets, and nothing else.
-    pub fn update_account(spec: AccountSpec) -> Self {
-        Self(Wish::UpdateAccount(spec))
-    }
-
-    /// Take away the admin rights and keep the user, in the groups and department of `spec`.
-    /// Without groups, the user keeps its present ones.
-    pub fn convert_account(spec: AccountSpec) -> Self {
-        Self(Wish::ConvertAccount(spec))
-    }
-
-    /// Delete an account together with its user.
-    pub fn delete_account(login_or_id: impl Into<String>) -> Self {
-        Self(Wish::DeleteAccount(login_or_id.into()))
-    }
-
-    /// Create a role.
-    pub fn create_role(spec: RoleSpec) -> Self {
-        Self(Wish::CreateRole(spec))
-    }
-
-    /// Change what `spec` sets, and nothing else.
-    pub fn update_role(spec: RoleSpec) -> Self {
-        Self(Wish::UpdateRole(spec))
-    }
-
-    /// Delete a role that nobody holds.
-    pub fn delete_role(name_or_id: impl Into<String>) -> Self {
-        Self(Wish::DeleteRole(name_or_id.into()))
-    }
-
-    /// Create an ordinary user.
-    pub fn create_user(spec: UserSpec) -> Self {
-        Self(Wish::CreateUser(spec))
-    }
-
-    /// Change whether admins' passwords expire, after how many days, or both.
-    pub fn set_password_expiry(enabled: Option<bool>, days: Option<i64>) -> Self {
-        Self(Wish::SetPasswordExpiry { enabled, days })
     }
 }

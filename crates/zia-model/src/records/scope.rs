@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Directory, Entity, Id};
+use super::{Directory, Entity, Id};
 
 /// The kind of thing that a [`Scope`] is made of.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

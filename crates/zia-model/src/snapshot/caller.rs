@@ -1,6 +1,7 @@
 //! Who is signed in.
 
-use crate::{Account, Rank, Role, RoleKind, RoleRef, Scope, text};
+use crate::records::{Account, Rank, Role, RoleKind, RoleRef, Scope};
+use crate::text;
 
 /// The admin or client on whose behalf changes are made. Any part of it may be unknown, as it
 /// is for most OAuth clients.

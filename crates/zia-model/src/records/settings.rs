@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::wire::{self, Object, Original};
+use super::wire::{self, Object, Original};
 
 /// Whether saved changes have been published.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

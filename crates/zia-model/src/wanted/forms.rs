@@ -1,6 +1,9 @@
 //! The form of single values, judged without a tenant.
 
-use crate::{AccountKind, AccountSpec, Problem, ScopeType, State, text};
+use super::{AccountSpec, State};
+use crate::problem::Problem;
+use crate::records::{AccountKind, ScopeType};
+use crate::text;
 
 pub(crate) const MAX_LOGIN: usize = 128;
 pub(crate) const MAX_EMAIL: usize = 254;

@@ -1,6 +1,9 @@
 //! A tenant as a roster that plans to no change.
 
-use crate::{Account, AccountKind, AccountSpec, Role, RoleKind, RoleSpec, Roster, Tenant, text};
+use super::{AccountSpec, RoleSpec, Roster};
+use crate::records::{Account, AccountKind, Role, RoleKind};
+use crate::snapshot::Tenant;
+use crate::text;
 
 impl Roster {
     /// The tenant's accounts and roles, by name and in a stable order.

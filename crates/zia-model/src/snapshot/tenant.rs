@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::plan::names;
-use crate::{
-    Account, AccountKind, Caller, Completeness, Directory, Entity, Id, PasswordExpiry, Problem, Rank, Role,
-    User, text,
-};
+use super::{Caller, Completeness};
+use crate::problem::Problem;
+use crate::records::{Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, User};
+use crate::snapshot::names;
+use crate::text;
 
 /// What ties a saved plan or a journal to one tenant.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
