@@ -41,6 +41,11 @@ pub use records::{
     Account, AccountKind, ActivationStatus, Directory, Entity, Id, Membership, Password, PasswordExpiry,
     Rank, Record, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType, User,
 };
+#[doc(hidden)]
+pub use records::{AccountField, Description, Form, Plain};
 pub use rules::{ApprovedPlan, Rule, Rules};
 pub use snapshot::{Caller, Completeness, Gap, Tenant, TenantId};
 pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};
+
+#[doc(hidden)]
+pub use wanted::EntryKey;

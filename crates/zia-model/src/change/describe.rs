@@ -1,10 +1,10 @@
-//! A change in people's conditions: fields before and after, privilege gained, and what is lost for good.
+//! A change in people's conditions: fields before and after, and what is lost for good.
 
 use serde::Serialize;
 use serde_json::Value;
 
 use super::{Action, Change, Target};
-use crate::records::Record;
+use crate::records::{AccountField, Field, Record, RoleField, UserField};
 
 /// One field's value on two sides.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -15,11 +15,18 @@ pub struct FieldChange {
 }
 
 impl FieldChange {
-    pub(crate) fn between(before: Option<&Record>, after: Option<&Record>, field: &str) -> Self {
+    pub(crate) fn between(before: Option<&Record>, after: Option<&Record>, field: &Field) -> Self {
         let shown = |record: Option<&Record>| {
-            record.and_then(|record| record.field(field)).map_or(Value::Null, |value| value.shown)
+            record.and_then(|record| record.value(field)).map_or(Value::Null, |value| value.shown)
         };
-        Self { field: field.to_owned(), before: shown(before), after: shown(after) }
+        Self { field: field.to_string(), before: shown(before), after: shown(after) }
+    }
+
+    /// Whether it says nothing, or only that a new record lacks what records usually lack.
+    fn is_unremarkable(&self) -> bool {
+        // Without single sign-on, password login is on unless it is turned off.
+        let is_off = self.after == false && self.field != AccountField::PasswordLogin.key();
+        self.before.is_null() && (self.after.is_null() || self.after == "" || is_off)
     }
 
     getters! {
@@ -35,29 +42,23 @@ impl FieldChange {
 impl Change {
     /// The fields that it sets, before and after. A password shows only as `(set)`.
     pub fn fields(&self) -> Vec<FieldChange> {
-        let is_update = self.action() == Action::Update;
-        let mut fields: Vec<_> = match self.action() {
-            Action::Delete => ["role", "scope", "rank"]
-                .iter()
-                .map(|name| FieldChange::between(self.before(), None, name))
-                .collect(),
-            _ => self
-                .asked
-                .iter()
-                .map(|name| FieldChange::between(self.before(), self.after(), name))
-                .collect(),
+        let shown = match self.action() {
+            Action::Delete => {
+                &[AccountField::Role.into(), AccountField::Scope.into(), RoleField::Rank.into()]
+            }
+            _ => self.asked.as_slice(),
         };
+        let mut fields: Vec<_> =
+            shown.iter().map(|field| FieldChange::between(self.before(), self.after(), field)).collect();
         if let Some(user) = &self.new_user {
             let user = Record::User(user.clone());
-            fields.extend(["groups", "department"].map(|name| FieldChange::between(None, Some(&user), name)));
+            for field in [UserField::Groups, UserField::Department] {
+                fields.push(FieldChange::between(None, Some(&user), &field.into()));
+            }
         }
-        let is_default = |field: &FieldChange| {
-            let unremarkable = field.after.is_null() || field.after == "" || field.after == false;
-            field.before.is_null()
-                && unremarkable
-                && !(field.field == "password_login" && field.after == false)
-        };
-        fields.retain(|field| is_update || !is_default(field));
+        if self.action() != Action::Update {
+            fields.retain(|field| !field.is_unremarkable());
+        }
         if self.sets_password {
             fields.push(FieldChange {
                 field: "password".to_owned(),

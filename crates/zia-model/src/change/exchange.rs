@@ -4,13 +4,14 @@ use serde_json::{Value, json};
 
 use super::{Action, Change, Edit, FieldChange};
 use crate::problem::Problem;
-use crate::records::record::{put_plain_field, put_scope};
 use crate::records::wire::{self, Object};
-use crate::records::{Account, AccountKind, Password, Record, Role};
+use crate::records::{
+    Account, AccountField, AccountKind, Field, Password, Record, Role, RoleField, UserField,
+};
 use crate::text;
 
 /// Fields on which the rules' verdict rests, whether or not a change writes them.
-const JUDGED_FIELDS: [&str; 2] = ["role", "rank"];
+const JUDGED_FIELDS: [Field; 2] = [Field::Account(AccountField::Role), Field::Role(RoleField::Rank)];
 
 impl Change {
     /// The JSON to send, password included; none for a deletion.
@@ -45,17 +46,16 @@ impl Change {
         let Some(before) = self.before() else {
             return Ok(self.clone());
         };
-        let already_as_asked =
-            |name: &str| self.sets(name) && self.after().is_some_and(|after| after.agrees(&fresh, name));
-        let mut drifted = before.differences(&fresh);
-        drifted.retain(|name| {
-            (self.sets(name) || JUDGED_FIELDS.contains(&name.as_str())) && !already_as_asked(name)
-        });
         if fresh.account().is_some_and(|account| text::fold(account.login()) != text::fold(self.subject())) {
-            drifted.push("login".to_owned());
+            return Err(stale(self.subject(), "its login changed"));
         }
+        let mut drifted = before.differences(&fresh);
+        drifted.retain(|field| match self.after() {
+            Some(after) if self.asked.contains(field) => !after.agrees(&fresh, field),
+            _ => JUDGED_FIELDS.contains(field),
+        });
         if !drifted.is_empty() {
-            return Err(stale(self.subject(), &format!("its {} changed", drifted.join(", "))));
+            return Err(stale(self.subject(), &format!("its {} changed", Field::listed(&drifted))));
         }
         let edit = match &self.edit {
             Edit::Update { after, .. } => {
@@ -71,7 +71,7 @@ impl Change {
     #[doc(hidden)]
     pub fn is_noop(&self) -> bool {
         matches!(&self.edit, Edit::Update { before, after }
-            if !self.sets_password && self.asked.iter().all(|name| before.field(name) == after.field(name)))
+            if !self.sets_password && self.asked.iter().all(|field| before.value(field) == after.value(field)))
     }
 
     /// The same change, with the id of a role that did not exist when it was planned.
@@ -93,27 +93,30 @@ impl Change {
         let Some(expected) = self.after() else {
             return Vec::new();
         };
-        let mut names = expected.differences(actual);
-        names.retain(|name| match (self.action(), name.as_str()) {
+        let mut fields = expected.differences(actual);
+        fields.retain(|field| match (self.action(), field) {
             // The service encodes a user's name in some replies.
-            (_, "name") if actual.user().is_some() => false,
+            (_, Field::User(UserField::Name)) => false,
             // Disabling clears the password, and may take the flag with it.
-            (Action::Update, "password_login") if self.is_removal() => self.sets(name),
+            (Action::Update, Field::Account(AccountField::PasswordLogin)) if self.is_removal() => {
+                self.asked.contains(field)
+            }
             (Action::Update, _) => true,
-            _ => self.sets(name),
+            _ => self.asked.contains(field),
         });
         // Silence about a narrow scope or a role is no proof that it was applied.
         if let Some(wanted) = expected.account().filter(|account| account.kind() == AccountKind::Admin) {
-            let is_narrow = wanted.scope().is_some_and(|scope| !scope.is_organization());
-            let unproven = [("scope", is_narrow), ("role", self.sets("role"))];
-            names.extend(
-                unproven
-                    .iter()
-                    .filter(|(name, matters)| *matters && actual.field(name).is_none())
-                    .map(|(name, _)| (*name).to_owned()),
-            );
+            let is_silent_on = |field| actual.value(&Field::Account(field)).is_none();
+            if wanted.scope().is_some_and(|scope| !scope.is_organization())
+                && is_silent_on(AccountField::Scope)
+            {
+                fields.push(AccountField::Scope.into());
+            }
+            if self.writes(AccountField::Role) && is_silent_on(AccountField::Role) {
+                fields.push(AccountField::Role.into());
+            }
         }
-        names.iter().map(|name| FieldChange::between(Some(expected), Some(actual), name)).collect()
+        fields.iter().map(|field| FieldChange::between(Some(expected), Some(actual), field)).collect()
     }
 
     /// Whether `current` shows that an update reached the tenant, when its reply was lost.
@@ -123,7 +126,7 @@ impl Change {
             return true;
         };
         let password_changed = |record: &Record| record.account().and_then(Account::password_changed);
-        self.asked.iter().any(|name| before.field(name) != current.field(name))
+        self.asked.iter().any(|field| before.value(field) != current.value(field))
             || (self.sets_password && password_changed(before) != password_changed(current))
     }
 }
@@ -147,13 +150,13 @@ fn account_body(account: &Account) -> Object {
     if let Some(role) = account.role() {
         wire::put(&mut body, "role", json!({ "id": role.id(), "name": role.name() }));
     }
-    if let Some(scope) =
-        account.scope().filter(|_| !body.get("adminScopeScopeEntities").is_some_and(Value::is_array))
+    if let Some(scope) = account.scope()
+        && !body.get("adminScopeScopeEntities").is_some_and(Value::is_array)
     {
-        put_scope(&mut body, scope);
+        scope.write(&mut body);
     }
     if account.has_exec_app() {
-        put_plain_field(&mut body, "exec_app", true.into());
+        AccountField::ExecApp.write(&mut body, true);
     }
     body
 }

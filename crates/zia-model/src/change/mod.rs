@@ -2,12 +2,15 @@
 
 mod describe;
 pub(crate) mod exchange;
+mod stored;
 
 use serde::{Deserialize, Serialize};
 
 pub use describe::FieldChange;
 
-use crate::records::{Account, AccountKind, Membership, Password, Record, Role, User};
+use crate::records::{
+    Account, AccountField, AccountKind, Field, Membership, Password, Record, Role, User, UserField,
+};
 
 /// What a [`Change`] does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -56,19 +59,14 @@ pub enum PasswordNeed {
 
 /// One write: a record before and after. It serializes without its password.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "stored::StoredChange", into = "stored::StoredChange")]
 pub struct Change {
-    #[serde(flatten)]
     pub(crate) edit: Edit,
     /// The fields that were asked for. An update leaves all others alone.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) asked: Vec<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) asked: Vec<Field>,
     pub(crate) new_user: Option<User>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) password_env: Option<String>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) sets_password: bool,
-    #[serde(skip)]
     pub(crate) password: Option<Password>,
 }
 
@@ -82,17 +80,17 @@ pub(crate) enum Edit {
 }
 
 impl Change {
-    pub(crate) fn new(edit: Edit, asked: Vec<String>) -> Self {
+    pub(crate) fn new(edit: Edit, asked: Vec<Field>) -> Self {
         Self { edit, asked, new_user: None, password_env: None, sets_password: false, password: None }
     }
 
     pub(crate) fn create(after: Record) -> Self {
-        let mut asked = after.field_names();
-        asked.retain(|name| after.field(name).is_some());
+        let mut asked = after.fields();
+        asked.retain(|field| after.value(field).is_some());
         Self::new(Edit::Create { after }, asked)
     }
 
-    pub(crate) fn update(before: Record, source: &Record, asked: Vec<String>) -> Self {
+    pub(crate) fn update(before: Record, source: &Record, asked: Vec<Field>) -> Self {
         Self::new(Edit::Update { after: before.taking(source, &asked), before }, asked)
     }
 
@@ -102,7 +100,7 @@ impl Change {
 
     pub(crate) fn convert(account: &Account, membership: &Membership) -> Self {
         let after = Record::User(User::planned(account.login(), None, membership, None));
-        let asked = vec!["groups".to_owned(), "department".to_owned()];
+        let asked = vec![UserField::Groups.into(), UserField::Department.into()];
         Self::new(Edit::Convert { before: Record::Account(account.clone()), after }, asked)
     }
 
@@ -176,7 +174,11 @@ impl Change {
 
     /// Whether it writes the field with this roster key.
     pub fn sets(&self, field: &str) -> bool {
-        self.asked.iter().any(|asked| asked == field)
+        self.asked.iter().any(|asked| asked.to_string() == field)
+    }
+
+    pub(crate) fn writes(&self, field: impl Into<Field>) -> bool {
+        self.asked.contains(&field.into())
     }
 
     getters! {
@@ -190,7 +192,7 @@ impl Change {
 
     /// Whether it still lacks a password.
     pub fn password_need(&self) -> PasswordNeed {
-        let Some(after) = self.account_after().filter(|_| self.password.is_none()) else {
+        let (Some(after), None) = (self.account_after(), &self.password) else {
             return PasswordNeed::None;
         };
         let allowed = after.password_login();
@@ -200,8 +202,9 @@ impl Change {
                 allowed.is_none() || self.new_user.is_some(),
             ),
             Some(before) => {
-                let turned_on = self.sets("password_login") && allowed == Some(true);
-                let enabled = self.sets("disabled") && !after.is_disabled() && allowed != Some(false);
+                let turned_on = self.writes(AccountField::PasswordLogin) && allowed == Some(true);
+                let enabled =
+                    self.writes(AccountField::Disabled) && !after.is_disabled() && allowed != Some(false);
                 let usable = !after.is_disabled() && !before.is_default_admin();
                 (usable && turned_on && before.never_had_password(), usable && (turned_on || enabled))
             }

@@ -5,9 +5,11 @@ use serde_json::Value;
 use super::planner::Planner;
 use crate::change::{Change, PasswordNeed};
 use crate::problem::Problem;
-use crate::records::record::{put_plain_field, put_scope};
 use crate::records::wire::{self, Object};
-use crate::records::{Account, AccountKind, Id, Record, Role, RoleKind, RoleRef, Scope, ScopeType, User};
+use crate::records::{
+    Account, AccountField, AccountKind, Field, Form, Id, Plain, Record, Role, RoleKind, RoleRef, Scope,
+    ScopeType, User,
+};
 use crate::snapshot::names;
 use crate::text;
 use crate::wanted::AccountSpec;
@@ -15,7 +17,7 @@ use crate::wanted::forms;
 
 /// How closely text must match to count as unchanged.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Comparison {
+pub(super) enum Matching {
     Exact,
     /// For values that have been through a spreadsheet.
     Tidied,
@@ -25,61 +27,55 @@ pub(super) enum Comparison {
 #[derive(Default)]
 struct Draft {
     record: Object,
-    asked: Vec<String>,
+    asked: Vec<Field>,
 }
 
 impl Draft {
-    fn set(&mut self, field: &str, value: impl Into<Value>) {
-        put_plain_field(&mut self.record, field, value.into());
-        self.asked.push(field.to_owned());
+    fn set(&mut self, field: AccountField, value: impl Into<Value>) {
+        field.write(&mut self.record, value);
+        self.asked.push(field.into());
     }
 
     fn set_role(&mut self, role: &Role) {
-        self.set("role", RoleRef::of(role).to_wire());
+        self.set(AccountField::Role, RoleRef::of(role).to_wire());
     }
 
     fn set_scope(&mut self, scope: &Scope) {
-        put_scope(&mut self.record, scope);
-        self.asked.push("scope".to_owned());
+        scope.write(&mut self.record);
+        self.asked.push(AccountField::Scope.into());
     }
 }
 
 impl Planner<'_> {
     pub(super) fn create_named_account(&mut self, spec: &AccountSpec) {
-        forms::contradictions(spec).into_iter().for_each(|problem| self.report(&spec.login, problem));
+        self.report_all(&spec.login, forms::contradictions(spec));
         if self.tenant.has_login(&spec.login) {
             let problem = Problem::invalid("already-exists", "this account already exists")
                 .with_field("login")
                 .with_hint(format!("Change it with `zia admins update {}`.", spec.login));
             self.report(&spec.login, problem);
         }
-        self.create_account(spec, spec.disabled);
+        self.create_account(spec);
     }
 
     pub(super) fn update_named_account(&mut self, account: &Account, spec: &AccountSpec) {
-        forms::contradictions(spec).into_iter().for_each(|problem| self.report(account.login(), problem));
-        self.update_account(account, spec, spec.disabled, Comparison::Exact);
+        self.report_all(account.login(), forms::contradictions(spec));
+        self.update_account(account, spec, Matching::Exact);
     }
 
-    pub(super) fn create_account(&mut self, spec: &AccountSpec, disabled: Option<bool>) {
+    pub(super) fn create_account(&mut self, spec: &AccountSpec) {
         let is_auditor = spec.kind == Some(AccountKind::Auditor);
+        let mut values = spec.plain.clone();
+        if values.get(AccountField::Email).is_none() {
+            values.set(AccountField::Email, Plain::Text(spec.login.clone()));
+        }
+        if is_auditor && values.get(AccountField::PasswordLogin).is_none() {
+            values.set(AccountField::PasswordLogin, Plain::Flag(true));
+        }
         let mut draft = Draft::default();
         wire::put(&mut draft.record, "loginName", spec.login.as_str());
-        let texts = [
-            ("name", spec.name.as_ref()),
-            ("email", spec.email.as_ref().or(Some(&spec.login))),
-            ("comments", spec.comments.as_ref()),
-        ];
-        for (field, value) in texts {
-            value.into_iter().for_each(|value| draft.set(field, value.as_str()));
-        }
-        let flags = [
-            ("disabled", disabled),
-            ("password_login", spec.password_login.or(is_auditor.then_some(true))),
-            ("exec_app", spec.exec_app),
-        ];
-        for (field, value) in flags {
-            value.into_iter().for_each(|value| draft.set(field, value));
+        for (field, value) in values.iter() {
+            draft.set(field, value);
         }
         if is_auditor {
             wire::put(&mut draft.record, "isAuditor", true);
@@ -96,7 +92,8 @@ impl Planner<'_> {
         if !is_auditor && !spec.groups.is_empty() && spec.department.is_some() {
             let membership = self.membership(&spec.login, &spec.groups, spec.department.as_ref());
             if !self.user_exists(&spec.login) {
-                change.new_user = Some(User::planned(&spec.login, spec.name.as_deref(), &membership, None));
+                let name = spec.plain.text(AccountField::Name);
+                change.new_user = Some(User::planned(&spec.login, name, &membership, None));
             }
         }
         change.password_env.clone_from(&spec.password_env);
@@ -119,21 +116,13 @@ impl Planner<'_> {
         }
     }
 
-    pub(super) fn update_account(
-        &mut self,
-        account: &Account,
-        spec: &AccountSpec,
-        disabled: Option<bool>,
-        comparison: Comparison,
-    ) {
-        let mut draft = self.plain_differences(account, spec, disabled, comparison);
+    pub(super) fn update_account(&mut self, account: &Account, spec: &AccountSpec, matching: Matching) {
+        let mut draft = self.plain_differences(account, spec, matching);
         if let Some(kind) = spec.kind.filter(|kind| *kind != account.kind()) {
             self.report(account.login(), kind_is_fixed(account.kind(), kind).with_field("kind"));
         } else if account.kind() == AccountKind::Auditor {
             if spec.kind.is_none() {
-                forms::auditor_extras(spec)
-                    .into_iter()
-                    .for_each(|problem| self.report(account.login(), problem));
+                self.report_all(account.login(), forms::auditor_extras(spec));
             }
         } else {
             let names_present_role =
@@ -160,7 +149,7 @@ impl Planner<'_> {
         let wanted = Record::Account(Account::from_wire(draft.record));
         let mut change = Change::update(Record::Account(account.clone()), &wanted, draft.asked);
         change.set_password(spec.password.clone());
-        if change.sets("disabled") && disabled == Some(false) {
+        if change.writes(AccountField::Disabled) && account.is_disabled() {
             self.need_whole(account);
         }
         // `password_env` holds a first password; it never replaces one that is in use.
@@ -186,44 +175,15 @@ impl Planner<'_> {
         self.add(Change::delete(Record::Account(account.clone())));
     }
 
-    fn plain_differences(
-        &mut self,
-        account: &Account,
-        spec: &AccountSpec,
-        disabled: Option<bool>,
-        comparison: Comparison,
-    ) -> Draft {
-        let mut draft = Draft::default();
-        let texts = [
-            ("name", &spec.name, account.name()),
-            ("email", &spec.email, account.email()),
-            ("comments", &spec.comments, Some(account.comments())),
-        ];
-        for (field, wanted, present) in texts {
-            let Some(wanted) = wanted else { continue };
-            let is_same = match (comparison, present) {
-                (Comparison::Exact, present) => present == Some(wanted),
-                // An auditor's address is never shown, so a roster could never stop differing from it.
-                (Comparison::Tidied, None) => field == "email" && account.kind() == AccountKind::Auditor,
-                (Comparison::Tidied, Some(present)) if field == "email" => {
-                    text::fold(present) == text::fold(wanted)
-                }
-                (Comparison::Tidied, Some(present)) => text::tidy(present) == text::tidy(wanted),
-            };
-            if !is_same {
-                draft.set(field, wanted.as_str());
-            }
-        }
-        if spec.password_login.is_some() {
+    fn plain_differences(&mut self, account: &Account, spec: &AccountSpec, matching: Matching) -> Draft {
+        if spec.plain.get(AccountField::PasswordLogin).is_some() {
             self.need_whole(account);
         }
-        let flags = [
-            ("disabled", disabled, Some(account.is_disabled())),
-            ("password_login", spec.password_login, account.password_login()),
-            ("exec_app", spec.exec_app, Some(account.has_exec_app())),
-        ];
-        for (field, wanted, present) in flags {
-            wanted.filter(|_| wanted != present).into_iter().for_each(|wanted| draft.set(field, wanted));
+        let mut draft = Draft::default();
+        for (field, wanted) in spec.plain.iter() {
+            if !already_has(account, field, wanted, matching) {
+                draft.set(field, wanted);
+            }
         }
         draft
     }
@@ -273,6 +233,20 @@ impl Planner<'_> {
             }
         };
         Some(Scope::new(scope_type, entities))
+    }
+}
+
+fn already_has(account: &Account, field: AccountField, wanted: &Plain, matching: Matching) -> bool {
+    let present = account.plain().get(field);
+    match (matching, present, wanted) {
+        (Matching::Tidied, Some(Plain::Text(present)), Plain::Text(wanted)) => match field.description().form
+        {
+            Form::Address => text::fold(present) == text::fold(wanted),
+            _ => text::tidy(present) == text::tidy(wanted),
+        },
+        // An auditor's address is never shown, so a roster could never stop differing from it.
+        (Matching::Tidied, None, _) => field == AccountField::Email && account.kind() == AccountKind::Auditor,
+        _ => present == Some(wanted),
     }
 }
 

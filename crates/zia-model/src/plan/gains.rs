@@ -4,9 +4,8 @@ use serde_json::Value;
 
 use super::Plan;
 use crate::change::Change;
-use crate::records::record::{PERMISSION, SETTING};
 use crate::records::role::access_weight;
-use crate::records::{Account, AccountKind, Record, Role, Scope};
+use crate::records::{Account, AccountField, AccountKind, Field, Record, Role, RoleField, Scope};
 use crate::text;
 
 impl Plan {
@@ -34,7 +33,7 @@ impl Plan {
 
     fn gains_of_update(&self, change: &Change, before: &Account, after: &Account) -> Vec<String> {
         let mut gains = Vec::new();
-        if change.sets("role") {
+        if change.writes(AccountField::Role) {
             let ranks = self.tenant().rank_of(before).zip(self.rank_after(after));
             match (ranks, self.tenant().role_of(before).zip(self.role_after(after))) {
                 (Some((old, new)), _) if new > old => gains.push(format!("higher rank ({old} to {new})")),
@@ -47,7 +46,10 @@ impl Plan {
             gains.push("wider scope".to_owned());
         }
         let flags = [
-            (change.sets("password_login") && after.password_login() == Some(true), "password login"),
+            (
+                change.writes(AccountField::PasswordLogin) && after.password_login() == Some(true),
+                "password login",
+            ),
             (!before.has_exec_app() && after.has_exec_app(), "Executive Insights access"),
             (before.is_disabled() && !after.is_disabled(), "enabled again"),
         ];
@@ -88,10 +90,10 @@ fn role_gains(before: &Role, after: &Role) -> Vec<String> {
 /// not an access level counts, since we cannot tell that it is harmless.
 pub(crate) fn widened_access(from: &Role, to: &Role) -> Vec<String> {
     let (from, to) = (Record::Role(from.clone()), Record::Role(to.clone()));
-    let level = |record: &Record, name: &str| record.field(name).map(|value| value.shown);
+    let level = |record: &Record, field: &Field| record.value(field).map(|value| value.shown);
     let mut widened = Vec::new();
-    for name in to.field_names() {
-        let Some(short) = name.strip_prefix(PERMISSION).or(name.strip_prefix(SETTING)) else {
+    for name in to.fields() {
+        let Field::Role(RoleField::Permission(short) | RoleField::Setting(short)) = &name else {
             continue;
         };
         let (old, new) = (level(&from, &name), level(&to, &name));

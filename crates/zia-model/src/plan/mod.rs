@@ -60,7 +60,11 @@ pub(crate) struct Conditions {
 impl Plan {
     /// Plans acts that were each asked for by name.
     pub fn for_intents(intents: &[Intent], tenant: impl Into<Arc<Tenant>>) -> Self {
-        Self::build(tenant.into(), |planner| intents.iter().for_each(|intent| planner.intend(intent)))
+        Self::build(tenant.into(), |planner| {
+            for intent in intents {
+                planner.intend(intent);
+            }
+        })
     }
 
     fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
@@ -152,8 +156,10 @@ impl Plan {
 
     /// The rank that `account` has once the plan's role changes are made.
     pub fn rank_after(&self, account: &Account) -> Option<Rank> {
-        let planned =
-            self.role_after(account).filter(|_| account.kind() != AccountKind::Auditor).and_then(Role::rank);
+        if account.kind() == AccountKind::Auditor {
+            return None;
+        }
+        let planned = self.role_after(account).and_then(Role::rank);
         if planned == self.tenant.role_of(account).and_then(Role::rank) {
             self.tenant.rank_of(account)
         } else {

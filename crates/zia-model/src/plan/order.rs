@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Plan;
 use crate::change::{Action, Change, Target};
-use crate::records::{Account, AccountKind, Rank, Role, Scope};
+use crate::records::{Account, AccountField, AccountKind, Rank, Role, Scope};
 use crate::text;
 
 /// How far an account can be relied on to let the team back in.
@@ -46,7 +46,9 @@ impl Plan {
             visit(index, &waits_for, &mut visited, &mut order);
         }
         let mut position = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(new, &old)| position[old] = new);
+        for (new, &old) in order.iter().enumerate() {
+            position[old] = new;
+        }
 
         let mut unsorted: Vec<_> = std::mem::take(&mut self.changes).into_iter().map(Some).collect();
         self.changes = order.iter().filter_map(|&old| unsorted[old].take()).collect();
@@ -83,14 +85,14 @@ impl Plan {
 
         let of_change = |change: &Change| {
             let mut earlier = Vec::new();
-            if change.sets("role") {
+            if change.writes(AccountField::Role) {
                 let its_role = role_changes.iter().filter(|(_, role)| holds(change.account_after(), role));
                 earlier.extend(its_role.map(|(index, _)| *index));
             }
             if change.target() == Target::Account && change.action() == Action::Create {
                 earlier.extend(new_users.get(&text::fold(change.subject())));
             }
-            if let Some(role) = change.role_before().filter(|_| change.action() == Action::Delete) {
+            if let (Action::Delete, Some(role)) = (change.action(), change.role_before()) {
                 earlier.extend(
                     numbered()
                         .filter(|(_, other)| holds(other.account_before(), role))
@@ -122,7 +124,9 @@ impl Plan {
 
 fn visit(index: usize, waits_for: &[Vec<usize>], visited: &mut [bool], order: &mut Vec<usize>) {
     if !std::mem::replace(&mut visited[index], true) {
-        waits_for[index].iter().for_each(|&earlier| visit(earlier, waits_for, visited, order));
+        for &earlier in &waits_for[index] {
+            visit(earlier, waits_for, visited, order);
+        }
         order.push(index);
     }
 }

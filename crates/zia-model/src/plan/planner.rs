@@ -5,7 +5,9 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::Conditions;
 use crate::change::{Change, Target};
 use crate::problem::Problem;
-use crate::records::{Account, Directory, Entity, Id, Membership, PasswordExpiry, Record, Role, User};
+use crate::records::{
+    Account, Directory, Entity, ExpiryField, Id, Membership, PasswordExpiry, Record, Role, User,
+};
 use crate::snapshot::Tenant;
 use crate::snapshot::names;
 use crate::text;
@@ -119,6 +121,12 @@ impl<'t> Planner<'t> {
         self.problems.push(problem.with_subject(subject));
     }
 
+    pub(super) fn report_all(&mut self, subject: &str, problems: Vec<Problem>) {
+        for problem in problems {
+            self.report(subject, problem);
+        }
+    }
+
     pub(super) fn suggest<'a>(
         &mut self,
         wanted: &str,
@@ -129,18 +137,24 @@ impl<'t> Planner<'t> {
     }
 
     pub(super) fn need_whole(&mut self, account: &Account) {
-        self.needs.whole_accounts.extend(account.id().filter(|_| account.password_login().is_none()));
+        if account.password_login().is_none() {
+            self.needs.whole_accounts.extend(account.id());
+        }
     }
 
     pub(super) fn user_of(&mut self, account: &Account) -> Option<&'t User> {
         let user = self.tenant.user_of(account);
-        self.needs.users_by_id.extend(account.id().filter(|_| user.is_none()));
+        if user.is_none() {
+            self.needs.users_by_id.extend(account.id());
+        }
         user
     }
 
     pub(super) fn user_exists(&mut self, email: &str) -> bool {
         let exists = self.tenant.user(email).is_some();
-        self.needs.users_by_email.extend((!exists).then(|| text::fold(email)));
+        if !exists {
+            self.needs.users_by_email.insert(text::fold(email));
+        }
         exists
     }
 
@@ -160,8 +174,9 @@ impl<'t> Planner<'t> {
         held: &[Entity],
     ) -> Vec<Entity> {
         let mut held_by_name: HashMap<String, Vec<&Entity>> = HashMap::new();
-        held.iter()
-            .for_each(|entity| held_by_name.entry(text::fold(&entity.label())).or_default().push(entity));
+        for entity in held {
+            held_by_name.entry(text::fold(&entity.label())).or_default().push(entity);
+        }
         let mut found = Vec::new();
         for name in wanted {
             let folded = text::fold(name);
@@ -194,19 +209,22 @@ impl<'t> Planner<'t> {
 
     fn look_up(&mut self, directory: Directory, wanted: &str) -> Result<&'t Entity, Problem> {
         let entities = self.tenant.directory(directory);
-        self.needs.directories.extend(entities.is_empty().then_some(directory));
+        if entities.is_empty() {
+            self.needs.directories.insert(directory);
+        }
         let index = self.indexes.entry(directory).or_insert_with(|| {
             let mut index: HashMap<String, Vec<&Entity>> = HashMap::new();
             for entity in entities {
-                let keys = BTreeSet::from([text::fold(entity.name()), entity.id().to_string()]);
-                keys.into_iter().for_each(|key| index.entry(key).or_default().push(entity));
+                for key in BTreeSet::from([text::fold(entity.name()), entity.id().to_string()]) {
+                    index.entry(key).or_default().push(entity);
+                }
             }
             index
         });
-        let matches = index
-            .get(&text::fold(wanted))
-            .filter(|_| !wanted.trim().is_empty())
-            .map_or(&[][..], Vec::as_slice);
+        let matches = match index.get(&text::fold(wanted)) {
+            Some(matches) if !wanted.trim().is_empty() => matches.as_slice(),
+            _ => &[],
+        };
         names::choose(wanted, matches, |entity| (Some(entity.id()), entity.name().to_owned())).map_err(
             |miss| {
                 let near = self.suggest(wanted, entities.iter().map(Entity::name));
@@ -252,12 +270,13 @@ impl<'t> Planner<'t> {
         };
         let (before, wanted) =
             (Record::PasswordExpiry(present.clone()), Record::PasswordExpiry(present.with(enabled, days)));
-        let given = [("enabled", enabled.is_some()), ("days", days.is_some())];
-        let asked: Vec<_> = given
-            .iter()
-            .filter(|(name, given)| *given && before.field(name) != wanted.field(name))
-            .map(|(name, _)| (*name).to_owned())
-            .collect();
+        let mut asked = Vec::new();
+        if enabled.is_some_and(|enabled| enabled != present.is_enabled()) {
+            asked.push(ExpiryField::Enabled.into());
+        }
+        if days.is_some() && days != present.days() {
+            asked.push(ExpiryField::Days.into());
+        }
         if !asked.is_empty() {
             self.add(Change::update(before, &wanted, asked));
         }

@@ -5,10 +5,9 @@ use serde_json::Value;
 use super::planner::Planner;
 use crate::change::Change;
 use crate::problem::Problem;
-use crate::records::record::{PERMISSION, SETTING, put_role_field};
 use crate::records::role::{ACCESS_LEVELS, NOT_SETTINGS};
 use crate::records::wire::{self, Object};
-use crate::records::{Rank, Record, Role, RoleKind};
+use crate::records::{Field, Rank, Record, Role, RoleField, RoleKind};
 use crate::text;
 use crate::wanted::RoleSpec;
 
@@ -53,7 +52,7 @@ impl Planner<'_> {
             wire::put(&mut record, "alertingAccess", "NONE");
         }
         for (field, value) in self.access_fields(spec, None) {
-            put_role_field(&mut record, &field, Some(value));
+            Role::put(&mut record, &field, Some(value));
         }
         self.add(Change::create(Record::Role(Role::from_wire(record))));
     }
@@ -69,20 +68,22 @@ impl Planner<'_> {
         let mut fields = self.access_fields(spec, Some(role));
         if let Some(name) = spec.rename.as_deref().filter(|name| *name != role.name()) {
             self.ensure_name_is_free(role.name(), name, Some(role));
-            fields.push(("name".to_owned(), name.into()));
+            fields.push((RoleField::Name, name.into()));
         }
         if let Some(rank) = spec.rank.filter(|rank| Some(*rank) != role.rank()) {
-            fields.push(("rank".to_owned(), rank.number().into()));
+            fields.push((RoleField::Rank, rank.number().into()));
         }
         let before = Record::Role(role.clone());
         let wanted = Record::Role(role.edited(|record| {
-            fields.iter().for_each(|(field, value)| put_role_field(record, field, Some(value.clone())));
+            for (field, value) in &fields {
+                Role::put(record, field, Some(value.clone()));
+            }
         }));
-        let differs = |field: &String| {
-            field == "name"
-                || before.field(field).map(|value| value.key) != wanted.field(field).map(|value| value.key)
-        };
-        let asked: Vec<_> = fields.into_iter().map(|(field, _)| field).filter(differs).collect();
+        let key_in = |record: &Record, field: &Field| record.value(field).map(|value| value.key);
+        let mut asked: Vec<_> = fields.into_iter().map(|(field, _)| Field::Role(field)).collect();
+        asked.retain(|field| {
+            *field == RoleField::Name.into() || key_in(&before, field) != key_in(&wanted, field)
+        });
         if !asked.is_empty() {
             self.add(Change::update(before, &wanted, asked));
         }
@@ -100,7 +101,7 @@ impl Planner<'_> {
     }
 
     /// The spec's permissions and settings, spelt as the tenant spells them.
-    fn access_fields(&mut self, spec: &RoleSpec, present: Option<&Role>) -> Vec<(String, Value)> {
+    fn access_fields(&mut self, spec: &RoleSpec, present: Option<&Role>) -> Vec<(RoleField, Value)> {
         let roles = self.tenant.roles();
         let granted = || present.into_iter().chain(roles).flat_map(Role::permissions);
         let mut fields = Vec::new();
@@ -112,7 +113,7 @@ impl Planner<'_> {
             });
             match respell(level, ACCESS_LEVELS.into_iter().chain(granted().map(|(_, level)| level.as_str())))
             {
-                Some(level) => fields.push((format!("{PERMISSION}{feature}"), level.into())),
+                Some(level) => fields.push((RoleField::Permission(feature.to_owned()), level.into())),
                 None => {
                     let problem = Problem::invalid(
                         "access-level",
@@ -147,7 +148,7 @@ impl Planner<'_> {
                 self.warn_of_unknown(spec, "settings", key, settings());
                 key
             });
-            fields.push((format!("{SETTING}{key}"), value.clone()));
+            fields.push((RoleField::Setting(key.to_owned()), value.clone()));
         }
         fields
     }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use jiff::civil::Date;
 
 use super::Plan;
-use super::accounts::Comparison;
+use super::accounts::Matching;
 use super::planner::Planner;
 use crate::change::Change;
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Record};
+use crate::records::{Account, AccountField, AccountKind, Record};
 use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::forms;
@@ -85,12 +85,12 @@ impl Planner<'_> {
     }
 
     fn ensure_account(&mut self, spec: &AccountSpec, today: Date) {
-        let disabled = if spec.has_expired(today) { Some(true) } else { spec.disabled };
+        let spec = &if spec.has_expired(today) { spec.clone().disabled(true) } else { spec.clone() };
         let changes_before = self.changes.len();
         match (self.tenant.account(spec.login()), spec.state) {
             _ if spec.login().is_empty() => {}
             (Some(account), State::Present) => {
-                self.update_account(account, spec, disabled, Comparison::Tidied);
+                self.update_account(account, spec, Matching::Tidied);
             }
             (Some(account), State::User) => self.convert_account(account, spec),
             (Some(account), State::Absent) => self.delete_account(account),
@@ -98,10 +98,10 @@ impl Planner<'_> {
                 self.report(spec.login(), shared_identity("account has this login"))
             }
             (None, State::Present) => {
-                if spec.name.is_none() {
+                if spec.plain.get(AccountField::Name).is_none() {
                     self.explain_missing_name(spec.login());
                 }
-                self.create_account(spec, disabled);
+                self.create_account(spec);
             }
             (None, State::User | State::Absent) => self.note_not_found(spec.login()),
         }
@@ -179,7 +179,7 @@ impl Planner<'_> {
             Some(how) => {
                 let spec = AccountSpec::new(account.login());
                 match how {
-                    Removal::Disable => self.update_account(account, &spec, Some(true), Comparison::Tidied),
+                    Removal::Disable => self.update_account(account, &spec.disabled(true), Matching::Tidied),
                     Removal::Convert => self.convert_account(account, &spec),
                     Removal::Delete => self.delete_account(account),
                 }

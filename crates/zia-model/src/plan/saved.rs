@@ -11,7 +11,7 @@ use super::{Conditions, Fingerprints};
 use crate::change::exchange::stale;
 use crate::change::{Change, Edit, Target};
 use crate::problem::Problem;
-use crate::records::{Id, Record, RoleRef};
+use crate::records::{AccountField, Field, Id, Record, RoleRef};
 use crate::snapshot::{Tenant, TenantId};
 use crate::stored::check_format;
 use crate::text;
@@ -110,9 +110,9 @@ impl Plan {
                 return planner.problems.push(problem);
             }
             planner.conditions = saved.conditions.clone();
-            std::mem::take(&mut planner.conditions.unverified)
-                .iter()
-                .for_each(|login| planner.note_not_found(login));
+            for login in std::mem::take(&mut planner.conditions.unverified) {
+                planner.note_not_found(&login);
+            }
             let accounts = saved
                 .seen_accounts
                 .iter()
@@ -120,7 +120,9 @@ impl Plan {
             let roles =
                 saved.seen_roles.iter().filter(|(name, seen)| role_fingerprint(tenant, name) != **seen);
             planner.problems.extend(accounts.chain(roles).map(|(subject, _)| stale(subject, "it changed")));
-            saved.changes.iter().for_each(|change| planner.revive(change, saved.is_resumed));
+            for change in &saved.changes {
+                planner.revive(change, saved.is_resumed);
+            }
         })
     }
 }
@@ -131,7 +133,7 @@ impl Planner<'_> {
         let mut change = saved.clone();
         if let Edit::Create { after: Record::Account(account) }
         | Edit::Update { after: Record::Account(account), .. } = &mut change.edit
-            && saved.sets("role")
+            && saved.writes(AccountField::Role)
         {
             match account.role().and_then(|held| self.roles.iter().find(|role| held.refers_to(role))) {
                 Some(role) => *account = account.with_role(role),
@@ -146,8 +148,7 @@ impl Planner<'_> {
             .into_iter()
             .flatten()
             .any(|account| account.password_login().is_some());
-        if let Some(account) = current.as_ref().and_then(Record::account).filter(|_| mentions_password_login)
-        {
+        if mentions_password_login && let Some(Record::Account(account)) = &current {
             self.need_whole(account);
         }
         let is_done = |current: &Record| {
@@ -199,9 +200,18 @@ fn role_fingerprint(tenant: &Tenant, name: &str) -> Option<String> {
     Some(fingerprint(&Record::Role(role.clone())))
 }
 
-/// Password login is left out, since one read may show it and the next not.
+/// An account's fields are fixed here, so that stored fingerprints stay true when one is added.
+/// Password login is not among them, since one read may show it and the next not.
 fn fingerprint(record: &Record) -> String {
-    let names = record.field_names().into_iter().filter(|name| name != "password_login");
-    let fields = names.filter_map(|name| Some(format!("{name}={}\n", record.field(&name)?.key)));
-    text::digest(&format!("{}\n{}", record.id().map_or(0, Id::get), fields.collect::<String>()))
+    use AccountField as Of;
+    let fields = match record {
+        Record::Account(_) => {
+            [Of::Name, Of::Email, Of::Role, Of::Scope, Of::Disabled, Of::ExecApp, Of::Comments]
+                .map(Field::Account)
+                .to_vec()
+        }
+        _ => record.fields(),
+    };
+    let lines = fields.iter().filter_map(|field| Some(format!("{field}={}\n", record.value(field)?.key)));
+    text::digest(&format!("{}\n{}", record.id().map_or(0, Id::get), lines.collect::<String>()))
 }

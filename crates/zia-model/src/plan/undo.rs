@@ -7,7 +7,7 @@ use super::planner::Planner;
 use crate::change::{Change, Edit};
 use crate::plan::journal::{Effect, Journal, Write};
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Record, Role, User};
+use crate::records::{Account, AccountField, AccountKind, Field, Record, Role, User};
 use crate::snapshot::Tenant;
 use crate::text;
 
@@ -27,7 +27,9 @@ impl Plan {
             let writes = journal.writes.iter().rev().filter(|write| write.effect != Effect::Unchanged);
             let (of_roles, others): (Vec<_>, Vec<_>) =
                 writes.partition(|write| write.change.record().role().is_some());
-            of_roles.into_iter().chain(others).for_each(|write| planner.reverse(write));
+            for write in of_roles.into_iter().chain(others) {
+                planner.reverse(write);
+            }
         })
     }
 }
@@ -86,7 +88,7 @@ impl Planner<'_> {
         if left.id().is_some_and(|id| Some(id) != current.id()) {
             self.leave(change.subject(), "it has since been replaced");
         } else if !drifted.is_empty() {
-            self.leave(change.subject(), &format!("its {} changed since", drifted.join(", ")));
+            self.leave(change.subject(), &format!("its {} changed since", Field::listed(&drifted)));
         } else if let Some((account, membership)) = current.account().zip(own_membership) {
             self.add(Change::convert(account, membership));
         } else {
@@ -97,35 +99,40 @@ impl Planner<'_> {
     fn reverse_update(&mut self, change: &Change, before: &Record, left: &Record, current: Record) {
         let subject = change.subject();
         let mut written = before.differences(left);
-        written.retain(|name| !before.agrees(&current, name));
+        written.retain(|field| !before.agrees(&current, field));
         let (mut asked, drifted): (Vec<_>, Vec<_>) =
-            written.into_iter().partition(|name| left.agrees(&current, name));
+            written.into_iter().partition(|field| left.agrees(&current, field));
         if !drifted.is_empty() {
-            self.leave(subject, &format!("its {} changed since", drifted.join(", ")));
+            self.leave(subject, &format!("its {} changed since", Field::listed(&drifted)));
         }
         let unknown_before: Vec<_> =
-            change.asked.iter().filter(|name| before.field(name).is_none()).cloned().collect();
+            change.asked.iter().filter(|field| before.value(field).is_none()).cloned().collect();
         if !unknown_before.is_empty() {
             self.lose(
                 subject,
-                &format!("its earlier {} was never shown and cannot come back", unknown_before.join(", ")),
+                &format!(
+                    "its earlier {} was never shown and cannot come back",
+                    Field::listed(&unknown_before)
+                ),
             );
         }
         if change.sets_password {
             self.lose(subject, "its earlier password cannot come back");
         }
         let mut source = before.clone();
-        if let Some(account) = before.account().filter(|_| asked.iter().any(|name| name == "role")) {
+        if let Some(account) = before.account()
+            && asked.contains(&AccountField::Role.into())
+        {
             match self.former_role(account) {
                 Some(role) => source = Record::Account(account.with_role(&role)),
-                None => asked.retain(|name| name != "role"),
+                None => asked.retain(|field| *field != AccountField::Role.into()),
             }
         }
         if asked.is_empty() {
             return;
         }
         let mut reversal = Change::update(current, &source, asked);
-        if reversal.sets("disabled")
+        if reversal.writes(AccountField::Disabled)
             && reversal.account_after().is_some_and(|after| !after.is_disabled() && !after.is_default_admin())
         {
             self.require_new_password(&mut reversal);

@@ -5,12 +5,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::wire::{self, Object, Original};
-use super::{Id, Rank, Role, Scope, ScopeType};
+use super::{AccountField, Form, Id, PlainValues, Rank, Role, Scope, ScopeType};
 use crate::text;
-
-pub(crate) const PASSWORD_LOGIN: &str = "isPasswordLoginAllowed";
-/// The vendor's article and its API reference spell this flag differently.
-pub(crate) const EXEC_APP: [&str; 2] = ["isExecMobileAppEnabled", "execMobileAppEnabled"];
 
 /// What an [`Account`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -93,15 +89,10 @@ impl RoleRef {
 pub struct Account {
     id: Option<Id>,
     login: String,
-    name: Option<String>,
-    email: Option<String>,
+    plain: PlainValues,
     kind: AccountKind,
     role: Option<RoleRef>,
     scope: Option<Scope>,
-    is_disabled: bool,
-    password_login: Option<bool>,
-    has_exec_app: bool,
-    comments: String,
     password_changed: Option<i64>,
     is_editable: bool,
     is_default_admin: bool,
@@ -117,24 +108,12 @@ impl Account {
         copy id: Option<Id>;
         /// Its login, which is not always a well-formed address.
         ref login: &str;
-        /// Its display name.
-        as_deref name: Option<&str>;
-        /// Its email address. The service leaves out an auditor's.
-        as_deref email: Option<&str>;
         /// What it is for.
         copy kind: AccountKind;
         /// Its role.
         as_ref role: Option<&RoleRef>;
         /// Its scope. Auditors have none.
         as_ref scope: Option<&Scope>;
-        /// Whether it is disabled.
-        copy is_disabled: bool;
-        /// Whether it may sign in with a password. A row of a list may not say.
-        copy password_login: Option<bool>;
-        /// Whether it may use the Executive Insights app.
-        copy has_exec_app: bool;
-        /// Its comments; empty if there are none.
-        ref comments: &str;
         /// Whether the service lets it be edited and deleted.
         copy is_editable: bool;
         /// Whether it is the tenant's default admin.
@@ -143,10 +122,40 @@ impl Account {
         copy is_deprecated_default_admin: bool;
     }
 
+    /// Its display name.
+    pub fn name(&self) -> Option<&str> {
+        self.plain.text(AccountField::Name)
+    }
+
+    /// Its email address. The service leaves out an auditor's.
+    pub fn email(&self) -> Option<&str> {
+        self.plain.text(AccountField::Email)
+    }
+
+    /// Whether it is disabled.
+    pub fn is_disabled(&self) -> bool {
+        self.plain.flag(AccountField::Disabled) == Some(true)
+    }
+
+    /// Whether it may sign in with a password. A row of a list may not say.
+    pub fn password_login(&self) -> Option<bool> {
+        self.plain.flag(AccountField::PasswordLogin)
+    }
+
+    /// Whether it may use the Executive Insights app.
+    pub fn has_exec_app(&self) -> bool {
+        self.plain.flag(AccountField::ExecApp) == Some(true)
+    }
+
+    /// Its comments; empty if there are none.
+    pub fn comments(&self) -> &str {
+        self.plain.text(AccountField::Comments).unwrap_or_default()
+    }
+
     /// The rank that its own record states. [`Tenant::rank_of`](crate::Tenant::rank_of) also
     /// consults the role.
     pub fn rank(&self) -> Option<Rank> {
-        self.role.as_ref().filter(|_| self.kind != AccountKind::Auditor)?.rank
+        if self.kind == AccountKind::Auditor { None } else { self.role.as_ref()?.rank }
     }
 
     /// When its password was last set; none if it never was, or the record does not say.
@@ -157,9 +166,9 @@ impl Account {
     /// Marks a record as read by id, where a missing password-login flag means false.
     #[must_use]
     pub fn assume_whole(self) -> Self {
-        match self.password_login {
+        match self.password_login() {
             Some(_) => self,
-            None => self.edited(|record| wire::put(record, PASSWORD_LOGIN, false)),
+            None => self.edited(|record| AccountField::PasswordLogin.write(record, false)),
         }
     }
 
@@ -167,7 +176,21 @@ impl Account {
     #[must_use]
     #[doc(hidden)]
     pub fn with_email(self, email: &str) -> Self {
-        self.edited(|record| wire::put(record, "email", email))
+        self.edited(|record| AccountField::Email.write(record, email))
+    }
+
+    pub(crate) fn plain(&self) -> &PlainValues {
+        &self.plain
+    }
+
+    /// Writes one of its fields into another account's record, if it is known.
+    pub(super) fn copy_field(&self, field: AccountField, record: &mut Object) {
+        match (field.description().form, self.role(), self.scope(), self.plain.get(field)) {
+            (Form::Role, Some(role), ..) => field.write(record, role.to_wire()),
+            (Form::Scope, _, Some(scope), _) => scope.write(record),
+            (.., Some(value)) => field.write(record, value),
+            _ => {}
+        }
     }
 
     pub(crate) fn never_had_password(&self) -> bool {
@@ -190,31 +213,25 @@ impl Account {
 
     pub(crate) fn from_wire(mut record: Object) -> Self {
         record.retain(|key, _| key != "password" && key != "execMobileAppTokens");
-        let text = |key| wire::text(record.get(key));
-        let login = text("loginName").unwrap_or_default();
-        let name = text("userName").or_else(|| text("name"));
+        let login = wire::text(record.get("loginName")).unwrap_or_default();
+        let plain = PlainValues::read(&record);
         let role = record.get("role").and_then(Value::as_object).and_then(RoleRef::from_wire);
         let flagged_deprecated = wire::is_set(&record, "isDeprecatedDefaultAdmin");
-        let folded_name = name.as_deref().unwrap_or_default().to_ascii_lowercase();
+        let folded_name = plain.text(AccountField::Name).unwrap_or_default().to_ascii_lowercase();
         let is_default_admin = flagged_deprecated
             || wire::is_set(&record, "isDefaultAdmin")
             || looks_like_default_admin(&login, &folded_name);
         Self {
             id: wire::id(record.get("id")),
-            email: text("email"),
             kind: kind_of(&record, role.as_ref()),
             scope: scope_of(&record),
-            is_disabled: wire::is_set(&record, "disabled"),
-            password_login: wire::flag(record.get(PASSWORD_LOGIN)),
-            has_exec_app: EXEC_APP.iter().any(|key| wire::is_set(&record, key)),
-            comments: text("comments").unwrap_or_default(),
             password_changed: wire::integer(record.get("pwdLastModifiedTime")),
             is_editable: !wire::is_set(&record, "isNonEditable"),
             is_default_admin,
             is_deprecated_default_admin: flagged_deprecated
                 || (is_default_admin && folded_name.contains("deprecated")),
             login,
-            name,
+            plain,
             role,
             original: Original::new(record),
         }

@@ -1,10 +1,12 @@
 //! The service's records, read tolerantly and kept whole.
 
-pub(crate) mod account;
+mod account;
+mod account_field;
 mod entity;
+mod field;
 mod password;
 mod rank;
-pub(crate) mod record;
+mod record;
 pub(crate) mod role;
 mod scope;
 mod settings;
@@ -12,7 +14,10 @@ mod user;
 pub(crate) mod wire;
 
 pub use account::{Account, AccountKind, RoleRef};
+pub(crate) use account_field::PlainValues;
+pub use account_field::{AccountField, Description, Form, Plain};
 pub use entity::{Directory, Entity, Id};
+pub(crate) use field::{ExpiryField, Field, RoleField, UserField};
 pub use password::Password;
 pub use rank::Rank;
 pub use record::Record;

@@ -2,18 +2,15 @@
 //! Planning, verifying a reply, refreshing before a write and undo all work through it.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::account::{EXEC_APP, PASSWORD_LOGIN};
-use super::role::{FEATURES, NO_ACCESS};
-use super::wire::{self, Object};
-use super::{Account, Entity, Id, PasswordExpiry, Role, Scope, User};
+use super::role::NO_ACCESS;
+use super::wire::Object;
+use super::{
+    Account, AccountField, Entity, ExpiryField, Field, Form, Id, PasswordExpiry, Role, RoleField, User,
+    UserField,
+};
 use crate::text;
-
-const ACCOUNT_FIELDS: [&str; 8] =
-    ["name", "email", "role", "scope", "disabled", "password_login", "exec_app", "comments"];
-pub(crate) const PERMISSION: &str = "permissions.";
-pub(crate) const SETTING: &str = "settings.";
 
 /// Something in a tenant that a [`Change`](crate::Change) can alter.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -107,169 +104,132 @@ impl Record {
         }
     }
 
-    pub(crate) fn field_names(&self) -> Vec<String> {
-        let fixed: &[&str] = match self {
-            Self::Account(_) => &ACCOUNT_FIELDS,
-            Self::Role(_) => &["name", "type", "rank"],
-            Self::User(_) => &["name", "groups", "department", "comments"],
-            Self::PasswordExpiry(_) => &["enabled", "days"],
-        };
-        let mut names: Vec<_> = fixed.iter().map(|name| (*name).to_owned()).collect();
-        if let Self::Role(role) = self {
-            names.extend(role.permissions().keys().map(|feature| format!("{PERMISSION}{feature}")));
-            names.extend(role.settings().keys().map(|key| format!("{SETTING}{key}")));
+    pub(crate) fn fields(&self) -> Vec<Field> {
+        match self {
+            Self::Account(_) => AccountField::ALL.iter().copied().map(Field::Account).collect(),
+            Self::Role(role) => {
+                let permissions = role.permissions().keys().cloned().map(RoleField::Permission);
+                let settings = role.settings().into_keys().map(RoleField::Setting);
+                let fixed = [RoleField::Name, RoleField::Type, RoleField::Rank];
+                fixed.into_iter().chain(permissions).chain(settings).map(Field::Role).collect()
+            }
+            Self::User(_) => {
+                let all = [UserField::Name, UserField::Groups, UserField::Department, UserField::Comments];
+                all.map(Field::User).to_vec()
+            }
+            Self::PasswordExpiry(_) => [ExpiryField::Enabled, ExpiryField::Days].map(Field::Expiry).to_vec(),
         }
-        names
+    }
+
+    /// The field that a stored file means by `key`, if this kind of record has one.
+    pub(crate) fn field_named(&self, key: &str) -> Option<Field> {
+        if let (Self::Role(_), Some(field)) = (self, RoleField::of_tenant(key)) {
+            return Some(Field::Role(field));
+        }
+        self.fields().into_iter().find(|field| field.to_string() == key)
     }
 
     /// `None` means unknown, which is never taken for a difference.
-    pub(crate) fn field(&self, name: &str) -> Option<FieldValue> {
-        match self {
-            Self::Account(account) => account_field(account, name),
-            Self::Role(role) => role_field(role, name),
-            Self::User(user) => user_field(user, name),
-            Self::PasswordExpiry(settings) => match name {
-                "enabled" => Some(FieldValue::exact(settings.is_enabled())),
-                "days" => settings.days().map(FieldValue::exact),
-                _ => None,
-            },
+    pub(crate) fn value(&self, field: &Field) -> Option<FieldValue> {
+        match field {
+            Field::Account(field) => account_value(self.account()?, *field),
+            Field::Role(field) => role_value(self.role()?, field),
+            Field::User(field) => user_value(self.user()?, *field),
+            Field::Expiry(field) => {
+                let Self::PasswordExpiry(settings) = self else { return None };
+                match field {
+                    ExpiryField::Enabled => Some(FieldValue::exact(settings.is_enabled())),
+                    ExpiryField::Days => settings.days().map(FieldValue::exact),
+                }
+            }
         }
     }
 
-    pub(crate) fn agrees(&self, other: &Self, name: &str) -> bool {
-        self.field(name).zip(other.field(name)).is_none_or(|(a, b)| a.key == b.key)
+    pub(crate) fn agrees(&self, other: &Self, field: &Field) -> bool {
+        self.value(field).zip(other.value(field)).is_none_or(|(a, b)| a.key == b.key)
     }
 
     /// The fields that both records know and that differ.
-    pub(crate) fn differences(&self, other: &Self) -> Vec<String> {
-        let mut names = self.field_names();
+    pub(crate) fn differences(&self, other: &Self) -> Vec<Field> {
+        let mut fields = self.fields();
         let only_theirs: Vec<_> =
-            other.field_names().into_iter().filter(|name| !names.contains(name)).collect();
-        names.extend(only_theirs);
-        names.retain(|name| !self.agrees(other, name));
-        names
+            other.fields().into_iter().filter(|field| !fields.contains(field)).collect();
+        fields.extend(only_theirs);
+        fields.retain(|field| !self.agrees(other, field));
+        fields
     }
 
-    /// This record, with the named fields as they are in `source`.
-    pub(crate) fn taking(&self, source: &Self, names: &[String]) -> Self {
-        let named = |name: &str| names.iter().any(|named| named == name);
+    /// This record, with `fields` as they are in `source`.
+    pub(crate) fn taking(&self, source: &Self, fields: &[Field]) -> Self {
         match (self, source) {
-            (Self::Account(own), Self::Account(source)) => Self::Account(
-                own.edited(|record| names.iter().for_each(|name| copy_account_field(record, source, name))),
-            ),
-            (Self::Role(own), Self::Role(_)) => Self::Role(own.edited(|record| {
-                for name in names {
-                    put_role_field(record, name, source.field(name).map(|value| value.shown));
+            (Self::Account(own), Self::Account(source)) => Self::Account(own.edited(|record| {
+                for field in fields {
+                    if let Field::Account(field) = field {
+                        source.copy_field(*field, record);
+                    }
                 }
             })),
-            (Self::PasswordExpiry(own), Self::PasswordExpiry(source)) => Self::PasswordExpiry(own.with(
-                named("enabled").then_some(source.is_enabled()),
-                source.days().filter(|_| named("days")),
-            )),
+            (Self::Role(own), Self::Role(source)) => Self::Role(own.edited(|record| {
+                for field in fields {
+                    if let Field::Role(field) = field {
+                        Role::put(record, field, role_value(source, field).map(|value| value.shown));
+                    }
+                }
+            })),
+            (Self::PasswordExpiry(own), Self::PasswordExpiry(source)) => {
+                let is_taken = |field| fields.contains(&Field::Expiry(field));
+                let enabled = is_taken(ExpiryField::Enabled).then_some(source.is_enabled());
+                let days = if is_taken(ExpiryField::Days) { source.days() } else { None };
+                Self::PasswordExpiry(own.with(enabled, days))
+            }
             _ => self.clone(),
         }
     }
 }
 
-fn account_field(account: &Account, name: &str) -> Option<FieldValue> {
-    Some(match name {
-        "name" => FieldValue::text(account.name()?),
-        "email" => FieldValue::address(account.email()?),
-        "role" => {
+fn account_value(account: &Account, field: AccountField) -> Option<FieldValue> {
+    Some(match field.description().form {
+        Form::Name | Form::Notes => FieldValue::text(account.plain().text(field)?),
+        Form::Address => FieldValue::address(account.plain().text(field)?),
+        Form::Flag { .. } => FieldValue::exact(account.plain().flag(field)?),
+        Form::Role => {
             let role = account.role()?;
-            let key =
-                role.id().map_or_else(|| format!("name {}", text::fold(role.name())), |id| id.to_string());
+            let key = match role.id() {
+                Some(id) => id.to_string(),
+                None => format!("name {}", text::fold(role.name())),
+            };
             FieldValue { shown: role.name().into(), key }
         }
-        "scope" => {
+        Form::Scope => {
             let scope = account.scope()?;
             FieldValue::entities(scope.to_string(), scope.scope_type().as_str(), scope.entities())
         }
-        "disabled" => FieldValue::exact(account.is_disabled()),
-        "password_login" => FieldValue::exact(account.password_login()?),
-        "exec_app" => FieldValue::exact(account.has_exec_app()),
-        "comments" => FieldValue::text(account.comments()),
-        _ => return None,
     })
 }
 
-fn role_field(role: &Role, name: &str) -> Option<FieldValue> {
-    if let Some(feature) = name.strip_prefix(PERMISSION) {
-        return Some(FieldValue::exact(role.permissions().get(feature).map_or(NO_ACCESS, String::as_str)));
-    }
-    match name {
-        "name" => Some(FieldValue::text(role.name())),
-        "type" => role.role_type().map(FieldValue::exact),
-        "rank" => role.rank().map(|rank| FieldValue::exact(rank.number())),
-        _ => role.settings().remove(name.strip_prefix(SETTING)?).map(FieldValue::exact),
+fn role_value(role: &Role, field: &RoleField) -> Option<FieldValue> {
+    match field {
+        RoleField::Name => Some(FieldValue::text(role.name())),
+        RoleField::Type => role.role_type().map(FieldValue::exact),
+        RoleField::Rank => role.rank().map(|rank| FieldValue::exact(rank.number())),
+        RoleField::Permission(feature) => {
+            Some(FieldValue::exact(role.permissions().get(feature).map_or(NO_ACCESS, String::as_str)))
+        }
+        RoleField::Setting(key) => role.settings().remove(key).map(FieldValue::exact),
     }
 }
 
-fn user_field(user: &User, name: &str) -> Option<FieldValue> {
+fn user_value(user: &User, field: UserField) -> Option<FieldValue> {
     let listed = |entities: &[Entity]| {
         let names: Vec<_> = entities.iter().map(Entity::label).collect();
         FieldValue::entities(names.join("; "), "", entities)
     };
-    match name {
-        "name" => user.name().map(FieldValue::text),
-        "groups" => Some(listed(user.membership().groups())),
-        "department" => {
+    match field {
+        UserField::Name => user.name().map(FieldValue::text),
+        UserField::Groups => Some(listed(user.membership().groups())),
+        UserField::Department => {
             user.membership().department().map(|department| listed(std::slice::from_ref(department)))
         }
-        "comments" => Some(FieldValue::text(user.comments())),
-        _ => None,
-    }
-}
-
-fn copy_account_field(record: &mut Object, source: &Account, name: &str) {
-    match (name, source.role(), source.scope()) {
-        ("role", Some(role), _) => wire::put(record, "role", role.to_wire()),
-        ("scope", _, Some(scope)) => put_scope(record, scope),
-        _ => {
-            if let Some(value) = account_field(source, name) {
-                put_plain_field(record, name, value.shown);
-            }
-        }
-    }
-}
-
-/// Sets an account field that is a text or a flag. False and empty values are written out,
-/// because a PUT may keep whatever it is not sent.
-pub(crate) fn put_plain_field(record: &mut Object, name: &str, value: Value) {
-    let keys: &[&str] = match name {
-        "name" if record.contains_key("name") => &["userName", "name"],
-        "name" => &["userName"],
-        "password_login" => &[PASSWORD_LOGIN],
-        "exec_app" => &EXEC_APP,
-        same => &[same],
-    };
-    for key in keys {
-        wire::put(record, key, value.clone());
-    }
-}
-
-/// Only the flat keys count: the service may ignore a nested scope and grant the organization.
-pub(crate) fn put_scope(record: &mut Object, scope: &Scope) {
-    record.remove("adminScope");
-    record.remove("adminScopescopeGroupMemberEntities");
-    let entities: Vec<_> = scope.entities().iter().map(Entity::to_wire).collect();
-    wire::put(record, "adminScopeType", scope.scope_type().to_wire());
-    wire::put(record, "adminScopeScopeEntities", entities);
-}
-
-pub(crate) fn put_role_field(record: &mut Object, name: &str, value: Option<Value>) {
-    let Some(value) = value else {
-        record.remove(name.strip_prefix(SETTING).unwrap_or_default());
-        return;
-    };
-    if let Some(feature) = name.strip_prefix(PERMISSION) {
-        let features = record.entry(FEATURES).or_insert(Value::Null);
-        match features.as_object_mut() {
-            Some(features) => wire::put(features, feature, value),
-            None => *features = json!({ feature: value }),
-        }
-    } else {
-        let key = if name == "type" { "roleType" } else { name.strip_prefix(SETTING).unwrap_or(name) };
-        wire::put(record, key, value);
+        UserField::Comments => Some(FieldValue::text(user.comments())),
     }
 }

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::wire::{self, Object, Original};
-use super::{Id, Rank};
+use super::{Id, Rank, RoleField};
 
-pub(crate) const FEATURES: &str = "featurePermissions";
+const FEATURES: &str = "featurePermissions";
 pub(crate) const NO_ACCESS: &str = "NONE";
 pub(crate) const ACCESS_LEVELS: [&str; 3] = [NO_ACCESS, "READ_ONLY", "READ_WRITE"];
 /// Keys of a role's record that are not among its [`Role::settings`].
@@ -98,6 +98,26 @@ impl Role {
         let mut record = self.to_wire();
         edit(&mut record);
         Self::from_wire(record)
+    }
+
+    /// Sets a field of a role's record. A setting without a value is taken out.
+    pub(crate) fn put(record: &mut Object, field: &RoleField, value: Option<Value>) {
+        let Some(value) = value else {
+            if let RoleField::Setting(key) = field {
+                record.remove(key);
+            }
+            return;
+        };
+        match field {
+            RoleField::Name => wire::put(record, "name", value),
+            RoleField::Type => wire::put(record, "roleType", value),
+            RoleField::Rank => wire::put(record, "rank", value),
+            RoleField::Setting(key) => wire::put(record, key, value),
+            RoleField::Permission(feature) => match record.get_mut(FEATURES).and_then(Value::as_object_mut) {
+                Some(features) => wire::put(features, feature, value),
+                None => wire::put(record, FEATURES, json!({ feature: value })),
+            },
+        }
     }
 
     pub(crate) fn to_wire(&self) -> Object {

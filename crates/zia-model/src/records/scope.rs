@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::wire::{self, Object};
 use super::{Directory, Entity, Id};
 
 /// The kind of thing that a [`Scope`] is made of.
@@ -128,6 +129,15 @@ impl Scope {
         self.is_organization()
             || (self.scope_type == other.scope_type
                 && other.entities.iter().all(|entity| self.holds(entity.id())))
+    }
+
+    /// Only the flat keys count: the service may ignore a nested scope and grant the organization.
+    pub(crate) fn write(&self, account: &mut Object) {
+        account.remove("adminScope");
+        account.remove("adminScopescopeGroupMemberEntities");
+        let entities: Vec<_> = self.entities.iter().map(Entity::to_wire).collect();
+        wire::put(account, "adminScopeType", self.scope_type.to_wire());
+        wire::put(account, "adminScopeScopeEntities", entities);
     }
 
     fn holds(&self, id: Id) -> bool {

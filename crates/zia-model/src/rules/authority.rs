@@ -4,7 +4,7 @@ use super::for_each_change;
 use crate::change::{Change, Target};
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Rank, Role, RoleKind, RoleRef};
+use crate::records::{Account, AccountField, AccountKind, Rank, Role, RoleField, RoleKind, RoleRef};
 
 pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
     let Some(role) = plan.tenant().caller().role() else {
@@ -16,43 +16,43 @@ pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
         .get("ROLE_MANAGEMENT")
         .map(|level| level == "READ_WRITE")
         .or(role.manages_admins());
-    let demands = [
-        (changes(Target::Account), role.manages_admins(), "admins"),
-        (changes(Target::Role), manages_roles, "roles"),
-    ];
     let refusal = |what| {
-        Problem::forbidden(
-            "no-permission",
-            format!("the caller's role \"{}\" has no permission to manage {what}", role.name()),
-        )
-        .with_hint("Sign in with a role that has full Administrators Access.")
+        let message = format!("the caller's role \"{}\" has no permission to manage {what}", role.name());
+        Problem::forbidden("no-permission", message)
+            .with_hint("Sign in with a role that has full Administrators Access.")
     };
-    demands
-        .into_iter()
-        .filter(|(needed, allowed, _)| *needed && *allowed == Some(false))
-        .map(|(.., what)| refusal(what))
-        .collect()
+    let mut problems = Vec::new();
+    if changes(Target::Account) && role.manages_admins() == Some(false) {
+        problems.push(refusal("admins"));
+    }
+    if changes(Target::Role) && manages_roles == Some(false) {
+        problems.push(refusal("roles"));
+    }
+    problems
 }
 
 /// The ranks that a change touches: what it is now and what it becomes.
 fn ranks_touched(plan: &Plan, change: &Change) -> Vec<(&'static str, Option<Rank>)> {
     let is_ranked = |account: &&Account| account.kind() == AccountKind::Admin;
     let role_is_ranked = |role: &&Role| role.kind() == RoleKind::Admin;
-    let touched = [
-        change.account_before().filter(is_ranked).map(|account| ("has", plan.tenant().rank_of(account))),
-        change
-            .account_after()
-            .filter(is_ranked)
-            .filter(|_| change.sets("role"))
-            .map(|account| ("would have", plan.rank_after(account))),
-        change.role_before().filter(role_is_ranked).map(|role| ("has", role.rank())),
-        change
-            .role_after()
-            .filter(role_is_ranked)
-            .filter(|_| change.sets("rank"))
-            .map(|role| ("would have", role.rank())),
-    ];
-    touched.into_iter().flatten().collect()
+    let mut touched = Vec::new();
+    if let Some(account) = change.account_before().filter(is_ranked) {
+        touched.push(("has", plan.tenant().rank_of(account)));
+    }
+    if change.writes(AccountField::Role)
+        && let Some(account) = change.account_after().filter(is_ranked)
+    {
+        touched.push(("would have", plan.rank_after(account)));
+    }
+    if let Some(role) = change.role_before().filter(role_is_ranked) {
+        touched.push(("has", role.rank()));
+    }
+    if change.writes(RoleField::Rank)
+        && let Some(role) = change.role_after().filter(role_is_ranked)
+    {
+        touched.push(("would have", role.rank()));
+    }
+    touched
 }
 
 pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
@@ -62,7 +62,7 @@ pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
             "rank-unknown",
             "the caller's rank could not be learnt, so the service will decide what it may manage",
         );
-        return Vec::from_iter(matters.then_some(warning));
+        return if matters { vec![warning] } else { Vec::new() };
     };
     for_each_change(plan, |change, found| {
         let field = if change.target() == Target::Role { "rank" } else { "role" };
@@ -107,7 +107,7 @@ pub(super) fn scope(plan: &Plan) -> Vec<Problem> {
             change.record().account().is_some_and(|account| account.kind() == AccountKind::Auditor);
         let granted = change
             .account_after()
-            .filter(|account| change.sets("scope") && account.kind() == AccountKind::Admin)
+            .filter(|account| change.writes(AccountField::Scope) && account.kind() == AccountKind::Admin)
             .and_then(Account::scope);
         // Across types the service has no subset rule: a location admin may hand out any department.
         let exceeds = granted.filter(|scope| {
@@ -132,14 +132,17 @@ pub(super) fn role_fit(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
         let Some(account) = change.account_after() else { return };
         let role_type = account.role().and_then(RoleRef::role_type);
-        if change.sets("role") && RoleKind::of_type(role_type) == RoleKind::Api {
+        if change.writes(AccountField::Role) && RoleKind::of_type(role_type) == RoleKind::Api {
             let problem = Problem::forbidden(
                 "api-role",
                 "an API role is for OAuth clients, and is never given to an admin",
             );
             found.push(problem.with_field("role").with_hint("See `zia roles list --kind admin`."));
         }
-        if !["role", "scope", "exec_app"].iter().any(|field| change.sets(field)) {
+        if ![AccountField::Role, AccountField::Scope, AccountField::ExecApp]
+            .into_iter()
+            .any(|field| change.writes(field))
+        {
             return;
         }
         let uses_app = account.has_exec_app() || role_type == Some("EXEC_INSIGHT");

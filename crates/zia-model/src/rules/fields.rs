@@ -5,7 +5,7 @@ use super::for_each_change;
 use crate::change::{Action, PasswordNeed};
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::records::{AccountKind, Rank, Record, ScopeType, User};
+use crate::records::{AccountField, AccountKind, ExpiryField, Rank, Record, RoleField, ScopeType, User};
 use crate::wanted::forms;
 
 pub(super) const PASSWORD_REQUIRED: &str = "password-required";
@@ -25,23 +25,25 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
         }
         let Some(account) = change.account_after() else { return };
         let is_new = change.action() == Action::Create;
-        let writes = |field| is_new || change.sets(field);
+        let writes = |field: AccountField| is_new || change.writes(field);
         if is_new {
             found.extend(forms::address("login", account.login(), forms::MAX_LOGIN));
+            if account.name().is_none() {
+                found.push(forms::required("name"));
+            }
         }
-        if writes("name") {
-            found.extend(forms::name("name", account.name().unwrap_or_default(), forms::MAX_NAME));
-        }
-        if let Some(email) = account.email().filter(|email| writes("email") && *email != account.login()) {
-            found.extend(forms::address("email", email, forms::MAX_EMAIL));
-        }
-        if writes("comments") {
-            found.extend(forms::comments(account.comments()));
+        for (field, value) in account.plain().iter() {
+            let repeats_login = field == AccountField::Email && account.email() == Some(account.login());
+            if writes(field) && !repeats_login {
+                found.extend(forms::of_value(field, value));
+            }
         }
         if account.kind() != AccountKind::Auditor && account.role().is_none() {
             found.push(forms::required("role").with_hint("Give a role. See `zia roles list`."));
         }
-        if let Some(scope) = account.scope().filter(|scope| writes("scope") && !scope.is_organization()) {
+        if let Some(scope) =
+            account.scope().filter(|scope| writes(AccountField::Scope) && !scope.is_organization())
+        {
             if scope.entities().is_empty() {
                 found.push(forms::scope_needs_entities(scope.scope_type()));
             } else if *scope.scope_type() == ScopeType::Department
@@ -79,24 +81,26 @@ fn new_user(user: &User, comes_with_account: bool) -> Vec<Problem> {
     let mut found: Vec<_> = [
         forms::address("email", user.email(), forms::MAX_USER_TEXT),
         forms::name("name", user.name().unwrap_or_default(), forms::MAX_USER_TEXT),
-        forms::comments(user.comments()),
+        forms::notes("comments", user.comments()),
     ]
     .into_iter()
     .flatten()
     .collect();
     // The account's own check has said the rest; only a user's tighter limits are news.
     found.retain(|problem| !comes_with_account || problem.id() == "too-long");
-    found.extend(user.membership().department().is_none().then(|| forms::required("department")));
+    if user.membership().department().is_none() {
+        found.push(forms::required("department"));
+    }
     found
 }
 
 pub(super) fn roles(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
         let Some(role) = change.role_after() else { return };
-        if change.sets("name") {
+        if change.writes(RoleField::Name) {
             found.extend(forms::role_name(role.name()));
         }
-        if change.sets("rank") && role.rank() == Some(Rank::HIGHEST) {
+        if change.writes(RoleField::Rank) && role.rank() == Some(Rank::HIGHEST) {
             let problem =
                 Problem::forbidden("rank-zero", "rank 0 belongs to the built-in Super Admin role alone");
             found.push(problem.with_field("rank").with_hint("Choose a rank from 1 to 7."));
@@ -117,10 +121,12 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
             (PasswordNeed::Required, _) => {
                 Some(Problem::invalid(PASSWORD_REQUIRED, "a password is required"))
             }
-            (PasswordNeed::Optional, Action::Update) if change.sets("disabled") => Some(Problem::warning(
-                "password-cleared",
-                "disabling cleared its password, so it needs a new one unless it uses single sign-on",
-            )),
+            (PasswordNeed::Optional, Action::Update) if change.writes(AccountField::Disabled) => {
+                Some(Problem::warning(
+                    "password-cleared",
+                    "disabling cleared its password, so it needs a new one unless it uses single sign-on",
+                ))
+            }
             _ => None,
         };
         found.extend(problem.map(|problem| problem.with_field("password").with_hint(hint)));
@@ -137,7 +143,7 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
 pub(super) fn password_expiry(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
         if let Some(Record::PasswordExpiry(settings)) = change.after()
-            && change.sets("days")
+            && change.writes(ExpiryField::Days)
             && !settings.days().is_some_and(|days| (15..=365).contains(&days))
         {
             found.push(

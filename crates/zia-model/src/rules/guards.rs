@@ -6,13 +6,14 @@ use crate::plan::Plan;
 use crate::plan::order::Standing;
 use crate::problem::Problem;
 use crate::records::role::access_weight;
-use crate::records::{Account, Rank, Role, RoleRef};
+use crate::records::{Account, AccountField, Rank, Role, RoleRef};
 use crate::text;
 
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
-        let only_toggles_disabled =
-            change.action() == Action::Update && change.asked == ["disabled"] && !change.sets_password;
+        let only_toggles_disabled = change.action() == Action::Update
+            && change.asked == [AccountField::Disabled.into()]
+            && !change.sets_password;
         match change.account_before() {
             Some(account) if account.is_default_admin() && only_toggles_disabled => {}
             Some(account) if account.is_default_admin() => found.push(

@@ -58,7 +58,9 @@ impl Tenant {
     /// A tenant with exactly these accounts and roles, and an unknown caller.
     pub fn new(accounts: Vec<Account>, roles: Vec<Role>) -> Self {
         let mut tenant = Self { roles, ..Self::default() };
-        accounts.into_iter().for_each(|account| tenant.push(account));
+        for account in accounts {
+            tenant.push(account);
+        }
         tenant
     }
 
@@ -164,9 +166,10 @@ impl Tenant {
 
     /// An account's rank. If its record and its role disagree, the higher one counts.
     pub fn rank_of(&self, account: &Account) -> Option<Rank> {
-        let of_role =
-            self.role_of(account).filter(|_| account.kind() != AccountKind::Auditor).and_then(Role::rank);
-        of_role.max(account.rank())
+        if account.kind() == AccountKind::Auditor {
+            return None;
+        }
+        self.role_of(account).and_then(Role::rank).max(account.rank())
     }
 
     pub(crate) fn has_login(&self, login: &str) -> bool {

@@ -1,7 +1,7 @@
 //! A tenant as a roster that plans to no change.
 
 use super::{AccountSpec, RoleSpec, Roster};
-use crate::records::{Account, AccountKind, Role, RoleKind};
+use crate::records::{Account, AccountField, AccountKind, Plain, Role, RoleKind};
 use crate::snapshot::Tenant;
 use crate::text;
 
@@ -25,22 +25,27 @@ impl Roster {
 
 fn account_entry(account: &Account) -> AccountSpec {
     let is_auditor = account.kind() == AccountKind::Auditor;
-    let scope = account.scope().filter(|_| !is_auditor);
-    let role = account.role().filter(|_| !is_auditor);
-    AccountSpec {
-        login: inert(account.login()),
-        name: account.name().and_then(filled),
-        email: account.email().and_then(filled),
-        kind: Some(account.kind()),
-        role: role.and_then(|role| filled(role.name()).or(role.id().map(|id| id.to_string()))),
-        scope_type: scope.map(|scope| scope.scope_type().clone()),
-        scope: scope.iter().flat_map(|scope| scope.names()).map(|name| inert(&name)).collect(),
-        disabled: Some(account.is_disabled()),
-        password_login: account.password_login(),
-        exec_app: (!is_auditor).then_some(account.has_exec_app()),
-        comments: filled(account.comments()),
-        ..AccountSpec::default()
+    let mut spec = AccountSpec::new(inert(account.login())).kind(account.kind());
+    for (field, value) in account.plain().iter() {
+        match value {
+            Plain::Text(text) => {
+                if let Some(text) = filled(text) {
+                    spec.plain.set(field, Plain::Text(text));
+                }
+            }
+            Plain::Flag(_) if is_auditor && field == AccountField::ExecApp => {}
+            Plain::Flag(_) => spec.plain.set(field, value.clone()),
+        }
     }
+    if is_auditor {
+        return spec;
+    }
+    spec.role = account.role().and_then(|role| filled(role.name()).or(role.id().map(|id| id.to_string())));
+    if let Some(scope) = account.scope() {
+        spec.scope_type = Some(scope.scope_type().clone());
+        spec.scope = scope.names().iter().map(|name| inert(name)).collect();
+    }
+    spec
 }
 
 /// Built-in roles differ between tenants and cannot be edited, so only their names travel.

@@ -2,15 +2,15 @@
 
 use super::{AccountSpec, State};
 use crate::problem::Problem;
-use crate::records::{AccountKind, ScopeType};
+use crate::records::{AccountField, AccountKind, Form, Plain, ScopeType};
 use crate::text;
 
 pub(crate) const MAX_LOGIN: usize = 128;
-pub(crate) const MAX_EMAIL: usize = 254;
-pub(crate) const MAX_NAME: usize = 256;
+const MAX_EMAIL: usize = 254;
+const MAX_NAME: usize = 256;
 pub(crate) const MAX_USER_TEXT: usize = 127;
 const MAX_ROLE_NAME: usize = 128;
-const MAX_COMMENTS: usize = 10_240;
+const MAX_NOTES: usize = 10_240;
 
 /// Variables that hold the tool's own secrets. A roster that could name one could give an
 /// account the caller's password.
@@ -77,16 +77,23 @@ pub(crate) fn address(field: &str, value: &str, max: usize) -> Option<Problem> {
 }
 
 /// The vendor gives the limit in characters on one page and in bytes on another.
-pub(crate) fn comments(value: &str) -> Option<Problem> {
-    too_long("comments", value, MAX_COMMENTS).or_else(|| {
-        (value.len() > MAX_COMMENTS).then(|| {
-            Problem::warning(
-                "too-long",
-                format!("comments take {} bytes, and the service may allow only {MAX_COMMENTS}", value.len()),
-            )
-            .with_field("comments")
-        })
-    })
+pub(crate) fn notes(field: &str, value: &str) -> Option<Problem> {
+    if value.len() <= MAX_NOTES {
+        return None;
+    }
+    let message = format!("{field} take {} bytes, and the service may allow only {MAX_NOTES}", value.len());
+    too_long(field, value, MAX_NOTES).or(Some(Problem::warning("too-long", message).with_field(field)))
+}
+
+/// What is wrong with the value of a plain field.
+pub(crate) fn of_value(field: AccountField, value: &Plain) -> Option<Problem> {
+    let Plain::Text(text) = value else { return None };
+    match field.description().form {
+        Form::Name => name(field.key(), text, MAX_NAME),
+        Form::Address => address(field.key(), text, MAX_EMAIL),
+        Form::Notes => notes(field.key(), text),
+        Form::Flag { .. } | Form::Role | Form::Scope => None,
+    }
 }
 
 pub(crate) fn password(value: &str) -> Option<Problem> {
@@ -138,7 +145,7 @@ pub(crate) fn auditor_extras(spec: &AccountSpec) -> Vec<Problem> {
             "scope_type",
             spec.scope_type.as_ref().is_some_and(|scope_type| *scope_type != ScopeType::Organization),
         ),
-        ("exec_app", spec.exec_app == Some(true)),
+        ("exec_app", spec.plain.flag(AccountField::ExecApp) == Some(true)),
     ];
     let problem = |field: &str| {
         Problem::invalid("auditor-field", format!("an auditor has no {field}"))
@@ -200,25 +207,20 @@ pub(crate) fn password_variable(variable: &str) -> Option<Problem> {
 
 /// The form of every value in a roster entry.
 pub(crate) fn of_entry(spec: &AccountSpec) -> Vec<Problem> {
-    let scope = spec.scope_type.as_ref().and_then(|scope_type| match scope_type {
-        ScopeType::Other(_) => Some(unknown_scope_type(scope_type)),
-        ScopeType::Organization => None,
-        narrow => spec.scope.is_empty().then(|| scope_needs_entities(narrow)),
-    });
-    let half_membership = spec.state == State::Present && spec.groups.is_empty() != spec.department.is_none();
-    let found = [
-        address("login", &spec.login, MAX_LOGIN).filter(|_| !spec.login.is_empty()),
-        spec.name.as_deref().and_then(|value| name("name", value, MAX_NAME)),
-        spec.email.as_deref().and_then(|value| address("email", value, MAX_EMAIL)),
-        spec.comments.as_deref().and_then(comments),
-        scope,
-        half_membership.then(|| {
-            Problem::warning(
-                "half-membership",
-                "a user is provisioned only when both groups and department are given",
-            )
-            .with_field("groups")
-        }),
-    ];
-    found.into_iter().flatten().collect()
+    let mut problems = Vec::new();
+    if !spec.login.is_empty() {
+        problems.extend(address("login", &spec.login, MAX_LOGIN));
+    }
+    problems.extend(spec.plain.iter().filter_map(|(field, value)| of_value(field, value)));
+    match &spec.scope_type {
+        None | Some(ScopeType::Organization) => {}
+        Some(unknown @ ScopeType::Other(_)) => problems.push(unknown_scope_type(unknown)),
+        Some(narrow) if spec.scope.is_empty() => problems.push(scope_needs_entities(narrow)),
+        Some(_) => {}
+    }
+    if spec.state == State::Present && spec.groups.is_empty() != spec.department.is_none() {
+        let message = "a user is provisioned only when both groups and department are given";
+        problems.push(Problem::warning("half-membership", message).with_field("groups"));
+    }
+    problems
 }

@@ -1,13 +1,19 @@
 //! What is wanted of a tenant, by name: single acts, and rosters.
 
+mod account_spec;
+mod entry;
 mod export;
 pub(crate) mod forms;
 mod intent;
+mod role_spec;
 pub(crate) mod roster;
-mod spec;
+mod user_spec;
 
+pub use account_spec::{AccountSpec, EntryKey};
+pub(crate) use entry::Origin;
+pub use entry::State;
 pub(crate) use intent::Act;
 pub use intent::{Intent, Removal};
+pub use role_spec::RoleSpec;
 pub use roster::Roster;
-pub(crate) use spec::Origin;
-pub use spec::{AccountSpec, RoleSpec, State, UserSpec};
+pub use user_spec::UserSpec;

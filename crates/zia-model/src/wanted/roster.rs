@@ -1,6 +1,6 @@
 //! A roster: who should have what.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
@@ -87,10 +87,11 @@ impl Roster {
             }
             problems.extend(found.into_iter().map(|problem| locate(problem, spec)));
         }
+        let entries: HashSet<_> = self.admins.iter().map(|spec| text::fold(spec.login())).collect();
         for login in &self.protected {
-            let malformed = forms::address("protected", login, forms::MAX_LOGIN);
-            let is_an_entry = || self.admins.iter().any(|spec| text::fold(spec.login()) == text::fold(login));
-            problems.extend(malformed.filter(|_| !is_an_entry()));
+            if !entries.contains(&text::fold(login)) {
+                problems.extend(forms::address("protected", login, forms::MAX_LOGIN));
+            }
         }
         problems
     }
@@ -108,11 +109,14 @@ pub(crate) fn at(location: Option<Location>, problem: Problem) -> Problem {
 }
 
 fn duplicates<'a>(entries: impl Iterator<Item = (&'a str, Option<Location>)>) -> Vec<Problem> {
-    let mut first_seen = HashMap::new();
+    let mut first_seen: HashMap<String, Option<Location>> = HashMap::new();
     let mut problems = Vec::new();
     for (name, location) in entries.filter(|(name, _)| !name.is_empty()) {
         if let Some(first) = first_seen.get(&text::fold(name)) {
-            let also = Option::map_or(*first, String::new(), |first: Location| format!(", first at {first}"));
+            let also = match first {
+                Some(first) => format!(", first at {first}"),
+                None => String::new(),
+            };
             let problem = Problem::invalid("duplicate", format!("duplicate entry{also}"))
                 .with_subject(name)
                 .with_hint("Keep one entry. Case does not tell entries apart.");

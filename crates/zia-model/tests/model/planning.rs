@@ -2,8 +2,8 @@ use serde_json::json;
 use zia_model::Level::{Forbidden, Invalid, Warning};
 use zia_model::journal::{Effect, Entry, Journal};
 use zia_model::{
-    AccountSpec, Action, Password, Plan, PlanOptions, Rank, Removal, RoleSpec, Roster, SavedPlan, ScopeType,
-    State,
+    AccountSpec, Action, Intent, Password, Plan, PlanOptions, Rank, Removal, RoleSpec, Roster, SavedPlan,
+    ScopeType, State,
 };
 
 use crate::sample::{
@@ -215,4 +215,15 @@ fn files_from_a_later_version_are_refused_by_name() {
         "newer-format"
     );
     assert_eq!(Journal::parse("login,name").unwrap_err().id(), "wrong-format");
+}
+
+#[test]
+fn a_saved_plan_that_names_an_unknown_field_is_refused() {
+    let update = Intent::update_account(AccountSpec::new(login("helper")).comments("Moved"));
+    let saved = serde_json::to_string(&crate::sample::plan("root", update).save()).unwrap();
+    assert!(SavedPlan::parse(&saved).is_ok());
+
+    let problem = SavedPlan::parse(&saved.replace(r#"["comments"]"#, r#"["comments","mfa"]"#)).unwrap_err();
+    assert_eq!(problem.id(), "damaged-file");
+    assert!(problem.message().contains(r#"unknown field "mfa""#), "{problem}");
 }

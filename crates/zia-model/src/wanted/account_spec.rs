@@ -1,0 +1,211 @@
+//! What is wanted of an account. Whatever is not set stays as it is, or takes the service's default.
+
+use jiff::civil::Date;
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+use serde_json::{Value, json};
+
+use super::{Origin, State};
+use crate::problem::Location;
+use crate::records::{AccountField, AccountKind, Form, Password, Plain, PlainValues, ScopeType};
+
+/// An account as it should be. It serializes as a roster entry, without its password.
+#[derive(Clone, Debug, Default)]
+pub struct AccountSpec {
+    pub(crate) login: String,
+    pub(crate) plain: PlainValues,
+    pub(crate) kind: Option<AccountKind>,
+    pub(crate) role: Option<String>,
+    pub(crate) scope_type: Option<ScopeType>,
+    pub(crate) scope: Vec<String>,
+    pub(crate) password_env: Option<String>,
+    pub(crate) state: State,
+    pub(crate) groups: Vec<String>,
+    pub(crate) department: Option<String>,
+    pub(crate) expires: Option<Date>,
+    pub(crate) password: Option<Password>,
+    pub(crate) origin: Origin,
+}
+
+impl AccountSpec {
+    /// The account with this login. An update may give an id instead.
+    pub fn new(login: impl Into<String>) -> Self {
+        Self { login: login.into(), ..Self::default() }
+    }
+
+    /// Its display name.
+    #[must_use]
+    pub fn name(self, name: impl Into<String>) -> Self {
+        self.with(AccountField::Name, Plain::Text(name.into()))
+    }
+
+    /// Its email address. A new account's defaults to its login.
+    #[must_use]
+    pub fn email(self, email: impl Into<String>) -> Self {
+        self.with(AccountField::Email, Plain::Text(email.into()))
+    }
+
+    /// Whether it is disabled.
+    #[must_use]
+    pub fn disabled(self, disabled: bool) -> Self {
+        self.with(AccountField::Disabled, Plain::Flag(disabled))
+    }
+
+    /// Whether it may sign in with a password.
+    #[must_use]
+    pub fn password_login(self, password_login: bool) -> Self {
+        self.with(AccountField::PasswordLogin, Plain::Flag(password_login))
+    }
+
+    /// Whether it may use the Executive Insights app.
+    #[must_use]
+    pub fn exec_app(self, exec_app: bool) -> Self {
+        self.with(AccountField::ExecApp, Plain::Flag(exec_app))
+    }
+
+    /// Its comments. An empty text clears them.
+    #[must_use]
+    pub fn comments(self, comments: impl Into<String>) -> Self {
+        self.with(AccountField::Comments, Plain::Text(comments.into()))
+    }
+
+    /// Any field that is a text or a flag.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with(mut self, field: AccountField, value: Plain) -> Self {
+        self.plain.set(field, value);
+        self
+    }
+
+    setters! {
+        /// What it is for. A new account is an admin, or a partner client if its role says so.
+        kind: AccountKind;
+        /// Its role, by name or id.
+        role: impl Into<String>;
+        /// What its scope is made of.
+        scope_type: ScopeType;
+        /// A password to set.
+        password: Password;
+        /// The environment variable that will hold its first password.
+        password_env: impl Into<String>;
+        /// The department of its user, by name or id.
+        department: impl Into<String>;
+        /// The last day on which a roster leaves it enabled.
+        expires: Date;
+    }
+
+    /// The entities of its scope, by name or id.
+    #[must_use]
+    pub fn scope(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.scope = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The groups of its user, by name or id.
+    #[must_use]
+    pub fn groups(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.groups = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Whether a roster wants it to exist.
+    #[must_use]
+    pub fn state(mut self, state: State) -> Self {
+        self.state = state;
+        self
+    }
+
+    /// Says where a key stands in a file, so that problems can point there.
+    #[must_use]
+    pub fn located(mut self, key: &'static str, location: Location) -> Self {
+        self.origin.add(key, location);
+        self
+    }
+
+    getters! {
+        /// The login that it was made with.
+        ref login: &str;
+    }
+
+    pub(crate) fn has_expired(&self, today: Date) -> bool {
+        self.expires.is_some_and(|last_day| today > last_day)
+    }
+}
+
+/// A key of an account's entry in a roster.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum EntryKey {
+    Login,
+    Field(AccountField),
+    Kind,
+    ScopeType,
+    PasswordEnv,
+    State,
+    Groups,
+    Department,
+    Expires,
+}
+
+impl EntryKey {
+    /// In the order of an export.
+    pub fn all() -> Vec<Self> {
+        let mut keys = vec![Self::Login];
+        for &field in AccountField::ALL {
+            match field.description().form {
+                Form::Role => keys.push(Self::Kind),
+                Form::Scope => keys.push(Self::ScopeType),
+                Form::Name | Form::Address | Form::Notes | Form::Flag { .. } => {}
+            }
+            keys.push(Self::Field(field));
+        }
+        keys.extend([Self::PasswordEnv, Self::State, Self::Groups, Self::Department, Self::Expires]);
+        keys
+    }
+
+    pub const fn as_str(self) -> &'static str {
+        match self {
+            Self::Login => "login",
+            Self::Field(field) => field.key(),
+            Self::Kind => "kind",
+            Self::ScopeType => "scope_type",
+            Self::PasswordEnv => "password_env",
+            Self::State => "state",
+            Self::Groups => "groups",
+            Self::Department => "department",
+            Self::Expires => "expires",
+        }
+    }
+}
+
+impl AccountSpec {
+    /// What its roster entry has under `key`; none if the entry leaves the key out.
+    #[doc(hidden)]
+    pub fn entry(&self, key: EntryKey) -> Option<Value> {
+        let names = |names: &[String]| (!names.is_empty()).then(|| names.into());
+        match key {
+            EntryKey::Login => Some(self.login.as_str().into()),
+            EntryKey::Field(AccountField::Role) => self.role.as_deref().map(Value::from),
+            EntryKey::Field(AccountField::Scope) => names(&self.scope),
+            EntryKey::Field(field) => self.plain.get(field).map(Value::from),
+            EntryKey::Kind => self.kind.map(|kind| kind.as_str().into()),
+            EntryKey::ScopeType => self.scope_type.as_ref().map(|scope_type| scope_type.as_str().into()),
+            EntryKey::PasswordEnv => self.password_env.as_deref().map(Value::from),
+            EntryKey::State => (self.state != State::Present).then(|| json!(self.state)),
+            EntryKey::Groups => names(&self.groups),
+            EntryKey::Department => self.department.as_deref().map(Value::from),
+            EntryKey::Expires => self.expires.map(|day| day.to_string().into()),
+        }
+    }
+}
+
+impl Serialize for AccountSpec {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let given: Vec<_> =
+            EntryKey::all().into_iter().filter_map(|key| Some((key, self.entry(key)?))).collect();
+        let mut entry = serializer.serialize_struct("AccountSpec", given.len())?;
+        for (key, value) in &given {
+            entry.serialize_field(key.as_str(), value)?;
+        }
+        entry.end()
+    }
+}
