@@ -1,11 +1,9 @@
 //! The privilege that a plan hands out, in words.
 
-use serde_json::Value;
-
 use super::Plan;
 use crate::change::Change;
-use crate::records::role::access_weight;
-use crate::records::{Account, AccountField, AccountKind, Field, Record, Role, RoleField, Scope};
+use crate::records::access::gains_beside_role;
+use crate::records::{Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, Scope};
 use crate::text;
 
 impl Plan {
@@ -32,28 +30,19 @@ impl Plan {
     }
 
     fn gains_of_update(&self, change: &Change, before: &Account, after: &Account) -> Vec<String> {
+        let comparison = Comparison::of_accounts(&self.tenant().access_of(before), &self.access_after(after));
         let mut gains = Vec::new();
+        // What its present role gains is told with that role's change.
         if change.writes(AccountField::Role) {
-            let ranks = self.tenant().rank_of(before).zip(self.rank_after(after));
-            match (ranks, self.tenant().role_of(before).zip(self.role_after(after))) {
-                (Some((old, new)), _) if new > old => gains.push(format!("higher rank ({old} to {new})")),
-                (Some(_), Some((old, new))) if widened_access(old, new).is_empty() => {}
-                (Some(_), Some(_)) => gains.push("a role with permissions that the old one lacks".to_owned()),
-                _ => gains.push("a role that cannot be compared with the old one".to_owned()),
+            if let Some(gain) = comparison.higher_rank() {
+                gains.push(gain);
+            } else if comparison.perhaps_more.contains(&Aspect::Role) {
+                gains.push("a role that cannot be compared with the old one".to_owned());
+            } else if !comparison.widened().is_empty() {
+                gains.push("a role with permissions that the old one lacks".to_owned());
             }
         }
-        if before.scope().zip(after.scope()).is_some_and(|(old, new)| !old.covers(new)) {
-            gains.push("wider scope".to_owned());
-        }
-        let flags = [
-            (
-                change.writes(AccountField::PasswordLogin) && after.password_login() == Some(true),
-                "password login",
-            ),
-            (!before.has_exec_app() && after.has_exec_app(), "Executive Insights access"),
-            (before.is_disabled() && !after.is_disabled(), "enabled again"),
-        ];
-        gains.extend(flags.iter().filter(|(gained, _)| *gained).map(|(_, gain)| (*gain).to_owned()));
+        gains.extend(gains_beside_role(comparison.gains()));
         gains
     }
 }
@@ -69,40 +58,22 @@ fn gains_of_new(account: &Account) -> Vec<String> {
         }
     }
     let mut gains = vec![gain];
-    gains.extend((account.password_login() == Some(true)).then(|| "password login".to_owned()));
-    gains.extend(account.has_exec_app().then(|| "Executive Insights access".to_owned()));
+    for (field, value) in account.plain().iter() {
+        if let (Form::Flag { grants: Some((true, gain)), .. }, Plain::Flag(true)) =
+            (field.description().form, value)
+        {
+            gains.push(gain.to_owned());
+        }
+    }
     gains
 }
 
 fn role_gains(before: &Role, after: &Role) -> Vec<String> {
-    let mut gains = Vec::new();
-    if let Some((old, new)) = before.rank().zip(after.rank()).filter(|(old, new)| new > old) {
-        gains.push(format!("higher rank ({old} to {new})"));
-    }
-    let widened = widened_access(before, after);
+    let comparison = Comparison::of_roles(before.access(), after.access());
+    let mut gains = Vec::from_iter(comparison.higher_rank());
+    let widened = comparison.widened();
     if !widened.is_empty() {
         gains.push(format!("more access to {}", widened.join(", ")));
     }
     gains
-}
-
-/// The permissions and settings in which `to` allows more than `from`. A changed setting that is
-/// not an access level counts, since we cannot tell that it is harmless.
-pub(crate) fn widened_access(from: &Role, to: &Role) -> Vec<String> {
-    let (from, to) = (Record::Role(from.clone()), Record::Role(to.clone()));
-    let level = |record: &Record, field: &Field| record.value(field).map(|value| value.shown);
-    let mut widened = Vec::new();
-    for name in to.fields() {
-        let Field::Role(RoleField::Permission(short) | RoleField::Setting(short)) = &name else {
-            continue;
-        };
-        let (old, new) = (level(&from, &name), level(&to, &name));
-        let weight = |value: &Option<Value>| {
-            value.as_ref().map_or(0, |value| value.as_str().map_or(usize::MAX, access_weight))
-        };
-        if old != new && weight(&new) > 0 && weight(&new) >= weight(&old) {
-            widened.push(short.to_owned());
-        }
-    }
-    widened
 }

@@ -19,7 +19,7 @@ pub use saved::SavedPlan;
 
 use crate::change::{Change, PasswordNeed};
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Id, Password, Rank, Role};
+use crate::records::{Access, Account, AccountKind, Id, Password, Rank, Role};
 use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::{Intent, Origin};
@@ -165,6 +165,10 @@ impl Plan {
         } else {
             planned
         }
+    }
+
+    pub(crate) fn access_after(&self, account: &Account) -> Access {
+        Access::of(account, self.role_after(account), self.rank_after(account))
     }
 
     /// Points a problem at the roster entry that it is about.

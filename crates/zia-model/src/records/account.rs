@@ -53,6 +53,14 @@ impl RoleRef {
         }
     }
 
+    /// What tells it from other roles.
+    pub(crate) fn key(&self) -> String {
+        match self.id {
+            Some(id) => id.to_string(),
+            None => format!("name {}", text::fold(&self.name)),
+        }
+    }
+
     pub(crate) fn refers_to(&self, role: &Role) -> bool {
         match (self.id, role.id()) {
             (Some(a), Some(b)) => a == b,

@@ -1,5 +1,6 @@
 //! The service's records, read tolerantly and kept whole.
 
+pub(crate) mod access;
 mod account;
 mod account_field;
 mod entity;
@@ -13,6 +14,7 @@ mod settings;
 mod user;
 pub(crate) mod wire;
 
+pub(crate) use access::{Access, Aspect, Comparison, Reach, RoleAccess};
 pub use account::{Account, AccountKind, RoleRef};
 pub(crate) use account_field::PlainValues;
 pub use account_field::{AccountField, Description, Form, Plain};

@@ -194,11 +194,7 @@ fn account_value(account: &Account, field: AccountField) -> Option<FieldValue> {
         Form::Flag { .. } => FieldValue::exact(account.plain().flag(field)?),
         Form::Role => {
             let role = account.role()?;
-            let key = match role.id() {
-                Some(id) => id.to_string(),
-                None => format!("name {}", text::fold(role.name())),
-            };
-            FieldValue { shown: role.name().into(), key }
+            FieldValue { shown: role.name().into(), key: role.key() }
         }
         Form::Scope => {
             let scope = account.scope()?;
@@ -215,7 +211,7 @@ fn role_value(role: &Role, field: &RoleField) -> Option<FieldValue> {
         RoleField::Permission(feature) => {
             Some(FieldValue::exact(role.permissions().get(feature).map_or(NO_ACCESS, String::as_str)))
         }
-        RoleField::Setting(key) => role.settings().remove(key).map(FieldValue::exact),
+        RoleField::Setting(key) => role.access().settings.get(key).cloned().map(FieldValue::exact),
     }
 }
 

@@ -1,12 +1,13 @@
 //! Admin roles and API roles.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::wire::{self, Object, Original};
-use super::{Id, Rank, RoleField};
+use super::{Id, Rank, RoleAccess, RoleField};
 
 const FEATURES: &str = "featurePermissions";
 pub(crate) const NO_ACCESS: &str = "NONE";
@@ -56,12 +57,10 @@ impl RoleKind {
 pub struct Role {
     id: Option<Id>,
     name: String,
-    rank: Option<Rank>,
     role_type: Option<String>,
     kind: RoleKind,
     is_editable: bool,
-    permissions: BTreeMap<String, String>,
-    manages_admins: Option<bool>,
+    access: Arc<RoleAccess>,
     original: Original,
 }
 
@@ -73,25 +72,36 @@ impl Role {
         copy id: Option<Id>;
         /// Its name.
         ref name: &str;
-        /// Its rank, where known.
-        copy rank: Option<Rank>;
         /// The service's word for its type, such as `EXEC_INSIGHT_AND_ORG_ADMIN`.
         as_deref role_type: Option<&str>;
         /// Who it is for.
         copy kind: RoleKind;
         /// Whether the service lets it be edited and deleted.
         copy is_editable: bool;
-        /// The access level for each feature, as the service spells both.
-        ref permissions: &BTreeMap<String, String>;
-        /// Whether its holders may change admins; none where the record does not say.
-        copy manages_admins: Option<bool>;
+    }
+
+    /// Its rank, where known.
+    pub fn rank(&self) -> Option<Rank> {
+        self.access.rank
+    }
+
+    /// The access level for each feature, as the service spells both.
+    pub fn permissions(&self) -> &BTreeMap<String, String> {
+        &self.access.permissions
+    }
+
+    /// Whether its holders may change admins; none where the record does not say.
+    pub fn manages_admins(&self) -> Option<bool> {
+        self.access.manages_admins
     }
 
     /// The rest of its record, such as `logsLimit` and `dashboardAccess`, by the service's keys.
     pub fn settings(&self) -> BTreeMap<String, Value> {
-        let is_setting =
-            |(key, value): &(String, Value)| !NOT_SETTINGS.contains(&key.as_str()) && !value.is_null();
-        self.to_wire().into_iter().filter(is_setting).collect()
+        self.access.settings.clone()
+    }
+
+    pub(crate) fn access(&self) -> &Arc<RoleAccess> {
+        &self.access
     }
 
     pub(crate) fn edited(&self, edit: impl FnOnce(&mut Object)) -> Self {
@@ -135,6 +145,15 @@ impl Role {
             .get("ADMINISTRATOR_MANAGEMENT")
             .cloned()
             .or_else(|| wire::text(record.get("adminAcctAccess")));
+        let manages_admins = match admin_access {
+            Some(level) => Some(level == "READ_WRITE"),
+            None => (rank == Some(Rank::HIGHEST)).then_some(true),
+        };
+        let settings = record
+            .iter()
+            .filter(|(key, value)| !NOT_SETTINGS.contains(&key.as_str()) && !value.is_null())
+            .map(|(key, value)| (key.clone(), value.clone()))
+            .collect();
         Self {
             id: wire::id(record.get("id")),
             name: wire::text(record.get("name")).unwrap_or_default(),
@@ -143,12 +162,8 @@ impl Role {
                 false => RoleKind::of_type(role_type.as_deref()),
             },
             is_editable: !wire::is_set(&record, "isNonEditable"),
-            manages_admins: admin_access
-                .map(|level| level == "READ_WRITE")
-                .or((rank == Some(Rank::HIGHEST)).then_some(true)),
-            rank,
+            access: Arc::new(RoleAccess { rank, permissions, settings, manages_admins }),
             role_type,
-            permissions,
             original: Original::new(record),
         }
     }

@@ -89,7 +89,11 @@ pub struct Checks(pub(super) Vec<Arc<dyn Check>>);
 impl Checks {
     /// The built-in checks.
     pub fn standard() -> Self {
-        builtin::ALL.into_iter().fold(Self(Vec::new()), Self::with)
+        let mut checks = Self(Vec::new());
+        for check in builtin::ALL {
+            checks = checks.with(check);
+        }
+        checks
     }
 
     /// Adds a check.

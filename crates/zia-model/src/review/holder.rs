@@ -1,10 +1,15 @@
 //! One account as a review lists it.
 
+use std::sync::Arc;
+
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::secrets::looks_secret;
-use crate::records::{Account, AccountKind, Id, Rank, Role, Scope, ScopeType, User};
+use crate::records::{
+    Access, Account, AccountField, AccountKind, Id, Plain, PlainValues, Rank, Reach, Role, RoleAccess, Scope,
+    ScopeType, User,
+};
 use crate::snapshot::Tenant;
 
 const WITHHELD: &str = "[withheld: looks like a secret]";
@@ -141,6 +146,23 @@ impl Holder {
     /// Whether it is enabled, or not known to be disabled.
     pub fn may_be_enabled(&self) -> bool {
         self.disabled != Some(true)
+    }
+
+    pub(super) fn access(&self, role: Option<Arc<RoleAccess>>) -> Access {
+        let mut flags = PlainValues::default();
+        let known = [
+            (AccountField::Disabled, self.disabled),
+            (AccountField::PasswordLogin, self.password_login),
+            (AccountField::ExecApp, self.exec_app),
+        ];
+        for (field, value) in known {
+            if let Some(value) = value {
+                flags.set(field, Plain::Flag(value));
+            }
+        }
+        let members = self.scope.iter().flatten().cloned().collect();
+        let reach = self.scope_type.clone().map(|scope_type| Reach { scope_type, members });
+        Access { role_key: self.role.clone(), role, rank: self.rank, reach, flags }
     }
 
     pub(super) fn has_secret_in_comments(&self) -> bool {

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
 use crate::problem::Problem;
-use crate::records::{Rank, Role, RoleKind};
+use crate::records::{Rank, Role, RoleAccess, RoleKind};
 use crate::snapshot::Gap;
 
 const FORMAT: &str = "zia-review";
@@ -112,6 +112,10 @@ impl ReviewedRole {
         ref permissions: &BTreeMap<String, String>;
     }
 
+    pub(super) fn access(&self) -> RoleAccess {
+        RoleAccess { rank: self.rank, permissions: self.permissions.clone(), ..RoleAccess::default() }
+    }
+
     fn of(role: &Role) -> Self {
         let settings = role.settings().into_iter().filter(|(key, _)| key.ends_with("Access"));
         let mut permissions = role.permissions().clone();
@@ -159,7 +163,9 @@ impl Review {
             waived: Vec::new(),
             checks: Vec::new(),
         };
-        checks.0.iter().for_each(|check| review.run(check.as_ref(), evidence));
+        for check in &checks.0 {
+            review.run(check.as_ref(), evidence);
+        }
         review.findings.sort_by_key(Finding::severity);
         review.roles.sort_by_key(|role| (std::cmp::Reverse(role.rank), role.name.to_lowercase()));
         review
@@ -189,7 +195,11 @@ impl Review {
             let is_waived = waiver.is_some_and(|waiver| waiver.until >= evidence.today());
             let tense = if is_waived { "until" } else { "ended" };
             finding.waiver = waiver.map(|waiver| format!("{} ({tense} {})", waiver.reason, waiver.until));
-            if is_waived { &mut self.waived } else { &mut self.findings }.push(finding);
+            if is_waived {
+                self.waived.push(finding);
+            } else {
+                self.findings.push(finding);
+            }
         }
         let with_count = |(reason, count): (String, usize)| {
             if count > 1 { format!("{reason} ({count} accounts)") } else { reason }

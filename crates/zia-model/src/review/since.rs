@@ -1,12 +1,13 @@
 //! What changed between two reviews.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::{Holder, Review};
-use crate::records::ScopeType;
-use crate::records::role::access_weight;
+use crate::records::access::gains_beside_role;
+use crate::records::{Access, Comparison};
 use crate::text;
 
 /// How an account differs from an earlier review.
@@ -74,46 +75,20 @@ impl Review {
         differences
     }
 
-    fn permissions_of(&self, holder: &Holder) -> Option<&std::collections::BTreeMap<String, String>> {
-        let role = self.roles().iter().find(|role| Some(role.name()) == holder.role())?;
-        Some(role.permissions())
+    fn access_of(&self, holder: &Holder) -> Access {
+        let role = self.roles().iter().find(|role| Some(role.name()) == holder.role());
+        holder.access(role.map(|role| Arc::new(role.access())))
     }
 
     fn gains(&self, earlier: &Self, then: &Holder, now: &Holder) -> Vec<String> {
-        let mut gains = Vec::new();
-        if let Some((old, new)) = then.rank().zip(now.rank()).filter(|(old, new)| new > old) {
-            gains.push(format!("higher rank ({old} to {new})"));
+        let comparison = Comparison::of_accounts(&earlier.access_of(then), &self.access_of(now));
+        let mut gains = Vec::from_iter(comparison.higher_rank());
+        let widened = comparison.widened().len();
+        if widened > 0 {
+            let features = text::counted(widened, "feature");
+            gains.push(format!("more access to {features} as {}", now.role().unwrap_or_default()));
         }
-        if let Some((old, new)) = earlier.permissions_of(then).zip(self.permissions_of(now)) {
-            let is_raised = |(feature, level): &(&String, &String)| {
-                access_weight(level) > old.get(*feature).map_or(0, |level| access_weight(level))
-            };
-            let raised = new.iter().filter(is_raised).count();
-            gains.extend((raised > 0).then(|| {
-                format!(
-                    "more access to {} as {}",
-                    text::counted(raised, "feature"),
-                    now.role().unwrap_or_default()
-                )
-            }));
-        }
-        let has_new_names = now
-            .scope()
-            .zip(then.scope())
-            .is_some_and(|(new, old)| new.iter().any(|name| !old.contains(name)));
-        let is_wider = then
-            .scope_type()
-            .zip(now.scope_type())
-            .is_some_and(|(old, new)| *old != ScopeType::Organization && (old != new || has_new_names));
-        let turned_on =
-            |flag: fn(&Holder) -> Option<bool>| flag(then) == Some(false) && flag(now) == Some(true);
-        let flags = [
-            (is_wider, "wider scope"),
-            (turned_on(Holder::password_login), "password login"),
-            (turned_on(Holder::exec_app), "Executive Insights access"),
-            (then.disabled() == Some(true) && now.disabled() == Some(false), "enabled again"),
-        ];
-        gains.extend(flags.iter().filter(|(gained, _)| *gained).map(|(_, gain)| (*gain).to_owned()));
+        gains.extend(gains_beside_role(comparison.more.iter()));
         gains
     }
 }

@@ -5,8 +5,7 @@ use crate::change::Action;
 use crate::plan::Plan;
 use crate::plan::order::Standing;
 use crate::problem::Problem;
-use crate::records::role::access_weight;
-use crate::records::{Account, AccountField, Rank, Role, RoleRef};
+use crate::records::{Account, AccountField, Aspect, Comparison, Role};
 use crate::text;
 
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
@@ -42,29 +41,15 @@ fn loss(plan: &Plan, before: &Account, is_caller: bool) -> Option<&'static str> 
     let Some(after) = plan.account_after(before) else {
         return Some("delete or convert");
     };
-    let tenant = plan.tenant();
-    let roles = tenant.role_of(before).zip(plan.role_after(after));
-    let lower_rank = match (tenant.rank_of(before), plan.rank_after(after)) {
-        (Some(old), Some(new)) => new < old,
-        // A role whose rank is unknown cannot be shown to be no demotion.
-        _ => before.role().map(RoleRef::id) != after.role().map(RoleRef::id),
-    };
-    let less_access = roles.is_some_and(|(old, new)| {
-        let level = |role: &Role, feature: &str| {
-            role.permissions().get(feature).map_or(0, |level| access_weight(level))
-        };
-        let is_super = new.rank() == Some(Rank::HIGHEST) && new.id() != old.id();
-        (old.manages_admins() == Some(true) && new.manages_admins() != Some(true))
-            || (!is_super
-                && old.permissions().keys().any(|feature| level(new, feature) < level(old, feature)))
-    });
-    let narrower = before.scope().zip(after.scope()).is_some_and(|(old, new)| !new.covers(old));
-    if after.is_disabled() && !before.is_disabled() {
+    let comparison = Comparison::of_accounts(&plan.tenant().access_of(before), &plan.access_after(after));
+    let is_demotion = |aspect: &Aspect| !matches!(aspect, Aspect::Flag(_) | Aspect::Setting(_));
+    let password_login = Aspect::Flag(AccountField::PasswordLogin);
+    if comparison.less.contains(&Aspect::Flag(AccountField::Disabled)) {
         Some("disable")
-    } else if lower_rank || less_access || narrower {
+    } else if comparison.less.iter().chain(&comparison.perhaps_less).any(is_demotion) {
         Some("demote")
-    } else if after.password_login() == Some(false)
-        && (before.password_login() == Some(true) || (is_caller && before.password_login().is_none()))
+    } else if comparison.less.contains(&password_login)
+        || (is_caller && comparison.perhaps_less.contains(&password_login))
     {
         Some("take password login from")
     } else {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Caller, Completeness};
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, User};
+use crate::records::{Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, User};
 use crate::snapshot::names;
 use crate::text;
 
@@ -170,6 +170,10 @@ impl Tenant {
             return None;
         }
         self.role_of(account).and_then(Role::rank).max(account.rank())
+    }
+
+    pub(crate) fn access_of(&self, account: &Account) -> Access {
+        Access::of(account, self.role_of(account), self.rank_of(account))
     }
 
     pub(crate) fn has_login(&self, login: &str) -> bool {

@@ -1,0 +1,242 @@
+//! The one measure of more and less access, for plans, guards, undo and reviews.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::role::access_weight;
+use super::{Account, AccountField, Form, PlainValues, Rank, Role, RoleRef, Scope, ScopeType};
+
+/// What a role allows.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct RoleAccess {
+    pub(crate) rank: Option<Rank>,
+    pub(crate) permissions: BTreeMap<String, String>,
+    pub(crate) settings: BTreeMap<String, Value>,
+    pub(crate) manages_admins: Option<bool>,
+}
+
+/// What a scope reaches, by whatever tells its members apart.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Reach {
+    pub(crate) scope_type: ScopeType,
+    pub(crate) members: BTreeSet<String>,
+}
+
+/// What an account can do. Whatever is not known is `None`.
+#[derive(Clone, Debug)]
+pub(crate) struct Access {
+    /// Tells one role from another, even where neither can be read.
+    pub(crate) role_key: Option<String>,
+    pub(crate) role: Option<Arc<RoleAccess>>,
+    pub(crate) rank: Option<Rank>,
+    pub(crate) reach: Option<Reach>,
+    pub(crate) flags: PlainValues,
+}
+
+/// One respect in which access can differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Aspect {
+    Rank {
+        from: Rank,
+        to: Rank,
+    },
+    /// The role as a whole, where one of the two cannot be read.
+    Role,
+    Permission(String),
+    Setting(String),
+    ManagesAdmins,
+    Scope,
+    Flag(AccountField),
+}
+
+/// How access differs from one state to the next. In any aspect that it does not name, it is the same.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Comparison {
+    pub(crate) more: Vec<Aspect>,
+    pub(crate) less: Vec<Aspect>,
+    /// Unknown, and perhaps more.
+    pub(crate) perhaps_more: Vec<Aspect>,
+    /// Unknown, and perhaps less.
+    pub(crate) perhaps_less: Vec<Aspect>,
+}
+
+impl Reach {
+    fn of(scope: &Scope) -> Self {
+        let members = scope.entities().iter().map(|entity| entity.id().to_string()).collect();
+        Self { scope_type: scope.scope_type().clone(), members }
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        self.scope_type == ScopeType::Organization
+            || (self.scope_type == other.scope_type && self.members.is_superset(&other.members))
+    }
+}
+
+impl Access {
+    /// The access of `account`, given the full record of its role and the rank that follows.
+    pub(crate) fn of(account: &Account, role: Option<&Role>, rank: Option<Rank>) -> Self {
+        Self {
+            role_key: account.role().map(RoleRef::key),
+            role: role.map(|role| Arc::clone(role.access())),
+            rank,
+            reach: account.scope().map(Reach::of),
+            flags: account.plain().clone(),
+        }
+    }
+}
+
+impl Comparison {
+    pub(crate) fn of_accounts(before: &Access, after: &Access) -> Self {
+        let mut comparison = Self::default();
+        comparison.add_ranks(before.rank, after.rank);
+        if let (Some(old), Some(new)) = (&before.role, &after.role) {
+            comparison.add_roles(old, new);
+        }
+        let is_readable = |access: &Access| access.role.is_some() && access.rank.is_some();
+        if before.role_key != after.role_key && !(is_readable(before) && is_readable(after)) {
+            comparison.add_unknown(Aspect::Role);
+        }
+        if let (Some(old), Some(new)) = (&before.reach, &after.reach) {
+            comparison.add(Aspect::Scope, !old.covers(new), !new.covers(old));
+        }
+        comparison.add_flags(&before.flags, &after.flags);
+        comparison
+    }
+
+    pub(crate) fn of_roles(before: &RoleAccess, after: &RoleAccess) -> Self {
+        let mut comparison = Self::default();
+        comparison.add_ranks(before.rank, after.rank);
+        comparison.add_roles(before, after);
+        comparison
+    }
+
+    /// Every aspect in which there is more, or may be.
+    pub(crate) fn gains(&self) -> impl Iterator<Item = &Aspect> {
+        self.more.iter().chain(&self.perhaps_more)
+    }
+
+    fn add(&mut self, aspect: Aspect, is_more: bool, is_less: bool) {
+        if is_more {
+            self.more.push(aspect.clone());
+        }
+        if is_less {
+            self.less.push(aspect);
+        }
+    }
+
+    fn add_unknown(&mut self, aspect: Aspect) {
+        self.perhaps_more.push(aspect.clone());
+        self.perhaps_less.push(aspect);
+    }
+
+    fn add_ranks(&mut self, before: Option<Rank>, after: Option<Rank>) {
+        if let (Some(from), Some(to)) = (before, after) {
+            self.add(Aspect::Rank { from, to }, to > from, to < from);
+        }
+    }
+
+    fn add_roles(&mut self, before: &RoleAccess, after: &RoleAccess) {
+        if before == after {
+            return;
+        }
+        // A super admin may do everything, though its record does not list it all.
+        let can_lose = after.rank != Some(Rank::HIGHEST) || before.rank == Some(Rank::HIGHEST);
+        for feature in keys_of(&before.permissions, &after.permissions) {
+            let level = |role: &RoleAccess| role.permissions.get(feature).map(|level| level.as_str().into());
+            self.add_order(
+                Aspect::Permission(feature.clone()),
+                order_of(level(before), level(after)),
+                can_lose,
+            );
+        }
+        for key in keys_of(&before.settings, &after.settings) {
+            let order = order_of(before.settings.get(key).cloned(), after.settings.get(key).cloned());
+            self.add_order(Aspect::Setting(key.clone()), order, can_lose);
+        }
+        let (could, can) = (before.manages_admins == Some(true), after.manages_admins == Some(true));
+        self.add(Aspect::ManagesAdmins, can && !could, could && !can);
+    }
+
+    fn add_order(&mut self, aspect: Aspect, order: Option<Ordering>, can_lose: bool) {
+        match order {
+            Some(order) => self.add(aspect, order.is_gt(), order.is_lt() && can_lose),
+            None => self.add_unknown(aspect),
+        }
+    }
+
+    fn add_flags(&mut self, before: &PlainValues, after: &PlainValues) {
+        for &field in AccountField::ALL {
+            let Form::Flag { grants: Some((granting, _)), .. } = field.description().form else { continue };
+            let grants = |values: &PlainValues| values.flag(field).map(|value| value == granting);
+            match (grants(before), grants(after)) {
+                (Some(did), Some(does)) => self.add(Aspect::Flag(field), does && !did, did && !does),
+                (None, Some(true)) => self.perhaps_more.push(Aspect::Flag(field)),
+                (None, Some(false)) => self.perhaps_less.push(Aspect::Flag(field)),
+                (_, None) => {}
+            }
+        }
+    }
+}
+
+fn keys_of<'a, T>(a: &'a BTreeMap<String, T>, b: &'a BTreeMap<String, T>) -> BTreeSet<&'a String> {
+    a.keys().chain(b.keys()).collect()
+}
+
+/// How the later value stands to the earlier; none if they differ in a way that we cannot order.
+fn order_of(before: Option<Value>, after: Option<Value>) -> Option<Ordering> {
+    if before == after {
+        return Some(Ordering::Equal);
+    }
+    let weight = |value: &Option<Value>| {
+        value.as_ref().map_or(0, |value| value.as_str().map_or(usize::MAX, access_weight))
+    };
+    match weight(&after).cmp(&weight(&before)) {
+        Ordering::Equal if weight(&after) > 0 => None,
+        order => Some(order),
+    }
+}
+
+/// The words for more access in the aspects that are not a role's.
+pub(crate) fn gains_beside_role<'a>(gains: impl Iterator<Item = &'a Aspect>) -> Vec<String> {
+    // What is switched on comes first, and then that the account itself is.
+    let (mut words, mut status) = (Vec::new(), None);
+    for aspect in gains {
+        match aspect {
+            Aspect::Scope => words.push("wider scope".to_owned()),
+            Aspect::Flag(field) => match field.description().form {
+                Form::Flag { grants: Some((true, gain)), .. } => words.push(gain.to_owned()),
+                Form::Flag { grants: Some((false, gain)), .. } => status = Some(gain.to_owned()),
+                _ => {}
+            },
+            Aspect::Rank { .. }
+            | Aspect::Role
+            | Aspect::Permission(_)
+            | Aspect::Setting(_)
+            | Aspect::ManagesAdmins => {}
+        }
+    }
+    words.extend(status);
+    words
+}
+
+impl Comparison {
+    /// The words for a higher rank, if it is one.
+    pub(crate) fn higher_rank(&self) -> Option<String> {
+        self.more.iter().find_map(|aspect| match aspect {
+            Aspect::Rank { from, to } => Some(format!("higher rank ({from} to {to})")),
+            _ => None,
+        })
+    }
+
+    /// The permissions and settings that allow more, or may.
+    pub(crate) fn widened(&self) -> Vec<&str> {
+        let keys = self.gains().filter_map(|aspect| match aspect {
+            Aspect::Permission(key) | Aspect::Setting(key) => Some(key.as_str()),
+            _ => None,
+        });
+        keys.collect()
+    }
+}
