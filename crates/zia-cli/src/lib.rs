@@ -7,6 +7,7 @@ mod commands;
 mod connection;
 mod error;
 mod files;
+mod hints;
 mod logging;
 mod output;
 mod prompt;

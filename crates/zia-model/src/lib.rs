@@ -49,3 +49,6 @@ pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec
 
 #[doc(hidden)]
 pub use wanted::EntryKey;
+
+#[doc(hidden)]
+pub use problem::Advice;

@@ -1,7 +1,7 @@
 //! Reading users, groups, departments and locations.
 
 use serde_json::Value;
-use zia_model::{Directory, Entity, Id, Problem, User, text};
+use zia_model::{Advice, Directory, Entity, Id, Problem, User, text};
 use zia_transport::Request;
 
 use super::paging::{Paged, Rows};
@@ -69,11 +69,8 @@ impl Reader {
             (Some(user), _) | (None, &[user]) => return Ok(user.clone()),
             (None, []) => {
                 let near = text::closest(wanted, users.iter().map(User::email));
-                Problem::invalid("unknown-name", format!("there is no user \"{wanted}\"")).with_hint(
-                    near.map_or("See `zia users list`.".to_owned(), |near| {
-                        format!("Did you mean \"{near}\"?")
-                    }),
-                )
+                Problem::invalid("unknown-name", format!("there is no user \"{wanted}\""))
+                    .with_suggestion_or(near, Advice::SeeList("users"))
             }
             (None, _) => {
                 Problem::invalid("ambiguous-name", format!("more than one user is named \"{wanted}\""))

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use serde_json::Value;
-use zia_model::{AccountSpec, Location, Problem, Rank, RoleKind, RoleSpec, Roster, State, text};
+use zia_model::{AccountSpec, Advice, Location, Problem, Rank, RoleKind, RoleSpec, Roster, State, text};
 
 use super::entry::{self, Given, choose};
 use super::{ReadOptions, RosterFile, keys};
@@ -38,7 +38,7 @@ impl Node {
 
     fn expected(&self, what: &str) -> Problem {
         Problem::invalid("value", format!("expected {what}"))
-            .with_hint("See `zia schema` for the roster's shape.")
+            .with_advice(Advice::SeeSchema)
             .with_location(self.location())
     }
 

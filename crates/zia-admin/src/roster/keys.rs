@@ -1,6 +1,6 @@
 //! The keys of an account's entry, and the headers that people use for them.
 
-use zia_model::{Problem, text};
+use zia_model::{Advice, Problem, text};
 
 use super::ReadOptions;
 use crate::sheet::header_key;
@@ -60,13 +60,13 @@ pub(super) fn resolve(
     if PASSWORD_HEADERS.contains(&folded.as_str()) {
         let problem =
             Problem::invalid("password-column", format!("\"{header}\" would put a password in the roster"));
-        return Err(problem.with_hint("Delete it, and use password_env or --generate-passwords."));
+        return Err(problem.with_advice(Advice::KeepPasswordsOut));
     }
     if options.ignored.contains(&folded) {
         return Ok(None);
     }
     let key = recognize(header).ok_or_else(|| {
-        unknown(header, in_order(), &format!("To keep it as a note, give --ignore-column \"{header}\"."))
+        unknown(header, in_order(), "").with_advice(Advice::IgnoreColumn(header.to_owned()))
     })?;
     let meaning = |key| if key == "status" { "disabled" } else { key };
     if taken.iter().flatten().any(|other| meaning(*other) == meaning(key)) {
@@ -80,9 +80,12 @@ pub(super) fn resolve(
 }
 
 pub(super) fn unknown<'a>(key: &str, known: impl IntoIterator<Item = &'a str>, otherwise: &str) -> Problem {
-    let near = text::closest(key, known).map(|near| format!("Did you mean {near}? "));
-    Problem::invalid("unknown-key", format!("unknown key \"{}\"", excerpt(key)))
-        .with_hint(format!("{}{otherwise}", near.unwrap_or_default()))
+    let problem = Problem::invalid("unknown-key", format!("unknown key \"{}\"", excerpt(key)));
+    match text::closest(key, known) {
+        Some(near) => problem.with_hint(format!("Did you mean {near}? {otherwise}").trim_end()),
+        None if otherwise.is_empty() => problem,
+        None => problem.with_hint(otherwise),
+    }
 }
 
 /// Enough of a value to find it by.

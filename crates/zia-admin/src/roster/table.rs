@@ -1,6 +1,6 @@
 //! A roster as a table, with one account a row.
 
-use zia_model::{AccountSpec, Location, Problem, Roster, text};
+use zia_model::{AccountSpec, Advice, Location, Problem, Roster, text};
 
 use super::entry::{self, Given};
 use super::{MAX_ROWS, ReadOptions, RosterFile, keys, too_many_rows};
@@ -119,8 +119,9 @@ fn find_header(
         };
     }
     let Some(likeliest) = above.iter().rev().max_by_key(|row| header_score(&row.cells)) else {
-        return Err(Problem::invalid("empty-roster", "the roster is empty")
-            .with_hint("Add an account, or start from `zia export`."));
+        return Err(
+            Problem::invalid("empty-roster", "the roster is empty").with_advice(Advice::StartFromExport)
+        );
     };
     let near = text::closest(
         "login",

@@ -9,6 +9,7 @@ use crate::app::App;
 use crate::args::Format;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
+use crate::hints;
 use crate::output::text::plain;
 use crate::output::{Column, View, views};
 
@@ -42,7 +43,7 @@ impl Diagnosis {
     }
 
     fn fail(mut self, error: CliError) -> Self {
-        let hint = error.problems.first().and_then(|problem| problem.hint()).unwrap_or(&error.hint);
+        let hint = &error.problems.first().and_then(hints::of_problem).unwrap_or(error.hint.clone());
         self.add("failed", &error.message, Some(hint));
         while self.rows.len() < CHECKS.len() {
             self.add("skipped", "", None);
@@ -146,7 +147,7 @@ fn judge_caller(diagnosis: &mut Diagnosis, tenant: &Tenant) {
         ),
     }
     match tenant.completeness().gaps().iter().find(|gap| matches!(gap, Gap::ZIdentity | Gap::NoAdmins)) {
-        Some(gap) => diagnosis.add("warning", &gap.to_string(), Some(gap.remedy())),
+        Some(gap) => diagnosis.add("warning", &gap.to_string(), Some(&hints::of_gap(*gap))),
         None => diagnosis.add("ok", "the service lists human admins itself", None),
     }
 }

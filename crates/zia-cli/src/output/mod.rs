@@ -19,6 +19,7 @@ pub(crate) use table::{Column, View};
 
 use crate::args::Format;
 use crate::error::{CliError, Exit};
+use crate::hints;
 use text::{printable, wrapped};
 
 pub(crate) const BOLD: Style = Style::new().bold();
@@ -129,7 +130,7 @@ impl Ui {
 
     pub(crate) fn warn_if_incomplete(&self, completeness: &Completeness) {
         if let Some(gap) = completeness.gaps().first() {
-            self.warn(&completeness.to_string(), Some(gap.remedy()));
+            self.warn(&completeness.to_string(), Some(&hints::of_gap(*gap)));
         }
     }
 
@@ -154,11 +155,12 @@ impl Ui {
                 }
                 _ => String::new(),
             };
+            let hint = hints::of_problem(problem);
             let count = counts.entry(problem.id()).or_insert(0);
             *count += usize::from(!problem.is_error());
             match problem.is_error() {
-                true => self.message("error: ", RED, &format!("{place}{problem}"), problem.hint()),
-                false if *count <= WARNINGS_SHOWN => self.warn(&format!("{place}{problem}"), problem.hint()),
+                true => self.message("error: ", RED, &format!("{place}{problem}"), hint.as_deref()),
+                false if *count <= WARNINGS_SHOWN => self.warn(&format!("{place}{problem}"), hint.as_deref()),
                 false => {}
             }
         }

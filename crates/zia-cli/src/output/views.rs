@@ -176,7 +176,7 @@ pub(crate) fn problem(problem: &Problem) -> Value {
         "subject": problem.subject(),
         "field": problem.field(),
         "message": problem.message(),
-        "hint": problem.hint(),
+        "hint": crate::hints::of_problem(problem),
         "line": problem.location().map(|location| location.line()),
         "cell": problem.location().and_then(|location| location.cell()),
     })

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::planner::Planner;
 use crate::change::{Change, PasswordNeed};
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::wire::{self, Object};
 use crate::records::{
     Account, AccountField, AccountKind, Field, Form, Id, Plain, Record, Role, RoleKind, RoleRef, Scope,
@@ -52,7 +52,7 @@ impl Planner<'_> {
         if self.tenant.has_login(&spec.login) {
             let problem = Problem::invalid("already-exists", "this account already exists")
                 .with_field("login")
-                .with_hint(format!("Change it with `zia admins update {}`.", spec.login));
+                .with_advice(Advice::UpdateInstead(spec.login.clone()));
             self.report(&spec.login, problem);
         }
         self.create_account(spec);
@@ -198,9 +198,7 @@ impl Planner<'_> {
                         "auditor-role",
                         format!("the role \"{}\" is only for auditors", role.name()),
                     );
-                    return Err(
-                        problem.with_hint("Use `zia auditors create`, or `kind: auditor` in a roster.")
-                    );
+                    return Err(problem.with_advice(Advice::CreateAsAuditor));
                 }
                 RoleKind::Api => return Ok(role),
             };

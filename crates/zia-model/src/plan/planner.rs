@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::Conditions;
 use crate::change::{Change, Target};
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{
     Account, Directory, Entity, ExpiryField, Id, Membership, PasswordExpiry, Record, Role, User,
 };
@@ -249,10 +249,10 @@ impl<'t> Planner<'t> {
 
     fn create_user(&mut self, spec: &UserSpec) {
         if self.user_exists(&spec.email) || self.tenant.has_login(&spec.email) {
-            let hint = format!("See `zia users get {}`.", spec.email);
+            let advice = Advice::SeeUser(spec.email.clone());
             self.report(
                 &spec.email,
-                Problem::invalid("already-exists", "this user already exists").with_hint(hint),
+                Problem::invalid("already-exists", "this user already exists").with_advice(advice),
             );
         }
         let membership = self.membership(&spec.email, &spec.groups, spec.department.as_ref());

@@ -130,7 +130,7 @@ impl Planner<'_> {
         } else if let Some(gap) = tenant.completeness().gaps().first() {
             let message =
                 "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
-            self.report(login, Problem::warning("removal-unverified", message).with_hint(gap.remedy()));
+            self.report(login, gap.advise(Problem::warning("removal-unverified", message)));
             self.conditions.unverified.push(login.to_owned());
         } else if let Some(near) = self.suggest(login, tenant.accounts().iter().map(Account::login))
             && strsim::damerau_levenshtein(&text::fold(login), &text::fold(near)) <= 2

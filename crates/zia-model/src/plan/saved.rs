@@ -10,7 +10,7 @@ use super::planner::Planner;
 use super::{Conditions, Fingerprints};
 use crate::change::exchange::stale;
 use crate::change::{Change, Edit, Target};
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{AccountField, Field, Id, Record, RoleRef};
 use crate::snapshot::{Tenant, TenantId};
 use crate::stored::check_format;
@@ -51,7 +51,7 @@ impl SavedPlan {
         check_format(document.as_ref(), FORMAT, VERSION, "saved plan")?;
         serde_json::from_value(document.unwrap_or_default()).map_err(|error| {
             Problem::invalid("damaged-file", format!("the saved plan is damaged: {error}"))
-                .with_hint("Save it again with `zia plan --out`.")
+                .with_advice(Advice::SavePlanAgain)
         })
     }
 

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 use serde::Deserialize;
 
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::text;
 
 /// What a team considers acceptable. It deserializes from the policy file, in which every key is
@@ -126,17 +126,14 @@ impl Policy {
         }
         for waiver in &self.waivers {
             if !checks.ids().any(|id| id == waiver.check) {
-                let hint = text::closest(&waiver.check, checks.ids())
-                    .map_or("See `zia review` for the checks.".to_owned(), |near| {
-                        format!("Did you mean {near}?")
-                    });
-                problems.push(
-                    Problem::invalid(
-                        "policy",
-                        format!("a waiver names the unknown check \"{}\"", waiver.check),
-                    )
-                    .with_hint(hint),
+                let problem = Problem::invalid(
+                    "policy",
+                    format!("a waiver names the unknown check \"{}\"", waiver.check),
                 );
+                problems.push(match text::closest(&waiver.check, checks.ids()) {
+                    Some(near) => problem.with_hint(format!("Did you mean {near}?")),
+                    None => problem.with_advice(Advice::SeeChecks),
+                });
             }
             if waiver.reason.trim().is_empty() {
                 problems.push(

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{Rank, Role, RoleAccess, RoleKind};
 use crate::snapshot::Gap;
 
@@ -235,7 +235,7 @@ impl Review {
             crate::stored::check_format(review.as_ref(), FORMAT, VERSION, "review in JSON")?;
             serde_json::from_value(review.unwrap_or_default()).map_err(|error| {
                 Problem::invalid("damaged-file", format!("the review is damaged: {error}"))
-                    .with_hint("Use the output of `zia review -o json`.")
+                    .with_advice(Advice::UseReviewJson)
             })
         };
         several.unwrap_or(vec![document]).into_iter().map(read).collect()

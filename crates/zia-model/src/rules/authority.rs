@@ -3,7 +3,7 @@
 use super::for_each_change;
 use crate::change::{Change, Target};
 use crate::plan::Plan;
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{Account, AccountField, AccountKind, Rank, Role, RoleField, RoleKind, RoleRef};
 
 pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
@@ -137,7 +137,7 @@ pub(super) fn role_fit(plan: &Plan) -> Vec<Problem> {
                 "api-role",
                 "an API role is for OAuth clients, and is never given to an admin",
             );
-            found.push(problem.with_field("role").with_hint("See `zia roles list --kind admin`."));
+            found.push(problem.with_field("role").with_advice(Advice::SeeAdminRoles));
         }
         if ![AccountField::Role, AccountField::Scope, AccountField::ExecApp]
             .into_iter()

@@ -4,7 +4,7 @@
 use super::for_each_change;
 use crate::change::{Action, PasswordNeed};
 use crate::plan::Plan;
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{AccountField, AccountKind, ExpiryField, Rank, Record, RoleField, ScopeType, User};
 use crate::wanted::forms;
 
@@ -39,7 +39,7 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
             }
         }
         if account.kind() != AccountKind::Auditor && account.role().is_none() {
-            found.push(forms::required("role").with_hint("Give a role. See `zia roles list`."));
+            found.push(forms::required("role").with_advice(Advice::SeeList("roles")));
         }
         if let Some(scope) =
             account.scope().filter(|scope| writes(AccountField::Scope) && !scope.is_organization())
@@ -112,11 +112,6 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
         found.extend(change.password().and_then(|password| forms::password(password.expose())));
         found.extend(change.password_env().and_then(forms::password_variable));
-        let hint = match change.password_env() {
-            Some(variable) => format!("Set {variable} when you apply."),
-            None => "Give --password-stdin; with a roster, give password_env or --generate-passwords FILE."
-                .to_owned(),
-        };
         let problem = match (change.password_need(), change.action()) {
             (PasswordNeed::Required, _) => {
                 Some(Problem::invalid(PASSWORD_REQUIRED, "a password is required"))
@@ -129,7 +124,13 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
             }
             _ => None,
         };
-        found.extend(problem.map(|problem| problem.with_field("password").with_hint(hint)));
+        if let Some(problem) = problem {
+            let problem = problem.with_field("password");
+            found.push(match change.password_env() {
+                Some(variable) => problem.with_hint(format!("Set {variable} when you apply.")),
+                None => problem.with_advice(Advice::GivePassword),
+            });
+        }
         if change.is_removal() && change.action() == Action::Update {
             let problem = Problem::warning(
                 "disable-clears-password",

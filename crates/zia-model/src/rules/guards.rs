@@ -4,7 +4,7 @@ use super::for_each_change;
 use crate::change::Action;
 use crate::plan::Plan;
 use crate::plan::order::Standing;
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{Account, AccountField, Aspect, Comparison, Role};
 use crate::text;
 
@@ -128,5 +128,5 @@ pub(super) fn mass_removal(plan: &Plan) -> Vec<Problem> {
         "too-many-removals",
         format!("the plan removes or disables {removals} of {total} accounts, which is {limit}"),
     );
-    vec![problem.with_hint(format!("If this is meant, give --max-removals {removals}."))]
+    vec![problem.with_advice(Advice::AllowRemovals(removals))]
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Caller;
+use crate::problem::{Advice, Problem};
 use crate::records::{Account, AccountKind, Rank};
 
 /// A reason why accounts may be missing from a list that the service answered with 200.
@@ -36,13 +37,23 @@ impl Gap {
     /// What still works, or how to see everything.
     pub fn remedy(self) -> &'static str {
         match self {
-            Self::ZIdentity | Self::NoAdmins => {
-                "Partner clients, auditors, roles and users still work here, and `zia review` looks for the other admins. \
-                 On ZIdentity, add and remove human admins in its Admin Console."
-            }
+            Self::ZIdentity | Self::NoAdmins => Advice::LOOK_IN_ZIDENTITY,
             Self::Rank(_) | Self::UnknownRank | Self::Scope => {
                 "The accounts shown can still be managed. Sign in as an organization-wide super admin to see them all."
             }
+        }
+    }
+
+    /// Ends the hint of `problem` in the remedy.
+    #[doc(hidden)]
+    pub fn advise(self, problem: Problem) -> Problem {
+        match (self, problem.hint()) {
+            (Self::ZIdentity | Self::NoAdmins, _) => problem.with_advice(Advice::LookInZIdentity),
+            (_, Some(start)) => {
+                let hint = format!("{start} {}", self.remedy());
+                problem.with_hint(hint)
+            }
+            (_, None) => problem.with_hint(self.remedy()),
         }
     }
 }
@@ -93,13 +104,20 @@ impl Completeness {
     pub fn of_some(accounts: &[Account], caller: &Caller, on_zidentity: bool) -> Self {
         // Rank hides from the top down, so one visible super admin shows that it hides nobody.
         let sees_super_admin = accounts.iter().any(|account| account.rank() == Some(Rank::HIGHEST));
-        let by_rank = match caller.rank() {
-            Some(Rank::HIGHEST) => None,
-            Some(rank) => Some(Gap::Rank(rank)),
-            None => (!sees_super_admin && !on_zidentity).then_some(Gap::UnknownRank),
-        };
-        let by_scope = caller.scope().is_some_and(|scope| !scope.is_organization()).then_some(Gap::Scope);
-        Self::new([on_zidentity.then_some(Gap::ZIdentity), by_rank, by_scope].into_iter().flatten().collect())
+        let mut gaps = Vec::new();
+        if on_zidentity {
+            gaps.push(Gap::ZIdentity);
+        }
+        match caller.rank() {
+            Some(Rank::HIGHEST) => {}
+            Some(rank) => gaps.push(Gap::Rank(rank)),
+            None if sees_super_admin || on_zidentity => {}
+            None => gaps.push(Gap::UnknownRank),
+        }
+        if caller.scope().is_some_and(|scope| !scope.is_organization()) {
+            gaps.push(Gap::Scope);
+        }
+        Self::new(gaps)
     }
 
     getters! {

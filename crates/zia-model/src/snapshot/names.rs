@@ -1,7 +1,7 @@
 //! Finding things by name or id. A name matches whole, ignoring case; a near miss is never a match.
 
 use super::Completeness;
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{Account, Id, Role};
 use crate::text;
 
@@ -50,14 +50,11 @@ pub(crate) fn problem(
     noun: &str,
     wanted: &str,
     suggestion: Option<&str>,
-    listing: &str,
+    listing: &'static str,
 ) -> Problem {
     match miss {
         Miss::Unknown => Problem::invalid("unknown-name", format!("there is no {noun} \"{wanted}\""))
-            .with_hint(match suggestion {
-                Some(near) => format!("Did you mean \"{near}\"?"),
-                None => format!("See `zia {listing} list`."),
-            }),
+            .with_suggestion_or(suggestion, Advice::SeeList(listing)),
         Miss::Ambiguous(ids) => {
             let ids: Vec<_> = ids.iter().map(Id::to_string).collect();
             Problem::invalid("ambiguous-name", format!("\"{wanted}\" could be more than one {noun}"))
@@ -79,21 +76,17 @@ pub(crate) fn account<'a>(
 ) -> Result<&'a Account, Problem> {
     find(wanted, accounts, |account| (account.id(), account.login().to_owned())).map_err(|miss| {
         let near = text::closest(wanted, accounts.iter().map(Account::login));
-        let suggestion = near.map(|near| format!("Did you mean \"{near}\"?"));
         match (miss, completeness.gaps().first()) {
             (Miss::Unknown, None) => Problem::invalid("no-such-admin", format!("no such admin: {wanted}"))
-                .with_hint(suggestion.unwrap_or_else(|| "See `zia admins list`.".to_owned())),
-            (Miss::Unknown, Some(gap)) => Problem::invalid(
-                "admin-not-visible",
-                format!("{wanted} was not seen but may exist, because {completeness}"),
-            )
-            .with_hint(
-                [suggestion.as_deref(), Some(gap.remedy())]
-                    .into_iter()
-                    .flatten()
-                    .collect::<Vec<_>>()
-                    .join(" "),
-            ),
+                .with_suggestion_or(near, Advice::SeeList("admins")),
+            (Miss::Unknown, Some(gap)) => {
+                let message = format!("{wanted} was not seen but may exist, because {completeness}");
+                let mut problem = Problem::invalid("admin-not-visible", message);
+                if let Some(near) = near {
+                    problem = problem.with_hint(format!("Did you mean \"{near}\"?"));
+                }
+                gap.advise(problem)
+            }
             (miss, _) => problem(miss, "account", wanted, None, "admins"),
         }
     })

@@ -1,7 +1,7 @@
 //! The form of single values, judged without a tenant.
 
 use super::{AccountSpec, State};
-use crate::problem::Problem;
+use crate::problem::{Advice, Problem};
 use crate::records::{AccountField, AccountKind, Form, Plain, ScopeType};
 use crate::text;
 
@@ -38,7 +38,7 @@ pub(crate) fn required(field: &str) -> Problem {
 pub(crate) fn groups_required() -> Problem {
     Problem::invalid("required", "a user needs at least one group")
         .with_field("groups")
-        .with_hint("Give --group, or `groups` in a roster. See `zia groups list`.")
+        .with_advice(Advice::GiveGroup)
 }
 
 fn too_long(field: &str, value: &str, max: usize) -> Option<Problem> {
@@ -125,7 +125,7 @@ pub(crate) fn password(value: &str) -> Option<Problem> {
 pub(crate) fn scope_needs_entities(scope_type: &ScopeType) -> Problem {
     Problem::invalid("scope-needs-entities", format!("a {scope_type} scope needs at least one {scope_type}"))
         .with_field("scope")
-        .with_hint("Name them with --scope, or `scope` in a roster.")
+        .with_advice(Advice::GiveScope)
 }
 
 pub(crate) fn unknown_scope_type(scope_type: &ScopeType) -> Problem {
@@ -165,7 +165,7 @@ pub(crate) fn contradictions(spec: &AccountSpec) -> Vec<Problem> {
         (None, false) => problems.push(
             Problem::invalid("scope-without-type", "scope is given without a scope type")
                 .with_field("scope")
-                .with_hint("Set scope_type (--scope-type) to department, location or location-group."),
+                .with_advice(Advice::GiveScopeType),
         ),
         (Some(ScopeType::Organization), false) => problems.push(
             Problem::invalid(

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::{AccountSpec, RoleSpec, State};
-use crate::problem::{Location, Problem};
+use crate::problem::{Advice, Location, Problem};
 use crate::text;
 use crate::wanted::forms;
 
@@ -70,8 +70,7 @@ impl Roster {
         let mut problems = Vec::new();
         if self.admins.is_empty() && self.roles.is_empty() {
             problems.push(
-                Problem::invalid("empty-roster", "the roster is empty")
-                    .with_hint("Add an account, or start from `zia export`."),
+                Problem::invalid("empty-roster", "the roster is empty").with_advice(Advice::StartFromExport),
             );
         }
         problems.extend(duplicates(

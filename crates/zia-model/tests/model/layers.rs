@@ -24,3 +24,9 @@ fn each_layer_imports_only_those_below_it() {
         }
     }
 }
+
+#[test]
+fn no_message_names_a_command_or_a_flag() {
+    let code = code_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+    assert_eq!(["`zia ", " --", "(--"].into_iter().find(|sign| code.contains(sign)), None);
+}

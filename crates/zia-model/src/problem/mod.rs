@@ -1,8 +1,12 @@
 //! What rules and readers report.
 
+mod advice;
+
 use std::fmt;
 
 use serde::Serialize;
+
+pub use advice::Advice;
 
 /// How a [`Problem`] bears on going ahead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -73,12 +77,23 @@ struct Details {
     subject: Option<String>,
     field: Option<String>,
     hint: Option<String>,
+    /// What the hint ends in.
+    advice: Option<Advice>,
     location: Option<Location>,
 }
 
 impl Problem {
     fn new(level: Level, id: &'static str, message: String) -> Self {
-        Self(Box::new(Details { id, level, message, subject: None, field: None, hint: None, location: None }))
+        Self(Box::new(Details {
+            id,
+            level,
+            message,
+            subject: None,
+            field: None,
+            hint: None,
+            advice: None,
+            location: None,
+        }))
     }
 
     /// Malformed input. `id` is a stable name that programs can match on.
@@ -114,7 +129,38 @@ impl Problem {
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
+        self.0.advice = None;
         self
+    }
+
+    /// Ends the hint in advice that a program may word in its own terms.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_advice(mut self, advice: Advice) -> Self {
+        let start = self.0.hint.take().map(|hint| hint + " ").unwrap_or_default();
+        self.0.hint = Some(format!("{start}{advice}"));
+        self.0.advice = Some(advice);
+        self
+    }
+
+    /// Suggests the near miss if there is one, and otherwise gives the advice.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_suggestion_or(self, near: Option<&str>, advice: Advice) -> Self {
+        match near {
+            Some(near) => self.with_hint(format!("Did you mean \"{near}\"?")),
+            None => self.with_advice(advice),
+        }
+    }
+
+    /// The hint, with its advice as `word` puts it.
+    #[doc(hidden)]
+    pub fn hint_worded(&self, word: impl Fn(&Advice) -> String) -> Option<String> {
+        let hint = self.hint()?;
+        Some(match &self.0.advice {
+            Some(advice) => hint.trim_end_matches(&advice.to_string()).to_owned() + &word(advice),
+            None => hint.to_owned(),
+        })
     }
 
     /// Says where in a file it is.

@@ -1,0 +1,42 @@
+//! The libraries' advice, in terms of this command line.
+
+use zia_model::{Advice, Gap, Problem};
+
+pub(crate) fn of_problem(problem: &Problem) -> Option<String> {
+    problem.hint_worded(worded)
+}
+
+pub(crate) fn of_gap(gap: Gap) -> String {
+    of_problem(&gap.advise(Problem::warning(gap.id(), ""))).unwrap_or_default()
+}
+
+fn worded(advice: &Advice) -> String {
+    let fixed = match advice {
+        Advice::SeeList(things) => return format!("See `zia {things} list`."),
+        Advice::SeeUser(email) => return format!("See `zia users get {email}`."),
+        Advice::UpdateInstead(login) => return format!("Change it with `zia admins update {login}`."),
+        Advice::IgnoreColumn(header) => {
+            return format!("To keep it as a note, give --ignore-column \"{header}\".");
+        }
+        Advice::AllowRemovals(count) => return format!("If this is meant, give --max-removals {count}."),
+        Advice::SeeAdminRoles => "See `zia roles list --kind admin`.",
+        Advice::SeeChecks => "See `zia review` for the checks.",
+        Advice::SeeSchema => "See `zia schema` for the roster's shape.",
+        Advice::CreateAsAuditor => "Use `zia auditors create`, or `kind: auditor` in a roster.",
+        Advice::StartFromExport => "Add an account, or start from `zia export`.",
+        Advice::SavePlanAgain => "Save it again with `zia plan --out`.",
+        Advice::UseReviewJson => "Use the output of `zia review -o json`.",
+        Advice::GiveGroup => "Give --group, or `groups` in a roster. See `zia groups list`.",
+        Advice::GiveScope => "Name them with --scope, or `scope` in a roster.",
+        Advice::GiveScopeType => "Set scope_type (--scope-type) to department, location or location-group.",
+        Advice::GivePassword => {
+            "Give --password-stdin; with a roster, give password_env or --generate-passwords FILE."
+        }
+        Advice::KeepPasswordsOut => "Delete it, and use password_env or --generate-passwords.",
+        Advice::LookInZIdentity => {
+            "Partner clients, auditors, roles and users still work here, and `zia review` looks for the other admins. \
+             On ZIdentity, add and remove human admins in its Admin Console."
+        }
+    };
+    fixed.to_owned()
+}
