@@ -6,7 +6,8 @@ use std::path::Path;
 
 use zia_model::journal::Entry;
 use zia_model::{Plan, Timestamp};
-use zia_transport::private_file;
+
+use crate::files::private;
 
 /// Receives a run's journal. The write that an entry announces is sent only after `append` returns.
 pub trait JournalSink: Send {
@@ -29,7 +30,7 @@ pub struct JournalFile(File);
 impl JournalFile {
     /// Starts the journal of a run of `plan`. It fails if the file exists.
     pub fn create(path: impl AsRef<Path>, plan: &Plan, now: Timestamp) -> io::Result<Self> {
-        let mut journal = Self(private_file::create_new(path.as_ref())?);
+        let mut journal = Self(private::create_new(path.as_ref())?);
         journal.append(&Entry::start(plan, now))?;
         Ok(journal)
     }

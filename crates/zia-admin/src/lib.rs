@@ -47,12 +47,13 @@
 mod audit;
 mod client;
 mod error;
+#[doc(hidden)]
+pub mod files;
 mod journal;
 mod passwords;
 mod read;
 #[cfg(feature = "roster-files")]
 pub mod roster;
-mod sheet;
 mod write;
 
 pub use audit::{AuditLog, AuditQuery, AuditRow};
@@ -61,6 +62,4 @@ pub use error::{Error, Mismatch, ServiceError, ServiceErrorKind};
 pub use journal::{JournalFile, JournalSink};
 pub use passwords::generate_password;
 pub use read::{AccountQuery, Listing, Reader, RoleQuery};
-#[doc(hidden)]
-pub use sheet::{csv_line, decode_text};
 pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
+use zia_admin::files::private;
 use zia_admin::roster::{self, ReadOptions, RosterFile};
 use zia_model::Roster;
-use zia_transport::private_file;
 
 use crate::error::{CliError, Result};
 use crate::output::Ui;
@@ -30,18 +30,18 @@ pub(crate) fn profiles() -> Result<PathBuf> {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    roster::read_file(path).map_err(|problem| CliError::from(problem).in_file(path))
+    zia_admin::files::read(path).map_err(|problem| CliError::from(problem).in_file(path))
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    zia_admin::decode_text(&read(path)?)
+    zia_admin::files::decode_text(&read(path)?)
         .map(|(text, _)| text.into_owned())
         .map_err(|problem| CliError::from(problem).in_file(path))
 }
 
 /// The text of a plan or a journal. Its values go to a tenant, so its encoding is never guessed.
 pub(crate) fn own_text(bytes: &[u8], path: &Path) -> Result<String> {
-    match zia_admin::decode_text(bytes).map_err(|problem| CliError::from(problem).in_file(path))? {
+    match zia_admin::files::decode_text(bytes).map_err(|problem| CliError::from(problem).in_file(path))? {
         (text, None) => Ok(text.into_owned()),
         (_, Some(_)) => Err(CliError::usage(
             format!("{} is no longer UTF-8", path.display()),
@@ -51,7 +51,7 @@ pub(crate) fn own_text(bytes: &[u8], path: &Path) -> Result<String> {
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    private_file::replace(path, bytes).map_err(|error| CliError::unwritable(path, error))
+    private::replace(path, bytes).map_err(|error| CliError::unwritable(path, error))
 }
 
 /// Finds out before the work, and not after it, that its result would have nowhere to go.
@@ -90,13 +90,4 @@ pub(crate) fn usable_roster(ui: &Ui, file: RosterFile, path: &Path) -> Result<Ro
     let (roster, warnings) = file.into_roster().map_err(|refusal| CliError::from(refusal).in_file(path))?;
     ui.problems(&warnings, Some(&path.display().to_string()));
     Ok(roster)
-}
-
-/// YAML whose errors never quote the file, which may hold secrets.
-pub(crate) fn parse_yaml<T: serde::de::DeserializeOwned + Default>(
-    text: &str,
-) -> Result<T, serde_saphyr::Error> {
-    let parsed: Option<T> =
-        serde_saphyr::from_str_with_options(text, serde_saphyr::options! { with_snippet: false })?;
-    Ok(parsed.unwrap_or_default())
 }

@@ -43,9 +43,12 @@ fn role(id: i64, name: &str, rank: u8, role_type: &str, access: &str) -> Object 
         "id": id, "name": name, "rank": rank, "roleType": role_type, "featurePermissions": permissions,
         "logsLimit": "UNRESTRICTED", "reportTimeDuration": -1,
     }));
-    let flags =
-        [("isNonEditable", [SUPER_ADMIN, EXECUTIVE, AUDITOR].contains(&id)), ("isAuditor", id == AUDITOR)];
-    flags.into_iter().filter(|(_, is_set)| *is_set).for_each(|(flag, _)| role.set(flag, true));
+    if [SUPER_ADMIN, EXECUTIVE, AUDITOR].contains(&id) {
+        role.set("isNonEditable", true);
+    }
+    if id == AUDITOR {
+        role.set("isAuditor", true);
+    }
     role
 }
 

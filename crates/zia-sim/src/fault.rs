@@ -166,7 +166,11 @@ impl FaultKind {
             Self::SavedThenError => return Ok(error(500, "UNEXPECTED_ERROR", "Simulated failure")),
             Self::NoContent if response.is_success() && request.is_write() => return Ok(Response::new(204)),
             Self::NoExpiryTime => drop(json.as_object_mut().map(|reply| reply.remove("passwordExpiryTime"))),
-            Self::OddLists => json.as_array_mut().into_iter().flatten().for_each(spoil_lists),
+            Self::OddLists => {
+                for record in json.as_array_mut().into_iter().flatten() {
+                    spoil_lists(record);
+                }
+            }
             _ => return Ok(response),
         }
         Ok(if json.is_null() { response } else { response.with_body(json.to_string()) })

@@ -100,7 +100,7 @@ impl Runtime {
         } else {
             Ok(())
         };
-        let fault = admitted.is_ok().then(|| self.fault_for(request)).flatten();
+        let fault = if admitted.is_ok() { self.fault_for(request) } else { None };
         let mut was_saved = false;
         let outcome = match (admitted, fault.and_then(|fault| fault.instead(request))) {
             (Err(refusal), _) => Ok(refusal),
@@ -110,7 +110,10 @@ impl Runtime {
                 was_saved = request.is_write() && reply.is_ok();
                 self.stats.activations += usize::from(route == "POST /status/activate" && reply.is_ok());
                 let response = reply.unwrap_or_else(|refusal| refusal);
-                fault.into_iter().try_fold(response, |response, fault| fault.afterwards(request, response))
+                match fault {
+                    Some(fault) => fault.afterwards(request, response),
+                    None => Ok(response),
+                }
             }
         };
         let delay = self.options.latency + fault.map_or(Duration::ZERO, FaultKind::hang);

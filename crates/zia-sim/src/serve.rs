@@ -87,8 +87,10 @@ async fn answer(
 }
 
 fn to_http(response: &Response) -> axum::response::Response {
-    let builder = axum::http::Response::builder().status(response.status());
-    let builder = response.headers().fold(builder, |builder, (name, value)| builder.header(name, value));
+    let mut builder = axum::http::Response::builder().status(response.status());
+    for (name, value) in response.headers() {
+        builder = builder.header(name, value);
+    }
     builder
         .body(Body::from(response.body().to_vec()))
         .unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())

@@ -86,6 +86,13 @@ pub(crate) fn find(records: &[Object], id: i64) -> Option<&Object> {
     records.iter().find(|record| record.id() == id)
 }
 
+/// Stores `record` in the place of the one with its id.
+pub(crate) fn replace(records: &mut [Object], record: &Object) {
+    if let Some(stored) = records.iter_mut().find(|stored| stored.id() == record.id()) {
+        stored.clone_from(record);
+    }
+}
+
 pub(crate) fn object(json: Value) -> Object {
     if let Value::Object(object) = json { object } else { Object::new() }
 }

@@ -1,10 +1,8 @@
 //! Where the state lives: in memory, or in a file that several processes can share.
 
-use std::fs::{File, OpenOptions};
-use std::io;
+use std::fs::{DirBuilder, File, OpenOptions};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-
-use zia_transport::private_file;
 
 use crate::demo;
 use crate::state::{State, VERSION};
@@ -61,19 +59,30 @@ pub(crate) fn reset(path: &Path) -> Result<(), StateError> {
     Ok(save(path, &demo::company())?)
 }
 
+/// In one step, so that no reader sees half a state. A temporary file is private from the start.
 fn save(path: &Path, state: &State) -> io::Result<()> {
-    private_file::replace(path, &serde_json::to_vec_pretty(state)?)
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let mut draft = tempfile::NamedTempFile::new_in(folder_of(&path))?;
+    draft.write_all(&serde_json::to_vec_pretty(state)?)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(())
 }
 
 /// The lock is on a second file, because saving replaces the first.
 fn lock(path: &Path) -> io::Result<File> {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .map(private_file::create_folder)
-        .transpose()?;
-    let path = path.with_added_extension("lock");
-    let file = private_file::create_new(&path)
-        .or_else(|error| OpenOptions::new().write(true).open(&path).map_err(|_| error))?;
+    let (mut folder, mut options) = (DirBuilder::new(), OpenOptions::new());
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    folder.recursive(true).create(folder_of(path))?;
+    let file = options.append(true).create(true).open(path.with_added_extension("lock"))?;
     file.lock()?;
     Ok(file)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
 }

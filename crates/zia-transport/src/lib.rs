@@ -29,8 +29,6 @@ mod limits;
 mod message;
 mod pacing;
 mod patience;
-#[doc(hidden)]
-pub mod private_file;
 mod retry;
 mod secrets;
 mod sign_in;

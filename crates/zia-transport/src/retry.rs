@@ -67,8 +67,10 @@ impl<T: Transport> Transport for Retry<T> {
         let mut first_failure = None;
         loop {
             let outcome = self.inner.send(request.clone()).await;
-            let is_abandoned = request.is_write() && self.patience.interrupt().is_triggered();
-            match setback(&request, &outcome).filter(|_| !is_abandoned) {
+            if request.is_write() && self.patience.interrupt().is_triggered() {
+                return outcome;
+            }
+            match setback(&request, &outcome) {
                 Some(Setback::RateLimited(asked)) if rate_limited + 1 < MAX_RATE_LIMITED_TRIES => {
                     rate_limited += 1;
                     let delay = asked

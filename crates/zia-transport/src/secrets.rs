@@ -57,7 +57,11 @@ impl Secrets {
         let mut present: Vec<_> = secrets.iter().filter(|secret| text.contains(secret.as_str())).collect();
         // Longest first, so that a secret inside another leaves nothing of the longer one behind.
         present.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
-        present.into_iter().fold(text.to_owned(), |text, secret| text.replace(secret, REDACTED))
+        let mut scrubbed = text.to_owned();
+        for secret in present {
+            scrubbed = scrubbed.replace(secret, REDACTED);
+        }
+        scrubbed
     }
 
     /// A request's body as it may be shown.
@@ -85,23 +89,27 @@ impl Secrets {
         if let Some(authorization) = request.header("authorization") {
             self.add(authorization.rsplit(' ').next().unwrap_or(authorization));
         }
-        request
-            .header("cookie")
-            .into_iter()
-            .flat_map(|cookies| cookies.split(';'))
-            .for_each(|cookie| self.learn_cookie(cookie));
+        for cookie in request.header("cookie").unwrap_or_default().split(';') {
+            self.learn_cookie(cookie);
+        }
     }
 
     pub(crate) fn learn_response(&self, response: &Response) {
         self.learn_json(&response.json());
-        cookies_set_by(response).for_each(|cookie| self.learn_cookie(cookie));
+        for cookie in cookies_set_by(response) {
+            self.learn_cookie(cookie);
+        }
     }
 
     /// Keys and numbers are left alone, so that the result still means the same.
     pub(crate) fn scrub_json(&self, json: &mut Value) {
         match json {
             Value::String(text) => *text = self.scrub(text),
-            Value::Array(items) => items.iter_mut().for_each(|item| self.scrub_json(item)),
+            Value::Array(items) => {
+                for item in items {
+                    self.scrub_json(item);
+                }
+            }
             Value::Object(fields) => {
                 for (key, value) in fields {
                     match SECRET_KEYS.contains(&key.as_str()) && !value.is_null() {
@@ -116,11 +124,12 @@ impl Secrets {
 
     /// An error reply, which may quote the request, without its secrets.
     pub(crate) fn scrub_response(&self, response: &Response) -> Response {
-        let scrubbed =
+        let mut scrubbed =
             Response::new(response.status()).with_body(self.shown(response.json(), response.body()));
-        response
-            .headers()
-            .fold(scrubbed, |scrubbed, (name, value)| scrubbed.with_header(name, self.scrub(value)))
+        for (name, value) in response.headers() {
+            scrubbed = scrubbed.with_header(name, self.scrub(value));
+        }
+        scrubbed
     }
 
     fn learn_cookie(&self, cookie: &str) {
@@ -133,7 +142,11 @@ impl Secrets {
 
     fn learn_json(&self, json: &Value) {
         match json {
-            Value::Array(items) => items.iter().for_each(|item| self.learn_json(item)),
+            Value::Array(items) => {
+                for item in items {
+                    self.learn_json(item);
+                }
+            }
             Value::Object(fields) => {
                 for (key, value) in fields {
                     match value.as_str() {

@@ -128,8 +128,9 @@ impl Client {
             Value::Null => None,
             id => Some(id.as_str().map_or_else(|| id.to_string(), str::to_owned)),
         };
-        let about_it = |path: String| {
-            id.iter().fold(Request::get(path), |request, id| request.with_query("statusId", id))
+        let about_it = |path: String| match &id {
+            Some(id) => Request::get(path).with_query("statusId", id),
+            None => Request::get(path),
         };
         self.await_report(about_it(PATH.to_owned())).await?;
         // The service answers 406 to a download that accepts only JSON.

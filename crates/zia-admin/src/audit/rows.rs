@@ -6,7 +6,8 @@ use serde::Serialize;
 use zia_model::review::Activity;
 use zia_model::{Problem, Timestamp, text};
 
-use crate::sheet::{self, delimited};
+use crate::files::table::{delimited, header_key};
+use crate::files::{self, dates};
 
 const FULL_REPORT_ROWS: usize = 1_000;
 const COLUMNS: [&str; 12] = [
@@ -67,14 +68,33 @@ impl AuditRow {
         &self.resource
     }
 
+    /// Its other cells.
+    #[doc(hidden)]
+    pub fn details(&self) -> AuditDetails<'_> {
+        let Self { interface, client_ip, category, subcategory, before, after, trace_id, .. } = self;
+        AuditDetails { interface, client_ip, category, subcategory, before, after, trace_id }
+    }
+
     fn day(&self) -> Option<Date> {
-        sheet::dates::parse(&self.time).ok()
+        dates::parse(&self.time).ok()
     }
 
     fn has_failed(&self) -> bool {
         let result = self.result.to_ascii_lowercase();
         ["fail", "unsucc", "denied", "error"].iter().any(|word| result.contains(word))
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct AuditDetails<'a> {
+    pub interface: &'a str,
+    pub client_ip: &'a str,
+    pub category: &'a str,
+    pub subcategory: &'a str,
+    pub before: &'a str,
+    pub after: &'a str,
+    pub trace_id: &'a str,
 }
 
 /// Rows of the audit log.
@@ -88,9 +108,9 @@ pub struct AuditLog {
 impl AuditLog {
     /// Reads a report as the service or the portal gives it. Columns go by name, and rows may be ragged.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
-        let (content, _) = sheet::decode_text(bytes)?;
+        let (content, _) = files::decode_text(bytes)?;
         let is_header = |cells: &[String]| {
-            ["time", "user"].iter().all(|name| cells.iter().any(|cell| sheet::header_key(cell) == *name))
+            ["time", "user"].iter().all(|name| cells.iter().any(|cell| header_key(cell) == *name))
         };
         let (mut log, mut positions) = (Self::default(), None);
         for row in delimited::rows(&content, |cells| usize::from(is_header(cells))) {
@@ -98,14 +118,13 @@ impl AuditLog {
             let cell = |at: Option<usize>| {
                 at.and_then(|at| cells.get(at)).map(|cell| text::tidy(cell)).unwrap_or_default()
             };
-            match (positions, sheet::header_key(&cell(Some(0))).as_str()) {
+            match (positions, header_key(&cell(Some(0))).as_str()) {
                 _ if is_header(&cells) => {
-                    positions = Some(
-                        COLUMNS.map(|name| cells.iter().position(|cell| sheet::header_key(cell) == name)),
-                    )
+                    positions =
+                        Some(COLUMNS.map(|name| cells.iter().position(|cell| header_key(cell) == name)))
                 }
-                (None, "starttime") => log.stated_period.0 = sheet::dates::parse(&cell(Some(1))).ok(),
-                (None, "endtime") => log.stated_period.1 = sheet::dates::parse(&cell(Some(1))).ok(),
+                (None, "starttime") => log.stated_period.0 = dates::parse(&cell(Some(1))).ok(),
+                (None, "endtime") => log.stated_period.1 = dates::parse(&cell(Some(1))).ok(),
                 (None, _) => {}
                 (Some(positions), _) => {
                     let [
@@ -186,7 +205,7 @@ impl AuditLog {
             let unreadable = |why| {
                 Problem::invalid("audit-csv", format!("the audit report's time \"{}\" {why}", row.time))
             };
-            let day = sheet::dates::parse(&row.time)
+            let day = dates::parse(&row.time)
                 .map_err(|why| unreadable(why).with_hint("Use the CSV as the Admin Portal downloads it."))?;
             activity.saw(&row.user, day);
         }

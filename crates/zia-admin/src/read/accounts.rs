@@ -58,7 +58,10 @@ impl AccountQuery {
             .with_query("includeAdminUsers", true)
             .with_query("includeAuditorUsers", !self.without_auditors)
             .with_query("includePartnerRole", !self.without_partners);
-        self.search.iter().fold(request, |request, text| request.with_query("search", text))
+        match &self.search {
+            Some(text) => request.with_query("search", text),
+            None => request,
+        }
     }
 }
 
@@ -170,7 +173,7 @@ impl Reader {
         rows.retain(
             |row| if id.is_some() { row.id() == id } else { text::fold(row.login()) == text::fold(login) },
         );
-        Ok(rows.pop().filter(|_| rows.is_empty()))
+        Ok(if rows.len() == 1 { rows.pop() } else { None })
     }
 
     /// A list row's whole record. Reading by id is undocumented, so the row stands in if it is refused.

@@ -93,8 +93,10 @@ impl Reader {
         max_pages: usize,
         is_enough: impl Fn(&[User]) -> bool,
     ) -> Result<Rows<User>, Error> {
-        let request =
-            name.iter().fold(Request::get("/users"), |request, name| request.with_query("name", name));
+        let request = match name {
+            Some(name) => Request::get("/users").with_query("name", name),
+            None => Request::get("/users"),
+        };
         let key = |user: &User| user.id().map_or_else(|| user.email().to_owned(), |id| id.to_string());
         self.some_pages(Paged { request, page_size: 10_000, key }, max_pages, is_enough).await
     }

@@ -70,9 +70,10 @@ impl Reader {
         evidence = evidence.with_unlisted(&admins).with_note(format!(
             "Found among the users: {found}, whose scope and way of signing in are unknown."
         ));
-        Ok(trouble.iter().fold(evidence, |evidence, error| {
-            evidence.with_note(format!("Roles could not be read from ZIdentity: {error}"))
-        }))
+        if let Some(error) = trouble {
+            evidence = evidence.with_note(format!("Roles could not be read from ZIdentity: {error}"));
+        }
+        Ok(evidence)
     }
 
     /// ZIdentity's records for `users`, by folded address.
@@ -115,10 +116,10 @@ impl Reader {
         identities: &HashMap<String, Value>,
     ) -> (UnlistedAdmin, Option<Error>) {
         let identity = identities.get(&text::fold(user.email())).unwrap_or(&Value::Null);
-        let admin = identity["status"]
-            .as_bool()
-            .into_iter()
-            .fold(UnlistedAdmin::new(user), |admin, enabled| admin.disabled(!enabled));
+        let mut admin = UnlistedAdmin::new(user);
+        if let Some(enabled) = identity["status"].as_bool() {
+            admin = admin.disabled(!enabled);
+        }
         let Some(id) = identity["id"]
             .as_str()
             .filter(|id| id.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)))
@@ -131,7 +132,10 @@ impl Reader {
             )
             .await
         {
-            Ok(entitlements) => (zia_roles(&entitlements).into_iter().fold(admin, UnlistedAdmin::role), None),
+            Ok(entitlements) => match zia_roles(&entitlements) {
+                Some(roles) => (admin.role(roles), None),
+                None => (admin, None),
+            },
             Err(error) => (admin, Some(error)),
         }
     }

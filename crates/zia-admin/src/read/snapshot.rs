@@ -30,7 +30,10 @@ impl Reader {
             .with_name(&self.tenant_name)
             .with_caller(caller)
             .with_completeness(completeness);
-        Ok(probe.settings.into_iter().fold(tenant, Tenant::with_password_expiry))
+        Ok(match probe.settings {
+            Some(settings) => tenant.with_password_expiry(settings),
+            None => tenant,
+        })
     }
 
     /// Reads by id the accounts whose list row does not say whether they may use a password, up
@@ -38,7 +41,7 @@ impl Reader {
     pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
         let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
         let whole = self.whole_accounts(lacking.filter_map(Account::id).take(limit).collect()).await?;
-        Ok(whole.into_iter().fold(tenant, Tenant::with_account))
+        Ok(with_accounts(tenant, whole))
     }
 
     /// Plans acts that were each asked for by name.
@@ -87,7 +90,7 @@ impl Reader {
         if needs.password_expiry() {
             tenant = tenant.with_password_expiry(self.password_expiry().await?);
         }
-        Ok(accounts.into_iter().fold(tenant, Tenant::with_account).with_users(by_id).with_users(by_email))
+        Ok(with_accounts(tenant, accounts).with_users(by_id).with_users(by_email))
     }
 
     async fn whole_accounts(&self, ids: Vec<Id>) -> Result<Vec<Account>, Error> {
@@ -100,6 +103,13 @@ impl Reader {
         let read = self.user_pages(None, USER_PAGES_FOR_A_PLAN, has_all).await?;
         Ok(read.rows.into_iter().filter(is_wanted).collect())
     }
+}
+
+fn with_accounts(mut tenant: Tenant, accounts: Vec<Account>) -> Tenant {
+    for account in accounts {
+        tenant = tenant.with_account(account);
+    }
+    tenant
 }
 
 /// Reads each id, leaving out those that the service will not show.

@@ -1,104 +1,40 @@
 //! A roster as a YAML or JSON document, read from a tree that remembers its lines.
 
-use std::rc::Rc;
-
-use serde_json::Value;
-use zia_model::{AccountSpec, Advice, Location, Problem, Rank, RoleKind, RoleSpec, Roster, State, text};
+use zia_model::{AccountSpec, Problem, Rank, RoleKind, RoleSpec, Roster, State};
 
 use super::entry::{self, Given, choose};
-use super::{ReadOptions, RosterFile, keys};
-use crate::sheet::header_key;
+use super::keys::{self, Key};
+use super::{ReadOptions, RosterFile};
+use crate::files::table::header_key;
+use crate::files::tree::{Content, Node};
 
 const SECTIONS: [&str; 4] = ["admins", "roles", "protected", "version"];
-const ROLE_KEYS: [&str; 7] = ["name", "kind", "type", "rank", "permissions", "settings", "state"];
 
-/// Clones share their content, so a YAML alias costs no memory.
-#[derive(Clone)]
-pub(super) struct Node {
-    pub(super) line: usize,
-    pub(super) content: Content,
+#[derive(Clone, Copy)]
+enum RoleKey {
+    Name,
+    Kind,
+    Type,
+    Rank,
+    Permissions,
+    Settings,
+    State,
 }
 
-#[derive(Clone)]
-pub(super) enum Content {
-    Null,
-    /// Kept as written, so that `007` or `NO` is not mistaken for a number or a boolean.
-    Scalar {
-        text: Rc<str>,
-        is_quoted: bool,
-    },
-    List(Rc<[Node]>),
-    Map(Rc<[(Node, Node)]>),
-}
+impl RoleKey {
+    const ALL: [Self; 7] =
+        [Self::Name, Self::Kind, Self::Type, Self::Rank, Self::Permissions, Self::Settings, Self::State];
 
-impl Node {
-    fn location(&self) -> Location {
-        Location::at_line(self.line)
-    }
-
-    fn expected(&self, what: &str) -> Problem {
-        Problem::invalid("value", format!("expected {what}"))
-            .with_advice(Advice::SeeSchema)
-            .with_location(self.location())
-    }
-
-    pub(super) fn text(&self) -> Result<String, Problem> {
-        match &self.content {
-            Content::Scalar { text, .. } => Ok(text::tidy(text)),
-            _ => Err(self.expected("a single value")),
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Name => "name",
+            Self::Kind => "kind",
+            Self::Type => "type",
+            Self::Rank => "rank",
+            Self::Permissions => "permissions",
+            Self::Settings => "settings",
+            Self::State => "state",
         }
-    }
-
-    fn items(&self) -> Result<&[Self], Problem> {
-        match &self.content {
-            Content::Null => Ok(&[]),
-            Content::List(items) => Ok(items),
-            _ => Err(self.expected("a list")),
-        }
-    }
-
-    /// Its keys and values. A key given twice is an error.
-    fn fields(&self) -> Result<Vec<(String, &Self, Location)>, Problem> {
-        let Content::Map(pairs) = &self.content else {
-            return Err(self.expected("keys with values"));
-        };
-        let mut seen = std::collections::HashSet::new();
-        let mut fields = Vec::new();
-        for (key, value) in pairs.iter() {
-            let (location, key) = (key.location(), key.text()?);
-            if !seen.insert(key.clone()) {
-                return Err(Problem::invalid(
-                    "duplicate",
-                    format!("the key \"{}\" is given twice", keys::excerpt(&key)),
-                )
-                .with_hint("Keep one of them.")
-                .with_location(location));
-            }
-            fields.push((key, value, location));
-        }
-        Ok(fields)
-    }
-
-    fn is_blank(&self) -> bool {
-        matches!(self.content, Content::Null) || self.text().is_ok_and(|text| text.is_empty())
-    }
-
-    fn to_json(&self) -> Result<Value, Problem> {
-        Ok(match &self.content {
-            Content::Null => Value::Null,
-            Content::Scalar { text, is_quoted } => {
-                let literal = serde_json::from_str(text)
-                    .ok()
-                    .filter(|value: &Value| !is_quoted && (value.is_number() || value.is_boolean()));
-                literal.unwrap_or_else(|| Value::from(&**text))
-            }
-            Content::List(items) => items.iter().map(Self::to_json).collect::<Result<_, _>>()?,
-            Content::Map(_) => self
-                .fields()?
-                .into_iter()
-                .map(|(key, value, _)| Ok((key, value.to_json()?)))
-                .collect::<Result<_, Problem>>()?,
-        })
     }
 }
 
@@ -136,8 +72,16 @@ impl Reading {
 
     fn section(&mut self, key: &str, value: &Node, options: &ReadOptions) -> Result<(), Problem> {
         match header_key(key).as_str() {
-            "admins" => value.items()?.iter().for_each(|item| self.account(item, options)),
-            "roles" => value.items()?.iter().for_each(|item| self.role(item, options)),
+            "admins" => {
+                for item in value.items()? {
+                    self.account(item, options);
+                }
+            }
+            "roles" => {
+                for item in value.items()? {
+                    self.role(item, options);
+                }
+            }
             "protected" => {
                 self.protected = value.items()?.iter().map(Node::text).collect::<Result<_, _>>()?
             }
@@ -164,7 +108,8 @@ impl Reading {
                 .flatten();
             taken.push(key);
             // An empty text clears the comments. For any other key it is a blank.
-            let is_given = |key: &&str| !value.is_blank() || (*key == "comments" && value.text().is_ok());
+            let is_given =
+                |key: &Key| !value.is_blank() || (key.is_cleared_by_blank() && value.text().is_ok());
             let Some(key) = key.filter(is_given) else { continue };
             let given = match &value.content {
                 Content::List(items) => {
@@ -172,7 +117,9 @@ impl Reading {
                 }
                 _ => value.text().map(Given::Text),
             };
-            values.extend(self.keep(given).map(|given| (key, given, location)));
+            if let Some(given) = self.keep(given) {
+                values.push((key, given, location));
+            }
         }
         self.admins.push(entry::read(values, node.location(), &mut self.problems));
     }
@@ -189,11 +136,13 @@ impl Reading {
             .into_iter()
             .filter(|(key, value, _)| !value.is_blank() && !options.ignored.contains(&header_key(key)))
         {
-            let key = ROLE_KEYS.into_iter().find(|key| *key == header_key(&header));
-            let key = key.ok_or_else(|| {
-                keys::unknown(&header, ROLE_KEYS, "Other fields of a role go under settings.")
-            });
-            let result = key.and_then(|key| set_role_key(spec.clone().located(key, location), key, value));
+            let result = match RoleKey::ALL.into_iter().find(|key| key.as_str() == header_key(&header)) {
+                Some(key) => set_role_key(spec.clone().located(key.as_str(), location), key, value),
+                None => {
+                    let known = RoleKey::ALL.map(RoleKey::as_str);
+                    Err(keys::unknown(&header, known, "Other fields of a role go under settings."))
+                }
+            };
             spec = self
                 .keep(result.map_err(|problem| problem.with_subject(&name).with_location(location)))
                 .unwrap_or(spec);
@@ -202,37 +151,33 @@ impl Reading {
     }
 }
 
-fn set_role_key(spec: RoleSpec, key: &str, value: &Node) -> Result<RoleSpec, Problem> {
-    Ok(match key {
-        "kind" => {
-            let kinds: [(&[&str], _); 4] = [
-                (&["admin"], RoleKind::Admin),
-                (&["auditor"], RoleKind::Auditor),
-                (&["partner"], RoleKind::Partner),
-                (&["api"], RoleKind::Api),
-            ];
-            spec.kind(choose(key, &value.text()?, &kinds)?)
+fn set_role_key(mut spec: RoleSpec, key: RoleKey, value: &Node) -> Result<RoleSpec, Problem> {
+    const KINDS: [(&[&str], RoleKind); 4] = [
+        (&["admin"], RoleKind::Admin),
+        (&["auditor"], RoleKind::Auditor),
+        (&["partner"], RoleKind::Partner),
+        (&["api"], RoleKind::Api),
+    ];
+    const STATES: [(&[&str], State); 2] = [(&["present"], State::Present), (&["absent"], State::Absent)];
+    match key {
+        RoleKey::Name => {}
+        RoleKey::Kind => spec = spec.kind(choose(key.as_str(), &value.text()?, &KINDS)?),
+        RoleKey::Type => spec = spec.role_type(value.text()?),
+        RoleKey::Rank => {
+            let rank = value.text()?.parse().ok().and_then(Rank::new);
+            spec = spec.rank(rank.ok_or_else(|| value.expected("a rank from 0 to 7"))?);
         }
-        "type" => spec.role_type(value.text()?),
-        "rank" => spec.rank(
-            value
-                .text()?
-                .parse()
-                .ok()
-                .and_then(Rank::new)
-                .ok_or_else(|| value.expected("a rank from 0 to 7"))?,
-        ),
-        "state" => spec.state(choose(
-            key,
-            &value.text()?,
-            &[(&["present"], State::Present), (&["absent"], State::Absent)],
-        )?),
-        "permissions" => value.fields()?.into_iter().try_fold(spec, |spec, (feature, level, _)| {
-            level.text().map(|level| spec.permission(feature, level))
-        })?,
-        "settings" => value.fields()?.into_iter().try_fold(spec, |spec, (key, setting, _)| {
-            setting.to_json().map(|setting| spec.setting(key, setting))
-        })?,
-        _ => spec,
-    })
+        RoleKey::State => spec = spec.state(choose(key.as_str(), &value.text()?, &STATES)?),
+        RoleKey::Permissions => {
+            for (feature, level, _) in value.fields()? {
+                spec = spec.permission(feature, level.text()?);
+            }
+        }
+        RoleKey::Settings => {
+            for (key, setting, _) in value.fields()? {
+                spec = spec.setting(key, setting.to_json()?);
+            }
+        }
+    }
+    Ok(spec)
 }

@@ -1,9 +1,12 @@
 //! Reading one account's values, whatever format they came in.
 
-use zia_model::{AccountKind, AccountSpec, Location, Problem, ScopeType, State, text};
+use zia_model::{
+    AccountField, AccountKind, AccountSpec, EntryKey, Form, Location, Plain, Problem, ScopeType, State, text,
+};
 
-use super::keys::excerpt;
-use crate::sheet::{dates, header_key};
+use super::keys::Key;
+use crate::files::table::header_key;
+use crate::files::{dates, excerpt};
 
 /// Excel writes booleans in its own language.
 const YES: [&str; 10] = ["true", "yes", "y", "1", "1.0", "on", "wahr", "vrai", "verdadero", "waar"];
@@ -14,99 +17,98 @@ pub(super) enum Given {
     Names(Vec<String>),
 }
 
+impl Given {
+    fn one(self, key: &str) -> Result<String, Problem> {
+        match self {
+            Self::Text(text) => Ok(text),
+            Self::Names(_) => Err(Problem::invalid("value", format!("{key} takes one value"))
+                .with_hint("Do not write it as a list.")),
+        }
+    }
+
+    fn names(self) -> Vec<String> {
+        match self {
+            Self::Text(cell) => split_names(&cell),
+            Self::Names(names) => names,
+        }
+    }
+}
+
 /// The spec for these values, which are already tidied. Those that cannot be read are left out of
 /// it and added to `problems`.
 pub(super) fn read(
-    values: Vec<(&'static str, Given, Location)>,
+    values: Vec<(Key, Given, Location)>,
     start: Location,
     problems: &mut Vec<Problem>,
 ) -> AccountSpec {
     let login = values.iter().find_map(|value| match value {
-        ("login", Given::Text(login), location) => Some((login.clone(), *location)),
+        (Key::LOGIN, Given::Text(login), location) => Some((login.clone(), *location)),
         _ => None,
     });
     let (login, location) = login.unwrap_or((String::new(), start));
     let mut spec = AccountSpec::new(&login).located("login", location);
     for (key, given, location) in values {
-        let (result, problem) = match set(spec.located(key, location), key, given) {
-            Ok(result) => (result, None),
-            Err(unread) => (unread.0, Some(unread.1)),
-        };
-        spec = result;
-        problems.extend(
-            problem.map(|problem| problem.with_subject(&login).with_field(key).with_location(location)),
-        );
+        spec = spec.located(key.as_str(), location);
+        if let Err(problem) = set(&mut spec, key, given) {
+            problems.push(problem.with_subject(&login).with_field(key.as_str()).with_location(location));
+        }
     }
     spec
 }
 
-/// The spec as it was, and why.
-type Unread = Box<(AccountSpec, Problem)>;
+/// Sets one key. On an error the spec stays as it was.
+fn set(spec: &mut AccountSpec, key: Key, given: Given) -> Result<(), Problem> {
+    const KINDS: [(&[&str], AccountKind); 3] = [
+        (&["admin"], AccountKind::Admin),
+        (&["auditor"], AccountKind::Auditor),
+        (&["partner"], AccountKind::Partner),
+    ];
+    const STATES: [(&[&str], State); 3] =
+        [(&["present"], State::Present), (&["user"], State::User), (&["absent"], State::Absent)];
+    const STATUSES: [(&[&str], bool); 2] = [(&["enabled"], false), (&["disabled"], true)];
 
-fn set(spec: AccountSpec, key: &str, given: Given) -> Result<AccountSpec, Unread> {
-    fn with<T>(
-        spec: AccountSpec,
-        value: Result<T, Problem>,
-        setter: fn(AccountSpec, T) -> AccountSpec,
-    ) -> Result<AccountSpec, Unread> {
-        match value {
-            Ok(value) => Ok(setter(spec, value)),
-            Err(problem) => Err(Box::new((spec, problem))),
-        }
-    }
-    let value = match (key, given) {
-        ("scope", Given::Names(names)) => return Ok(spec.scope(names)),
-        ("groups", Given::Names(names)) => return Ok(spec.groups(names)),
-        (_, Given::Names(_)) => {
-            return Err(Box::new((
-                spec,
-                Problem::invalid("value", format!("{key} takes one value"))
-                    .with_hint("Do not write it as a list."),
-            )));
-        }
-        (_, Given::Text(value)) => value,
+    let name = key.as_str();
+    let Key::Entry(key) = key else {
+        return edit(spec, AccountSpec::disabled, choose(name, &given.one(name)?, &STATUSES)?);
     };
-    let flag = || choose(key, &value, &[(&YES, true), (&NO, false)]);
     match key {
-        "name" => Ok(spec.name(value)),
-        "email" => Ok(spec.email(value)),
-        "role" => Ok(spec.role(value)),
-        "comments" => Ok(spec.comments(value)),
-        "password_env" => Ok(spec.password_env(value)),
-        "department" => Ok(spec.department(value)),
-        "scope" => Ok(spec.scope(split_names(&value))),
-        "groups" => Ok(spec.groups(split_names(&value))),
-        "scope_type" => Ok(spec.scope_type(ScopeType::parse(&value))),
-        "disabled" => with(spec, flag(), AccountSpec::disabled),
-        "password_login" => with(spec, flag(), AccountSpec::password_login),
-        "exec_app" => with(spec, flag(), AccountSpec::exec_app),
-        "status" => with(
-            spec,
-            choose(key, &value, &[(&["enabled"], false), (&["disabled"], true)]),
-            AccountSpec::disabled,
-        ),
-        "kind" => {
-            let kinds: [(&[&str], _); 3] = [
-                (&["admin"], AccountKind::Admin),
-                (&["auditor"], AccountKind::Auditor),
-                (&["partner"], AccountKind::Partner),
-            ];
-            with(spec, choose(key, &value, &kinds), AccountSpec::kind)
-        }
-        "state" => {
-            let states: [(&[&str], _); 3] =
-                [(&["present"], State::Present), (&["user"], State::User), (&["absent"], State::Absent)];
-            with(spec, choose(key, &value, &states), AccountSpec::state)
-        }
-        "expires" => {
-            let unreadable = |why| {
+        EntryKey::Login => given.one(name).map(drop),
+        EntryKey::Field(field) => set_field(spec, field, given),
+        EntryKey::Kind => edit(spec, AccountSpec::kind, choose(name, &given.one(name)?, &KINDS)?),
+        EntryKey::ScopeType => edit(spec, AccountSpec::scope_type, ScopeType::parse(&given.one(name)?)),
+        EntryKey::PasswordEnv => edit(spec, AccountSpec::password_env, given.one(name)?),
+        EntryKey::State => edit(spec, AccountSpec::state, choose(name, &given.one(name)?, &STATES)?),
+        EntryKey::Groups => edit(spec, AccountSpec::groups, given.names()),
+        EntryKey::Department => edit(spec, AccountSpec::department, given.one(name)?),
+        EntryKey::Expires => {
+            let value = given.one(name)?;
+            let day = dates::parse(&value).map_err(|why| {
                 Problem::invalid("date", format!("expires \"{}\" {why}", excerpt(&value)))
                     .with_hint("Write it as YYYY-MM-DD.")
-            };
-            with(spec, dates::parse(&value).map_err(unreadable), AccountSpec::expires)
+            })?;
+            edit(spec, AccountSpec::expires, day)
         }
-        _ => Ok(spec),
     }
+}
+
+fn set_field(spec: &mut AccountSpec, field: AccountField, given: Given) -> Result<(), Problem> {
+    let key = field.key();
+    let value = match field.description().form {
+        Form::Role => return edit(spec, AccountSpec::role, given.one(key)?),
+        Form::Scope => return edit(spec, AccountSpec::scope, given.names()),
+        Form::Name | Form::Address | Form::Notes => Plain::Text(given.one(key)?),
+        Form::Flag { .. } => Plain::Flag(choose(key, &given.one(key)?, &[(&YES, true), (&NO, false)])?),
+    };
+    edit(spec, |spec, value| spec.with(field, value), value)
+}
+
+fn edit<T>(
+    spec: &mut AccountSpec,
+    setter: impl FnOnce(AccountSpec, T) -> AccountSpec,
+    value: T,
+) -> Result<(), Problem> {
+    *spec = setter(std::mem::take(spec), value);
+    Ok(())
 }
 
 /// The choice that `value` spells. The first spelling of each is the one to suggest.

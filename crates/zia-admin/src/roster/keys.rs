@@ -1,30 +1,54 @@
 //! The keys of an account's entry, and the headers that people use for them.
 
-use zia_model::{Advice, Problem, text};
+use std::sync::LazyLock;
+
+use zia_model::{AccountField, Advice, EntryKey, Form, Problem, text};
 
 use super::ReadOptions;
-use crate::sheet::header_key;
+use crate::files::excerpt;
+use crate::files::table::header_key;
 
-/// Each key, with its other spellings. The Admin Portal's `Status` is `disabled` in other words.
-const KEYS: [(&str, &[&str]); 17] = [
-    ("login", &["loginid", "loginname"]),
-    ("name", &["displayname", "fullname", "username"]),
-    ("email", &["emailaddress"]),
-    ("kind", &[]),
-    ("role", &["rolename", "adminrole"]),
-    ("scope_type", &[]),
-    ("scope", &[]),
-    ("disabled", &[]),
-    ("password_login", &["passwordbasedlogin"]),
-    ("exec_app", &["executiveinsightsapp", "executiveinsightsappaccess"]),
-    ("comments", &["comment"]),
-    ("password_env", &[]),
-    ("state", &[]),
-    ("groups", &[]),
-    ("department", &["dept"]),
-    ("expires", &[]),
-    ("status", &[]),
-];
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Key {
+    Entry(EntryKey),
+    /// The Admin Portal's column, which is `disabled` in other words.
+    Status,
+}
+
+impl Key {
+    pub(super) const LOGIN: Self = Self::Entry(EntryKey::Login);
+
+    pub(super) fn as_str(self) -> &'static str {
+        match self {
+            Self::Entry(key) => key.as_str(),
+            Self::Status => "status",
+        }
+    }
+
+    pub(super) fn is_cleared_by_blank(self) -> bool {
+        matches!(self, Self::Entry(EntryKey::Field(field)) if field.description().form == Form::Notes)
+    }
+
+    fn meaning(self) -> EntryKey {
+        match self {
+            Self::Entry(key) => key,
+            Self::Status => EntryKey::Field(AccountField::Disabled),
+        }
+    }
+
+    fn other_headers(self) -> &'static [&'static str] {
+        match self {
+            Self::Entry(EntryKey::Field(field)) => field.description().other_headers,
+            Self::Entry(EntryKey::Login) => &["loginid", "loginname"],
+            Self::Entry(EntryKey::Department) => &["dept"],
+            Self::Entry(_) | Self::Status => &[],
+        }
+    }
+}
+
+static KEYS: LazyLock<Vec<Key>> =
+    LazyLock::new(|| EntryKey::all().into_iter().map(Key::Entry).chain([Key::Status]).collect());
+
 const PASSWORD_HEADERS: [&str; 9] = [
     "password",
     "passwords",
@@ -37,25 +61,20 @@ const PASSWORD_HEADERS: [&str; 9] = [
     "temporarypassword",
 ];
 
-/// The keys in the order of an exported table.
-pub(super) fn in_order() -> impl Iterator<Item = &'static str> {
-    KEYS.iter().map(|(key, _)| *key).filter(|key| *key != "status")
-}
-
-pub(super) fn recognize(header: &str) -> Option<&'static str> {
+pub(super) fn recognize(header: &str) -> Option<Key> {
     let wanted = header_key(header.get(..header.len().min(200))?);
     let is_spelling = |key: &str| key.bytes().filter(|byte| *byte != b'_').eq(wanted.bytes());
     KEYS.iter()
-        .find(|(key, others)| is_spelling(key) || others.contains(&wanted.as_str()))
-        .map(|(key, _)| *key)
+        .copied()
+        .find(|key| is_spelling(key.as_str()) || key.other_headers().contains(&wanted.as_str()))
 }
 
 /// The key that `header` stands for, or none if it is to be ignored. `taken` are the keys so far.
 pub(super) fn resolve(
     header: &str,
-    taken: &[Option<&str>],
+    taken: &[Option<Key>],
     options: &ReadOptions,
-) -> Result<Option<&'static str>, Problem> {
+) -> Result<Option<Key>, Problem> {
     let folded = header_key(header);
     if PASSWORD_HEADERS.contains(&folded.as_str()) {
         let problem =
@@ -66,13 +85,13 @@ pub(super) fn resolve(
         return Ok(None);
     }
     let key = recognize(header).ok_or_else(|| {
-        unknown(header, in_order(), "").with_advice(Advice::IgnoreColumn(header.to_owned()))
+        unknown(header, EntryKey::all().into_iter().map(EntryKey::as_str), "")
+            .with_advice(Advice::IgnoreColumn(header.to_owned()))
     })?;
-    let meaning = |key| if key == "status" { "disabled" } else { key };
-    if taken.iter().flatten().any(|other| meaning(*other) == meaning(key)) {
+    if taken.iter().flatten().any(|other| other.meaning() == key.meaning()) {
         return Err(Problem::invalid(
             "duplicate",
-            format!("\"{header}\" gives {} a second time", meaning(key)),
+            format!("\"{header}\" gives {} a second time", key.meaning().as_str()),
         )
         .with_hint("Keep one of them."));
     }
@@ -86,9 +105,4 @@ pub(super) fn unknown<'a>(key: &str, known: impl IntoIterator<Item = &'a str>, o
         None if otherwise.is_empty() => problem,
         None => problem.with_hint(otherwise),
     }
-}
-
-/// Enough of a value to find it by.
-pub(super) fn excerpt(value: &str) -> String {
-    value.char_indices().nth(60).map_or_else(|| value.to_owned(), |(cut, _)| format!("{}...", &value[..cut]))
 }

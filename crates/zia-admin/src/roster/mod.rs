@@ -5,15 +5,11 @@
 
 mod document;
 mod entry;
-mod json;
 mod keys;
 mod schema;
 mod table;
 mod write;
-mod xlsx;
-mod yaml;
 
-use std::io::Read;
 use std::path::Path;
 
 use zia_model::{Problem, Refusal, Roster};
@@ -21,14 +17,9 @@ use zia_model::{Problem, Refusal, Roster};
 pub use schema::json_schema;
 pub use write::to_bytes;
 
-use crate::sheet;
-
-const MAX_BYTES: u64 = 64 << 20;
-const MAX_EXPANDED_BYTES: u64 = 128 << 20;
-const MAX_ROWS: usize = 100_000;
-const MAX_DEPTH: usize = 16;
-/// Room for every key of every row, and a few names in each scope.
-const MAX_VALUES: usize = 4_000_000;
+use crate::files::limits::{MAX_BYTES, too_large};
+use crate::files::table::header_key;
+use crate::files::{self, tree};
 
 /// A roster's file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +79,7 @@ impl ReadOptions {
     /// Lets a column or key that is not the roster's pass, such as a team's own notes.
     #[must_use]
     pub fn ignoring(mut self, column: &str) -> Self {
-        self.ignored.push(sheet::header_key(column));
+        self.ignored.push(header_key(column));
         self
     }
 }
@@ -104,7 +95,7 @@ impl RosterFile {
     /// Reads a file, in the format of its extension unless the options name one.
     pub fn load(path: impl AsRef<Path>, options: &ReadOptions) -> Self {
         let options = options.clone().with_format(options.format.or(Format::of_path(&path)));
-        match read_file(path.as_ref()) {
+        match files::read(path.as_ref()) {
             Ok(bytes) => Self::parse(&bytes, &options),
             Err(problem) => Self::failed(problem),
         }
@@ -124,12 +115,12 @@ impl RosterFile {
                 .with_hint("Save it as a plain .xlsx or .csv file."));
         }
         if bytes.starts_with(b"PK\x03\x04") || options.format == Some(Format::Xlsx) {
-            return xlsx::read(bytes, options);
+            return table::read_workbook(bytes, options);
         }
-        let (text, warning) = sheet::decode_text(bytes)?;
+        let (text, warning) = files::decode_text(bytes)?;
         let mut file = match options.format.unwrap_or_else(|| Format::of_text(&text)) {
-            Format::Json => document::read(&json::parse(&text)?, options),
-            Format::Yaml => document::read(&yaml::parse(&text)?, options),
+            Format::Json => document::read(&tree::json::parse(&text)?, options),
+            Format::Yaml => document::read(&tree::yaml::parse(&text)?, options),
             _ => table::read_delimited(&text, options)?,
         };
         file.problems.extend(warning);
@@ -164,31 +155,4 @@ impl RosterFile {
         }
         Ok((self.roster, self.problems))
     }
-}
-
-/// A file's bytes, unless it is larger than a roster may be.
-#[doc(hidden)]
-pub fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
-    let unreadable = |error: std::io::Error| {
-        Problem::invalid("unreadable", format!("the file cannot be read: {error}"))
-            .with_hint("Check its path and permissions.")
-    };
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    let mut bytes = Vec::new();
-    // A pipe has no length, so reading is bounded as well.
-    if file.metadata().map_err(unreadable)?.len() > MAX_BYTES
-        || file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_BYTES
-    {
-        return Err(too_large("is larger than 64 MiB"));
-    }
-    Ok(bytes)
-}
-
-fn too_large(how: &str) -> Problem {
-    Problem::invalid("too-large", format!("the file {how}"))
-        .with_hint("Split the roster, or take out what is not part of it.")
-}
-
-fn too_many_rows() -> Problem {
-    too_large("has more than 100,000 rows")
 }

@@ -1,6 +1,9 @@
 //! The JSON Schema that editors check YAML and JSON rosters against.
 
 use serde_json::{Value, json};
+use zia_model::{Description, EntryKey, Form};
+
+use crate::files::limits::MAX_ROWS;
 
 /// The roster format as a JSON Schema (draft 2020-12). It describes the canonical spellings; the
 /// reader accepts more.
@@ -14,7 +17,7 @@ pub fn json_schema() -> Value {
         "properties": {
             "$schema": { "type": "string" },
             "version": { "const": 1 },
-            "admins": { "type": "array", "maxItems": super::MAX_ROWS, "items": account() },
+            "admins": { "type": "array", "maxItems": MAX_ROWS, "items": account() },
             "roles": { "type": "array", "items": role() },
             "protected": names("Logins that no plan may remove, disable or demote."),
         },
@@ -34,31 +37,46 @@ fn names(description: &str) -> Value {
 }
 
 fn account() -> Value {
-    let name_or_id = |description: &str| json!({ "type": ["string", "integer"], "description": description });
+    let properties: Value = EntryKey::all().into_iter().map(|key| (key.as_str(), property(key))).collect();
     json!({
         "type": "object",
         "required": ["login"],
         "additionalProperties": false,
         "dependentRequired": { "scope": ["scope_type"] },
-        "properties": {
-            "login": of_type("string", "The identity, ignoring case."),
-            "name": of_type("string", "The display name. A new account needs one."),
-            "email": of_type("string", "A new account's defaults to its login."),
-            "kind": one_of(&["admin", "auditor", "partner"], "What the account is for."),
-            "role": name_or_id("A new admin or partner client needs one."),
-            "scope_type": one_of(&["organization", "department", "location", "location-group"], "A new account's defaults to organization."),
-            "scope": names("The departments, locations or location groups."),
-            "disabled": of_type("boolean", "Disabling clears the password."),
-            "password_login": of_type("boolean", "Whether it may sign in with a password."),
-            "exec_app": of_type("boolean", "Whether it may use the Executive Insights app."),
-            "comments": of_type("string", "An empty text clears them."),
-            "password_env": of_type("string", "The environment variable that holds the first password."),
-            "state": one_of(&["present", "user", "absent"], "user converts the admin and needs groups; absent deletes it."),
-            "groups": names("For state: user, and for provisioning a new admin's user."),
-            "department": name_or_id("For state: user, and for provisioning a new admin's user."),
-            "expires": { "type": "string", "format": "date", "description": "After this day the account is planned as disabled." },
-        },
+        "properties": properties,
     })
+}
+
+fn property(key: EntryKey) -> Value {
+    const FOR_THE_USER: &str = "For state: user, and for provisioning a new admin's user.";
+    let name_or_id = |description: &str| json!({ "type": ["string", "integer"], "description": description });
+    match key {
+        EntryKey::Login => of_type("string", "The identity, ignoring case."),
+        EntryKey::Field(field) => {
+            let Description { form, help, .. } = field.description();
+            match form {
+                Form::Name | Form::Address | Form::Notes => of_type("string", help),
+                Form::Flag { .. } => of_type("boolean", help),
+                Form::Role => name_or_id(help),
+                Form::Scope => names(help),
+            }
+        }
+        EntryKey::Kind => one_of(&["admin", "auditor", "partner"], "What the account is for."),
+        EntryKey::ScopeType => one_of(
+            &["organization", "department", "location", "location-group"],
+            "A new account's defaults to organization.",
+        ),
+        EntryKey::PasswordEnv => of_type("string", "The environment variable that holds the first password."),
+        EntryKey::State => one_of(
+            &["present", "user", "absent"],
+            "user converts the admin and needs groups; absent deletes it.",
+        ),
+        EntryKey::Groups => names(FOR_THE_USER),
+        EntryKey::Department => name_or_id(FOR_THE_USER),
+        EntryKey::Expires => {
+            json!({ "type": "string", "format": "date", "description": "After this day the account is planned as disabled." })
+        }
+    }
 }
 
 fn role() -> Value {

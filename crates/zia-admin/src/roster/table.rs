@@ -3,23 +3,22 @@
 use zia_model::{AccountSpec, Advice, Location, Problem, Roster, text};
 
 use super::entry::{self, Given};
-use super::{MAX_ROWS, ReadOptions, RosterFile, keys, too_many_rows};
-use crate::sheet::{Row, delimited};
-
-/// Room for a title and a header above the accounts.
-pub(super) const MAX_ROWS_ABOVE: usize = 50;
+use super::keys::{self, Key};
+use super::{ReadOptions, RosterFile};
+use crate::files::limits::{MAX_ROWS, too_many_rows};
+use crate::files::table::{MAX_ROWS_ABOVE, Row, delimited, xlsx};
 
 /// How many of the cells are keys, with `login` counting most.
-pub(super) fn header_score(cells: &[String]) -> usize {
+fn header_score(cells: &[String]) -> usize {
     cells
         .iter()
         .filter_map(|cell| keys::recognize(cell))
-        .map(|key| if key == "login" { 100 } else { 1 })
+        .map(|key| if key == Key::LOGIN { 100 } else { 1 })
         .sum()
 }
 
-pub(super) fn is_header(cells: &[String]) -> bool {
-    cells.iter().any(|cell| keys::recognize(cell) == Some("login"))
+fn is_header(cells: &[String]) -> bool {
+    cells.iter().any(|cell| keys::recognize(cell) == Some(Key::LOGIN))
 }
 
 pub(super) fn read_delimited(content: &str, options: &ReadOptions) -> Result<RosterFile, Problem> {
@@ -40,7 +39,11 @@ pub(super) fn read_delimited(content: &str, options: &ReadOptions) -> Result<Ros
     read(rows.map(|row| row.map(unguarded)), |line, _| Location::at_line(line), options)
 }
 
-pub(super) fn read(
+pub(super) fn read_workbook(bytes: &[u8], options: &ReadOptions) -> Result<RosterFile, Problem> {
+    read(xlsx::rows(bytes, is_header)?.into_iter().map(Ok), Location::at_cell, options)
+}
+
+fn read(
     mut rows: impl Iterator<Item = Result<Row, Problem>>,
     locate: fn(usize, usize) -> Location,
     options: &ReadOptions,
@@ -77,13 +80,15 @@ pub(super) fn read(
                 _ => stray = stray.or(Some(at + 1)),
             }
         }
-        problems.extend(stray.map(|column| {
+        if let Some(column) = stray {
             let problem =
                 Problem::invalid("stray-cell", format!("column {column} has a value but no header"));
-            problem
-                .with_hint("Name the column, or put quotes around a cell that holds the delimiter.")
-                .with_location(locate(row.number, column))
-        }));
+            problems.push(
+                problem
+                    .with_hint("Name the column, or put quotes around a cell that holds the delimiter.")
+                    .with_location(locate(row.number, column)),
+            );
+        }
         if !values.is_empty() {
             admins.push(entry::read(values, locate(row.number, 1), &mut problems));
         }
@@ -104,7 +109,7 @@ fn find_header(
         }
         // Sorting a sheet can sink its header, and the accounts above it must not pass for a title.
         let login_column =
-            row.cells.iter().position(|cell| keys::recognize(cell) == Some("login")).unwrap_or_default();
+            row.cells.iter().position(|cell| keys::recognize(cell) == Some(Key::LOGIN)).unwrap_or_default();
         let is_account = |row: &&Row| {
             row.cells.get(login_column).is_some_and(|cell| cell.contains('@') && !cell.trim().contains(' '))
         };

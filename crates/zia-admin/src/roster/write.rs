@@ -2,12 +2,9 @@
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 use serde_json::Value;
-use zia_model::{Problem, Roster};
+use zia_model::{EntryKey, Problem, Roster};
 
-use super::{Format, entry, keys};
-
-/// Columns that a table always has. The others appear only if some row uses them.
-const USUAL_COLUMNS: usize = 11;
+use super::{Format, entry};
 
 /// The roster as a file's bytes. The same roster always gives the same bytes. Tables leave out
 /// roles and protected logins.
@@ -29,29 +26,30 @@ pub fn to_bytes(roster: &Roster, format: Format) -> Result<Vec<u8>, Problem> {
 }
 
 fn table(roster: &Roster) -> Vec<Vec<String>> {
-    let entries: Vec<_> =
-        roster.admins().iter().map(|spec| serde_json::to_value(spec).unwrap_or_default()).collect();
-    let is_used = |key: &str| entries.iter().any(|entry| entry.get(key).is_some());
-    let columns: Vec<_> = keys::in_order()
-        .enumerate()
-        .filter(|(at, key)| *at < USUAL_COLUMNS || is_used(key))
-        .map(|(_, key)| key)
-        .collect();
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(names) => entry::join_names(names.iter().filter_map(Value::as_str)),
-        other => other.to_string(),
+    let is_used = |key| roster.admins().iter().any(|spec| spec.entry(key).is_some());
+    let mut columns = EntryKey::all();
+    columns.retain(|key| is_usual(*key) || is_used(*key));
+    let cell = |value: Option<Value>| match value {
+        None => String::new(),
+        Some(Value::String(text)) => text,
+        Some(Value::Array(names)) => entry::join_names(names.iter().filter_map(Value::as_str)),
+        Some(other) => other.to_string(),
     };
-    let header = columns.iter().map(|key| (*key).to_owned()).collect();
-    std::iter::once(header)
-        .chain(entries.iter().map(|entry| columns.iter().map(|key| cell(&entry[key])).collect()))
-        .collect()
+    let header = columns.iter().map(|key| key.as_str().to_owned()).collect();
+    let rows = roster.admins().iter().map(|spec| columns.iter().map(|key| cell(spec.entry(*key))).collect());
+    std::iter::once(header).chain(rows).collect()
+}
+
+/// Whether a table always has this column. The others appear only if some row uses them.
+fn is_usual(key: EntryKey) -> bool {
+    matches!(key, EntryKey::Login | EntryKey::Field(_) | EntryKey::Kind | EntryKey::ScopeType)
 }
 
 fn delimited(rows: &[Vec<String>], format: Format) -> String {
     rows.iter()
-        .map(|row| crate::sheet::delimited::line(row, if format == Format::Tsv { b'\t' } else { b',' }))
+        .map(|row| {
+            crate::files::table::delimited::line(row, if format == Format::Tsv { b'\t' } else { b',' })
+        })
         .collect()
 }
 

@@ -107,19 +107,20 @@ impl Client {
                 continue;
             }
             next_read = order.get(position + 1).map(|&next| self.read_ahead(&changes[next]));
-            let change = new_roles.iter().fold(changes[index].clone(), Change::bound_to);
+            let mut change = changes[index].clone();
+            for role in &new_roles {
+                change = change.bound_to(role);
+            }
             let outcome = alongside(self.run(change, read, &mut options), next_read.as_mut()).await;
 
             is_done[index] = outcome.status() == Status::Done;
             is_stopped = outcome.error().is_some_and(|error| !options.keep_going || ends_the_run(error));
-            new_roles.extend(
-                outcome
-                    .record()
-                    .and_then(Record::role)
-                    .filter(|_| outcome.change().before().is_none())
-                    .cloned(),
-            );
-            options.progress.iter_mut().for_each(|progress| progress(&outcome));
+            if let (None, Some(Record::Role(role))) = (outcome.change().before(), outcome.record()) {
+                new_roles.push(role.clone());
+            }
+            if let Some(progress) = &mut options.progress {
+                progress(&outcome);
+            }
             outcomes.push(outcome);
         }
         drop(next_read);

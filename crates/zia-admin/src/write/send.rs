@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use zia_model::journal::Effect;
-use zia_model::{Account, AccountKind, Action, Change, Record, Role, Target, User, text};
+use zia_model::{Account, AccountField, AccountKind, Action, Change, Record, Role, Target, User, text};
 use zia_transport::{Method, Request, Response};
 
 use crate::client::path_of;
@@ -84,7 +84,10 @@ impl Client {
     }
 
     async fn write_once(&self, change: &Change) -> Written {
-        let request = change.request_body().iter().fold(request_line(change), Request::with_json);
+        let request = match change.request_body() {
+            Some(body) => request_line(change).with_json(&body),
+            None => request_line(change),
+        };
         let mut sends = 0;
         loop {
             sends += 1;
@@ -120,7 +123,8 @@ impl Client {
         if let Some(record) = record_in(change, response) {
             // A reply may just be silent about a field, which is no reason yet to raise an alarm.
             let is_silence = |field: &zia_model::FieldChange| {
-                field.after().is_null() || (field.field() == "password_login" && *field.after() == false)
+                field.after().is_null()
+                    || (field.field() == AccountField::PasswordLogin.key() && *field.after() == false)
             };
             let discrepancies = change.discrepancies(&record);
             if discrepancies.is_empty() || !discrepancies.iter().all(is_silence) {

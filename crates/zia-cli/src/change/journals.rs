@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use zia_admin::files::private;
 use zia_admin::{JournalFile, Report};
 use zia_model::{Plan, Timestamp, text};
-use zia_transport::private_file;
 
 use crate::app::App;
 use crate::connection::Connection;
@@ -29,7 +29,7 @@ pub(super) fn open(
         None if connection.facts.is_replay => return Ok(None),
         None => {
             let folder = files::data_folder()?.join("journals");
-            private_file::create_folder(&folder).map_err(|error| unwritable(&folder, error))?;
+            private::create_folder(&folder).map_err(|error| unwritable(&folder, error))?;
             let unique = text::digest(&format!("{now} {} {:?}", std::process::id(), connection.ui.label()));
             folder.join(format!("{}-{}.jsonl", now.strftime("%Y%m%dT%H%M%SZ"), &unique[8..]))
         }
@@ -65,7 +65,7 @@ impl Marker {
 
     pub(super) fn set(&self) {
         if let Some((path, folder)) = self.0.as_ref().and_then(|path| Some((path, path.parent()?))) {
-            let _ = private_file::create_folder(folder).and_then(|()| private_file::create_new(path));
+            let _ = private::create_folder(folder).and_then(|()| private::create_new(path));
         }
     }
 

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use zia_admin::{csv_line, generate_password};
+use zia_admin::files::csv_line;
+use zia_admin::files::private;
+use zia_admin::generate_password;
 use zia_model::{Change, Password, PasswordNeed, Problem, text};
-use zia_transport::private_file;
 
 use super::{Job, Marker, Terms};
 use crate::app::App;
@@ -118,7 +119,7 @@ fn append(path: &Path, lines: &[String], is_resumed: bool) -> std::io::Result<()
     let mut file = if is_resumed {
         std::fs::OpenOptions::new().append(true).open(path)?
     } else {
-        private_file::create_new(path)?
+        private::create_new(path)?
     };
     let header = if is_resumed { "" } else { "login,password,tenant\n" };
     file.write_all((header.to_owned() + &lines.concat()).as_bytes())?;

@@ -130,7 +130,7 @@ fn policy(path: &Path, checks: &Checks) -> Result<Policy> {
             "A waiver needs check, reason and until (YYYY-MM-DD).",
         )
     };
-    let policy: Policy = files::parse_yaml(&files::read_text(path)?).map_err(unreadable)?;
+    let policy: Policy = zia_admin::files::from_yaml(&files::read_text(path)?).map_err(unreadable)?;
     Refusal::unless_clean(policy.validate(checks))?;
     Ok(policy)
 }

@@ -102,7 +102,7 @@ impl Wanted {
     fn load(app: &App, selection: &args::Selection) -> Result<Self> {
         let args::Source { file: path, ignored } = &selection.source;
         let bytes = files::read(path)?;
-        if !zia_admin::decode_text(&bytes).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text)) {
+        if !zia_admin::files::decode_text(&bytes).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text)) {
             return files::usable_roster(
                 &app.ui,
                 RosterFile::parse(&bytes, &files::roster_options(path, ignored)),

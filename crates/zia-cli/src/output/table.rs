@@ -3,7 +3,7 @@
 use comfy_table::{ColumnConstraint, ContentArrangement, Table, presets};
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
-use zia_admin::csv_line;
+use zia_admin::files::csv_line;
 
 use super::BOLD;
 use super::text::{markdown, plain, printable, wrapped};

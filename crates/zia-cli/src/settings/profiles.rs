@@ -99,7 +99,7 @@ impl Profiles {
         let text = if path.exists() { files::read_text(&path)? } else { String::new() };
         let unreadable =
             |why: String, hint| CliError::usage(format!("{} cannot be read: {why}", path.display()), hint);
-        let file: File = files::parse_yaml(&text).map_err(|error| {
+        let file: File = zia_admin::files::from_yaml(&text).map_err(|error| {
             unreadable(error.to_string(), "Each profile goes under `profiles`, by its name.")
         })?;
         match file.version.unwrap_or(1) {

@@ -53,7 +53,7 @@ pub(super) fn load() -> Result<Values> {
     else {
         return Ok(values);
     };
-    let file: File = files::parse_yaml(&files::read_text(&path)?).map_err(|error| {
+    let file: File = zia_admin::files::from_yaml(&files::read_text(&path)?).map_err(|error| {
         let line =
             error.location().map(|location| format!(" at line {}", location.line())).unwrap_or_default();
         CliError::usage(

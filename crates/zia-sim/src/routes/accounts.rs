@@ -7,7 +7,7 @@ use super::validation::{on_own_domain, reference, references, required, take_pas
 use super::{Context, directory, rank_of};
 use crate::FaultKind;
 use crate::reply::{Reply, ensure, error, invalid, not_found, ok};
-use crate::state::{Fields, Object, State, find};
+use crate::state::{Fields, Object, State, find, replace};
 
 const PASSWORD_LOGIN: &str = "isPasswordLoginAllowed";
 const PASSWORD_TIME: &str = "pwdLastModifiedTime";
@@ -137,11 +137,7 @@ pub(super) fn update(cx: &mut Context<'_>, id: i64) -> Reply {
     if account.flag("disabled") && !old.flag("disabled") {
         account.set(PASSWORD_TIME, 0);
     }
-    cx.state
-        .accounts
-        .iter_mut()
-        .filter(|stored| stored.id() == id)
-        .for_each(|stored| stored.clone_from(&account));
+    replace(&mut cx.state.accounts, &account);
     cx.saved("Update", old.text("loginName"));
     ok(show(cx.state, &account))
 }

@@ -5,7 +5,7 @@ use zia_transport::Response;
 use super::validation::required;
 use super::{Context, rank_of};
 use crate::reply::{Reply, ensure, error, invalid, not_found, ok, one_api_only};
-use crate::state::{Fields, Object, find};
+use crate::state::{Fields, Object, find, replace};
 
 const MAX_ROLES: usize = 64;
 
@@ -51,7 +51,7 @@ pub(super) fn update(cx: &mut Context<'_>, id: i64) -> Reply {
     let mut role = cx.replacing(&old, &cx.body()?);
     role.extend(old.only(&["id", "roleType"]));
     settle(cx, &mut role)?;
-    cx.state.roles.iter_mut().filter(|stored| stored.id() == id).for_each(|stored| stored.clone_from(&role));
+    replace(&mut cx.state.roles, &role);
     cx.saved("Update", role.text("name"));
     ok(role)
 }

@@ -145,7 +145,9 @@ impl<T: Transport> Link<T> {
 
     async fn send(&self, mut request: Request) -> Result<Response, TransportError> {
         self.secrets.learn_request(&request);
-        if let Some(partner_id) = self.partner_id.as_ref().filter(|_| request.api() != Api::Token) {
+        if let Some(partner_id) = &self.partner_id
+            && request.api() != Api::Token
+        {
             request = request.with_header("x-partner-id", partner_id);
         }
         let outcome = self.inner.send(request).await;

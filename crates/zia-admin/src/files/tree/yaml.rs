@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle};
 use zia_model::{Location, Problem};
 
-use super::document::{Content, Node};
-use super::{MAX_DEPTH, MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
+use super::{Content, Node};
+use crate::files::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
 
-pub(super) fn parse(text: &str) -> Result<Node, Problem> {
+pub(crate) fn parse(text: &str) -> Result<Node, Problem> {
     // Only a large file is worth reading twice, so that refusing it builds nothing.
     if text.len() > 1 << 20 {
         Tree { keeps_content: false, ..Tree::default() }.read(text)?;
@@ -132,7 +132,9 @@ impl Tree {
             depth: parent.size.depth.max(size.depth + 1),
         };
         parent.count += 1;
-        parent.items.extend(self.keeps_content.then_some(node));
+        if self.keeps_content {
+            parent.items.push(node);
+        }
         if parent.count > MAX_ROWS { Err(too_many_rows()) } else { Ok(()) }
     }
 }

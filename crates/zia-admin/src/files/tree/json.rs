@@ -6,10 +6,10 @@ use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 use zia_model::{Location, Problem};
 
-use super::document::{Content, Node};
-use super::{MAX_DEPTH, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
+use super::{Content, Node};
+use crate::files::limits::{MAX_DEPTH, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
 
-pub(super) fn parse(text: &str) -> Result<Node, Problem> {
+pub(crate) fn parse(text: &str) -> Result<Node, Problem> {
     if text.trim().is_empty() {
         return Ok(Node { line: 1, content: Content::Null });
     }
@@ -41,25 +41,28 @@ impl<'de> Visitor<'de> for Children<'de> {
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
         while let Some(item) = list.next_element()? {
-            self.0.extend((self.0.len() <= MAX_ROWS).then_some::<&RawValue>(item));
+            if self.0.len() <= MAX_ROWS {
+                self.0.push(item);
+            }
         }
         Ok(self)
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> Result<Self, A::Error> {
         while let Some((key, value)) = object.next_entry::<&RawValue, &RawValue>()? {
-            self.0.extend((self.0.len() <= MAX_ROWS).then_some([key, value]).into_iter().flatten());
+            if self.0.len() <= MAX_ROWS {
+                self.0.extend([key, value]);
+            }
         }
         Ok(self)
     }
 }
 
 fn children(raw: &RawValue) -> Vec<&RawValue> {
-    let is_container = raw.get().starts_with(['[', '{']);
-    is_container
-        .then(|| serde_json::from_str::<Children<'_>>(raw.get()).ok())
-        .flatten()
-        .map_or_else(Vec::new, |children| children.0)
+    if !raw.get().starts_with(['[', '{']) {
+        return Vec::new();
+    }
+    serde_json::from_str::<Children<'_>>(raw.get()).map_or_else(|_| Vec::new(), |children| children.0)
 }
 
 /// Checks the limits before anything is built.

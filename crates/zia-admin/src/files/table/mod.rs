@@ -1,11 +1,11 @@
-//! Text and tables as people and spreadsheets save them.
+//! Tables as people and spreadsheets save them.
 
-pub(crate) mod dates;
 pub(crate) mod delimited;
-mod encoding;
+#[cfg(feature = "roster-files")]
+pub(crate) mod xlsx;
 
-pub use delimited::csv_line;
-pub use encoding::decode_text;
+/// Room for a title above the header.
+pub(crate) const MAX_ROWS_ABOVE: usize = 50;
 
 /// One row of a table that is not blank.
 pub(crate) struct Row {

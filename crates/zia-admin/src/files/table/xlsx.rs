@@ -1,25 +1,24 @@
-//! Reading a roster from an Excel workbook.
+//! Reading a table from an Excel workbook.
 
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
 use zia_model::{Location, Problem};
 
-use super::table::{self, MAX_ROWS_ABOVE};
-use super::{MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, ReadOptions, RosterFile, too_large, too_many_rows};
-use crate::sheet::Row;
+use super::{MAX_ROWS_ABOVE, Row};
+use crate::files::limits::{MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// Far more than a roster's keys and a team's notes need.
 const MAX_COLUMNS: usize = 256;
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<RosterFile, Problem> {
+/// The rows of the sheet that has a header.
+pub(crate) fn rows(bytes: &[u8], is_header: fn(&[String]) -> bool) -> Result<Vec<Row>, Problem> {
     ensure_small_when_unzipped(bytes)?;
     // The parser indexes by what the file says, and a damaged file must not end the process.
-    let rows = std::panic::catch_unwind(|| rows_of_roster(bytes))
-        .unwrap_or_else(|_| Err(damaged("its content is inconsistent")))?;
-    table::read(rows.into_iter().map(Ok), Location::at_cell, options)
+    std::panic::catch_unwind(|| rows_of_sheet(bytes, is_header))
+        .unwrap_or_else(|_| Err(damaged("its content is inconsistent")))
 }
 
 fn damaged(why: impl std::fmt::Display) -> Problem {
@@ -43,7 +42,7 @@ fn ensure_small_when_unzipped(bytes: &[u8]) -> Result<(), Problem> {
     Ok(())
 }
 
-fn rows_of_roster(bytes: &[u8]) -> Result<Vec<Row>, Problem> {
+fn rows_of_sheet(bytes: &[u8], is_header: fn(&[String]) -> bool) -> Result<Vec<Row>, Problem> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheets = workbook
         .sheets_metadata()
@@ -54,10 +53,12 @@ fn rows_of_roster(bytes: &[u8]) -> Result<Vec<Row>, Problem> {
     for name in &names {
         let (mut seen, mut found) = (0, false);
         each_row(&mut workbook, name, |row| {
-            (seen, found) = (seen + 1, table::is_header(&row.cells));
+            (seen, found) = (seen + 1, is_header(&row.cells));
             !found && seen < MAX_ROWS_ABOVE
         })?;
-        with_header.extend(found.then_some(name));
+        if found {
+            with_header.push(name);
+        }
     }
     let name = match (with_header.iter().find(|name| name.eq_ignore_ascii_case("admins")), &with_header[..]) {
         (Some(name), _) | (None, [name]) => *name,
@@ -117,7 +118,9 @@ fn fill_down(rows: &mut [Row], region: Dimensions, room: u64) -> (usize, usize) 
     let Some([top, below @ ..]) = rows.get_mut(covered) else { return (0, 0) };
     let Some(value) = top.cells.get(column).filter(|_| top.number == first) else { return (0, 0) };
     if (below.len() * value.len()) as u64 <= room {
-        below.iter_mut().for_each(|row| put(row, column, value.clone()));
+        for row in below.iter_mut() {
+            put(row, column, value.clone());
+        }
     }
     (below.len(), value.len())
 }
@@ -150,7 +153,9 @@ fn each_row(
         }
         put(current.get_or_insert(Row { number, cells: Vec::new() }), column, text);
     }
-    current.map(visit);
+    if let Some(last) = current {
+        visit(last);
+    }
     Ok(())
 }
 

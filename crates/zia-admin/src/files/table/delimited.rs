@@ -5,10 +5,9 @@
 
 use zia_model::{Location, Problem, text};
 
-use super::Row;
+use super::{MAX_ROWS_ABOVE, Row};
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
-const ROWS_ABOVE_HEADER: usize = 50;
 /// Excel's own limit.
 const MAX_COLUMNS: usize = 16_384;
 
@@ -26,7 +25,7 @@ pub(crate) fn rows(content: &str, header_score: impl Fn(&[String]) -> usize) -> 
     }
     let split_by = |delimiter| Rows { rest: content, delimiter, line: 1 };
     let score = |delimiter: &char| {
-        split_by(*delimiter).take(ROWS_ABOVE_HEADER).flatten().map(|row| header_score(&row.cells)).max()
+        split_by(*delimiter).take(MAX_ROWS_ABOVE).flatten().map(|row| header_score(&row.cells)).max()
     };
     split_by(DELIMITERS.into_iter().rev().max_by_key(score).unwrap_or(','))
 }
