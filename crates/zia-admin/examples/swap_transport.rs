@@ -6,7 +6,7 @@ use zia_admin::{AccountQuery, Error, Reader};
 use zia_sim::Sim;
 use zia_transport::{Recorder, Replay, Transport};
 
-/// The code under test. In production its transport would be `SignIn<Retry<Paced<Http>>>`.
+/// The code under test. In production it would get its reader from a `Connection`.
 async fn disabled_logins(transport: impl Transport + 'static) -> Result<Vec<String>, Error> {
     let listing = Reader::new(transport).accounts(&AccountQuery::default()).await?;
     Ok(listing

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use zia_model::{Account, AccountSpec, Id, Intent, Record, Role, RoleSpec, Rules, User, UserSpec};
-use zia_transport::{Pacer, Patience, Request, Response, Transport};
+use zia_transport::{Pacer, Patience, Recorder, Request, Response, Secrets, Transport};
 
 use crate::{ApplyOptions, Error, Reader, Report};
 
@@ -64,6 +64,14 @@ impl Client {
     pub fn with_pacer(mut self, pacer: Pacer) -> Self {
         self.pacer = Some(pacer);
         self
+    }
+
+    /// The same client, recording all that it sends.
+    #[doc(hidden)]
+    pub fn recorded(mut self, secrets: Secrets) -> (Self, Arc<Recorder<Arc<dyn Transport>>>) {
+        let recorder = Arc::new(Recorder::new(self.reader.link.0).with_secrets(secrets));
+        self.reader.link.0 = recorder.clone();
+        (self, recorder)
     }
 
     /// Its reading and planning half.

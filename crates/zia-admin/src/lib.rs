@@ -20,25 +20,19 @@
 //! # }
 //! ```
 //!
-//! This crate never prints, and never reads the environment. Against a real tenant, give it a
-//! transport wrapped in `SignIn`, `Retry` and `Paced`:
+//! This crate never prints, and never reads the environment. A [`Connection`] reaches a real tenant,
+//! and a [`Job`] adds a journal and lets a later process finish a run that was cut off.
 //!
 //! ```no_run
-//! use std::sync::Arc;
-//!
-//! use zia_transport::{
-//!     Credentials, Endpoints, Http, Network, NetworkOptions, Paced, Pacer, Patience, Retry, SignIn,
-//! };
+//! use zia_admin::Connection;
+//! use zia_transport::{Credentials, Endpoints, Http};
 //!
 //! # async fn connect(client_id: &str, secret: &str) -> Result<(), Box<dyn std::error::Error>> {
-//! let http = Http::new(Network::new(&NetworkOptions::default())?, Endpoints::one_api("acme", None)?);
-//! let pacer = Pacer::new(Patience::default());
-//! let retrying = Retry::new(Paced::new(http, pacer.clone()), Patience::default());
-//! let signed_in = Arc::new(SignIn::new(retrying, Credentials::one_api_secret(client_id, secret)));
-//! let client = zia_admin::Client::new(Arc::clone(&signed_in)).with_pacer(pacer);
+//! let http = Http::direct(Endpoints::one_api("acme", None)?)?;
+//! let connection = Connection::builder(http, Credentials::one_api_secret(client_id, secret)).connect();
 //!
-//! let status = client.reader().status().await;
-//! signed_in.sign_out().await?;
+//! let status = connection.client().reader().status().await;
+//! connection.sign_out().await?;
 //! println!("{}", status?);
 //! # Ok(())
 //! # }
@@ -46,10 +40,11 @@
 
 mod audit;
 mod client;
+mod connection;
 mod error;
 #[doc(hidden)]
 pub mod files;
-mod journal;
+mod job;
 mod passwords;
 mod read;
 #[cfg(feature = "roster-files")]
@@ -58,8 +53,9 @@ mod write;
 
 pub use audit::{AuditLog, AuditQuery, AuditRow};
 pub use client::Client;
+pub use connection::{Connection, ConnectionBuilder};
 pub use error::{Error, Mismatch, ServiceError, ServiceErrorKind};
-pub use journal::{JournalFile, JournalSink};
+pub use job::{FolderStore, Job, JobStore, JournalFile, JournalSink};
 pub use passwords::generate_password;
 pub use read::{AccountQuery, Listing, Reader, RoleQuery};
 pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};

@@ -21,7 +21,7 @@ use crate::{Error, ServiceError};
 
 /// A transport whose error replies come back as errors.
 #[derive(Clone)]
-pub(crate) struct Link(Arc<dyn Transport>);
+pub(crate) struct Link(pub(crate) Arc<dyn Transport>);
 
 impl Link {
     pub(crate) async fn send(&self, request: Request) -> Result<Response, Error> {
@@ -35,7 +35,7 @@ impl Link {
 #[derive(Clone)]
 pub struct Reader {
     pub(crate) link: Link,
-    tenant_name: String,
+    pub(crate) tenant_name: String,
     login: Option<String>,
 }
 

@@ -71,6 +71,20 @@ impl<'a> ApplyOptions<'a> {
         Self { progress: Some(Box::new(progress)), ..self }
     }
 
+    pub(crate) fn activates(&self) -> bool {
+        !self.without_activation
+    }
+
+    /// Like [`with_journal`](Self::with_journal), for a journal that does not live as long.
+    pub(crate) fn journalled<'b>(self, journal: &'b mut dyn JournalSink) -> ApplyOptions<'b>
+    where
+        'a: 'b,
+    {
+        let Self { keep_going, without_activation, owes_activation, journal: _, progress } = self;
+        let progress = progress.map(|progress| progress as Progress<'b>);
+        ApplyOptions { keep_going, without_activation, owes_activation, journal: Some(journal), progress }
+    }
+
     fn record(&mut self, entry: &Entry) -> Result<(), Error> {
         self.journal.as_mut().map_or(Ok(()), |journal| journal.append(entry)).map_err(Error::Journal)
     }

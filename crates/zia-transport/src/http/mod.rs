@@ -10,7 +10,9 @@ use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 pub use endpoints::Endpoints;
 pub use network::{Network, NetworkOptions};
 
-use crate::{Api, ErrorKind, Method, Request, Response, Transport, TransportError, async_trait};
+use crate::{
+    Api, ErrorKind, Method, Request, Response, SettingsError, Transport, TransportError, async_trait,
+};
 
 const MAX_REPLY_BYTES: usize = 64 << 20;
 
@@ -26,6 +28,15 @@ impl Http {
     /// Reaches `endpoints` through `network`.
     pub fn new(network: Network, endpoints: Endpoints) -> Self {
         Self { network, endpoints }
+    }
+
+    /// Reaches `endpoints` with no proxy, trusting the system's certificates.
+    pub fn direct(endpoints: Endpoints) -> Result<Self, SettingsError> {
+        let mut options = NetworkOptions::default();
+        if !endpoints.uses_tls() {
+            options = options.without_system_trust();
+        }
+        Ok(Self::new(Network::new(&options)?, endpoints))
     }
 }
 

@@ -30,9 +30,13 @@ pub struct JournalFile(File);
 impl JournalFile {
     /// Starts the journal of a run of `plan`. It fails if the file exists.
     pub fn create(path: impl AsRef<Path>, plan: &Plan, now: Timestamp) -> io::Result<Self> {
-        let mut journal = Self(private::create_new(path.as_ref())?);
+        let mut journal = Self::empty(path.as_ref())?;
         journal.append(&Entry::start(plan, now))?;
         Ok(journal)
+    }
+
+    pub(super) fn empty(path: &Path) -> io::Result<Self> {
+        private::create_new(path).map(Self)
     }
 }
 
