@@ -1,7 +1,6 @@
 //! What every command shares: the flags, the terminal, the connections, and a clean end.
 
 use std::cell::{Cell, RefCell};
-use std::io::IsTerminal;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +13,8 @@ use crate::connection::{Connection, Connector};
 use crate::error::{CliError, Exit, Result};
 use crate::output::Ui;
 use crate::settings::Profiles;
+use crate::signals;
+use crate::tenants::PerTenant;
 
 pub(crate) struct App {
     pub(crate) global: Global,
@@ -22,13 +23,6 @@ pub(crate) struct App {
     is_listening: Cell<bool>,
     is_writing: Arc<AtomicBool>,
     connections: RefCell<Vec<Rc<Connection>>>,
-}
-
-/// Something about one tenant, or why there is nothing.
-pub(crate) struct PerTenant<T> {
-    /// The profile's name, when a command runs on several.
-    pub(crate) label: Option<String>,
-    pub(crate) result: Result<T>,
 }
 
 impl App {
@@ -96,6 +90,10 @@ impl App {
         self.connect_all()?.remove(0).result
     }
 
+    pub(crate) fn open_job(&self, connection: &Connection, name: &str) -> zia_admin::Job {
+        connection.open_job(name, self.global.journal.as_deref())
+    }
+
     /// Runs `work` on every tenant side by side. With one tenant, its failure is the command's.
     pub(crate) async fn on_each<T>(
         &self,
@@ -114,9 +112,13 @@ impl App {
 
     /// Shows each tenant's failure, and gives the exit code for them all.
     pub(crate) fn report_failures<T>(&self, tenants: &[PerTenant<T>]) -> Exit {
-        Exit::worst(tenants.iter().filter_map(|tenant| {
-            Some(self.ui.about(tenant.label.as_deref()).fail(tenant.result.as_ref().err()?))
-        }))
+        let mut exits = Vec::new();
+        for tenant in tenants {
+            if let Err(error) = &tenant.result {
+                exits.push(self.ui.about(tenant.label.as_deref()).fail(error));
+            }
+        }
+        Exit::worst(exits)
     }
 
     /// Prepares at least one connection. None of them has sent anything yet.
@@ -138,63 +140,8 @@ impl App {
         }
         self.connections.borrow_mut().extend(tenants.iter().filter_map(|tenant| tenant.result.clone().ok()));
         if !self.is_listening.replace(true) {
-            listen_for_interrupts(self.interrupt.clone(), self.ui.clone(), Arc::clone(&self.is_writing));
+            signals::listen(self.interrupt.clone(), self.ui.clone(), Arc::clone(&self.is_writing));
         }
         Ok(tenants)
-    }
-}
-
-/// The first signal asks the run to stop in good order. The second stops it where it is.
-fn listen_for_interrupts(interrupt: Interrupt, ui: Ui, is_writing: Arc<AtomicBool>) {
-    let Ok(mut signals) = Signals::new() else { return };
-    tokio::spawn(async move {
-        signals.next().await;
-        interrupt.trigger();
-        if std::io::stderr().is_terminal() {
-            ui.aside("\n");
-        }
-        let is_writing = is_writing.load(Ordering::Relaxed);
-        if is_writing {
-            ui.note("Stopping after any write in flight. Interrupt again to quit at once.");
-        }
-        signals.next().await;
-        let (state, exit) = match is_writing {
-            true => ("a write in flight may have been saved", Exit::Partial),
-            false => ("nothing was changed", Exit::Failed),
-        };
-        ui.warn(&format!("quit without signing out; {state}"), None);
-        std::process::exit(exit as i32);
-    });
-}
-
-#[cfg(unix)]
-struct Signals(tokio::signal::unix::Signal, tokio::signal::unix::Signal);
-
-#[cfg(unix)]
-impl Signals {
-    fn new() -> std::io::Result<Self> {
-        use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self(signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?))
-    }
-
-    async fn next(&mut self) {
-        tokio::select! {
-            _ = self.0.recv() => {}
-            _ = self.1.recv() => {}
-        }
-    }
-}
-
-#[cfg(windows)]
-struct Signals(tokio::signal::windows::CtrlC);
-
-#[cfg(windows)]
-impl Signals {
-    fn new() -> std::io::Result<Self> {
-        tokio::signal::windows::ctrl_c().map(Self)
-    }
-
-    async fn next(&mut self) {
-        self.0.recv().await;
     }
 }

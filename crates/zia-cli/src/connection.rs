@@ -1,63 +1,54 @@
-//! Composing the transports that reach one tenant.
+//! Reaching one tenant: a real one, the demo company or a recording.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use zia_admin::{Client, Reader};
+use zia_admin::{Client, FolderStore, Job, Reader};
 use zia_model::Timestamp;
 use zia_sim::Sim;
 use zia_transport::{
-    Fixture, Http, Interrupt, Network, NetworkOptions, Paced, Pacer, Patience, Recorder, Replay, Retry,
-    Secrets, SignIn, Transport,
+    Fixture, Http, Interrupt, Network, NetworkOptions, Patience, Recorder, Replay, Secrets, Transport,
 };
 
 use crate::args::Global;
 use crate::error::{CliError, Result};
-use crate::files;
 use crate::logging::Logged;
 use crate::output::Ui;
 use crate::settings::{self, Profiles, Settings, Source};
+use crate::{environment, files};
 
 /// Long enough for one hang on the edit lock.
 const SIGN_OUT_TIME: Duration = Duration::from_secs(40);
 
-type Live = SignIn<Retry<Paced<Logged<Http>>>>;
-type Tape = Recorder<Arc<dyn Transport>>;
-
 pub(crate) struct Connection {
     pub(crate) client: Client,
     pub(crate) ui: Ui,
-    pub(crate) facts: Facts,
-    live: Option<Arc<Live>>,
-    recording: Option<(Arc<Tape>, PathBuf)>,
+    pub(crate) identity: Identity,
+    pub(crate) backend: Backend,
+    /// Where the settings came from, and the way out to the service.
+    pub(crate) route: String,
+    recording: Option<Recording>,
 }
 
-/// What a command knows of a connection without asking the service. A recording keeps these.
-pub(crate) struct Facts {
+/// What a command knows of its tenant without asking the service. A recording keeps this.
+pub(crate) struct Identity {
     pub(crate) tenant: String,
     pub(crate) sign_in: String,
     pub(crate) now: Timestamp,
     login: Option<String>,
-    pub(crate) is_replay: bool,
-    /// Where the settings came from, and the way out to the service.
-    pub(crate) route: String,
-    pub(crate) uses_tls: bool,
 }
 
-impl Facts {
-    fn offline(tenant: String, sign_in: &str, route: String) -> Self {
-        Self {
-            tenant,
-            sign_in: sign_in.to_owned(),
-            now: Timestamp::now(),
-            login: None,
-            is_replay: false,
-            route,
-            uses_tls: false,
-        }
-    }
+pub(crate) enum Backend {
+    Live { session: Box<zia_admin::Connection>, uses_tls: bool },
+    Demo,
+    Replay,
+}
+
+struct Recording {
+    recorder: Arc<Recorder<Arc<dyn Transport>>>,
+    path: PathBuf,
 }
 
 impl Connection {
@@ -66,30 +57,49 @@ impl Connection {
     }
 
     pub(crate) fn is_live(&self) -> bool {
-        self.live.is_some()
+        matches!(self.backend, Backend::Live { .. })
+    }
+
+    /// A replay changes no tenant, so it leaves no notes, and gets a journal only if one is named.
+    pub(crate) fn open_job(&self, name: &str, journal: Option<&Path>) -> Job {
+        let is_replay = matches!(self.backend, Backend::Replay);
+        let store = match environment::data_folder() {
+            Ok(folder) if !is_replay => FolderStore::new(folder),
+            _ => FolderStore::without_folder(),
+        };
+        match journal {
+            Some(path) => Job::open(&self.client, store.with_journal(path), name),
+            None if is_replay => Job::open(&self.client, store, name).without_journal(),
+            None => Job::open(&self.client, store, name),
+        }
     }
 
     pub(crate) async fn close(&self) -> Result<()> {
-        if let Some(live) = &self.live {
-            let outcome = tokio::time::timeout(SIGN_OUT_TIME, live.sign_out()).await;
-            if let Some(why) = outcome.map_or(Some("it took too long".to_owned()), |outcome| {
-                outcome.err().map(|error| error.to_string())
-            }) {
-                self.ui.warn(
-                    &format!("could not sign out: {why}"),
-                    Some("The login ends by itself after five idle minutes."),
-                );
-            }
-        }
-        let Some((recorder, path)) = &self.recording else { return Ok(()) };
-        let facts = &self.facts;
-        let fixture = recorder
+        self.sign_out().await;
+        let Some(Recording { recorder, path }) = &self.recording else { return Ok(()) };
+        let Identity { tenant, sign_in, now, login } = &self.identity;
+        let mut fixture = recorder
             .fixture()
-            .with_note("tenant", &facts.tenant)
-            .with_note("sign_in", &facts.sign_in)
-            .with_note("time", facts.now.to_string());
-        let fixture = facts.login.iter().fold(fixture, |fixture, login| fixture.with_note("login", login));
+            .with_note("tenant", tenant)
+            .with_note("sign_in", sign_in)
+            .with_note("time", now.to_string());
+        if let Some(login) = login {
+            fixture = fixture.with_note("login", login);
+        }
         fixture.save(path).map_err(|error| CliError::unwritable(path, error))
+    }
+
+    async fn sign_out(&self) {
+        let Backend::Live { session, .. } = &self.backend else { return };
+        let why = match tokio::time::timeout(SIGN_OUT_TIME, session.sign_out()).await {
+            Ok(Ok(())) => return,
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "it took too long".to_owned(),
+        };
+        self.ui.warn(
+            &format!("could not sign out: {why}"),
+            Some("The login ends by itself after five idle minutes."),
+        );
     }
 }
 
@@ -101,17 +111,27 @@ pub(crate) struct Connector<'a> {
     networks: HashMap<NetworkOptions, Network>,
 }
 
-/// The parts of one connection that exist before its backend is chosen.
-struct Parts {
+/// How one connection tells of its requests and its waits, whatever its backend.
+struct Reporting {
     ui: Ui,
     secrets: Secrets,
     patience: Patience,
     verbosity: u8,
 }
 
-impl Parts {
+impl Reporting {
     fn logged<T>(&self, backend: T) -> Logged<T> {
         Logged::new(backend, self.ui.clone(), self.secrets.clone(), self.verbosity)
+    }
+
+    fn offline_client(&self, backend: impl Transport + 'static, identity: &Identity) -> Client {
+        let client = Client::new(self.logged(backend))
+            .with_tenant_name(&identity.tenant)
+            .with_patience(self.patience.clone());
+        match &identity.login {
+            Some(login) => client.with_login(login),
+            None => client,
+        }
     }
 }
 
@@ -121,12 +141,13 @@ impl<'a> Connector<'a> {
     }
 
     pub(crate) fn open_default(&mut self) -> Result<Connection> {
-        let parts = self.parts(None);
-        match (&self.global.replay, self.global.demo) {
-            (Some(path), _) => self.replay(path, parts),
-            (None, true) => self.demo(&files::demo_state()?, parts),
-            (None, false) => self.live(settings::from_environment()?, parts),
-        }
+        let reporting = self.reporting(None);
+        let connection = match (&self.global.replay, self.global.demo) {
+            (Some(path), _) => replay(path, &reporting),
+            (None, true) => demo(&environment::demo_state()?, &reporting),
+            (None, false) => self.live(settings::from_environment()?, &reporting),
+        };
+        self.recorded_if_asked(connection?, reporting.secrets)
     }
 
     pub(crate) fn open_profile(
@@ -135,105 +156,115 @@ impl<'a> Connector<'a> {
         name: &str,
         label: Option<&str>,
     ) -> Result<Connection> {
-        let parts = self.parts(label);
-        match profiles.source(name)? {
-            Source::Demo(path) => self.demo(&path, parts),
-            Source::Live(settings) => self.live(*settings, parts),
-        }
+        let reporting = self.reporting(label);
+        let connection = match profiles.source(name)? {
+            Source::Demo(path) => demo(&path, &reporting),
+            Source::Live(settings) => self.live(*settings, &reporting),
+        };
+        self.recorded_if_asked(connection?, reporting.secrets)
     }
 
-    fn parts(&self, label: Option<&str>) -> Parts {
+    fn reporting(&self, label: Option<&str>) -> Reporting {
         let ui = self.ui.about(label);
         let observer = ui.clone();
         let patience = Patience::default()
             .with_max_wait(Duration::from_secs(self.global.max_wait))
             .with_interrupt(self.interrupt.clone())
             .with_observer(move |wait| observer.note(&wait.to_string()));
-        Parts { ui, secrets: Secrets::default(), patience, verbosity: self.global.verbose }
+        Reporting { ui, secrets: Secrets::default(), patience, verbosity: self.global.verbose }
     }
 
-    fn demo(&self, path: &Path, parts: Parts) -> Result<Connection> {
-        let unusable = |error| {
-            CliError::usage(
-                format!("cannot use the demo state {}: {error}", path.display()),
-                "Start afresh with `zia sim reset`, or set ZIA_DEMO_STATE.",
-            )
-        };
-        let sim = Sim::open(path).map_err(unusable)?;
-        let facts = Facts::offline(
-            format!("demo-{}", sim.id().map_err(unusable)?),
-            "demo",
-            format!("the simulated tenant in {}", path.display()),
-        );
-        self.assemble(Arc::new(parts.logged(sim)), facts, parts)
-    }
-
-    fn replay(&self, path: &Path, parts: Parts) -> Result<Connection> {
-        let fixture = Fixture::load(path).map_err(|error| {
-            CliError::usage(
-                format!("cannot replay {}: {error}", path.display()),
-                "Give a file that --record wrote.",
-            )
-        })?;
-        let note = |key: &str| fixture.note(key).map(str::to_owned);
-        let facts = Facts {
-            now: note("time").and_then(|time| time.parse().ok()).unwrap_or_else(Timestamp::now),
-            login: note("login"),
-            is_replay: true,
-            ..Facts::offline(
-                note("tenant").unwrap_or("recording".to_owned()),
-                fixture.note("sign_in").unwrap_or("replay"),
-                format!("the recording {}", path.display()),
-            )
-        };
-        self.assemble(Arc::new(parts.logged(Replay::new(fixture))), facts, parts)
-    }
-
-    fn live(&mut self, settings: Settings, parts: Parts) -> Result<Connection> {
+    fn live(&mut self, settings: Settings, reporting: &Reporting) -> Result<Connection> {
         let Settings { tenant, sign_in, source, endpoints, credentials, partner_id, mut network } = settings;
+        let uses_tls = endpoints.uses_tls();
         if let Some(path) = &self.global.ca_cert {
             network = network.with_certificates(files::read(path)?);
         }
-        if !endpoints.uses_tls() && !network.proxy_origin().is_some_and(|proxy| proxy.starts_with("https:")) {
+        if !uses_tls && !network.proxy_origin().is_some_and(|proxy| proxy.starts_with("https:")) {
             network = network.without_system_trust();
         }
         let through =
             network.proxy_origin().map(|proxy| format!(", with the proxy {proxy}")).unwrap_or_default();
-        let facts = Facts {
-            login: credentials.login().map(str::to_owned),
-            uses_tls: endpoints.uses_tls(),
-            ..Facts::offline(tenant, sign_in, format!("{}, from {source}{through}", endpoints.origin()))
-        };
-        let shared = self.networks.get(&network).cloned().map_or_else(|| Network::new(&network), Ok)?;
-        self.networks.insert(network, shared.clone());
+        let route = format!("{}, from {source}{through}", endpoints.origin());
+        let login = credentials.login().map(str::to_owned);
 
-        let pacer = Pacer::new(parts.patience.clone());
-        let paced = Paced::new(parts.logged(Http::new(shared, endpoints)), pacer.clone());
-        let signed_in = SignIn::new(Retry::new(paced, parts.patience.clone()), credentials)
-            .with_secrets(parts.secrets.clone());
-        let live = Arc::new(partner_id.into_iter().fold(signed_in, SignIn::with_partner_id));
-        let connection = self.assemble(live.clone(), facts, parts)?;
-        Ok(Connection { client: connection.client.with_pacer(pacer), live: Some(live), ..connection })
+        let http = reporting.logged(Http::new(self.network(network)?, endpoints));
+        let mut builder = zia_admin::Connection::builder(http, credentials)
+            .with_tenant_name(&tenant)
+            .with_patience(reporting.patience.clone())
+            .with_secrets(reporting.secrets.clone());
+        if let Some(partner_id) = partner_id {
+            builder = builder.with_partner_id(partner_id);
+        }
+        let session = Box::new(builder.connect());
+        Ok(Connection {
+            client: session.client().clone(),
+            ui: reporting.ui.clone(),
+            identity: Identity { tenant, sign_in: sign_in.to_owned(), now: Timestamp::now(), login },
+            backend: Backend::Live { session, uses_tls },
+            route,
+            recording: None,
+        })
     }
 
-    fn assemble(&self, transport: Arc<dyn Transport>, facts: Facts, parts: Parts) -> Result<Connection> {
-        let recording = self.global.record.as_ref().map(|path| {
-            ensure_free_for_recording(path)?;
-            Ok::<_, CliError>((
-                Arc::new(Recorder::new(Arc::clone(&transport)).with_secrets(parts.secrets.clone())),
-                path.clone(),
-            ))
-        });
-        let recording = recording.transpose()?;
-        let client = recording
-            .as_ref()
-            .map_or_else(|| Client::new(transport), |(recorder, _)| Client::new(Arc::clone(recorder)));
-        let client = facts
-            .login
-            .iter()
-            .fold(client.with_tenant_name(&facts.tenant).with_patience(parts.patience), Client::with_login);
-        Ok(Connection { client, ui: parts.ui, facts, live: None, recording })
+    fn network(&mut self, options: NetworkOptions) -> Result<Network> {
+        if let Some(shared) = self.networks.get(&options) {
+            return Ok(shared.clone());
+        }
+        let network = Network::new(&options)?;
+        self.networks.insert(options, network.clone());
+        Ok(network)
     }
+
+    fn recorded_if_asked(&self, connection: Connection, secrets: Secrets) -> Result<Connection> {
+        let Some(path) = &self.global.record else { return Ok(connection) };
+        ensure_free_for_recording(path)?;
+        let (client, recorder) = connection.client.recorded(secrets);
+        Ok(Connection { client, recording: Some(Recording { recorder, path: path.clone() }), ..connection })
+    }
+}
+
+fn demo(path: &Path, reporting: &Reporting) -> Result<Connection> {
+    let unusable = |error| {
+        CliError::usage(
+            format!("cannot use the demo state {}: {error}", path.display()),
+            "Start afresh with `zia sim reset`, or set ZIA_DEMO_STATE.",
+        )
+    };
+    let sim = Sim::open(path).map_err(unusable)?;
+    let tenant = format!("demo-{}", sim.id().map_err(unusable)?);
+    let identity = Identity { tenant, sign_in: "demo".to_owned(), now: Timestamp::now(), login: None };
+    Ok(Connection {
+        client: reporting.offline_client(sim, &identity),
+        ui: reporting.ui.clone(),
+        identity,
+        backend: Backend::Demo,
+        route: format!("the simulated tenant in {}", path.display()),
+        recording: None,
+    })
+}
+
+fn replay(path: &Path, reporting: &Reporting) -> Result<Connection> {
+    let fixture = Fixture::load(path).map_err(|error| {
+        CliError::usage(
+            format!("cannot replay {}: {error}", path.display()),
+            "Give a file that --record wrote.",
+        )
+    })?;
+    let identity = Identity {
+        tenant: fixture.note("tenant").unwrap_or("recording").to_owned(),
+        sign_in: fixture.note("sign_in").unwrap_or("replay").to_owned(),
+        now: fixture.note("time").and_then(|time| time.parse().ok()).unwrap_or_else(Timestamp::now),
+        login: fixture.note("login").map(str::to_owned),
+    };
+    Ok(Connection {
+        client: reporting.offline_client(Replay::new(fixture), &identity),
+        ui: reporting.ui.clone(),
+        identity,
+        backend: Backend::Replay,
+        route: format!("the recording {}", path.display()),
+        recording: None,
+    })
 }
 
 fn ensure_free_for_recording(path: &Path) -> Result<()> {

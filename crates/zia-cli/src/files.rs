@@ -1,33 +1,10 @@
-//! Where zia keeps things, and reading and writing the files that a user names.
+//! Reading and writing the files that a user names.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use etcetera::BaseStrategy;
 use zia_admin::files::private;
-use zia_admin::roster::{self, ReadOptions, RosterFile};
-use zia_model::Roster;
 
 use crate::error::{CliError, Result};
-use crate::output::Ui;
-use crate::settings::variable;
-
-fn base() -> Result<impl BaseStrategy> {
-    etcetera::base_strategy::choose_native_strategy()
-        .map_err(|_| CliError::usage("the home folder cannot be found", "Set HOME."))
-}
-
-pub(crate) fn data_folder() -> Result<PathBuf> {
-    variable("ZIA_DATA_DIR").map_or_else(|| Ok(base()?.data_dir().join("zia")), |folder| Ok(folder.into()))
-}
-
-pub(crate) fn demo_state() -> Result<PathBuf> {
-    variable("ZIA_DEMO_STATE").map_or_else(|| Ok(data_folder()?.join("demo.json")), |path| Ok(path.into()))
-}
-
-pub(crate) fn profiles() -> Result<PathBuf> {
-    variable("ZIA_PROFILES")
-        .map_or_else(|| Ok(base()?.config_dir().join("zia").join("profiles.yaml")), |path| Ok(path.into()))
-}
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     zia_admin::files::read(path).map_err(|problem| CliError::from(problem).in_file(path))
@@ -75,19 +52,4 @@ pub(crate) fn ensure_output(path: &Path, inputs: &[&Path]) -> Result<()> {
         ));
     }
     ensure_writable(path)
-}
-
-pub(crate) fn roster_options(path: &Path, ignored: &[String]) -> ReadOptions {
-    ignored
-        .iter()
-        .fold(ReadOptions::default().with_format(roster::Format::of_path(path)), |options, column| {
-            options.ignoring(column)
-        })
-}
-
-/// The roster in `file`, after showing any warnings.
-pub(crate) fn usable_roster(ui: &Ui, file: RosterFile, path: &Path) -> Result<Roster> {
-    let (roster, warnings) = file.into_roster().map_err(|refusal| CliError::from(refusal).in_file(path))?;
-    ui.problems(&warnings, Some(&path.display().to_string()));
-    Ok(roster)
 }

@@ -5,6 +5,7 @@ mod args;
 mod change;
 mod commands;
 mod connection;
+mod environment;
 mod error;
 mod files;
 mod hints;
@@ -12,6 +13,8 @@ mod logging;
 mod output;
 mod prompt;
 mod settings;
+mod signals;
+mod tenants;
 
 use std::process::ExitCode;
 

@@ -1,6 +1,7 @@
 //! `zia admins` and `zia auditors`.
 
 use clap::{Args, Subcommand, ValueEnum};
+use zia_model::{AccountField, Plain};
 
 use super::boolean;
 
@@ -130,4 +131,19 @@ pub(crate) struct Fields {
     /// Whether it may use the Executive Insights app
     #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true)]
     pub(crate) exec_app: Option<bool>,
+}
+
+impl Fields {
+    /// What was given for a field that is a text or a flag.
+    pub(crate) fn plain(&self, field: AccountField) -> Option<Plain> {
+        match field {
+            AccountField::Name => self.common.name.clone().map(Plain::Text),
+            AccountField::Email => self.common.email.clone().map(Plain::Text),
+            AccountField::Comments => self.common.comments.clone().map(Plain::Text),
+            AccountField::Disabled => self.common.disabled.map(Plain::Flag),
+            AccountField::PasswordLogin => self.password_login.map(Plain::Flag),
+            AccountField::ExecApp => self.exec_app.map(Plain::Flag),
+            AccountField::Role | AccountField::Scope => None,
+        }
+    }
 }

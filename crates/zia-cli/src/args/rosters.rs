@@ -40,7 +40,7 @@ pub(crate) struct RemovalLimit {
     pub(crate) max_removals: Option<usize>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum Removal {
     Disable,
     Convert,

@@ -9,13 +9,16 @@ use zia_admin::files::private;
 use zia_admin::generate_password;
 use zia_model::{Change, Password, PasswordNeed, Problem, text};
 
-use super::{Job, Marker, Terms};
+use super::{Purpose, Work};
 use crate::app::App;
+use crate::args::rosters::Running;
+use crate::environment::variable;
 use crate::error::{CliError, Result};
-use crate::settings::{Profiles, variable};
+use crate::settings::Profiles;
 
 pub(super) struct Passwords {
     file: Option<PathBuf>,
+    /// Whether an account that lacks a password gets one that nobody knows.
     discards: bool,
     /// The file's lines, if an unfinished run of this command left it.
     earlier: Option<String>,
@@ -24,30 +27,26 @@ pub(super) struct Passwords {
 }
 
 impl Passwords {
-    pub(super) fn new(terms: &Terms<'_>) -> Self {
+    pub(super) fn new(running: &Running, purpose: Purpose<'_>) -> Self {
         Self {
-            file: terms.running.generate_passwords.clone(),
-            discards: terms.discards_passwords,
+            file: running.generate_passwords.clone(),
+            discards: matches!(purpose, Purpose::Undo(_)),
             earlier: None,
             lines: HashMap::new(),
         }
     }
 
-    pub(super) fn supply(&mut self, job: &mut Job) -> Result<()> {
-        refuse_credential_variables(job.plan.changes())?;
+    pub(super) fn supply(&mut self, work: &mut Work) -> Result<()> {
+        refuse_credential_variables(work.plan.changes())?;
         if let Some(path) = &self.file {
-            let marker = Marker::new(
-                &job.connection,
-                &format!("passwords {}", std::path::absolute(path).unwrap_or_default().display()),
-            );
-            if marker.is_set() {
+            let part = format!("passwords {}", std::path::absolute(path).unwrap_or_default().display());
+            if work.job.include(&part) {
                 self.earlier = std::fs::read_to_string(path).ok();
             }
-            job.markers.push(marker);
         }
-        let tenant = job.connection.facts.tenant.clone();
+        let tenant = work.connection.identity.tenant.clone();
         let mut discarded = 0;
-        job.plan.supply_passwords(|change| match (change.password_env(), self.file.is_some()) {
+        work.plan.supply_passwords(|change| match (change.password_env(), self.file.is_some()) {
             (Some(name), _) => {
                 variable(name).map(|value| Password::new(value.trim_end_matches(['\r', '\n'])))
             }
@@ -63,7 +62,7 @@ impl Passwords {
                 "{} will get a random password that nobody knows",
                 text::counted(discarded, "account")
             );
-            job.connection.ui.warn(
+            work.connection.ui.warn(
                 &message,
                 Some("Give --generate-passwords FILE to keep them, or set new ones afterwards."),
             );
@@ -86,11 +85,13 @@ impl Passwords {
     }
 
     /// Puts the generated passwords of the plans that will run on disk, before any is sent.
-    pub(super) fn store<'j>(mut self, app: &App, jobs: impl Iterator<Item = &'j mut Job>) -> Result<()> {
-        let jobs: Vec<_> = jobs.collect();
-        let lines: Vec<_> =
-            jobs.iter().filter_map(|job| self.lines.remove(&job.connection.facts.tenant)).flatten().collect();
-        let Some(path) = self.file.filter(|_| !lines.is_empty()) else { return Ok(()) };
+    pub(super) fn store(mut self, app: &App, approved: &[&Work]) -> Result<()> {
+        let lines: Vec<_> = approved
+            .iter()
+            .filter_map(|work| self.lines.remove(&work.connection.identity.tenant))
+            .flatten()
+            .collect();
+        let (Some(path), false) = (self.file, lines.is_empty()) else { return Ok(()) };
         append(&path, &lines, self.earlier.is_some()).map_err(|error| match error.kind() {
             std::io::ErrorKind::AlreadyExists => CliError::usage(
                 format!("{} already exists; nothing was changed", path.display()),

@@ -1,13 +1,13 @@
 //! `zia admins` and `zia auditors`.
 
 use zia_admin::AccountQuery;
-use zia_model::{AccountKind, AccountSpec, Intent, Record, ScopeType, text};
+use zia_model::{AccountField, AccountKind, AccountSpec, Intent, Record, ScopeType, text};
 
-use super::{list, never_unchanged, nothing_to_change, show};
+use super::{list, nothing_to_change, show};
 use crate::app::App;
-use crate::args::accounts::{Admins, Auditors, CommonFields, Fields, Kind};
+use crate::args::accounts::{Admins, Auditors, Fields, Kind};
 use crate::error::{Exit, Result};
-use crate::output::views;
+use crate::output::records::AccountRow;
 use crate::{change, prompt};
 
 pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
@@ -17,27 +17,27 @@ pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
             show(app, &Record::Account(app.connect()?.reader().find_account(&account).await?))
         }
         Admins::Create { login, fields } => {
-            change::single(app, Intent::create_account(spec(app, &login, fields)?), false, never_unchanged)
-                .await
+            let wants_password = fields.password_login == Some(true);
+            change::create(app, Intent::create_account(spec(app, &login, &fields, wants_password)?)).await
         }
         Admins::Update { fields, .. } if fields == Fields::default() => {
             Err(nothing_to_change("admins update"))
         }
         Admins::Update { account, fields } => {
-            let intent = Intent::update_account(spec(app, &account, fields)?);
-            change::single(app, intent, false, async |connection| {
+            let wants_password = fields.password_login == Some(true);
+            let intent = Intent::update_account(spec(app, &account, &fields, wants_password)?);
+            change::update(app, intent, async |connection| {
                 Ok(Record::Account(connection.reader().find_account(&account).await?))
             })
             .await
         }
-        Admins::Delete { account } => {
-            change::single(app, Intent::delete_account(account), true, never_unchanged).await
-        }
+        Admins::Delete { account } => change::remove(app, Intent::delete_account(account)).await,
         Admins::Convert { account, groups, department } => {
-            let spec = department
-                .into_iter()
-                .fold(AccountSpec::new(account).groups(groups), AccountSpec::department);
-            change::single(app, Intent::convert_account(spec), true, never_unchanged).await
+            let mut spec = AccountSpec::new(account).groups(groups);
+            if let Some(department) = department {
+                spec = spec.department(department);
+            }
+            change::remove(app, Intent::convert_account(spec)).await
         }
     }
 }
@@ -46,44 +46,48 @@ pub(super) async fn auditors(app: &App, command: Auditors) -> Result<Exit> {
     match command {
         Auditors::List { search } => list_accounts(app, search, Some(Kind::Auditor)).await,
         Auditors::Create { login, fields } => {
-            let spec = common_spec(app, &login, fields, true)?.kind(AccountKind::Auditor);
-            change::single(app, Intent::create_account(spec), false, never_unchanged).await
+            let fields = Fields { common: fields, ..Fields::default() };
+            let spec = spec(app, &login, &fields, true)?.kind(AccountKind::Auditor);
+            change::create(app, Intent::create_account(spec)).await
         }
     }
 }
 
 async fn list_accounts(app: &App, search: Option<String>, kind: Option<Kind>) -> Result<Exit> {
     let wants = |wanted| kind.is_none_or(|kind| kind == wanted);
-    let query = AccountQuery::default()
+    let mut query = AccountQuery::default()
         .admins(wants(Kind::Admin))
         .auditors(wants(Kind::Auditor))
         .partners(wants(Kind::Partner));
-    let query = search.into_iter().fold(query, AccountQuery::search);
-    list(app, &views::ACCOUNTS, async |connection| {
+    if let Some(search) = search {
+        query = query.search(search);
+    }
+
+    list(app, async |connection| {
         let listing = connection.reader().accounts(&query).await?;
         connection.ui.warn_if_incomplete(listing.completeness());
         let mut accounts: Vec<_> = listing.accounts().iter().collect();
         accounts.sort_by_cached_key(|account| text::fold(account.login()));
-        Ok(accounts.into_iter().map(views::account).collect())
+        Ok(accounts.into_iter().map(AccountRow::of).collect())
     })
     .await
 }
 
-fn spec(app: &App, login: &str, fields: Fields) -> Result<AccountSpec> {
-    let mut spec =
-        common_spec(app, login, fields.common, fields.password_login == Some(true))?.scope(fields.scope);
-    spec = fields.role.into_iter().fold(spec, AccountSpec::role);
-    spec = fields.scope_type.as_deref().map(ScopeType::parse).into_iter().fold(spec, AccountSpec::scope_type);
-    spec = fields.password_login.into_iter().fold(spec, AccountSpec::password_login);
-    Ok(fields.exec_app.into_iter().fold(spec, AccountSpec::exec_app))
-}
-
-fn common_spec(app: &App, login: &str, fields: CommonFields, wants_password: bool) -> Result<AccountSpec> {
-    let mut spec = fields.name.into_iter().fold(AccountSpec::new(login), AccountSpec::name);
-    spec = fields.email.into_iter().fold(spec, AccountSpec::email);
-    spec = fields.disabled.into_iter().fold(spec, AccountSpec::disabled);
-    spec = fields.comments.into_iter().fold(spec, AccountSpec::comments);
-    Ok(prompt::password(app, fields.password_stdin, wants_password)?
-        .into_iter()
-        .fold(spec, AccountSpec::password))
+fn spec(app: &App, login: &str, fields: &Fields, wants_password: bool) -> Result<AccountSpec> {
+    let mut spec = AccountSpec::new(login).scope(&fields.scope);
+    for &field in AccountField::ALL {
+        if let Some(value) = fields.plain(field) {
+            spec = spec.with(field, value);
+        }
+    }
+    if let Some(role) = &fields.role {
+        spec = spec.role(role);
+    }
+    if let Some(scope_type) = &fields.scope_type {
+        spec = spec.scope_type(ScopeType::parse(scope_type));
+    }
+    if let Some(password) = prompt::password(app, fields.common.password_stdin, wants_password)? {
+        spec = spec.password(password);
+    }
+    Ok(spec)
 }

@@ -2,7 +2,6 @@
 
 use jiff::civil::Time;
 use jiff::tz::Offset;
-use serde_json::json;
 use zia_admin::AuditQuery;
 use zia_model::{Date, Timestamp};
 
@@ -10,7 +9,6 @@ use super::list;
 use crate::app::App;
 use crate::args::review::AuditLog;
 use crate::error::{CliError, Exit, Result};
-use crate::output::views;
 
 pub(super) const REPLACES_REPORT: &str =
     "Requesting the audit report, which replaces the tenant's previous one.";
@@ -25,8 +23,8 @@ pub(super) async fn run(app: &App, args: &AuditLog) -> Result<Exit> {
             "Leave out --dry-run.",
         ));
     }
-    list(app, &views::AUDIT_ROWS, async |connection| {
-        let query = query(args, connection.facts.now)?;
+    list(app, async |connection| {
+        let query = query(args, connection.identity.now)?;
         connection.ui.note(REPLACES_REPORT);
         let log = connection.client.audit_log(&query).await?;
         if log.is_truncated() {
@@ -35,7 +33,7 @@ pub(super) async fn run(app: &App, args: &AuditLog) -> Result<Exit> {
                 Some("Narrow it with filters."),
             );
         }
-        Ok(log.rows().iter().map(|row| json!(row)).collect())
+        Ok(log.rows().to_vec())
     })
     .await
 }
@@ -66,13 +64,14 @@ fn query(args: &AuditLog, now: Timestamp) -> Result<AuditQuery> {
         ("actionInterface", args.interface.as_ref().map(constant)),
         ("category", args.category.as_ref().map(constant)),
     ];
-    let query = filters
-        .into_iter()
-        .filter_map(|(name, value)| Some((name, value?)))
-        .fold(AuditQuery::new(from, to), |query, (name, value)| query.with_filter(name, value));
-    Ok(if args.actions.is_empty() {
-        query
-    } else {
-        query.with_filter("actionTypes", args.actions.iter().map(constant).collect::<Vec<_>>())
-    })
+    let mut query = AuditQuery::new(from, to);
+    for (name, value) in filters {
+        if let Some(value) = value {
+            query = query.with_filter(name, value);
+        }
+    }
+    if !args.actions.is_empty() {
+        query = query.with_filter("actionTypes", args.actions.iter().map(constant).collect::<Vec<_>>());
+    }
+    Ok(query)
 }

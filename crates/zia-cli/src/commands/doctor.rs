@@ -1,45 +1,67 @@
 //! `zia doctor`.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 use zia_admin::Error;
 use zia_model::{Gap, Rank, Tenant};
 use zia_transport::ErrorKind;
 
 use crate::app::App;
 use crate::args::Format;
-use crate::connection::Connection;
+use crate::connection::{Backend, Connection};
 use crate::error::{CliError, Exit, Result};
 use crate::hints;
-use crate::output::text::plain;
-use crate::output::{Column, View, views};
+use crate::output::{Column, Row, labelled};
+use crate::tenants::PerTenant;
 
 const CHECKS: [&str; 7] = ["settings", "reach", "tls", "sign-in", "rank", "permissions", "zidentity"];
-const VIEW: View = View {
-    keys: &["check", "status", "detail", "remedy"],
-    columns: &[
-        Column::new("CHECK", |row| plain(&row["check"])),
-        Column::new("STATUS", |row| plain(&row["status"])),
-        Column::new("DETAIL", |row| {
-            [&row["detail"], &row["remedy"]]
-                .into_iter()
-                .filter_map(Value::as_str)
-                .collect::<Vec<_>>()
-                .join(". ")
-        })
-        .wrapping(),
-    ],
-};
+
+#[derive(Serialize)]
+struct Checked {
+    check: &'static str,
+    status: &'static str,
+    detail: String,
+    remedy: Option<String>,
+}
+
+impl Row for Checked {
+    fn columns() -> Vec<Column<Self>> {
+        vec![
+            Column::new("CHECK", |row| row.check.into()),
+            Column::new("STATUS", |row| row.status.into()),
+            Column::new("DETAIL", |row: &Self| match &row.remedy {
+                Some(remedy) => format!("{}. {remedy}", row.detail).into(),
+                None => row.detail.as_str().into(),
+            })
+            .wrapping(),
+        ]
+    }
+
+    fn fields() -> Vec<Column<Self>> {
+        vec![
+            Column::new("check", |row| row.check.into()),
+            Column::new("status", |row| row.status.into()),
+            Column::new("detail", |row| row.detail.as_str().into()),
+            Column::new("remedy", |row| row.remedy.as_deref().into()),
+        ]
+    }
+}
 
 /// The checks so far, which run in the order of [`CHECKS`].
 #[derive(Default)]
 struct Diagnosis {
-    rows: Vec<Value>,
+    rows: Vec<Checked>,
     failure: Option<CliError>,
 }
 
 impl Diagnosis {
-    fn add(&mut self, status: &str, detail: &str, remedy: Option<&str>) {
-        self.rows.push(json!({ "check": CHECKS.get(self.rows.len()), "status": status, "detail": detail, "remedy": remedy }));
+    fn add(&mut self, status: &'static str, detail: &str, remedy: Option<&str>) {
+        let check = CHECKS.get(self.rows.len()).copied().unwrap_or_default();
+        self.rows.push(Checked {
+            check,
+            status,
+            detail: detail.to_owned(),
+            remedy: remedy.map(str::to_owned),
+        });
     }
 
     fn fail(mut self, error: CliError) -> Self {
@@ -54,27 +76,25 @@ impl Diagnosis {
 
 pub(super) async fn run(app: &App) -> Result<Exit> {
     let tenants = app.on_each(async |connection| Ok(examine(&connection).await)).await;
-    let tenants =
-        tenants.unwrap_or_else(|error| vec![crate::app::PerTenant { label: None, result: Err(error) }]);
+    let tenants = tenants.unwrap_or_else(|error| vec![PerTenant { label: None, result: Err(error) }]);
     let (mut rows, mut exits) = (Vec::new(), Vec::new());
     for tenant in tenants {
         let diagnosis = tenant.result.unwrap_or_else(|error| Diagnosis::default().fail(error));
-        rows.extend(diagnosis.rows.into_iter().map(|row| views::of_tenant(tenant.label.as_deref(), row)));
-        // The table already says it, unless it is going to a program.
-        let ui = app.ui.about(tenant.label.as_deref());
-        exits.extend(
-            diagnosis
-                .failure
-                .map(|error| if app.ui.format == Format::Table { error.exit } else { ui.fail(&error) }),
-        );
+        rows.extend(labelled(tenant.label.as_deref(), diagnosis.rows));
+        match diagnosis.failure {
+            // The table already says it.
+            Some(error) if app.ui.format == Format::Table => exits.push(error.exit),
+            Some(error) => exits.push(app.ui.about(tenant.label.as_deref()).fail(&error)),
+            None => {}
+        }
     }
-    app.ui.list(&VIEW, rows);
+    app.ui.list(&rows);
     Ok(Exit::worst(exits))
 }
 
 async fn examine(connection: &Connection) -> Diagnosis {
-    let (facts, mut diagnosis) = (&connection.facts, Diagnosis::default());
-    diagnosis.add("ok", &format!("{}: {}", facts.sign_in, facts.route), None);
+    let mut diagnosis = Diagnosis::default();
+    diagnosis.add("ok", &format!("{}: {}", connection.identity.sign_in, connection.route), None);
     let tenant = connection.reader().tenant().await;
     let stages_passed = match &tenant {
         Err(Error::Transport(error)) if error.kind() == ErrorKind::Tls => 1,
@@ -87,15 +107,14 @@ async fn examine(connection: &Connection) -> Diagnosis {
         Err(error) if error.is(zia_admin::ServiceErrorKind::Unauthorized) => 2,
         _ => 3,
     };
-    let tls = if facts.uses_tls {
+    let tls = if matches!(connection.backend, Backend::Live { uses_tls: true, .. }) {
         "the certificate is trusted"
     } else {
         "not used, as nothing leaves this machine"
     };
-    ["the service answers", tls, "the credentials are accepted"]
-        .iter()
-        .take(stages_passed)
-        .for_each(|detail| diagnosis.add("ok", detail, None));
+    for detail in ["the service answers", tls, "the credentials are accepted"].iter().take(stages_passed) {
+        diagnosis.add("ok", detail, None);
+    }
     match tenant {
         Ok(tenant) => judge_caller(&mut diagnosis, &tenant),
         Err(error) if stages_passed < 3 => return diagnosis.fail(error.into()),

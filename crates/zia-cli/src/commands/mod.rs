@@ -4,6 +4,8 @@ mod accounts;
 mod audit_log;
 mod directory;
 mod doctor;
+mod export;
+mod inputs;
 mod offboard;
 mod review;
 mod roles;
@@ -13,14 +15,13 @@ mod tenant;
 
 use std::rc::Rc;
 
-use serde_json::Value;
 use zia_model::{Directory, Record};
 
 use crate::app::App;
 use crate::args::Command;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
-use crate::output::{View, views};
+use crate::output::{Row, labelled, records};
 
 pub(crate) async fn dispatch(app: &App, command: Command) -> Result<Exit> {
     match command {
@@ -35,7 +36,7 @@ pub(crate) async fn dispatch(app: &App, command: Command) -> Result<Exit> {
             directory::entities(app, Directory::LocationGroups, command).await
         }
         Command::PasswordExpiry(command) => tenant::password_expiry(app, command).await,
-        Command::Export(args) => rosters::export(app, &args).await,
+        Command::Export(args) => export::run(app, &args).await,
         Command::Validate(args) => Ok(rosters::validate(app, &args)),
         Command::Plan(args) => rosters::plan(app, &args).await,
         Command::Apply(args) => rosters::apply(app, args).await,
@@ -62,29 +63,21 @@ pub(crate) async fn dispatch(app: &App, command: Command) -> Result<Exit> {
 }
 
 /// Prints the rows of every tenant as one list.
-async fn list(
-    app: &App,
-    view: &View,
-    rows_of: impl AsyncFn(Rc<Connection>) -> Result<Vec<Value>>,
-) -> Result<Exit> {
+async fn list<T: Row>(app: &App, rows_of: impl AsyncFn(Rc<Connection>) -> Result<Vec<T>>) -> Result<Exit> {
     let mut tenants = app.on_each(rows_of).await?;
     let mut rows = Vec::new();
     for tenant in &mut tenants {
-        let own = tenant.result.as_mut().map(std::mem::take).unwrap_or_default();
-        rows.extend(own.into_iter().map(|row| views::of_tenant(tenant.label.as_deref(), row)));
+        if let Ok(own) = &mut tenant.result {
+            rows.extend(labelled(tenant.label.as_deref(), own.drain(..)));
+        }
     }
-    app.ui.list(view, rows);
+    app.ui.list(&rows);
     Ok(app.report_failures(&tenants))
 }
 
 fn show(app: &App, record: &Record) -> Result<Exit> {
-    app.ui.show(&views::record(record));
+    records::show(&app.ui, record);
     Ok(Exit::Done)
-}
-
-/// For a creation or a removal, which always has something to do or else is refused.
-async fn never_unchanged(_: &Connection) -> Result<Record> {
-    Err(CliError::new(Exit::Failed, "nothing was planned", "Run the command again with -v."))
 }
 
 fn nothing_to_change(command: &str) -> CliError {

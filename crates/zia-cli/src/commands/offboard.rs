@@ -1,26 +1,65 @@
 //! `zia offboard`.
 
-use serde_json::{Value, json};
-use zia_admin::Status;
-use zia_model::{AccountSpec, Id, Intent, Plan, Problem, Removal};
+use serde::Serialize;
+use zia_admin::{Outcome, Status};
+use zia_model::{Account, AccountSpec, Id, Intent, Plan, Problem, Removal, Tenant};
 
-use crate::app::{App, PerTenant};
+use crate::app::App;
 use crate::args::Format;
 use crate::args::review::Offboard;
-use crate::change::{self, Job, Terms};
+use crate::args::rosters::Running;
+use crate::change::{self, Document, Purpose, Work};
 use crate::error::{CliError, Exit, Result};
-use crate::output::text::{plain, printable};
-use crate::output::{Column, View};
+use crate::output::text::printable;
+use crate::output::{Cell, Column, Labelled, Row};
+use crate::tenants::PerTenant;
 
-const RECEIPT: View = View {
-    keys: &["login", "action", "result", "role", "by", "time", "activation", "journal", "error"],
-    columns: &[
-        Column::new("RESULT", |row| plain(&row["result"]).replace('-', " ")),
-        Column::new("ROLE HELD", |row| plain(&row["role"])).wrapping(),
-        Column::new("ACTIVATION", |row| plain(&row["activation"]).replace('-', " ")).spare(2),
-        Column::new("BY", |row| plain(&row["by"])).spare(1),
-    ],
-};
+const NO_SUCH_ADMIN: &str = "no-such-admin";
+
+#[derive(Serialize)]
+struct Receipt {
+    login: String,
+    action: &'static str,
+    result: &'static str,
+    role: Option<String>,
+    by: Option<String>,
+    time: Option<String>,
+    activation: Option<&'static str>,
+    journal: Option<String>,
+    error: Option<String>,
+}
+
+impl Row for Receipt {
+    fn columns() -> Vec<Column<Self>> {
+        vec![
+            Column::new("RESULT", |row| Cell::words(Some(row.result))),
+            Column::new("ROLE HELD", |row: &Self| row.role.as_deref().into()).wrapping(),
+            Column::new("ACTIVATION", |row: &Self| Cell::words(row.activation)).spare(2),
+            Column::new("BY", |row: &Self| row.by.as_deref().into()).spare(1),
+        ]
+    }
+
+    fn fields() -> Vec<Column<Self>> {
+        vec![
+            Column::new("login", |row| row.login.as_str().into()),
+            Column::new("action", |row| row.action.into()),
+            Column::new("result", |row| row.result.into()),
+            Column::new("role", |row| row.role.as_deref().into()),
+            Column::new("by", |row| row.by.as_deref().into()),
+            Column::new("time", |row| row.time.as_deref().into()),
+            Column::new("activation", |row| row.activation.into()),
+            Column::new("journal", |row| row.journal.as_deref().into()),
+            Column::new("error", |row| row.error.as_deref().into()),
+        ]
+    }
+}
+
+#[derive(Serialize)]
+struct WithReceipts<'a> {
+    #[serde(flatten)]
+    document: Document,
+    receipts: &'a [Labelled<Receipt>],
+}
 
 pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     if Id::parse(&args.login).is_some() && app.has_many_tenants() {
@@ -34,6 +73,7 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     let intents = [Intent::remove_account(AccountSpec::new(&args.login).groups(&args.groups), how)];
     let mut tenants = app
         .on_each(async |connection| {
+            let job = app.open_job(&connection, &format!("{intents:?}"));
             let plan = connection.reader().plan(&intents).await?;
             match plan.tenant().find_account(&args.login) {
                 Err(unseen) if unseen.id() == "admin-not-visible" => {
@@ -41,22 +81,21 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
                 }
                 // Not every tenant of a provider knows every person.
                 Err(absent) if absent.id() == "no-such-admin" && app.has_many_tenants() => {
-                    Ok(Job::new(connection, Plan::for_intents(&[], plan.tenant().clone())))
+                    Ok(Work::new(connection, job, Plan::for_intents(&[], plan.tenant().clone())))
                 }
                 Err(problem) => Err(problem.into()),
-                Ok(_) => Ok(Job::new(connection, plan)),
+                Ok(_) => Ok(Work::new(connection, job, plan)),
             }
         })
         .await?;
-    let exit = change::carry_out(app, &mut tenants, &Terms { asks: true, is_bulk: true, ..Terms::default() })
-        .await?;
+    let exit = change::run(app, &mut tenants, Purpose::Offboarding, &Running::default()).await?;
     if app.global.dry_run {
         change::print(app, &tenants);
         return Ok(exit);
     }
     let receipts: Vec<_> = tenants.iter().map(|tenant| receipt(tenant, &args.login, how)).collect();
-    let was_nowhere = receipts.iter().all(|receipt| receipt["result"] == "no-such-admin");
-    print(app, &tenants, receipts, &args.login, how);
+    let was_nowhere = receipts.iter().all(|receipt| receipt.row.result == NO_SUCH_ADMIN);
+    print(app, &tenants, &receipts, &args.login, how);
     if was_nowhere {
         return Err(Problem::invalid(
             "no-such-admin",
@@ -68,48 +107,53 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     Ok(exit)
 }
 
-fn receipt(tenant: &PerTenant<Job>, login: &str, how: Removal) -> Value {
-    let job = tenant.result.as_ref().ok();
-    let snapshot = job.map(|job| job.plan.tenant());
+fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Receipt> {
+    let work = tenant.result.as_ref().ok();
+    let snapshot = work.map(|work| work.plan.tenant());
     let account = snapshot.and_then(|snapshot| snapshot.find_account(login).ok());
-    let report = job.and_then(|job| job.report.as_ref());
+    let report = work.and_then(|work| work.report.as_ref());
     let outcome = report.and_then(|report| report.outcomes().first());
-    let result = match (outcome.map(zia_admin::Outcome::status), report, account) {
-        (Some(Status::Done), ..) => {
-            format!("{}{}d", how.as_str(), if how == Removal::Convert { "e" } else { "" })
-        }
-        (None, Some(_), Some(_)) => "already-disabled".to_owned(),
-        (None, Some(_), None) => "no-such-admin".to_owned(),
-        (Some(Status::Skipped), ..) => "skipped".to_owned(),
-        _ => "failed".to_owned(),
+    let result = match (outcome.map(Outcome::status), report, account) {
+        (Some(Status::Done), ..) => match how {
+            Removal::Convert => "converted",
+            Removal::Delete => "deleted",
+            _ => "disabled",
+        },
+        (None, Some(_), Some(_)) => "already-disabled",
+        (None, Some(_), None) => NO_SUCH_ADMIN,
+        (Some(Status::Skipped), ..) => "skipped",
+        _ => "failed",
     };
-    let refusal =
-        job.and_then(|job| job.problems.iter().find(|problem| problem.is_error())).map(Problem::to_string);
-    let failure = tenant.result.as_ref().err().map(|error| error.message.clone());
-    json!({
-        "tenant": tenant.label.as_deref().or(snapshot.map(zia_model::Tenant::name)),
-        "login": account.map_or(login, |account| account.login()),
-        "action": how.as_str(),
-        "result": result,
-        "role": account.and_then(|account| Some(account.role()?.name())),
-        "by": snapshot.and_then(|snapshot| snapshot.caller().login()),
-        "time": job.map(|job| job.connection.facts.now.strftime("%Y-%m-%dT%H:%M:%SZ").to_string()),
-        "activation": report.map(|report| report.activation().as_str()),
-        "journal": job.and_then(|job| Some(job.journal.as_ref()?.display().to_string())),
-        "error": failure.or(refusal).or_else(|| Some(outcome?.error()?.to_string())),
-    })
+    let error = match &tenant.result {
+        Err(error) => Some(error.message.clone()),
+        Ok(work) => match work.problems.iter().find(|problem| problem.is_error()) {
+            Some(refusal) => Some(refusal.to_string()),
+            None => outcome.and_then(Outcome::error).map(ToString::to_string),
+        },
+    };
+    let row = Receipt {
+        login: account.map_or(login, Account::login).to_owned(),
+        action: how.as_str(),
+        result,
+        role: account.and_then(Account::role).map(|role| role.name().to_owned()),
+        by: snapshot.and_then(|snapshot| snapshot.caller().login()).map(str::to_owned),
+        time: work.map(|work| work.connection.identity.now.strftime("%Y-%m-%dT%H:%M:%SZ").to_string()),
+        activation: report.map(|report| report.activation().as_str()),
+        journal: work.and_then(|work| work.job.journal()).map(str::to_owned),
+        error,
+    };
+    Labelled { tenant: tenant.label.as_deref().or(snapshot.map(Tenant::name)).map(str::to_owned), row }
 }
 
-fn print(app: &App, tenants: &[PerTenant<Job>], receipts: Vec<Value>, login: &str, how: Removal) {
-    if app.ui.format == Format::Json {
-        let mut document = change::document(tenants, true);
-        document["receipts"] = receipts.into();
-        return app.ui.print_json(&document);
+fn print(app: &App, tenants: &[PerTenant<Work>], receipts: &[Labelled<Receipt>], login: &str, how: Removal) {
+    match app.ui.format {
+        Format::Json => app.ui.print_json(&WithReceipts { document: Document::of(tenants, true), receipts }),
+        Format::Csv => app.ui.list(receipts),
+        Format::Table | Format::Markdown => {
+            let time =
+                receipts.iter().find_map(|receipt| receipt.row.time.as_ref()).map(|time| format!(", {time}"));
+            app.ui.print(&format!("\nReceipt: {how} {}{}\n\n", printable(login), time.unwrap_or_default()));
+            app.ui.list(receipts);
+        }
     }
-    if app.ui.format != Format::Csv {
-        let time =
-            receipts.iter().find_map(|receipt| receipt["time"].as_str()).map(|time| format!(", {time}"));
-        app.ui.print(&format!("\nReceipt: {how} {}{}\n\n", printable(login), time.unwrap_or_default()));
-    }
-    app.ui.list(&RECEIPT, receipts);
 }

@@ -4,16 +4,17 @@ use std::path::{Path, PathBuf};
 
 use zia_admin::AuditLog;
 use zia_admin::roster::RosterFile;
-use zia_model::review::{Activity, Checks, Difference, Evidence, Policy, Review};
+use zia_model::review::{Activity, Checks, Evidence, Policy, Review};
 use zia_model::{AccountKind, Refusal, Roster};
 
 use super::audit_log::REPLACES_REPORT;
+use super::inputs;
 use crate::app::App;
 use crate::args::review as args;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
 use crate::files;
-use crate::output::review::Reviewed;
+use crate::output::review::{Reviewed, Since};
 use crate::output::{self, html, workbook};
 
 /// The files that a review draws on, all read before anything is asked of a tenant.
@@ -64,10 +65,9 @@ impl Inputs {
             .flatten()
             .map(PathBuf::as_path)
             .collect();
-        [&args.html, &args.xlsx]
-            .into_iter()
-            .flatten()
-            .try_for_each(|output| files::ensure_output(output, &sources))?;
+        for output in [&args.html, &args.xlsx].into_iter().flatten() {
+            files::ensure_output(output, &sources)?;
+        }
         if args.activity.is_some() && app.has_many_tenants() {
             return Err(CliError::usage(
                 "an audit CSV is one tenant's",
@@ -75,9 +75,9 @@ impl Inputs {
             ));
         }
         let roster = |path: &Path| {
-            files::usable_roster(
+            inputs::usable_roster(
                 &app.ui,
-                RosterFile::load(path, &files::roster_options(path, &args.ignored)),
+                RosterFile::load(path, &inputs::roster_options(path, &args.ignored)),
                 path,
             )
         };
@@ -90,11 +90,7 @@ impl Inputs {
         })
     }
 
-    fn since(
-        &self,
-        connection: &Connection,
-        review: &Review,
-    ) -> Option<(zia_model::Timestamp, Vec<Difference>)> {
+    fn since(&self, connection: &Connection, review: &Review) -> Option<Since> {
         let earlier = self.earlier.as_ref()?;
         let same = earlier.iter().find(|earlier| earlier.tenant() == review.tenant());
         let earlier = match (same, &earlier[..]) {
@@ -115,7 +111,7 @@ impl Inputs {
                 return None;
             }
         };
-        Some((earlier.time(), review.since(earlier)))
+        Some(Since { time: earlier.time(), changes: review.since(earlier) })
     }
 }
 
@@ -136,11 +132,16 @@ fn policy(path: &Path, checks: &Checks) -> Result<Policy> {
 }
 
 async fn gather(connection: &Connection, inputs: &Inputs, may_request_report: bool) -> Result<Evidence> {
-    let now = connection.facts.now;
-    let evidence = connection.reader().evidence(now).await?.with_policy(inputs.policy.clone());
-    let evidence = inputs.roster.clone().into_iter().fold(evidence, Evidence::with_roster);
-    if inputs.activity.is_some() || !may_request_report {
-        return Ok(inputs.activity.clone().into_iter().fold(evidence, Evidence::with_activity));
+    let now = connection.identity.now;
+    let mut evidence = connection.reader().evidence(now).await?.with_policy(inputs.policy.clone());
+    if let Some(roster) = &inputs.roster {
+        evidence = evidence.with_roster(roster.clone());
+    }
+    if let Some(activity) = &inputs.activity {
+        return Ok(evidence.with_activity(activity.clone()));
+    }
+    if !may_request_report {
+        return Ok(evidence);
     }
     connection.ui.note(&format!("{REPLACES_REPORT} --no-activity skips this."));
     let can_sign_in = evidence.holders().iter().filter(|holder| holder.kind() != Some(AccountKind::Auditor));

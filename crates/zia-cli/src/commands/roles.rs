@@ -4,38 +4,41 @@ use serde_json::Value;
 use zia_admin::RoleQuery;
 use zia_model::{Intent, Rank, Record, Role, RoleKind, RoleSpec};
 
-use super::{list, never_unchanged, nothing_to_change, show};
+use super::{list, nothing_to_change, show};
 use crate::app::App;
 use crate::args::roles::{Fields, Kind, Roles};
 use crate::change;
 use crate::error::{Exit, Result};
-use crate::output::views;
+use crate::output::records::RoleRow;
 
 pub(super) async fn run(app: &App, command: Roles) -> Result<Exit> {
     match command {
         Roles::List { kind, lite } => list_roles(app, kind.map(RoleKind::from), lite).await,
         Roles::Get { role } => show(app, &Record::Role(app.connect()?.reader().find_role(&role).await?)),
         Roles::Create { role, kind, role_type, fields } => {
-            let spec = kind.map(RoleKind::from).into_iter().fold(spec(&role, fields), RoleSpec::kind);
-            change::single(
-                app,
-                Intent::create_role(role_type.into_iter().fold(spec, RoleSpec::role_type)),
-                false,
-                never_unchanged,
-            )
-            .await
+            let mut spec = spec(&role, fields);
+            if let Some(kind) = kind {
+                spec = spec.kind(kind.into());
+            }
+            if let Some(role_type) = role_type {
+                spec = spec.role_type(role_type);
+            }
+            change::create(app, Intent::create_role(spec)).await
         }
         Roles::Update { name: None, fields, .. } if fields == Fields::default() => {
             Err(nothing_to_change("roles update"))
         }
         Roles::Update { role, name, fields } => {
-            let intent = Intent::update_role(name.into_iter().fold(spec(&role, fields), RoleSpec::rename));
-            change::single(app, intent, false, async |connection| {
+            let mut spec = spec(&role, fields);
+            if let Some(name) = name {
+                spec = spec.rename(name);
+            }
+            change::update(app, Intent::update_role(spec), async |connection| {
                 Ok(Record::Role(connection.reader().find_role(&role).await?))
             })
             .await
         }
-        Roles::Delete { role } => change::single(app, Intent::delete_role(role), true, never_unchanged).await,
+        Roles::Delete { role } => change::remove(app, Intent::delete_role(role)).await,
     }
 }
 
@@ -56,24 +59,28 @@ async fn list_roles(app: &App, kind: Option<RoleKind>, lite: bool) -> Result<Exi
         .auditor(wants(RoleKind::Auditor))
         .partner(wants(RoleKind::Partner))
         .api(wants(RoleKind::Api));
-    list(app, &views::ROLES, async |connection| {
+    list(app, async |connection| {
         let mut roles = match lite {
             true => connection.reader().role_summaries(&query).await?.into_iter().map(Role::from).collect(),
             false => connection.reader().roles(&query).await?,
         };
         roles.retain(|role| wants(role.kind()));
         roles.sort_by_key(|role| std::cmp::Reverse(role.rank()));
-        Ok(roles.iter().map(if lite { views::role_summary } else { views::role }).collect())
+        Ok(roles.iter().map(if lite { RoleRow::of_summary } else { RoleRow::of }).collect())
     })
     .await
 }
 
 fn spec(name: &str, fields: Fields) -> RoleSpec {
-    let mut spec = fields.rank.and_then(Rank::new).into_iter().fold(RoleSpec::new(name), RoleSpec::rank);
-    spec =
-        fields.permissions.into_iter().fold(spec, |spec, (feature, level)| spec.permission(feature, level));
-    fields
-        .settings
-        .into_iter()
-        .fold(spec, |spec, (key, value)| spec.setting(key, value.parse::<Value>().unwrap_or(value.into())))
+    let mut spec = RoleSpec::new(name);
+    if let Some(rank) = fields.rank.and_then(Rank::new) {
+        spec = spec.rank(rank);
+    }
+    for (feature, level) in fields.permissions {
+        spec = spec.permission(feature, level);
+    }
+    for (key, value) in fields.settings {
+        spec = spec.setting(key, value.parse::<Value>().unwrap_or(value.into()));
+    }
+    spec
 }

@@ -1,82 +1,48 @@
-//! `zia export`, `validate`, `plan`, `apply` and `undo`.
+//! `zia validate`, `plan`, `apply` and `undo`.
 
-use std::path::Path;
 use std::rc::Rc;
 
 use jiff::tz::Offset;
-use serde_json::json;
-use zia_admin::roster::{self, RosterFile};
+use serde::Serialize;
+use zia_admin::roster::RosterFile;
 use zia_model::journal::Journal;
 use zia_model::text::{self, counted};
 use zia_model::{Plan, PlanOptions, Problem, Removal, Roster, SavedPlan};
 
-use crate::app::{App, PerTenant};
+use super::inputs;
+use crate::app::App;
 use crate::args::{Format, rosters as args};
-use crate::change::{self, Job, Marker, Terms};
+use crate::change::{self, Purpose, Work};
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
 use crate::files;
-use crate::output::{text as output_text, views};
+use crate::output::documents::ProblemRow;
+use crate::output::text as output_text;
+use crate::tenants::{PerTenant, successes_mut};
 
-/// Under a minute of reading by id, at the service's two a second.
-const EXPORT_READS: usize = 100;
-
-pub(super) async fn export(app: &App, args: &args::Export) -> Result<Exit> {
-    let format = match &args.file {
-        None if app.ui.format == Format::Json => roster::Format::Json,
-        None => roster::Format::Csv,
-        Some(path) => {
-            files::ensure_writable(path)?;
-            let unknown = || {
-                CliError::usage(
-                    format!("the format of {} cannot be told", path.display()),
-                    "End its name in .csv, .tsv, .xlsx, .yaml or .json.",
-                )
-            };
-            roster::Format::of_path(path).ok_or_else(unknown)?
-        }
-    };
-    let connection = app.connect()?;
-    let mut tenant = connection.reader().tenant().await?;
-    let unknown = |tenant: &zia_model::Tenant| {
-        tenant.accounts().iter().filter(|account| account.password_login().is_none()).count()
-    };
-    if args.full || unknown(&tenant) <= EXPORT_READS || !connection.is_live() && !connection.facts.is_replay {
-        tenant = connection.reader().fill_in(tenant, usize::MAX).await?;
-    }
-    app.ui.warn_if_incomplete(tenant.completeness());
-    if unknown(&tenant) > 0 {
-        let message = format!(
-            "password_login is left blank for {}, as the service's list does not show it",
-            counted(unknown(&tenant), "account")
-        );
-        app.ui.warn(&message, (!args.full).then_some("Add --full to read each one by id, at two a second."));
-    }
-    let roster = Roster::export(&tenant);
-    let bytes = roster::to_bytes(&roster, format)?;
-    match &args.file {
-        None => app.ui.print_bytes(&bytes),
-        Some(path) => {
-            files::write(path, &bytes)?;
-            app.ui.note(&format!(
-                "Wrote {} to {}.",
-                counted(roster.admins().len(), "account"),
-                path.display()
-            ));
-        }
-    }
-    Ok(Exit::Done)
+#[derive(Serialize)]
+struct Validation<'a> {
+    file: &'a str,
+    valid: bool,
+    accounts: Option<usize>,
+    problems: Vec<ProblemRow>,
 }
 
 pub(super) fn validate(app: &App, source: &args::Source) -> Exit {
-    let file = RosterFile::load(&source.file, &files::roster_options(&source.file, &source.ignored));
+    let file = RosterFile::load(&source.file, &inputs::roster_options(&source.file, &source.ignored));
     let (problems, name) = (file.validate(), source.file.display().to_string());
-    let roster =
-        file.into_roster().ok().filter(|_| !problems.iter().any(Problem::is_error)).map(|(roster, _)| roster);
+    let roster = match file.into_roster() {
+        Ok((roster, _)) if !problems.iter().any(Problem::is_error) => Some(roster),
+        _ => None,
+    };
     app.ui.problems(&problems, Some(&name));
     if app.ui.format == Format::Json {
-        let problems: Vec<_> = problems.iter().map(views::problem).collect();
-        app.ui.print_json(&json!({ "file": name, "valid": roster.is_some(), "accounts": roster.as_ref().map(|roster| roster.admins().len()), "problems": problems }));
+        app.ui.print_json(&Validation {
+            file: &name,
+            valid: roster.is_some(),
+            accounts: roster.as_ref().map(|roster| roster.admins().len()),
+            problems: problems.iter().map(ProblemRow::of).collect(),
+        });
     } else if let Some(roster) = &roster {
         let roles = Some(roster.roles().len())
             .filter(|roles| *roles > 0)
@@ -103,9 +69,9 @@ impl Wanted {
         let args::Source { file: path, ignored } = &selection.source;
         let bytes = files::read(path)?;
         if !zia_admin::files::decode_text(&bytes).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text)) {
-            return files::usable_roster(
+            return inputs::usable_roster(
                 &app.ui,
-                RosterFile::parse(&bytes, &files::roster_options(path, ignored)),
+                RosterFile::parse(&bytes, &inputs::roster_options(path, ignored)),
                 path,
             )
             .map(Self::Roster);
@@ -121,25 +87,26 @@ impl Wanted {
         Ok(Self::Saved(Box::new(plan), text::digest(&saved)))
     }
 
-    async fn plan(&self, connection: Rc<Connection>, selection: &args::Selection) -> Result<Job> {
+    async fn plan(&self, app: &App, connection: Rc<Connection>, selection: &args::Selection) -> Result<Work> {
+        let (job, plan);
         match self {
             Self::Roster(roster) => {
-                let today = Offset::UTC.to_datetime(connection.facts.now).date();
-                let options = selection
-                    .prune
-                    .map(Removal::from)
-                    .into_iter()
-                    .fold(PlanOptions::new(today), PlanOptions::prune);
-                let plan = connection.reader().plan_roster(roster, &options).await?;
-                Ok(Job::new(connection, limited(plan, &selection.limit)))
+                let mut options = PlanOptions::new(Offset::UTC.to_datetime(connection.identity.now).date());
+                if let Some(how) = selection.prune {
+                    options = options.prune(how.into());
+                }
+                job = app.open_job(
+                    &connection,
+                    &format!("roster {} {:?}", output_text::json(roster), selection.prune),
+                );
+                plan = connection.reader().plan_roster(roster, &options).await?;
             }
             Self::Saved(saved, digest) => {
-                let marker = Marker::new(&connection, &format!("plan {digest}"));
-                let saved = if marker.is_set() { saved.clone().resumed() } else { (**saved).clone() };
-                let plan = connection.reader().plan_saved(&saved).await?;
-                Ok(Job::new(connection, limited(plan, &selection.limit)).with_marker(marker))
+                job = app.open_job(&connection, &format!("plan {digest}"));
+                plan = job.plan_saved(saved).await?;
             }
         }
+        Ok(Work::new(connection, job, limited(plan, &selection.limit)))
     }
 }
 
@@ -154,7 +121,10 @@ impl From<args::Removal> for Removal {
 }
 
 fn limited(plan: Plan, limit: &args::RemovalLimit) -> Plan {
-    limit.max_removals.into_iter().fold(plan, Plan::with_max_removals)
+    match limit.max_removals {
+        Some(count) => plan.with_max_removals(count),
+        None => plan,
+    }
 }
 
 pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
@@ -169,19 +139,20 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
         files::ensure_output(out, &[path])?;
     }
     let wanted = Wanted::load(app, &args.selection)?;
-    let mut tenants = app.on_each(async |connection| wanted.plan(connection, &args.selection).await).await?;
+    let mut tenants =
+        app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
     let mut exits = Vec::new();
-    for job in change::jobs_in(&mut tenants) {
-        job.preview();
-        change::present(app, job, &Terms { prints_plan: true, file: Some(path), ..Terms::default() });
-        if let Some(out) = args.out.as_ref().filter(|_| job.exit() == Exit::Done) {
-            files::write(out, output_text::json(&json!(job.plan.save())).as_bytes())?;
+    for work in successes_mut(&mut tenants) {
+        work.preview();
+        change::show(app, work, Purpose::Preview(path));
+        if let (Some(out), Exit::Done) = (&args.out, work.exit) {
+            files::write(out, output_text::json(&work.plan.save()).as_bytes())?;
             app.ui.note(&format!("Saved. Run it with `zia apply {}`.", out.display()));
         }
-        exits.extend([
-            job.exit(),
-            if args.check && !job.plan.changes().is_empty() { Exit::Drift } else { Exit::Done },
-        ]);
+        exits.push(work.exit);
+        if args.check && !work.plan.changes().is_empty() {
+            exits.push(Exit::Drift);
+        }
     }
     change::print(app, &tenants);
     Ok(Exit::worst(exits.into_iter().chain([app.report_failures(&tenants)])))
@@ -189,32 +160,32 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
 
 pub(super) async fn apply(app: &App, args: args::Apply) -> Result<Exit> {
     let wanted = Wanted::load(app, &args.selection)?;
-    let tenants = app.on_each(async |connection| wanted.plan(connection, &args.selection).await).await?;
-    run(app, tenants, bulk(&args.selection.source.file, args.running)).await
+    let tenants = app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
+    run(app, tenants, Purpose::Apply(&args.selection.source.file), &args.running).await
 }
 
 pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {
-    let journal = Journal::parse(&files::own_text(&files::read(&args.file)?, &args.file)?)
-        .map_err(|problem| CliError::from(problem).in_file(&args.file))?;
+    let text = files::own_text(&files::read(&args.file)?, &args.file)?;
+    let journal = Journal::parse(&text).map_err(|problem| CliError::from(problem).in_file(&args.file))?;
     let connection = app.connect()?;
+    let job = app.open_job(&connection, &format!("undo {text}"));
     let plan = limited(connection.reader().plan_undo(&journal).await?, &args.limit);
-    let tenants = vec![PerTenant { label: None, result: Ok(Job::new(connection, plan)) }];
-    run(app, tenants, Terms { discards_passwords: true, ..bulk(&args.file, args.running) }).await
+    run(
+        app,
+        vec![PerTenant::alone(Work::new(connection, job, plan))],
+        Purpose::Undo(&args.file),
+        &args.running,
+    )
+    .await
 }
 
-fn bulk(file: &Path, running: args::Running) -> Terms<'_> {
-    Terms {
-        asks: true,
-        is_bulk: true,
-        prints_plan: true,
-        discards_passwords: false,
-        running,
-        file: Some(file),
-    }
-}
-
-async fn run(app: &App, mut tenants: Vec<PerTenant<Job>>, terms: Terms<'_>) -> Result<Exit> {
-    let exit = change::carry_out(app, &mut tenants, &terms).await?;
+async fn run(
+    app: &App,
+    mut tenants: Vec<PerTenant<Work>>,
+    purpose: Purpose<'_>,
+    running: &args::Running,
+) -> Result<Exit> {
+    let exit = change::run(app, &mut tenants, purpose, running).await?;
     change::print(app, &tenants);
     Ok(exit)
 }

@@ -7,15 +7,15 @@ use zia_sim::{OmittedFields, Options, Server, Sim, credentials};
 
 use crate::app::App;
 use crate::args::{Format, sim as args};
+use crate::environment;
+use crate::environment::variable;
 use crate::error::{CliError, Exit, Result};
-use crate::files;
-use crate::settings::variable;
 
 pub(super) async fn run(app: &App, command: args::Sim) -> Result<Exit> {
     match command {
         args::Sim::Serve(args) => serve(app, args).await,
         args::Sim::Reset => {
-            let path = files::demo_state()?;
+            let path = environment::demo_state()?;
             if !app.global.dry_run {
                 Sim::reset(&path).map_err(|error| CliError::unwritable(&path, error))?;
             }
@@ -36,12 +36,15 @@ async fn serve(app: &App, args: args::Serve) -> Result<Exit> {
             "Name another file, or start afresh with `zia sim reset`.",
         )
     };
-    let state = args.state.clone().or_else(|| variable("ZIA_DEMO_STATE").map(PathBuf::from));
-    let state =
-        state.map_or_else(|| app.global.demo.then(files::demo_state).transpose(), |path| Ok(Some(path)))?;
-    let sim =
-        state.map_or_else(|| Ok(Sim::demo()), Sim::open).map_err(unusable)?.with_options(options(&args));
-    args.accounts.map(|total| sim.grow_to(total.into())).transpose().map_err(unusable)?;
+    let sim = match args.state.clone().or_else(|| variable("ZIA_DEMO_STATE").map(PathBuf::from)) {
+        Some(path) => Sim::open(path),
+        None if app.global.demo => Sim::open(environment::demo_state()?),
+        None => Ok(Sim::demo()),
+    };
+    let sim = sim.map_err(unusable)?.with_options(options(&args));
+    if let Some(total) = args.accounts {
+        sim.grow_to(total.into()).map_err(unusable)?;
+    }
 
     let stopped = |error| {
         CliError::new(
@@ -77,12 +80,16 @@ fn options(args: &args::Serve) -> Options {
         })
         .with_status_ids(!args.no_status_id)
         .with_token_lifetime(Duration::from_secs(args.token_lifetime.into()));
-    options = args.page_cap.into_iter().fold(options, Options::with_page_cap);
-    options = args
-        .random_faults
-        .into_iter()
-        .fold(options, |options, percent| options.with_random_faults(args.seed, f64::from(percent) / 100.0));
-    args.faults.iter().cloned().fold(options, Options::with_fault)
+    if let Some(rows) = args.page_cap {
+        options = options.with_page_cap(rows);
+    }
+    if let Some(percent) = args.random_faults {
+        options = options.with_random_faults(args.seed, f64::from(percent) / 100.0);
+    }
+    for fault in &args.faults {
+        options = options.with_fault(fault.clone());
+    }
+    options
 }
 
 /// Both sets are given, so that nothing left over from a real tenant is sent to the simulator or used instead of it.

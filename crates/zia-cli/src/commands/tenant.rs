@@ -1,7 +1,8 @@
 //! `zia status`, `activate`, `whoami` and `password-expiry`.
 
-use serde_json::{Value, json};
-use zia_model::{Intent, Record, Role};
+use serde::Serialize;
+use zia_admin::Activation;
+use zia_model::{ActivationStatus, Intent, Record, Role};
 
 use super::show;
 use crate::app::App;
@@ -9,10 +10,26 @@ use crate::args::directory::PasswordExpiry;
 use crate::change;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
-use crate::output::views;
+use crate::output::records::AccountRow;
+
+#[derive(Serialize)]
+struct Status {
+    status: ActivationStatus,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    activation: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Whoami<'a> {
+    #[serde(flatten)]
+    account: AccountRow,
+    manages_admins: Option<bool>,
+    tenant: &'a str,
+    sign_in: &'a str,
+}
 
 pub(super) async fn status(app: &App) -> Result<Exit> {
-    app.ui.show(&json!({ "status": app.connect()?.reader().status().await? }));
+    app.ui.show(&Status { status: app.connect()?.reader().status().await?, activation: None });
     Ok(Exit::Done)
 }
 
@@ -27,11 +44,11 @@ pub(super) async fn activate(app: &App) -> Result<Exit> {
     app.begin_writing();
     let activation = connection.client.activate().await?;
     let status = match activation {
-        zia_admin::Activation::Active => "ACTIVE",
-        zia_admin::Activation::InProgress => "INPROGRESS",
-        _ => "PENDING",
+        Activation::Active => ActivationStatus::Active,
+        Activation::InProgress => ActivationStatus::InProgress,
+        _ => ActivationStatus::Pending,
     };
-    app.ui.show(&json!({ "status": status, "activation": activation.as_str() }));
+    app.ui.show(&Status { status, activation: Some(activation.as_str()) });
     Ok(change::activation(&app.ui, &activation))
 }
 
@@ -39,15 +56,15 @@ pub(super) async fn whoami(app: &App) -> Result<Exit> {
     let connection = app.connect()?;
     let tenant = connection.reader().tenant().await?;
     let caller = tenant.caller();
-    let mut record = caller
-        .account()
-        .map_or_else(|| views::ACCOUNTS.keys.iter().map(|key| (*key, Value::Null)).collect(), views::account);
-    record["login"] = caller.login().into();
-    record["rank"] = json!(caller.rank());
-    record["manages_admins"] = caller.role().and_then(Role::manages_admins).into();
-    record["tenant"] = tenant.name().into();
-    record["sign_in"] = connection.facts.sign_in.as_str().into();
-    app.ui.show(&record);
+    let mut account = caller.account().map(AccountRow::of).unwrap_or_default();
+    account.login = caller.login().map(str::to_owned);
+    account.rank = caller.rank();
+    app.ui.show(&Whoami {
+        account,
+        manages_admins: caller.role().and_then(Role::manages_admins),
+        tenant: tenant.name(),
+        sign_in: &connection.identity.sign_in,
+    });
     if caller.rank().is_none() {
         app.ui.note("The service does not say what rank this caller has, as is usual for an OAuth client.");
     }
@@ -61,7 +78,7 @@ pub(super) async fn password_expiry(app: &App, command: PasswordExpiry) -> Resul
     match command {
         PasswordExpiry::Get => show(app, &read(&*app.connect()?).await?),
         PasswordExpiry::Set { enabled, days } => {
-            change::single(app, Intent::set_password_expiry(enabled, days), false, read).await
+            change::update(app, Intent::set_password_expiry(enabled, days), read).await
         }
     }
 }

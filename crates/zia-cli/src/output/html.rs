@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use askama::Template;
-use serde_json::Value;
-use zia_model::review::{CheckStatus, Finding, Review, ReviewedRole, Severity};
-use zia_model::{Rank, RoleKind};
+use zia_model::review::{CheckStatus, Finding, Holder, Review, ReviewedRole, Severity};
+use zia_model::{AccountKind, Rank, RoleKind};
 
-use super::review::{Reviewed, account_rows, by_check, minute, sign_in_cell, subject_of};
-use super::text::{plain, printable};
-use super::views::{scope_cell, status_cell};
-use crate::app::PerTenant;
+use super::Cell;
+use super::records::{scope_cell, status};
+use super::review::{Reviewed, account_lines, by_check, minute, sign_in, subject_of};
+use super::text::printable;
+use crate::tenants::{PerTenant, successes};
 
 /// As many columns as a printed page holds.
 const ROLES_PER_MATRIX: usize = 12;
@@ -31,7 +31,7 @@ struct Section<'a> {
     groups: Vec<(&'a Finding, &'a [Finding])>,
     bars: Vec<Bar>,
     matrices: Vec<Matrix<'a>>,
-    accounts: Vec<Vec<Cell>>,
+    accounts: Vec<Vec<SortedCell>>,
 }
 
 struct Bar {
@@ -49,17 +49,14 @@ struct Matrix<'a> {
     rows: Vec<(String, Vec<(&'static str, &'a str)>)>,
 }
 
-struct Cell {
+struct SortedCell {
     text: String,
     /// What sorting goes by, where the text would mislead.
     order: String,
 }
 
 pub(crate) fn page(tenants: &[PerTenant<Reviewed>]) -> askama::Result<String> {
-    let sections: Vec<_> = tenants
-        .iter()
-        .filter_map(|tenant| Some(section(tenant.label.as_deref(), tenant.result.as_ref().ok()?)))
-        .collect();
+    let sections: Vec<_> = successes(tenants).map(|(label, reviewed)| section(label, reviewed)).collect();
     let failures = tenants
         .iter()
         .filter_map(|tenant| Some((tenant.label.as_deref()?, tenant.result.as_ref().err()?.message.as_str())))
@@ -103,7 +100,10 @@ fn section<'a>(label: Option<&str>, reviewed: &'a Reviewed) -> Section<'a> {
         groups: by_check(review.findings()).collect(),
         bars: bars(review),
         matrices: matrices(review),
-        accounts: account_rows(review).iter().map(|row| cells(row, review)).collect(),
+        accounts: account_lines(review)
+            .iter()
+            .filter_map(|line| Some(cells(line.holder?, &line.findings, review)))
+            .collect(),
         review,
         reviewed,
     }
@@ -115,7 +115,11 @@ fn bars(review: &Review) -> Vec<Bar> {
         let count = counts
             .entry((std::cmp::Reverse(holder.rank()), holder.role().unwrap_or("Role unknown")))
             .or_default();
-        *if holder.may_be_enabled() { &mut count.0 } else { &mut count.1 } += 1;
+        if holder.may_be_enabled() {
+            count.0 += 1;
+        } else {
+            count.1 += 1;
+        }
     }
     let scale = counts.values().map(|(enabled, disabled)| enabled + disabled).max().unwrap_or(1);
     let bar = |((rank, role), (enabled, disabled)): ((std::cmp::Reverse<Option<Rank>>, &str), _)| Bar {
@@ -154,30 +158,36 @@ fn level<'a>(role: &'a ReviewedRole, feature: &str) -> (&'static str, &'a str) {
     }
 }
 
-fn cells(row: &Value, review: &Review) -> Vec<Cell> {
-    let or_unknown = |text: String| if text == "-" { "unknown".to_owned() } else { text };
-    let text = |text: String| Cell { order: String::new(), text };
-    let number = |key: &str, absent: &str| Cell {
-        text: row[key].as_i64().map_or(absent.to_owned(), |number| number.to_string()),
-        order: row[key].as_i64().unwrap_or(i64::from(i32::MAX)).to_string(),
+fn cells(holder: &Holder, findings: &[String], review: &Review) -> Vec<SortedCell> {
+    let text = |text: &str| SortedCell { text: text.to_owned(), order: String::new() };
+    let known = |value: Option<&str>| text(value.unwrap_or("unknown"));
+    let number = |value: Option<i64>, does_apply: bool| SortedCell {
+        text: value
+            .map_or(if does_apply { "unknown" } else { "–" }.to_owned(), |number| number.to_string()),
+        order: value.unwrap_or(i64::from(i32::MAX)).to_string(),
     };
-    let is_auditor = row["kind"] == "auditor";
-    let last_activity = match (row["last_activity"].as_str(), review.activity_from()) {
-        (Some(day), _) => text(day.to_owned()),
-        (None, Some(from)) => Cell { text: format!("none since {from}"), order: "0".to_owned() },
-        (None, None) => text("unknown".to_owned()),
+    let is_auditor = holder.kind() == Some(AccountKind::Auditor);
+    let scope = match scope_cell(holder.scope_type(), holder.scope()) {
+        _ if is_auditor => text("–"),
+        Cell::Unknown => known(None),
+        scope => text(&scope.shown()),
+    };
+    let last_activity = match (holder.last_activity(), review.activity_from()) {
+        (Some(day), _) => text(&day.to_string()),
+        (None, Some(from)) => SortedCell { text: format!("none since {from}"), order: "0".to_owned() },
+        (None, None) => known(None),
     };
     vec![
-        text(plain(&row["login"])),
-        text(or_unknown(plain(&row["name"]))),
-        text(or_unknown(plain(&row["kind"]))),
-        text(or_unknown(plain(&row["role"]))),
-        number("rank", if is_auditor { "–" } else { "unknown" }),
-        text(if is_auditor { "–".to_owned() } else { or_unknown(scope_cell(row)) }),
-        text(status_cell(row)),
-        text(sign_in_cell(row)),
-        number("password_age_days", if row["password_login"] == false { "–" } else { "unknown" }),
+        text(holder.login()),
+        known(holder.name()),
+        known(holder.kind().map(AccountKind::as_str)),
+        known(holder.role()),
+        number(holder.rank().map(|rank| rank.number().into()), !is_auditor),
+        scope,
+        text(status(holder.disabled())),
+        text(sign_in(holder)),
+        number(holder.password_age_days(), holder.password_login() != Some(false)),
         last_activity,
-        text(plain(&row["findings"])),
+        text(&findings.join("; ")),
     ]
 }

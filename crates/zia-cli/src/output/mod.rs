@@ -1,21 +1,23 @@
 //! The terminal. Results go to standard output, and everything else to standard error.
 
+pub(crate) mod documents;
 pub(crate) mod html;
 pub(crate) mod plan;
+pub(crate) mod records;
 pub(crate) mod review;
+mod row;
 mod table;
 pub(crate) mod text;
-pub(crate) mod views;
 pub(crate) mod workbook;
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex};
 
 use anstyle::{AnsiColor, Style};
-use serde_json::Value;
+use serde::Serialize;
 use zia_model::{Completeness, Level, Problem};
 
-pub(crate) use table::{Column, View};
+pub(crate) use row::{Cell, Column, Labelled, Row, labelled};
 
 use crate::args::Format;
 use crate::error::{CliError, Exit};
@@ -72,23 +74,23 @@ impl Ui {
         self.emit(io::stdout().lock(), bytes);
     }
 
-    pub(crate) fn print_json(&self, value: &Value) {
+    pub(crate) fn print_json(&self, value: &impl Serialize) {
         self.print_bytes(text::json(value).as_bytes());
     }
 
     /// Prints rows in the chosen format.
-    pub(crate) fn list(&self, view: &View, rows: Vec<Value>) {
+    pub(crate) fn list<T: Row>(&self, rows: &[Labelled<T>]) {
         match self.format {
-            Format::Json => self.print_json(&Value::Array(rows)),
-            Format::Csv => self.print_bytes(view.csv(&rows).as_bytes()),
-            Format::Markdown => self.print(&view.markdown(&rows)),
+            Format::Json => self.print_json(&rows),
+            Format::Csv => self.print_bytes(table::csv(rows).as_bytes()),
+            Format::Markdown => self.print(&table::as_markdown(rows)),
             Format::Table if rows.is_empty() => self.note("Nothing to list."),
-            Format::Table => self.print(&view.table(&rows, self.width())),
+            Format::Table => self.print(&table::for_terminal(rows, self.width())),
         }
     }
 
     /// Prints one record in the chosen format.
-    pub(crate) fn show(&self, record: &Value) {
+    pub(crate) fn show(&self, record: &impl Serialize) {
         match self.format {
             Format::Json => self.print_json(record),
             Format::Csv => self.print_bytes(table::csv_of_record(record).as_bytes()),
@@ -138,7 +140,9 @@ impl Ui {
     pub(crate) fn fail(&self, error: &CliError) -> Exit {
         if error.problems.is_empty() {
             self.message("error: ", RED, &error.message, None);
-            error.details.iter().for_each(|line| self.aside(&format!("{}\n", printable(line))));
+            for line in &error.details {
+                self.aside(&format!("{}\n", printable(line)));
+            }
             self.hint(Some(&error.hint));
         }
         self.problems(&error.problems, error.file.as_deref());
@@ -175,12 +179,12 @@ impl Ui {
     /// On a terminal one line is rewritten. In a log each step gets its own.
     pub(crate) fn progress(&self, text: &str) {
         let line = printable(&self.labelled(text));
-        match width_of(io::stderr()).filter(|_| io::stderr().is_terminal()) {
-            Some(width) => {
+        match width_of(io::stderr()) {
+            Some(width) if io::stderr().is_terminal() => {
                 self.aside(&line.chars().take(width.saturating_sub(1)).collect::<String>());
                 self.with_state(|state| state.has_progress_line = true);
             }
-            None => self.aside(&format!("{line}\n")),
+            _ => self.aside(&format!("{line}\n")),
         }
     }
 
@@ -232,7 +236,7 @@ impl Ui {
 }
 
 fn width_of(stream: impl IsTerminal) -> Option<usize> {
-    let stated = crate::settings::variable("COLUMNS").and_then(|columns| columns.parse::<u16>().ok());
+    let stated = crate::environment::variable("COLUMNS").and_then(|columns| columns.parse::<u16>().ok());
     let measured =
         || stream.is_terminal().then(|| terminal_size::terminal_size().map_or(80, |(width, _)| width.0));
     stated.or_else(measured).map(|width| usize::from(width).max(20))

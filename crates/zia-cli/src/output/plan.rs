@@ -1,84 +1,18 @@
-//! Plans and their results: as JSON, as a diff for people, and as Markdown.
+//! A plan for people: as a diff, and as Markdown.
 
 use std::fmt::Write;
 use std::time::Duration;
 
 use anstyle::Style;
-use serde_json::{Value, json};
-use zia_admin::{Estimate, Outcome};
+use serde_json::Value;
+use zia_admin::Estimate;
 use zia_model::text::counted;
-use zia_model::{Action, Change, FieldChange, Gap, Plan, Problem, Target};
+use zia_model::{Action, Change, FieldChange, Plan, Problem, Target};
 
-use super::text::{markdown, plain, printable, wrapped};
-use super::{BOLD, Column, GREEN, RED, View, YELLOW, views};
+use super::text::{markdown, printable, wrapped};
+use super::{BOLD, Cell, GREEN, RED, YELLOW};
 
 const UNMENTIONED_SHOWN: usize = 50;
-
-pub(crate) fn change_json(plan: &Plan, change: &Change) -> Value {
-    let mut row = json!({ "action": change.action(), "target": change.target().as_str() });
-    match change.target() {
-        Target::Account | Target::User => row["login"] = change.subject().into(),
-        Target::Role => {
-            row["role"] = change.subject().into();
-            row["holders"] =
-                change.role_after().or(change.role_before()).map(|role| plan.holders(role)).into();
-        }
-        _ => {}
-    }
-    row["fields"] = json!(change.fields());
-    row["provisions_user"] = change.new_user().is_some().into();
-    row["gains"] = plan.gains(change).into();
-    row["irreversible"] = change.irreversible().into();
-    row
-}
-
-pub(crate) fn outcome_json(plan: &Plan, outcome: &Outcome) -> Value {
-    let mut row = change_json(plan, outcome.change());
-    row["result"] = outcome.status().as_str().into();
-    row["effect"] = json!(outcome.effect());
-    row["error"] = outcome.error().map(ToString::to_string).into();
-    row
-}
-
-pub(crate) fn plan_json(plan: &Plan, problems: &[Problem]) -> Value {
-    let completeness = plan.tenant().completeness();
-    json!({
-        "tenant": plan.tenant().name(),
-        "complete": completeness.is_complete(),
-        "incomplete_because": completeness.gaps().iter().map(Gap::to_string).collect::<Vec<_>>(),
-        "changes": plan.changes().iter().map(|change| change_json(plan, change)).collect::<Vec<_>>(),
-        "unmentioned": plan.unmentioned(),
-        "unverified": plan.unverified(),
-        "problems": problems.iter().map(views::problem).collect::<Vec<_>>(),
-        "estimate_seconds": Estimate::of(plan).duration().as_secs_f64().ceil() as u64,
-    })
-}
-
-/// For CSV, whose cells cannot nest.
-pub(crate) fn with_fields_in_words(mut row: Value) -> Value {
-    for field in row["fields"].as_array_mut().into_iter().flatten() {
-        let [name, before, after] = ["field", "before", "after"].map(|key| plain(&field[key]));
-        *field = format!("{name}: {before} -> {after}").into();
-    }
-    row
-}
-
-fn subject_cell(row: &Value) -> String {
-    match (row["login"].as_str(), row["role"].as_str()) {
-        (Some(login), _) => login.to_owned(),
-        (_, Some(role)) => format!("role {role}"),
-        _ => plain(&row["target"]),
-    }
-}
-
-pub(crate) const CHANGES: View = View {
-    keys: &["action", "target", "login", "role", "fields", "gains", "irreversible", "result", "error"],
-    columns: &[
-        Column::new("RESULT", |row| plain(&row["result"])),
-        Column::new("ACTION", |row| plain(&row["action"])),
-        Column::new("WHAT", subject_cell),
-    ],
-};
 
 pub(crate) fn title(change: &Change) -> String {
     let noun = match (change.target(), change.account_before().or(change.account_after())) {
@@ -93,7 +27,7 @@ fn field_text(action: Action, field: &FieldChange) -> String {
     let show = |value: &Value| match value {
         Value::Null => "(unknown)".to_owned(),
         Value::String(text) if text.is_empty() => "(none)".to_owned(),
-        other => plain(other),
+        other => Cell::from(other).shown(),
     };
     match action {
         Action::Update if field.field() != "password" => {
@@ -114,7 +48,9 @@ fn detail_lines(change: &Change) -> Vec<String> {
         .filter(is_news)
         .map(|field| field_text(change.action(), &field))
         .collect();
-    lines.extend(change.new_user().map(|_| "its user is provisioned first".to_owned()));
+    if change.new_user().is_some() {
+        lines.push("its user is provisioned first".to_owned());
+    }
     lines
 }
 
@@ -173,12 +109,20 @@ pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> St
         };
         line(Style::new(), 0, "");
         line(style, 0, &format!("{sign} {}", title(change)));
-        detail_lines(change).iter().for_each(|detail| line(Style::new(), 4, detail));
-        plan.gains(change).iter().for_each(|gain| line(YELLOW, 4, &format!("! gains privilege: {gain}")));
-        change.irreversible().iter().for_each(|loss| line(RED, 4, &format!("! cannot be undone: {loss}")));
+        for detail in detail_lines(change) {
+            line(Style::new(), 4, &detail);
+        }
+        for gain in plan.gains(change) {
+            line(YELLOW, 4, &format!("! gains privilege: {gain}"));
+        }
+        for loss in change.irreversible() {
+            line(RED, 4, &format!("! cannot be undone: {loss}"));
+        }
     }
     line(Style::new(), 0, "");
-    unmentioned(plan).iter().for_each(|note| line(Style::new(), 0, note));
+    if let Some(note) = unmentioned(plan) {
+        line(Style::new(), 0, &note);
+    }
     line(BOLD, 0, &summary(plan));
     text
 }

@@ -2,112 +2,167 @@
 
 use std::collections::HashMap;
 
-use serde_json::{Value, json};
-use zia_model::Timestamp;
-use zia_model::review::{CheckStatus, Difference, Finding, Review};
+use serde::Serialize;
+use zia_model::review::{CheckStatus, Difference, Finding, Holder, Review};
 use zia_model::text::counted;
+use zia_model::{AccountKind, ScopeType, Timestamp};
 
-use super::text::{markdown, plain, printable, wrapped};
-use super::views::{of_tenant, scope_cell, status_cell};
-use super::{BOLD, Column, Ui, View};
-use crate::app::PerTenant;
+use super::documents::TenantPart;
+use super::records::{scope_cell, status};
+use super::text::{markdown, printable, wrapped};
+use super::{BOLD, Cell, Column, Labelled, Row, Ui, labelled};
 use crate::args::Format;
+use crate::tenants::{PerTenant, successes};
 
+#[derive(Serialize)]
 pub(crate) struct Reviewed {
+    #[serde(flatten)]
     pub(crate) review: Review,
-    /// The earlier review's time, and what differs from it.
-    pub(crate) since: Option<(Timestamp, Vec<Difference>)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) since: Option<Since>,
 }
 
-pub(super) fn sign_in_cell(row: &Value) -> String {
-    row["password_login"]
-        .as_bool()
-        .map_or("unknown", |password| if password { "password" } else { "SSO" })
-        .to_owned()
+/// An earlier review's time, and what differs from it.
+#[derive(Serialize)]
+pub(crate) struct Since {
+    pub(crate) time: Timestamp,
+    pub(crate) changes: Vec<Difference>,
 }
 
-/// One row for each account, for a reviewer to decide on.
-pub(super) const WORKSHEET: View = View {
-    keys: &[
-        "login",
-        "name",
-        "email",
-        "kind",
-        "role",
-        "rank",
-        "scope_type",
-        "scope",
-        "disabled",
-        "password_login",
-        "password_age_days",
-        "last_activity",
-        "findings",
-        "complete",
-        "decision",
-        "reviewer",
-    ],
-    columns: &[
-        Column::new("LOGIN", |row| plain(&row["login"])),
-        Column::new("KIND", |row| plain(&row["kind"])).spare(5),
-        Column::new("ROLE", |row| plain(&row["role"])).wrapping(),
-        Column::new("RANK", |row| plain(&row["rank"])).spare(2),
-        Column::new("SCOPE", scope_cell).spare(3).wrapping(),
-        Column::new(
-            "SIGN-IN",
-            |row| if row["disabled"] == true { status_cell(row) } else { sign_in_cell(row) },
-        ),
-        Column::new("PW DAYS", |row| plain(&row["password_age_days"])).spare(4),
-        Column::new("ACTIVE", |row| plain(&row["last_activity"])).spare(1),
-    ],
-};
+/// Several tenants' reviews.
+#[derive(Serialize)]
+struct Reviews<'a> {
+    complete: bool,
+    accounts: Vec<Labelled<&'a Holder>>,
+    findings: Vec<Labelled<&'a Finding>>,
+    tenants: Vec<TenantPart<&'a Reviewed>>,
+}
 
-pub(super) const FINDINGS: View = View {
-    keys: &[
-        "severity", "check", "login", "role", "detail", "reason", "remedy", "waiver", "decision", "reviewer",
-    ],
-    columns: &[],
-};
+/// A line for a reviewer to decide on: an account, or in CSV a finding that is about none.
+#[derive(Serialize)]
+pub(super) struct Line<'a> {
+    pub(super) holder: Option<&'a Holder>,
+    role: Option<&'a str>,
+    pub(super) findings: Vec<String>,
+    complete: bool,
+}
 
-const SINCE: View = View {
-    keys: &["change", "login", "detail"],
-    columns: &[
-        Column::new("CHANGE", |row| plain(&row["change"])),
-        Column::new("LOGIN", |row| plain(&row["login"])),
-        Column::new("DETAIL", |row| plain(&row["detail"])).wrapping(),
-    ],
-};
+impl Line<'_> {
+    fn of_holder(&self, cell: fn(&Holder) -> Cell) -> Cell {
+        self.holder.map_or(Cell::Unknown, cell)
+    }
+}
 
-pub(super) fn account_rows(review: &Review) -> Vec<Value> {
+impl Row for Line<'_> {
+    fn columns() -> Vec<Column<Self>> {
+        vec![
+            Column::new("LOGIN", |row| row.of_holder(|holder| holder.login().into())),
+            Column::new("KIND", |row: &Self| {
+                row.of_holder(|holder| holder.kind().map(AccountKind::as_str).into())
+            })
+            .spare(5),
+            Column::new("ROLE", |row: &Self| row.role.into()).wrapping(),
+            Column::new("RANK", |row: &Self| row.of_holder(|holder| holder.rank().into())).spare(2),
+            Column::new("SCOPE", |row: &Self| {
+                row.of_holder(|holder| scope_cell(holder.scope_type(), holder.scope()))
+            })
+            .spare(3)
+            .wrapping(),
+            Column::new("SIGN-IN", |row| {
+                row.of_holder(|holder| {
+                    if holder.may_be_enabled() { sign_in(holder) } else { status(holder.disabled()) }.into()
+                })
+            }),
+            Column::new("PW DAYS", |row: &Self| row.of_holder(|holder| holder.password_age_days().into()))
+                .spare(4),
+            Column::new("ACTIVE", |row: &Self| row.of_holder(last_activity)).spare(1),
+        ]
+    }
+
+    fn fields() -> Vec<Column<Self>> {
+        vec![
+            Column::new("login", |row| row.of_holder(|holder| holder.login().into())),
+            Column::new("name", |row| row.of_holder(|holder| holder.name().into())),
+            Column::new("email", |row| row.of_holder(|holder| holder.email().into())),
+            Column::new("kind", |row| row.of_holder(|holder| holder.kind().map(AccountKind::as_str).into())),
+            Column::new("role", |row| row.role.into()),
+            Column::new("rank", |row| row.of_holder(|holder| holder.rank().into())),
+            Column::new("scope_type", |row| {
+                row.of_holder(|holder| holder.scope_type().map(ScopeType::as_str).into())
+            }),
+            Column::new("scope", |row| row.of_holder(|holder| holder.scope().map(Cell::list).into())),
+            Column::new("disabled", |row| row.of_holder(|holder| holder.disabled().into())),
+            Column::new("password_login", |row| row.of_holder(|holder| holder.password_login().into())),
+            Column::new("password_age_days", |row| row.of_holder(|holder| holder.password_age_days().into())),
+            Column::new("last_activity", |row| row.of_holder(last_activity)),
+            Column::new("findings", |row| Cell::list(&row.findings)),
+            Column::new("complete", |row| row.complete.into()),
+            Column::new("decision", |_| Cell::Unknown),
+            Column::new("reviewer", |_| Cell::Unknown),
+        ]
+    }
+}
+
+impl Row for &Difference {
+    fn columns() -> Vec<Column<Self>> {
+        vec![
+            Column::new("CHANGE", |row| row.change().as_str().into()),
+            Column::new("LOGIN", |row| row.login().into()),
+            Column::new("DETAIL", |row: &Self| row.detail().into()).wrapping(),
+        ]
+    }
+
+    fn fields() -> Vec<Column<Self>> {
+        vec![
+            Column::new("change", |row| row.change().as_str().into()),
+            Column::new("login", |row| row.login().into()),
+            Column::new("detail", |row| row.detail().into()),
+        ]
+    }
+}
+
+fn last_activity(holder: &Holder) -> Cell {
+    holder.last_activity().map(|day| day.to_string()).into()
+}
+
+pub(super) fn sign_in(holder: &Holder) -> &'static str {
+    match holder.password_login() {
+        Some(true) => "password",
+        Some(false) => "SSO",
+        None => "unknown",
+    }
+}
+
+pub(super) fn account_lines(review: &Review) -> Vec<Line<'_>> {
     let mut checks: HashMap<_, Vec<_>> = HashMap::new();
-    review
-        .findings()
-        .iter()
-        .for_each(|finding| checks.entry(finding.login()).or_default().push(finding.check()));
-    let row = |holder: &zia_model::review::Holder| {
-        let mut row = json!(holder);
-        row["findings"] = json!(checks.get(&Some(holder.login())).map_or(&[][..], Vec::as_slice));
-        row["complete"] = review.is_complete().into();
-        row
-    };
-    review.accounts().iter().map(row).collect()
+    for finding in review.findings() {
+        checks.entry(finding.login()).or_default().push(finding.check().to_owned());
+    }
+    let lines = review.accounts().iter().map(|holder| Line {
+        holder: Some(holder),
+        role: holder.role(),
+        findings: checks.get(&Some(holder.login())).cloned().unwrap_or_default(),
+        complete: review.is_complete(),
+    });
+    lines.collect()
+}
+
+fn all_lines(review: &Review) -> Vec<Line<'_>> {
+    let others = review.findings().iter().filter(|finding| finding.login().is_none()).map(|finding| Line {
+        holder: None,
+        role: finding.role(),
+        findings: vec![format!("{}: {}", finding.check(), finding.detail())],
+        complete: review.is_complete(),
+    });
+    account_lines(review).into_iter().chain(others).collect()
 }
 
 /// The rows of every tenant that could be reviewed.
-pub(super) fn gathered(
-    tenants: &[PerTenant<Reviewed>],
-    rows_of: impl Fn(&Review) -> Vec<Value>,
-) -> Vec<Value> {
-    let reviewed =
-        tenants.iter().filter_map(|tenant| Some((tenant.label.as_deref(), tenant.result.as_ref().ok()?)));
-    reviewed
-        .flat_map(|(label, reviewed)| {
-            rows_of(&reviewed.review).into_iter().map(move |row| of_tenant(label, row))
-        })
-        .collect()
-}
-
-pub(super) fn as_rows<T: serde::Serialize>(items: &[T]) -> Vec<Value> {
-    items.iter().map(|item| json!(item)).collect()
+pub(super) fn gathered<'a, Rows: IntoIterator>(
+    tenants: &'a [PerTenant<Reviewed>],
+    rows_of: impl Fn(&'a Review) -> Rows,
+) -> Vec<Labelled<Rows::Item>> {
+    successes(tenants).flat_map(|(label, reviewed)| labelled(label, rows_of(&reviewed.review))).collect()
 }
 
 /// Findings of one check stand together, so its reason and remedy need be given only once.
@@ -128,47 +183,23 @@ pub(super) fn minute(time: Timestamp) -> String {
 }
 
 pub(crate) fn print(ui: &Ui, tenants: &[PerTenant<Reviewed>]) {
-    match ui.format {
-        Format::Json => ui.print_json(&document(tenants)),
-        Format::Csv => {
-            let with_other_findings = |review: &Review| {
-                let others = review.findings().iter().filter(|finding| finding.login().is_none());
-                let row = |finding: &Finding| json!({ "role": finding.role(), "findings": format!("{}: {}", finding.check(), finding.detail()), "complete": review.is_complete() });
-                account_rows(review).into_iter().chain(others.map(row)).collect()
-            };
-            ui.list(&WORKSHEET, gathered(tenants, with_other_findings));
-        }
-        Format::Table | Format::Markdown => {
-            tenants.iter().for_each(|tenant| {
-                tenant.result.iter().for_each(|reviewed| Text(ui).review(tenant.label.as_deref(), reviewed))
-            });
+    match (ui.format, tenants) {
+        (Format::Json, [PerTenant { label: None, result: Ok(reviewed) }]) => ui.print_json(reviewed),
+        (Format::Json, _) => ui.print_json(&Reviews {
+            complete: tenants
+                .iter()
+                .all(|tenant| tenant.result.as_ref().is_ok_and(|it| it.review.is_complete())),
+            accounts: gathered(tenants, Review::accounts),
+            findings: gathered(tenants, Review::findings),
+            tenants: tenants.iter().map(|tenant| TenantPart::of(tenant, |reviewed| reviewed)).collect(),
+        }),
+        (Format::Csv, _) => ui.list(&gathered(tenants, all_lines)),
+        (Format::Table | Format::Markdown, _) => {
+            for (label, reviewed) in successes(tenants) {
+                Text(ui).review(label, reviewed);
+            }
         }
     }
-}
-
-fn document(tenants: &[PerTenant<Reviewed>]) -> Value {
-    let of_one = |reviewed: &Reviewed| {
-        let mut document = json!(reviewed.review);
-        if let Some((time, changes)) = &reviewed.since {
-            document["since"] = json!({ "time": time, "changes": changes });
-        }
-        document
-    };
-    if let [PerTenant { label: None, result: Ok(reviewed) }] = tenants {
-        return of_one(reviewed);
-    }
-    let part = |tenant: &PerTenant<Reviewed>| {
-        let mut part = tenant.result.as_ref().map_or_else(|error| json!({ "error": error.message }), of_one);
-        part["profile"] = tenant.label.clone().into();
-        part
-    };
-    let parts: Vec<_> = tenants.iter().map(part).collect();
-    json!({
-        "complete": parts.iter().all(|part| part["complete"] == true),
-        "accounts": gathered(tenants, |review| as_rows(review.accounts())),
-        "findings": gathered(tenants, |review| as_rows(review.findings())),
-        "tenants": parts,
-    })
 }
 
 /// Prose for a terminal or for Markdown.
@@ -206,12 +237,16 @@ impl Text<'_> {
                 format!("The list of accounts is INCOMPLETE: {}.", review.incomplete_because().join("; "))
             }
         });
-        review.notes().iter().for_each(|note| self.item(note));
+        for note in review.notes() {
+            self.item(note);
+        }
         self.heading(&counted(review.accounts().len(), "account"));
-        self.0.list(&WORKSHEET, account_rows(review));
-        if let Some((time, changes)) = since {
+        self.0.list(&labelled(None, account_lines(review)));
+        if let Some(Since { time, changes }) = since {
             self.heading(&format!("{} since {}", counted(changes.len(), "change"), minute(*time)));
-            (!changes.is_empty()).then(|| self.0.list(&SINCE, as_rows(changes)));
+            if !changes.is_empty() {
+                self.0.list(&labelled(None, changes));
+            }
         }
         self.findings(review);
     }
@@ -227,23 +262,24 @@ impl Text<'_> {
         };
         for (first, group) in by_check(review.findings()) {
             self.heading(&format!("{}: {}", first.severity().as_str().to_uppercase(), first.check()));
-            group.iter().for_each(|finding| self.item(&line(finding)));
+            for finding in group {
+                self.item(&line(finding));
+            }
             self.item(&format!("Why: {}", first.reason()));
             self.item(&format!("Remedy: {}", first.remedy()));
         }
         if !review.waived().is_empty() {
             self.heading("Waived");
-            review
-                .waived()
-                .iter()
-                .for_each(|finding| self.item(&format!("{}, {}", finding.check(), line(finding))));
+            for finding in review.waived() {
+                self.item(&format!("{}, {}", finding.check(), line(finding)));
+            }
         }
         let lacking: Vec<_> = review.checks().iter().filter(|check| !check.lacking().is_empty()).collect();
         if !lacking.is_empty() {
             self.heading("Not assessed, or only in part");
-            lacking
-                .iter()
-                .for_each(|check| self.item(&format!("{}: {}", check.id(), check.lacking().join("; "))));
+            for check in lacking {
+                self.item(&format!("{}: {}", check.id(), check.lacking().join("; ")));
+            }
         }
         let count = |status| review.checks().iter().filter(|check| check.status() == status).count();
         let (passed, unassessed) =

@@ -1,130 +1,99 @@
-//! Rows of JSON as a table, CSV or Markdown.
+//! Rows as a table, CSV or Markdown.
 
 use comfy_table::{ColumnConstraint, ContentArrangement, Table, presets};
+use serde::Serialize;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 use zia_admin::files::csv_line;
 
-use super::BOLD;
-use super::text::{markdown, plain, printable, wrapped};
+use super::text::{markdown, printable, wrapped};
+use super::{BOLD, Cell, Column, Labelled, Row};
 
 const GAP: usize = 2;
 /// A column of prose stays readable when it is wrapped to this.
 const WRAPPED_WIDTH: usize = 18;
 
-#[derive(Clone, Copy)]
-pub(crate) struct Column {
-    header: &'static str,
-    cell: fn(&Value) -> String,
-    /// On a narrow terminal the highest number goes first, and 0 never does.
+/// A column with its cells.
+pub(super) struct Filled {
+    pub(super) header: &'static str,
+    pub(super) cells: Vec<Cell>,
     spare: u8,
     wraps: bool,
 }
 
-impl Column {
-    pub(crate) const fn new(header: &'static str, cell: fn(&Value) -> String) -> Self {
-        Self { header, cell, spare: 0, wraps: false }
-    }
-
-    pub(crate) const fn spare(self, spare: u8) -> Self {
-        Self { spare, ..self }
-    }
-
-    pub(crate) const fn wrapping(self) -> Self {
-        Self { wraps: true, ..self }
+impl Filled {
+    fn least_width(&self) -> usize {
+        let widest = self.cells.iter().map(|cell| printable(&cell.shown()).width()).max();
+        let natural = widest.unwrap_or_default().max(self.header.len());
+        if self.wraps { natural.min(WRAPPED_WIDTH) } else { natural }
     }
 }
 
-/// How to show one kind of row. A row's `tenant`, if it has one, comes first.
-pub(crate) struct View {
-    /// For CSV, which holds every field.
-    pub(crate) keys: &'static [&'static str],
-    pub(crate) columns: &'static [Column],
+/// The cells of `columns`, after those of the tenant if the rows name one.
+pub(super) fn fill<T>(
+    tenant_header: &'static str,
+    columns: Vec<Column<T>>,
+    rows: &[Labelled<T>],
+) -> Vec<Filled> {
+    let mut filled = Vec::new();
+    if rows.iter().any(|row| row.tenant.is_some()) {
+        let cells = rows.iter().map(|row| row.tenant.as_deref().into()).collect();
+        filled.push(Filled { header: tenant_header, cells, spare: 0, wraps: false });
+    }
+    for Column { header, cell, spare, wraps } in columns {
+        filled.push(Filled { header, cells: rows.iter().map(|row| cell(&row.row)).collect(), spare, wraps });
+    }
+    filled
 }
 
-impl View {
-    pub(crate) fn csv(&self, rows: &[Value]) -> String {
-        let keys = with_tenant(self.keys, rows);
-        csv_line(&keys)
-            + &rows.iter().map(|row| csv_line(keys.iter().map(|key| csv_cell(&row[key])))).collect::<String>()
-    }
+fn line_of(columns: &[Filled], row: usize, word: fn(&Cell) -> String) -> Vec<String> {
+    columns.iter().map(|column| word(&column.cells[row])).collect()
+}
 
-    pub(crate) fn markdown(&self, rows: &[Value]) -> String {
-        let columns = self.columns_for(rows);
-        let cells = rows.iter().map(|row| columns.iter().map(|column| (column.cell)(row)).collect());
-        markdown_table(columns.iter().map(|column| column.header.to_owned()).collect(), cells)
-    }
+pub(super) fn csv<T: Row>(rows: &[Labelled<T>]) -> String {
+    let columns = fill("tenant", T::fields(), rows);
+    let lines = (0..rows.len()).map(|row| csv_line(line_of(&columns, row, Cell::stored)));
+    csv_line(columns.iter().map(|column| column.header)) + &lines.collect::<String>()
+}
 
-    pub(crate) fn table(&self, rows: &[Value], width: Option<usize>) -> String {
-        let fill = |column: Column| {
-            (column, rows.iter().map(|row| printable(&(column.cell)(row))).collect::<Vec<_>>())
-        };
-        let mut columns: Vec<_> = self.columns_for(rows).into_iter().map(fill).collect();
-        let least_width = |(column, cells): &(Column, Vec<String>)| {
-            let natural =
-                cells.iter().map(|cell| cell.width()).chain([column.header.len()]).max().unwrap_or_default();
-            GAP + if column.wraps { natural.min(WRAPPED_WIDTH) } else { natural }
-        };
-        let fits = |columns: &[(Column, Vec<String>)]| {
-            width.is_none_or(|width| columns.iter().map(least_width).sum::<usize>() - GAP <= width)
-        };
-        while !fits(&columns)
-            && let Some((at, _)) = columns
-                .iter()
-                .enumerate()
-                .filter(|(_, (column, _))| column.spare > 0)
-                .max_by_key(|(_, (column, _))| column.spare)
-        {
-            columns.remove(at);
+pub(super) fn as_markdown<T: Row>(rows: &[Labelled<T>]) -> String {
+    let columns = fill("TENANT", T::columns(), rows);
+    let header = columns.iter().map(|column| column.header.to_owned()).collect();
+    markdown_table(header, (0..rows.len()).map(|row| line_of(&columns, row, Cell::shown)))
+}
+
+pub(super) fn for_terminal<T: Row>(rows: &[Labelled<T>], width: Option<usize>) -> String {
+    let mut columns = fill("TENANT", T::columns(), rows);
+    let fits = drop_spare_columns(&mut columns, width);
+
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(columns.iter().map(|column| column.header));
+    table.add_rows((0..rows.len()).map(|row| line_of(&columns, row, |cell| printable(&cell.shown()))));
+    if let Some(width) = width {
+        table.set_content_arrangement(ContentArrangement::Dynamic);
+        table.set_width(u16::try_from(width + GAP).unwrap_or(u16::MAX));
+    }
+    for (laid_out, column) in table.column_iter_mut().zip(&columns) {
+        laid_out.set_padding((0, GAP as u16));
+        if fits && !column.wraps {
+            laid_out.set_constraint(ColumnConstraint::ContentWidth);
         }
+    }
+    let mut lines = table.lines();
+    let header = format!("{BOLD}{}{BOLD:#}\n", lines.next().unwrap_or_default().trim_end());
+    header + &lines.map(|line| format!("{}\n", line.trim_end())).collect::<String>()
+}
 
-        let mut table = Table::new();
-        table.load_style(presets::NOTHING).set_header(columns.iter().map(|(column, _)| column.header));
-        table.add_rows(
-            (0..rows.len())
-                .map(|row| columns.iter().map(|(_, cells)| cells[row].as_str()).collect::<Vec<_>>()),
-        );
-        if let Some(width) = width {
-            table
-                .set_content_arrangement(ContentArrangement::Dynamic)
-                .set_width(u16::try_from(width + GAP).unwrap_or(u16::MAX));
-        }
-        for (laid_out, (column, _)) in table.column_iter_mut().zip(&columns) {
-            laid_out.set_padding((0, GAP as u16));
-            if !column.wraps && fits(&columns) {
-                laid_out.set_constraint(ColumnConstraint::ContentWidth);
-            }
-        }
-        let styled = |(index, line): (usize, String)| {
-            if index == 0 {
-                format!("{BOLD}{}{BOLD:#}\n", line.trim_end())
-            } else {
-                format!("{}\n", line.trim_end())
-            }
+/// Returns whether what is left fits.
+fn drop_spare_columns(columns: &mut Vec<Filled>, width: Option<usize>) -> bool {
+    let Some(width) = width else { return true };
+    while columns.iter().map(|column| column.least_width() + GAP).sum::<usize>() > width + GAP {
+        match (0..columns.len()).max_by_key(|&at| columns[at].spare) {
+            Some(at) if columns[at].spare > 0 => columns.remove(at),
+            _ => return false,
         };
-        table.lines().enumerate().map(styled).collect()
     }
-
-    fn columns_for(&self, rows: &[Value]) -> Vec<Column> {
-        let tenant = has_tenant(rows).then_some(Column::new("TENANT", |row| plain(&row["tenant"])));
-        tenant.into_iter().chain(self.columns.iter().copied()).collect()
-    }
-}
-
-fn has_tenant(rows: &[Value]) -> bool {
-    rows.first().is_some_and(|row| row.get("tenant").is_some())
-}
-
-pub(super) fn with_tenant<'k>(keys: &[&'k str], rows: &[Value]) -> Vec<&'k str> {
-    has_tenant(rows).then_some("tenant").into_iter().chain(keys.iter().copied()).collect()
-}
-
-pub(super) fn csv_cell(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::Bool(flag) => flag.to_string(),
-        other => plain(other),
-    }
+    true
 }
 
 fn markdown_table(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
@@ -135,42 +104,37 @@ fn markdown_table(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) 
     line(header) + &rule + &rows.map(line).collect::<String>()
 }
 
-/// A record's fields, with those of an inner object as `outer.inner`.
-fn flattened(record: &Value) -> Vec<(String, &Value)> {
+/// Every field of a record, with those of an inner map as `outer.inner`.
+fn flattened(record: &impl Serialize) -> Vec<(String, Cell)> {
+    let Ok(Value::Object(record)) = serde_json::to_value(record) else { return Vec::new() };
     let mut fields = Vec::new();
-    for (key, value) in record.as_object().into_iter().flatten() {
+    for (key, value) in record {
         match value.as_object() {
             Some(inner) => {
-                fields.extend(inner.iter().map(|(inner_key, value)| (format!("{key}.{inner_key}"), value)))
+                fields.extend(inner.iter().map(|(name, value)| (format!("{key}.{name}"), value.into())))
             }
-            None => fields.push((key.clone(), value)),
+            None => fields.push((key, Cell::from(&value))),
         }
     }
     fields
 }
 
-pub(super) fn csv_of_record(record: &Value) -> String {
+pub(super) fn csv_of_record(record: &impl Serialize) -> String {
     let fields = flattened(record);
-    csv_line(fields.iter().map(|(key, _)| key)) + &csv_line(fields.iter().map(|(_, value)| csv_cell(value)))
+    csv_line(fields.iter().map(|(key, _)| key)) + &csv_line(fields.iter().map(|(_, cell)| cell.stored()))
 }
 
-pub(super) fn markdown_of_record(record: &Value) -> String {
-    markdown_table(
-        vec!["Field".to_owned(), "Value".to_owned()],
-        flattened(record).into_iter().map(|(key, value)| vec![key, plain(value)]),
-    )
+pub(super) fn markdown_of_record(record: &impl Serialize) -> String {
+    let rows = flattened(record).into_iter().map(|(key, cell)| vec![key, cell.shown()]);
+    markdown_table(vec!["Field".to_owned(), "Value".to_owned()], rows)
 }
 
-pub(super) fn fields_of_record(record: &Value, width: Option<usize>) -> String {
-    let fields: Vec<_> = flattened(record)
-        .into_iter()
-        .map(|(key, value)| (printable(&key), printable(&plain(value))))
-        .collect();
+pub(super) fn fields_of_record(record: &impl Serialize, width: Option<usize>) -> String {
+    let fields: Vec<_> =
+        flattened(record).iter().map(|(key, cell)| (printable(key), printable(&cell.shown()))).collect();
     let indent = fields.iter().map(|(key, _)| key.width()).max().unwrap_or_default() + GAP;
-    fields
-        .iter()
-        .map(|(key, value)| {
-            format!("{}\n", wrapped(format!("{key:indent$}{value}").trim_end(), width, indent))
-        })
-        .collect()
+    let line = |(key, value): &(String, String)| {
+        wrapped(format!("{key:indent$}{value}").trim_end(), width, indent) + "\n"
+    };
+    fields.iter().map(line).collect()
 }

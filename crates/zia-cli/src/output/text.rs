@@ -1,6 +1,6 @@
 //! Making a tenant's text safe to show.
 
-use serde_json::Value;
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 use zia_model::text::is_control_code;
 
@@ -32,25 +32,14 @@ pub(crate) fn markdown(text: &str) -> String {
 }
 
 /// Indented JSON. The control codes that JSON allows as they are get escaped too.
-pub(crate) fn json(value: &Value) -> String {
-    let text = format!("{value:#}\n");
+pub(crate) fn json(value: &impl Serialize) -> String {
+    let text = serde_json::to_string_pretty(value).unwrap_or_default() + "\n";
     if !text.contains(is_control_code) {
         return text;
     }
     text.chars()
         .map(|c| if is_control_code(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
         .collect()
-}
-
-/// A JSON value in a few words. What is unknown is a dash.
-pub(crate) fn plain(value: &Value) -> String {
-    match value {
-        Value::Null => "-".to_owned(),
-        Value::Bool(flag) => if *flag { "yes" } else { "no" }.to_owned(),
-        Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join("; "),
-        other => other.to_string(),
-    }
 }
 
 /// Breaks one line at its spaces, indenting the lines after the first. A word is never broken,

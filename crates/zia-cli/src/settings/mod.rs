@@ -11,15 +11,11 @@ use zia_transport::{Credentials, Endpoints, NetworkOptions};
 
 pub(crate) use profiles::{Profiles, Source};
 
+use crate::environment::variable;
 use crate::error::{CliError, Exit, Result};
 use crate::files;
 
 const LEGACY_SWITCH: &str = "ZSCALER_USE_LEGACY_CLIENT";
-
-/// An environment variable, unless it is unset or blank.
-pub(crate) fn variable(name: &str) -> Option<String> {
-    std::env::var(name).ok().filter(|value| !value.trim().is_empty())
-}
 
 pub(crate) struct Settings {
     pub(crate) tenant: String,
@@ -55,7 +51,9 @@ impl Values {
     }
 
     fn set(&mut self, name: &str, value: Option<String>) {
-        self.0.extend(value.filter(|value| !value.trim().is_empty()).map(|value| (name.to_owned(), value)));
+        if let Some(value) = value.filter(|value| !value.trim().is_empty()) {
+            self.0.insert(name.to_owned(), value);
+        }
     }
 }
 
@@ -155,14 +153,15 @@ fn settle(mode: Mode, values: &Values, source: String) -> Result<Settings> {
         (Mode::OneApi, address) => {
             let usual =
                 Endpoints::one_api(values.text("ZSCALER_VANITY_DOMAIN"), values.get("ZSCALER_CLOUD"))?;
-            address.into_iter().try_fold(usual, Endpoints::with_origin)?
+            match address {
+                Some(address) => usual.with_origin(address)?,
+                None => usual,
+            }
         }
         (_, Some(address)) => Endpoints::legacy_at(address)?,
         (_, None) => Endpoints::legacy(values.text("ZIA_CLOUD"))?,
     };
-    if let Some(address) =
-        values.get("ZIA_TOKEN_URL").filter(|_| matches!(mode, Mode::OneApi | Mode::Provider))
-    {
+    if let (Mode::OneApi | Mode::Provider, Some(address)) = (mode, values.get("ZIA_TOKEN_URL")) {
         endpoints = endpoints.with_token_url(address)?;
     }
     let (sign_in, credentials) =
@@ -173,8 +172,10 @@ fn settle(mode: Mode, values: &Values, source: String) -> Result<Settings> {
         Mode::Provider => values.text("ZIA_OAUTH_SCOPE").split("::").nth(1).unwrap_or("tenant"),
         Mode::AccessToken => "tenant",
     };
-    let partner_id =
-        values.get("ZSCALER_PARTNER_ID").or(values.get("ZIA_PARTNER_ID").filter(|_| mode != Mode::OneApi));
+    let partner_id = match mode {
+        Mode::OneApi => values.get("ZSCALER_PARTNER_ID"),
+        _ => values.get("ZSCALER_PARTNER_ID").or(values.get("ZIA_PARTNER_ID")),
+    };
     Ok(Settings {
         tenant: format!(
             "{} at {}",

@@ -9,6 +9,7 @@ use serde_json::Value;
 use zia_model::text;
 
 use super::{Mode, Settings, Values, proxy, settle, variable, what_is_missing};
+use crate::environment;
 use crate::error::{CliError, Exit, Result};
 use crate::files;
 
@@ -73,7 +74,9 @@ impl Profile {
             ("ZSCALER_HTTP_PROXY", &self.proxy),
         ];
         let mut values = Values::default();
-        all.into_iter().for_each(|(name, value)| values.set(name, value.clone()));
+        for (name, value) in all {
+            values.set(name, value.clone());
+        }
         values
     }
 }
@@ -95,7 +98,7 @@ pub(crate) struct Profiles {
 
 impl Profiles {
     pub(crate) fn load() -> Result<Self> {
-        let path = files::profiles()?;
+        let path = environment::profiles()?;
         let text = if path.exists() { files::read_text(&path)? } else { String::new() };
         let unreadable =
             |why: String, hint| CliError::usage(format!("{} cannot be read: {why}", path.display()), hint);
@@ -124,7 +127,9 @@ impl Profiles {
                     });
                 return Err(CliError::usage(format!("there is no profile \"{name}\""), hint));
             };
-            selected.extend((!selected.contains(&found)).then_some(found));
+            if !selected.contains(&found) {
+                selected.push(found);
+            }
         }
         if selected.is_empty() {
             Err(CliError::usage("there are no profiles", format!("Add some to {}.", self.path.display())))

@@ -17,8 +17,9 @@ pub(super) fn network(values: &Values, endpoints: &Endpoints, is_one_api: bool) 
         network = network.with_certificates(files::read(Path::new(path))?);
     }
     // Only Linux's trust store reads this variable by itself.
-    if let Some(path) =
-        variable("SSL_CERT_FILE").filter(|_| !cfg!(target_os = "linux") && endpoints.uses_tls())
+    if !cfg!(target_os = "linux")
+        && endpoints.uses_tls()
+        && let Some(path) = variable("SSL_CERT_FILE")
     {
         network = network.with_certificates(files::read(Path::new(&path))?);
     }
@@ -38,9 +39,10 @@ fn with_proxy(values: &Values, endpoints: &Endpoints, is_one_api: bool) -> Netwo
             let network = through(
                 &part("PORT").map_or_else(|| host.to_owned(), |port| format!("{}:{port}", host.trim())),
             );
-            return part("USERNAME").into_iter().fold(network, |network, name| {
-                network.with_proxy_login(name, part("PASSWORD").unwrap_or_default())
-            });
+            return match part("USERNAME") {
+                Some(name) => network.with_proxy_login(name, part("PASSWORD").unwrap_or_default()),
+                None => network,
+            };
         }
     }
     let standard = if endpoints.origin().starts_with("https:") {

@@ -80,7 +80,9 @@ pub(super) fn load() -> Result<Values> {
             ("CLIENT_PROXY_USERNAME", proxy.username),
             ("CLIENT_PROXY_PASSWORD", proxy.password),
         ];
-        named.into_iter().for_each(|(name, value)| values.set(&format!("{prefix}_{name}"), value));
+        for (name, value) in named {
+            values.set(&format!("{prefix}_{name}"), value);
+        }
     }
     Ok(values)
 }

@@ -1,0 +1,142 @@
+//! Telling what a run did.
+
+use serde::Serialize;
+use zia_admin::{Activation, Report, Status};
+use zia_model::journal::Effect;
+
+use super::Work;
+use crate::app::App;
+use crate::args::Format;
+use crate::error::{CliError, Exit};
+use crate::output::documents::{ChangeRow, PlanDocument, RunSummary, TenantPart};
+use crate::output::plan::title;
+use crate::output::{Labelled, Ui, labelled};
+use crate::tenants::{PerTenant, successes};
+
+/// Shows a run's failures and what became of its changes, and gives its exit code.
+pub(super) fn explain(ui: &Ui, report: &Report, journal: Option<&str>) -> Exit {
+    let mut exits = Vec::new();
+    for outcome in report.outcomes() {
+        let Some(mut error) = outcome.error().map(CliError::from) else { continue };
+        error.message = format!("{}: {}", title(outcome.change()), error.message);
+        exits.push(ui.fail(&error));
+        if outcome.change().new_user().is_some()
+            && outcome.record().is_none()
+            && outcome.effect() == Effect::Changed
+        {
+            ui.note(&format!("The user {} was provisioned, and stays.", outcome.change().subject()));
+        }
+    }
+    if report.was_interrupted() && report.count(Status::Skipped) > 0 {
+        exits.push(ui.fail(&CliError::new(
+            Exit::Failed,
+            "interrupted before every change was made",
+            "Run the command again to finish.",
+        )));
+    }
+    exits.push(activation(ui, report.activation()));
+    if let Some(journal) = journal {
+        ui.note(&format!("Journal: {journal}"));
+    }
+    match Exit::worst(exits) {
+        Exit::Done => Exit::Done,
+        _ if report.has_changed_tenant() => Exit::Partial,
+        failure => failure,
+    }
+}
+
+pub(crate) fn activation(ui: &Ui, activation: &Activation) -> Exit {
+    match activation {
+        Activation::Active => ui.note("Activated: the saved changes are live."),
+        Activation::NotRequested => ui.note("Saved without activating. That holds nothing back: the service publishes by itself on sign-out or time-out."),
+        Activation::Queued => ui.warn(
+            "the changes are saved, but their activation is queued (PENDING) behind another admin's edits",
+            Some("They go live when that admin activates. Watch with `zia status`."),
+        ),
+        Activation::InProgress => ui.warn("the changes are saved, and their activation is still in progress", Some("Watch with `zia status`.")),
+        Activation::Failed(error) => {
+            let cause = CliError::from(error);
+            let hint = "Run `zia activate`. The service also publishes by itself on sign-out or time-out.";
+            return ui.fail(&CliError::new(cause.exit, format!("the changes are saved, but the activation failed: {}", cause.message), hint));
+        }
+        _ => {}
+    }
+    Exit::Done
+}
+
+/// One tenant's plan or result. For several, their changes together and then each tenant's own.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(crate) enum Document {
+    One(Box<PlanDocument>),
+    Several { complete: bool, changes: Vec<Labelled<ChangeRow>>, tenants: Vec<TenantPart<PlanDocument>> },
+}
+
+impl Document {
+    pub(crate) fn of(tenants: &[PerTenant<Work>], was_run: bool) -> Self {
+        if let [PerTenant { label: None, result: Ok(work) }] = tenants {
+            return Self::One(Box::new(describe(work, was_run)));
+        }
+        let tenants: Vec<_> =
+            tenants.iter().map(|tenant| TenantPart::of(tenant, |work| describe(work, was_run))).collect();
+        let mut changes = Vec::new();
+        for part in &tenants {
+            if let Some(document) = &part.document {
+                changes.extend(labelled(part.profile.as_deref(), document.changes.clone()));
+            }
+        }
+        let complete =
+            tenants.iter().all(|part| part.document.as_ref().is_some_and(|document| document.complete));
+        Self::Several { complete, changes, tenants }
+    }
+
+    fn into_changes(self) -> Vec<Labelled<ChangeRow>> {
+        match self {
+            Self::One(document) => labelled(None, document.changes),
+            Self::Several { changes, .. } => changes,
+        }
+    }
+}
+
+fn describe(work: &Work, was_run: bool) -> PlanDocument {
+    let mut document = PlanDocument::of(&work.plan, &work.problems);
+    if !was_run {
+        return document;
+    }
+    match &work.report {
+        Some(report) => {
+            document.changes =
+                report.outcomes().iter().map(|outcome| ChangeRow::run(&work.plan, outcome)).collect();
+        }
+        None => {
+            for change in &mut document.changes {
+                change.result = Some(Status::Skipped.as_str());
+            }
+        }
+    }
+    document.run = Some(RunSummary {
+        activation: work.report.as_ref().map_or(&Activation::NotNeeded, Report::activation).as_str(),
+        journal: work.job.journal().map(str::to_owned),
+    });
+    document
+}
+
+/// Prints whatever part of the result the plan's own text has not already shown.
+pub(crate) fn print(app: &App, tenants: &[PerTenant<Work>]) {
+    let document = || Document::of(tenants, app.is_writing());
+    let mut reports = successes(tenants).filter_map(|(_, work)| work.report.as_ref());
+    match app.ui.format {
+        Format::Json => app.ui.print_json(&document()),
+        Format::Csv => app.ui.list(&document().into_changes()),
+        Format::Table | Format::Markdown if reports.all(|report| report.outcomes().is_empty()) => {}
+        Format::Table | Format::Markdown => {
+            let rows = document().into_changes();
+            let [done, failed, skipped] = [Status::Done, Status::Failed, Status::Skipped].map(|status| {
+                rows.iter().filter(|change| change.row.result == Some(status.as_str())).count()
+            });
+            app.ui.print("\n");
+            app.ui.list(&rows);
+            app.ui.print(&format!("\n{done} done, {failed} failed, {skipped} skipped.\n"));
+        }
+    }
+}

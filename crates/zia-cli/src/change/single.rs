@@ -1,0 +1,62 @@
+//! One act that was asked for by name.
+
+use std::rc::Rc;
+
+use zia_admin::Report;
+use zia_model::{Intent, Record};
+
+use super::{Purpose, Work, print, run};
+use crate::app::App;
+use crate::args::rosters::Running;
+use crate::connection::Connection;
+use crate::error::{Exit, Result};
+use crate::output::records;
+use crate::tenants::PerTenant;
+
+pub(crate) async fn create(app: &App, intent: Intent) -> Result<Exit> {
+    single(app, intent, Purpose::Edit, async |_| Ok(None)).await
+}
+
+/// `read` gives the record to show if there is nothing to change.
+pub(crate) async fn update(
+    app: &App,
+    intent: Intent,
+    read: impl AsyncFn(&Connection) -> Result<Record>,
+) -> Result<Exit> {
+    single(app, intent, Purpose::Edit, async |connection| read(connection).await.map(Some)).await
+}
+
+pub(crate) async fn remove(app: &App, intent: Intent) -> Result<Exit> {
+    single(app, intent, Purpose::Removal, async |_| Ok(None)).await
+}
+
+async fn single(
+    app: &App,
+    intent: Intent,
+    purpose: Purpose<'_>,
+    unchanged: impl AsyncFn(&Connection) -> Result<Option<Record>>,
+) -> Result<Exit> {
+    let connection = app.connect()?;
+    let job = app.open_job(&connection, &format!("{intent:?}"));
+    let plan = connection.reader().plan(&[intent]).await?;
+    let mut tenants = [PerTenant::alone(Work::new(Rc::clone(&connection), job, plan))];
+    let exit = run(app, &mut tenants, purpose, &Running::default()).await?;
+
+    let [PerTenant { result: Ok(work), .. }] = &tenants else { return Ok(exit) };
+    match (work.report.as_ref().map(Report::outcomes), purpose) {
+        (None, _) if exit != Exit::Done => {}
+        (Some([]), _) => {
+            app.ui.note("It is already as asked; nothing was changed.");
+            if let Some(record) = unchanged(&connection).await? {
+                records::show(&app.ui, &record);
+            }
+        }
+        (Some([outcome]), Purpose::Edit) => {
+            if let Some(record) = outcome.record() {
+                records::show(&app.ui, record);
+            }
+        }
+        _ => print(app, &tenants),
+    }
+    Ok(exit)
+}

@@ -1,0 +1,24 @@
+//! The rosters that commands are given.
+
+use std::path::Path;
+
+use zia_admin::roster::{Format, ReadOptions, RosterFile};
+use zia_model::Roster;
+
+use crate::error::{CliError, Result};
+use crate::output::Ui;
+
+pub(super) fn roster_options(path: &Path, ignored: &[String]) -> ReadOptions {
+    let mut options = ReadOptions::default().with_format(Format::of_path(path));
+    for column in ignored {
+        options = options.ignoring(column);
+    }
+    options
+}
+
+/// The roster in `file`, after showing any warnings.
+pub(super) fn usable_roster(ui: &Ui, file: RosterFile, path: &Path) -> Result<Roster> {
+    let (roster, warnings) = file.into_roster().map_err(|refusal| CliError::from(refusal).in_file(path))?;
+    ui.problems(&warnings, Some(&path.display().to_string()));
+    Ok(roster)
+}

@@ -1,0 +1,195 @@
+//! Plans and their results as data. Scripts depend on these keys.
+
+use serde::Serialize;
+use zia_admin::{Estimate, Outcome};
+use zia_model::journal::Effect;
+use zia_model::{Action, Change, FieldChange, Gap, Level, Plan, Problem, Target};
+
+use super::{Cell, Column, Row};
+use crate::hints;
+use crate::tenants::PerTenant;
+
+#[derive(Serialize)]
+pub(crate) struct ProblemRow {
+    id: &'static str,
+    level: Level,
+    subject: Option<String>,
+    field: Option<String>,
+    message: String,
+    hint: Option<String>,
+    line: Option<usize>,
+    cell: Option<String>,
+}
+
+impl ProblemRow {
+    pub(crate) fn of(problem: &Problem) -> Self {
+        Self {
+            id: problem.id(),
+            level: problem.level(),
+            subject: problem.subject().map(str::to_owned),
+            field: problem.field().map(str::to_owned),
+            message: problem.message().to_owned(),
+            hint: hints::of_problem(problem),
+            line: problem.location().map(|location| location.line()),
+            cell: problem.location().and_then(|location| location.cell()),
+        }
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct ChangeRow {
+    action: Action,
+    target: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    login: Option<String>,
+    #[serde(flatten)]
+    role: Option<RoleHeld>,
+    fields: Vec<FieldChange>,
+    provisions_user: bool,
+    gains: Vec<String>,
+    irreversible: Vec<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) result: Option<&'static str>,
+    #[serde(flatten)]
+    ending: Option<Ending>,
+}
+
+#[derive(Clone, Serialize)]
+struct RoleHeld {
+    role: String,
+    holders: usize,
+}
+
+#[derive(Clone, Serialize)]
+struct Ending {
+    effect: Effect,
+    error: Option<String>,
+}
+
+impl ChangeRow {
+    fn planned(plan: &Plan, change: &Change) -> Self {
+        let subject = change.subject().to_owned();
+        let role = change.role_after().or(change.role_before());
+        Self {
+            action: change.action(),
+            target: change.target().as_str(),
+            login: matches!(change.target(), Target::Account | Target::User).then(|| subject.clone()),
+            role: role.map(|role| RoleHeld { role: subject, holders: plan.holders(role) }),
+            fields: change.fields(),
+            provisions_user: change.new_user().is_some(),
+            gains: plan.gains(change),
+            irreversible: change.irreversible(),
+            result: None,
+            ending: None,
+        }
+    }
+
+    pub(crate) fn run(plan: &Plan, outcome: &Outcome) -> Self {
+        Self {
+            result: Some(outcome.status().as_str()),
+            ending: Some(Ending {
+                effect: outcome.effect(),
+                error: outcome.error().map(ToString::to_string),
+            }),
+            ..Self::planned(plan, outcome.change())
+        }
+    }
+
+    fn subject(&self) -> String {
+        match (&self.login, &self.role) {
+            (Some(login), _) => login.clone(),
+            (None, Some(held)) => format!("role {}", held.role),
+            (None, None) => self.target.to_owned(),
+        }
+    }
+
+    /// For CSV, whose cells cannot nest.
+    fn fields_in_words(&self) -> Vec<String> {
+        let words = |field: &FieldChange| {
+            let [before, after] = [field.before(), field.after()].map(|value| Cell::from(value).shown());
+            format!("{}: {before} -> {after}", field.field())
+        };
+        self.fields.iter().map(words).collect()
+    }
+}
+
+impl Row for ChangeRow {
+    fn columns() -> Vec<Column<Self>> {
+        vec![
+            Column::new("RESULT", |row| row.result.into()),
+            Column::new("ACTION", |row| row.action.as_str().into()),
+            Column::new("WHAT", |row| row.subject().into()),
+        ]
+    }
+
+    fn fields() -> Vec<Column<Self>> {
+        vec![
+            Column::new("action", |row| row.action.as_str().into()),
+            Column::new("target", |row| row.target.into()),
+            Column::new("login", |row| row.login.as_deref().into()),
+            Column::new("role", |row| row.role.as_ref().map(|held| held.role.as_str()).into()),
+            Column::new("fields", |row| Cell::list(&row.fields_in_words())),
+            Column::new("gains", |row| Cell::list(&row.gains)),
+            Column::new("irreversible", |row| Cell::list(&row.irreversible)),
+            Column::new("result", |row| row.result.into()),
+            Column::new("error", |row| row.ending.as_ref().and_then(|ending| ending.error.as_deref()).into()),
+        ]
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct PlanDocument {
+    tenant: String,
+    pub(crate) complete: bool,
+    incomplete_because: Vec<String>,
+    pub(crate) changes: Vec<ChangeRow>,
+    unmentioned: Vec<String>,
+    unverified: Vec<String>,
+    problems: Vec<ProblemRow>,
+    estimate_seconds: u64,
+    #[serde(flatten)]
+    pub(crate) run: Option<RunSummary>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct RunSummary {
+    pub(crate) activation: &'static str,
+    pub(crate) journal: Option<String>,
+}
+
+impl PlanDocument {
+    pub(crate) fn of(plan: &Plan, problems: &[Problem]) -> Self {
+        let completeness = plan.tenant().completeness();
+        Self {
+            tenant: plan.tenant().name().to_owned(),
+            complete: completeness.is_complete(),
+            incomplete_because: completeness.gaps().iter().map(Gap::to_string).collect(),
+            changes: plan.changes().iter().map(|change| ChangeRow::planned(plan, change)).collect(),
+            unmentioned: plan.unmentioned().to_vec(),
+            unverified: plan.unverified().to_vec(),
+            problems: problems.iter().map(ProblemRow::of).collect(),
+            estimate_seconds: Estimate::of(plan).duration().as_secs_f64().ceil() as u64,
+            run: None,
+        }
+    }
+}
+
+/// One of several tenants: its own document or its error, and then its profile.
+#[derive(Serialize)]
+pub(crate) struct TenantPart<T> {
+    #[serde(flatten)]
+    pub(crate) document: Option<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    pub(crate) profile: Option<String>,
+}
+
+impl<T> TenantPart<T> {
+    pub(crate) fn of<'a, S>(tenant: &'a PerTenant<S>, describe: impl Fn(&'a S) -> T) -> Self {
+        Self {
+            document: tenant.result.as_ref().ok().map(describe),
+            error: tenant.result.as_ref().err().map(|error| error.message.clone()),
+            profile: tenant.label.clone(),
+        }
+    }
+}
