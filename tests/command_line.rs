@@ -51,7 +51,7 @@ fn only_a_command_that_saved_something_activates() {
 }
 
 #[test]
-fn cases_3_13_19_and_20_each_end_with_their_own_exit_code() {
+fn faults_of_the_service_each_end_with_their_own_exit_code() {
     let create =
         "admins create new@example.com --name New --role 'Help Desk' --scope-type department --scope IT";
     let outcomes = [

@@ -57,6 +57,23 @@ fn a_recording() {
 }
 
 #[test]
+fn recordings_of_the_release_replay_though_later_code_asks_for_more() {
+    let home = Home::new();
+    home.write("roster.csv", std::fs::read(repository().join("samples/roster.csv")).unwrap());
+    let replay = |name: &str, line: &str| {
+        let recording = repository().join(format!("tests/release/recordings/{name}.json"));
+        home.json(&format!("--replay '{}' {line}", recording.display()))
+    };
+    assert_eq!(column(&replay("apply", "apply roster.csv --yes")["changes"], "result"), ["done"; 3]);
+    assert_eq!(replay("offboard", &format!("offboard {DAVE} --yes"))["receipts"][0]["result"], "disabled");
+    assert!(column(&replay("review", "review")["findings"], "check").contains(&json!("dormant")));
+    assert_eq!(replay("review", "export")["admins"].as_array().unwrap().len(), 12);
+    assert_eq!(column(&replay("zidentity", "admins list"), "kind"), ["auditor", "partner"]);
+    let review = replay("zidentity", "review --no-activity");
+    assert!(column(&review["accounts"], "role").contains(&json!("Security Admin")));
+}
+
+#[test]
 fn a_file_from_a_later_release_is_refused() {
     let uses = [
         ("plan.json", "--demo apply plan.json --yes"),

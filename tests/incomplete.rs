@@ -1,4 +1,4 @@
-//! Case 27 for every command: a list that may hide admins says so, and "not seen" is never "gone".
+//! For every command, a list that may hide admins says so, and "not seen" is never "gone".
 
 use serde_json::json;
 

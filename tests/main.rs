@@ -1,5 +1,4 @@
-//! The real binary, in an empty home folder, against servers on loopback. "Case N" names a way in
-//! which another client has failed its users; `docs/testing.md` lists them.
+//! The real binary, in an empty home folder, against servers on loopback.
 
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, clippy::panic)]

@@ -30,7 +30,7 @@ fn gzipped(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn case_22_the_token_the_calls_and_the_sign_out_all_use_the_proxy() {
+fn the_token_the_calls_and_the_sign_out_all_use_the_proxy() {
     let authority = Authority::new();
     for variable in ["HTTPS_PROXY", "ZSCALER_HTTP_PROXY", "ZSCALER_CLIENT_PROXY_HOST"] {
         let served = Served::start("--sign-in oneapi");
@@ -62,7 +62,7 @@ fn no_proxy_is_honoured() {
 }
 
 #[test]
-fn case_23_a_company_ca_is_trusted_only_once_it_is_named() {
+fn a_company_ca_is_trusted_only_once_it_is_named() {
     let (served, authority) = (Served::start(""), Authority::new());
     let front = Front::before(&served, Some(&authority));
     let home = || {

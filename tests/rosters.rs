@@ -23,7 +23,7 @@ fn the_sample_roster_is_applied_and_undone() {
 }
 
 #[test]
-fn cases_4_5_and_25_an_export_in_each_format_plans_to_nothing_here_and_elsewhere() {
+fn an_export_in_each_format_plans_to_nothing_here_and_elsewhere() {
     let (home, served) = (Home::new(), Served::start("--fault odd-lists,times=always"));
     for name in ["r.csv", "r.tsv", "r.xlsx", "r.yaml", "r.json"] {
         home.zia(&format!("--demo export {name}")).exits(0);
@@ -37,7 +37,7 @@ fn cases_4_5_and_25_an_export_in_each_format_plans_to_nothing_here_and_elsewhere
 }
 
 #[test]
-fn case_18_the_third_of_five_writes_is_refused() {
+fn a_refused_write_stops_the_run_and_what_was_done_is_reported() {
     let served = Served::start("--fault refused,skip=2");
     let home = Home::of(&served);
     home.write("roster.csv", joiners(5));

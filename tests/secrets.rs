@@ -16,7 +16,7 @@ fn text_of_files(folder: &Path) -> String {
 }
 
 #[test]
-fn case_24_top_verbosity_a_recording_and_an_echo_reveal_nothing() {
+fn top_verbosity_a_recording_and_an_echo_reveal_nothing() {
     for sign_in in ["legacy", "oneapi"] {
         let echo_of_sign_in = if sign_in == "legacy" { "POST /authenticatedSession" } else { "token" };
         let served =

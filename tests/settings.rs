@@ -16,7 +16,7 @@ fn with_no_credentials_nothing_falls_back_to_the_demo() {
 }
 
 #[test]
-fn case_21_a_zia_cloud_given_to_oneapi_is_explained_before_anything_is_sent() {
+fn a_zia_cloud_given_to_oneapi_is_explained_before_anything_is_sent() {
     let served = Served::start("--sign-in oneapi");
     Home::of(&served)
         .with("ZSCALER_CLOUD", "zscalerthree")

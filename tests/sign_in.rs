@@ -22,7 +22,7 @@ fn form(seen: &Seen) -> HashMap<&str, &str> {
 }
 
 #[test]
-fn case_16_odd_and_refused_logins() {
+fn an_odd_login_reply_is_read_and_a_refused_login_is_not_repeated() {
     Home::of(&Served::start("--fault no-expiry-time")).zia("admins list").exits(0);
 
     let cases = [
@@ -94,7 +94,7 @@ fn a_companys_own_provider_gives_a_token_for_the_legacy_host() {
 }
 
 #[test]
-fn case_15_an_expired_login_is_renewed_once() {
+fn an_expired_login_is_renewed_once() {
     let served = Served::start("--fault expiry");
     Home::of(&served).zia(&format!("admins delete {DAVE} --yes")).exits(0);
     assert_eq!(["sign_ins", "writes", "open_logins"].map(|name| served.stat(name)), [2, 1, 0]);

@@ -38,7 +38,7 @@ fn one_of_each_write() -> Vec<Intent> {
 }
 
 #[tokio::test(start_paused = true)]
-async fn cases_9_12_14_15_and_17_every_kind_of_write_happens_once_through_every_passing_fault() {
+async fn every_kind_of_write_happens_once_through_every_passing_fault() {
     use FaultKind::*;
     let undisturbed = Tenant::new(Options::default());
     assert!(undisturbed.client.change(&one_of_each_write()).await.unwrap().is_success());
@@ -73,7 +73,7 @@ async fn cases_9_12_14_15_and_17_every_kind_of_write_happens_once_through_every_
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_3_a_scope_wider_than_asked_stops_even_a_run_told_to_keep_going() {
+async fn a_scope_wider_than_asked_stops_even_a_run_told_to_keep_going() {
     let tenant = meeting(Fault::new(FaultKind::IgnoredScope));
     let narrow = joiner("narrow@example.com").scope_type(ScopeType::Department).scope(["Sales"]);
     let intents = [vec![Intent::create_account(narrow)], creations(1)].concat();
@@ -92,7 +92,7 @@ async fn case_3_a_scope_wider_than_asked_stops_even_a_run_told_to_keep_going() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_9_a_404_after_a_bodiless_create_creates_nothing_twice() {
+async fn a_404_after_a_bodiless_create_creates_nothing_twice() {
     let tenant = meeting(Fault::new(FaultKind::NoContent));
     tenant.sim.inject(Fault::new(FaultKind::NotFound));
 
@@ -103,7 +103,7 @@ async fn case_9_a_404_after_a_bodiless_create_creates_nothing_twice() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_13_a_wait_past_the_limit_ends_the_run_at_once() {
+async fn a_wait_past_the_limit_ends_the_run_at_once() {
     let tenant = meeting(Fault::new(FaultKind::RateLimitHourly).on("write"));
     let (plan, start) = (tenant.client.reader().plan(&creations(2)).await.unwrap(), Instant::now());
 
@@ -116,7 +116,7 @@ async fn case_13_a_wait_past_the_limit_ends_the_run_at_once() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_14_a_lock_that_never_lifts_is_given_up_on() {
+async fn a_lock_that_never_lifts_is_given_up_on() {
     let tenant = meeting(Fault::new(FaultKind::EditLock).always());
 
     let error = tenant.client.create_account(joiner("new@example.com")).await.unwrap_err();
@@ -127,7 +127,7 @@ async fn case_14_a_lock_that_never_lifts_is_given_up_on() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_17_a_write_that_cannot_be_looked_up_is_unknown_and_is_not_sent_again() {
+async fn a_write_that_cannot_be_looked_up_is_unknown_and_is_not_sent_again() {
     let blind = meeting(Fault::new(FaultKind::LostReply));
     let plan = blind.client.reader().plan(&creations(1)).await.unwrap();
     blind.sim.inject(Fault::new(FaultKind::ServerError).on("read").always());
@@ -139,7 +139,7 @@ async fn case_17_a_write_that_cannot_be_looked_up_is_unknown_and_is_not_sent_aga
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_18_a_refusal_leaves_what_was_done_live_and_skips_the_rest() {
+async fn a_refusal_leaves_what_was_done_live_and_skips_the_rest() {
     let expected = [
         (false, ["done", "done", "failed", "skipped", "skipped"], 2),
         (true, ["done", "done", "failed", "done", "done"], 4),
@@ -168,7 +168,7 @@ async fn an_old_super_admin_stays_if_the_new_one_could_not_be_made() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_19_a_queued_activation_is_told_from_an_active_one() {
+async fn a_queued_activation_is_told_from_an_active_one() {
     for (kind, word) in [(FaultKind::Queued, "queued"), (FaultKind::InProgress, "active")] {
         let (tenant, start) = (meeting(Fault::new(kind)), Instant::now());
 
@@ -180,7 +180,7 @@ async fn case_19_a_queued_activation_is_told_from_an_active_one() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_20_each_odd_error_is_typed_and_readable() {
+async fn each_odd_error_is_typed_and_readable() {
     let expected = [
         (FaultKind::Maintenance, ServiceErrorKind::Maintenance, "in maintenance"),
         (FaultKind::HtmlError, ServiceErrorKind::Breakdown, "POST /adminUsers: 502 Bad Gateway (HTTP 502"),
@@ -195,7 +195,7 @@ async fn case_20_each_odd_error_is_typed_and_readable() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_24_an_echoed_request_leaks_through_no_debug_output() {
+async fn an_echoed_request_leaks_through_no_debug_output() {
     let options = Options::default().with_fault(Fault::new(FaultKind::Echo));
     let tenant = Tenant::as_admin(credentials::USERNAME, options.clone(), Patience::default());
     let intents =

@@ -17,7 +17,7 @@ async fn logins(options: Options, total: usize) -> Vec<String> {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_10_every_record_comes_once_however_pages_misbehave() {
+async fn every_record_comes_once_however_pages_misbehave() {
     let always = |kind| Options::default().with_fault(Fault::new(kind).always());
     let services = [
         (Options::default(), 2_000),
@@ -36,7 +36,7 @@ async fn case_10_every_record_comes_once_however_pages_misbehave() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_11_a_later_page_that_fails_for_good_yields_no_list_plan_or_review() {
+async fn a_later_page_that_fails_for_good_yields_no_list_plan_or_review() {
     let failing = || {
         let fault = Fault::new(FaultKind::ServerError).on("GET /adminUsers").skip(2).always();
         let tenant = Tenant::new(Options::default().with_page_cap(100).with_fault(fault));
@@ -78,7 +78,7 @@ async fn kinds_can_be_asked_for_alone() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_27_what_hides_accounts_comes_back_as_a_value() {
+async fn what_hides_accounts_comes_back_as_a_value() {
     let on_zidentity = Tenant::new(Options::default().with_zidentity(true));
     let outranked = Tenant::as_admin("alice.sample@example.com", Options::default(), Patience::default());
 

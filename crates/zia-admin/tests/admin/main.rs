@@ -1,5 +1,4 @@
-//! zia-admin against the simulator and against scripted replies. "Case N" names a way in which
-//! another client has failed its users; `docs/testing.md` lists them.
+//! zia-admin against the simulator and against scripted replies.
 
 #![allow(clippy::unwrap_used, clippy::panic)]
 

@@ -79,7 +79,7 @@ proptest! {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_4_odd_lists_and_bare_records_export_and_plan_to_nothing() {
+async fn odd_lists_and_bare_records_export_and_plan_to_nothing() {
     let tenant = Tenant::new(Options::default());
     let before = json!(tenant.export().await);
     tenant.sim.inject(Fault::new(FaultKind::OddLists).always());
@@ -91,7 +91,7 @@ async fn case_4_odd_lists_and_bare_records_export_and_plan_to_nothing() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_5_an_existing_auditor_is_not_created_again() {
+async fn an_existing_auditor_is_not_created_again() {
     let tenant = Tenant::new(Options::default());
     for columns in ["login,name\n@,Privacy Auditor", "login,kind,email\n@,auditor,dpo@example.com"] {
         let plan = tenant.plan(&roster(&columns.replacen('@', &AUDITOR.to_uppercase(), 1))).await;

@@ -9,7 +9,7 @@ use zia_transport::Patience;
 use crate::tenant::{AUDITOR, BOB, CAROL, Tenant, joiner};
 
 #[tokio::test(start_paused = true)]
-async fn case_1_a_comment_changes_alone_though_put_resets_what_is_left_out() {
+async fn a_comment_changes_alone_though_put_resets_what_is_left_out() {
     let tenant = Tenant::new(Options::default().with_omitted_fields(OmittedFields::Reset));
     tenant.tamper("accounts", BOB, &json!({ "disabled": true, "futureField": { "mixedCase": [1] } }));
     let mut expected = tenant.stored("accounts", BOB);
@@ -24,7 +24,7 @@ async fn case_1_a_comment_changes_alone_though_put_resets_what_is_left_out() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_2_false_and_empty_are_sent_since_put_may_keep_what_is_left_out() {
+async fn false_and_empty_are_sent_since_put_may_keep_what_is_left_out() {
     let tenant = Tenant::new(Options::default().with_omitted_fields(OmittedFields::Keep));
     tenant.tamper("accounts", BOB, &json!({ "disabled": true }));
     let spec = AccountSpec::new(BOB).password_login(false).disabled(false).comments("");
@@ -53,7 +53,7 @@ async fn an_auditors_address_survives_though_its_record_hides_it() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_6_renaming_a_role_keeps_its_unknown_type_and_permissions() {
+async fn renaming_a_role_keeps_its_unknown_type_and_permissions() {
     let tenant = Tenant::new(Options::default());
     let novel = json!({
         "roleType": "QUANTUM_ADMIN",
@@ -71,7 +71,7 @@ async fn case_6_renaming_a_role_keeps_its_unknown_type_and_permissions() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_7_the_short_lists_rank_for_super_admin_is_never_believed() {
+async fn the_short_lists_rank_for_super_admin_is_never_believed() {
     let tenant = Tenant::as_admin("alice.sample@example.com", Options::default(), Patience::default());
     let reader = tenant.client.reader();
 
@@ -85,7 +85,7 @@ async fn case_7_the_short_lists_rank_for_super_admin_is_never_believed() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_8_a_users_encoded_name_is_never_written_back() {
+async fn a_users_encoded_name_is_never_written_back() {
     let tenant = Tenant::new(Options::default());
 
     let user = tenant.client.convert_to_user(AccountSpec::new(CAROL)).await.unwrap();
@@ -97,7 +97,7 @@ async fn case_8_a_users_encoded_name_is_never_written_back() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_25_awkward_names_are_found_and_stored_exactly() {
+async fn awkward_names_are_found_and_stored_exactly() {
     const DEPARTMENT: &str = "Q&A + Labs  10%";
     let tenant = Tenant::new(Options::default());
     tenant.tamper("departments", "Sales", &json!({ "name": DEPARTMENT }));
@@ -121,7 +121,7 @@ async fn case_25_awkward_names_are_found_and_stored_exactly() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_26_only_the_exact_login_is_deleted() {
+async fn only_the_exact_login_is_deleted() {
     let tenant = Tenant::new(Options::default());
     for login in ["sal@example.com", "al@example.com"] {
         tenant.client.create_account(joiner(login)).await.unwrap();

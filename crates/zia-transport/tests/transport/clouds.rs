@@ -3,7 +3,7 @@
 use zia_transport::{Api, Endpoints};
 
 #[test]
-fn case_21_one_api_clouds_have_their_hosts() {
+fn one_api_clouds_have_their_hosts() {
     let cases = [
         (None, "api.zsapi.net", "zslogin.net"),
         (Some(""), "api.zsapi.net", "zslogin.net"),
@@ -25,7 +25,7 @@ fn case_21_one_api_clouds_have_their_hosts() {
 }
 
 #[test]
-fn case_21_legacy_clouds_have_their_hosts() {
+fn legacy_clouds_have_their_hosts() {
     for (cloud, host) in [
         ("zscalerthree", "zsapi.zscalerthree.net"),
         ("ZSCloud.net", "zsapi.zscloud.net"),
@@ -40,7 +40,7 @@ fn case_21_legacy_clouds_have_their_hosts() {
 }
 
 #[test]
-fn case_21_the_wrong_kind_of_cloud_is_explained() {
+fn the_wrong_kind_of_cloud_is_explained() {
     for mistake in [
         Endpoints::one_api("acme", Some("zscalerthree")),
         Endpoints::legacy("production"),

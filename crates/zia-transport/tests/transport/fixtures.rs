@@ -23,7 +23,7 @@ fn text_of(fixture: &Fixture) -> String {
 }
 
 #[tokio::test]
-async fn case_24_no_secret_survives_an_echo() {
+async fn no_secret_survives_an_echo() {
     let (backend, secrets) = (echoing(), zia_transport::Secrets::default());
     let recorder = Arc::new(Recorder::new(Arc::clone(&backend)).with_secrets(secrets.clone()));
     let transport = SignIn::new(Arc::clone(&recorder), admin()).with_secrets(secrets);

@@ -15,7 +15,7 @@ fn lock() -> Outcome {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_12_a_429_is_waited_out_wherever_its_delay_is() {
+async fn a_429_is_waited_out_wherever_its_delay_is() {
     let cases = [
         (Ok(Response::new(429).with_header("Retry-After", "3")), 3),
         (Ok(Response::new(429).with_header("retry-after", "4 seconds")), 4),
@@ -31,7 +31,7 @@ async fn case_12_a_429_is_waited_out_wherever_its_delay_is() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_13_a_wait_past_the_limit_stops_at_once_and_is_stated() {
+async fn a_wait_past_the_limit_stops_at_once_and_is_stated() {
     for (delay, stated) in [("1800", "1800 s (30 min)"), ("99999999999999999999999", "31536000 s")] {
         let (backend, start) = (
             Script::failing(1, Ok(Response::new(429).with_header("retry-after", delay))),
@@ -44,7 +44,7 @@ async fn case_13_a_wait_past_the_limit_stops_at_once_and_is_stated() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_14_locks_are_retried_with_the_body_intact() {
+async fn locks_are_retried_with_the_body_intact() {
     let barrier =
         reply(409, json!({ "code": "UNEXPECTED_ERROR", "message": "Failed during enter Org barrier" }));
     for refusal in [lock(), barrier, Ok(Response::new(412))] {
@@ -55,7 +55,7 @@ async fn case_14_locks_are_retried_with_the_body_intact() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_14_retries_are_bounded_by_count_and_by_time() {
+async fn retries_are_bounded_by_count_and_by_time() {
     for (hang_ms, refusal, tries) in [
         (30_000, lock(), 5),
         (89_000, lock(), 4),

@@ -33,7 +33,7 @@ fn granting() -> Arc<Script> {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_15_an_expiry_is_renewed_once_however_many_wait() {
+async fn an_expiry_is_renewed_once_however_many_wait() {
     for credentials in [admin(), Credentials::one_api_secret("client", "Own-Secret-1")] {
         let backend = Script::new(100, |request, number| {
             match request.header("cookie").or(request.header("authorization")) {
@@ -50,7 +50,7 @@ async fn case_15_an_expiry_is_renewed_once_however_many_wait() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_16_a_login_needs_auth_type_and_no_expiry_time() {
+async fn a_login_needs_auth_type_and_no_expiry_time() {
     let backend = granting();
     SignIn::new(Arc::clone(&backend), admin()).with_partner_id("77").send(write()).await.unwrap();
     let requests = backend.requests();
@@ -61,7 +61,7 @@ async fn case_16_a_login_needs_auth_type_and_no_expiry_time() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn case_16_a_refused_login_is_tried_exactly_once() {
+async fn a_refused_login_is_tried_exactly_once() {
     let no_auth_type =
         Ok(Response::new(200).with_json(&json!({})).with_header("set-cookie", "JSESSIONID=anonymous"));
     for refusal in [no_auth_type, reply(400, json!({ "code": "INVALID_USERNAME_OR_PASSWORD" }))] {
@@ -76,7 +76,7 @@ async fn case_16_a_refused_login_is_tried_exactly_once() {
 }
 
 #[test]
-fn case_16_a_short_api_key_is_refused_locally() {
+fn a_short_api_key_is_refused_locally() {
     for key in ["", "ABCDEFGHIJK", "éééééé"] {
         assert!(
             Credentials::admin_login("admin@example.com", "x", key)
