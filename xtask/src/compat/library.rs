@@ -17,6 +17,8 @@ pub(super) fn list() -> Result<Promises> {
         let json = shell::target().join(format!("doc/{library}.json"));
         let api = public_api::Builder::from_rustdoc_json(json).omit_blanket_impls(true).build()?;
         let items = api.items().map(ToString::to_string);
+        // A derived impl names its type parameters `__S` and `__D`.
+        let items = items.map(|item| item.replace("__", ""));
         let promised = items.filter(|item| !UNSTABLE_TRAITS.iter().any(|name| item.contains(name)));
         promises.extend(promised.map(|item| with_short_type_names(&item)));
     }
@@ -30,7 +32,7 @@ fn with_short_type_names(item: &str) -> String {
     let mut has_own_path = item.starts_with("impl");
     let mut shortened = String::new();
     for piece in item.split_inclusive(|c| !is_in_path(c)) {
-        let is_own_path = !has_own_path && piece.starts_with("zia_");
+        let is_own_path = !has_own_path && piece.starts_with("zia_") && shortened.ends_with(' ');
         has_own_path |= is_own_path;
         let type_name = piece.find(char::is_uppercase).filter(|_| !is_own_path);
         shortened.push_str(&piece[type_name.unwrap_or(0)..]);
