@@ -136,8 +136,10 @@ impl Logins {
                 .map(|_| Some(Identity::Client))
                 .ok_or_else(unauthorized);
         }
-        let session =
-            session_id(request).filter(|_| entrance != Entrance::OneApi).map(|id| self.sessions.get_mut(id));
+        let session = match entrance {
+            Entrance::OneApi => None,
+            _ => session_id(request).map(|id| self.sessions.get_mut(id)),
+        };
         match (session, entrance) {
             (Some(Some((login, last_used))), _) => {
                 *last_used = now;

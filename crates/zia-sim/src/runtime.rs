@@ -124,20 +124,19 @@ impl Runtime {
     }
 
     fn fault_for(&mut self, request: &Request) -> Option<FaultKind> {
-        let planned = self
-            .options
-            .faults
-            .iter_mut()
-            .filter_map(|fault| fault.strikes(request))
-            .collect::<Vec<_>>()
-            .first()
-            .copied();
-        let random =
-            self.dice.as_mut().filter(|_| !crate::fault::is_sign_in(request)).and_then(|(dice, share)| {
-                let kind = (dice.f64() < *share).then(|| dice.choice(FaultKind::RANDOM))??;
-                (kind != FaultKind::Refused || request.is_write()).then_some(kind)
-            });
-        planned.or(random)
+        // Every fault counts the request, and the dice roll for it, whichever strikes.
+        let planned: Vec<_> =
+            self.options.faults.iter_mut().filter_map(|fault| fault.strikes(request)).collect();
+        let random = self.random_fault(request);
+        planned.first().copied().or(random)
+    }
+
+    fn random_fault(&mut self, request: &Request) -> Option<FaultKind> {
+        let (dice, share) = self.dice.as_mut()?;
+        if crate::fault::is_sign_in(request) || dice.f64() >= *share {
+            return None;
+        }
+        dice.choice(FaultKind::RANDOM).filter(|kind| *kind != FaultKind::Refused || request.is_write())
     }
 
     fn carry_out(

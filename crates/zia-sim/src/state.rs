@@ -44,12 +44,12 @@ pub(crate) struct AuditRow {
 
 impl State {
     pub(crate) fn from_json(json: Value) -> Result<Self, StateError> {
-        match json["version"].as_u64().filter(|_| json["format"] == FORMAT) {
-            Some(VERSION) => {
+        match (json["format"].as_str(), json["version"].as_u64()) {
+            (Some(FORMAT), Some(VERSION)) => {
                 serde_json::from_value(json).map_err(|error| StateError::Malformed(error.to_string()))
             }
-            Some(version) => Err(StateError::Newer(version)),
-            None => Err(StateError::Malformed(format!("it lacks \"format\": \"{FORMAT}\" and a version"))),
+            (Some(FORMAT), Some(version)) => Err(StateError::Newer(version)),
+            _ => Err(StateError::Malformed(format!("it lacks \"format\": \"{FORMAT}\" and a version"))),
         }
     }
 

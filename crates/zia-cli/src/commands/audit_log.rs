@@ -44,16 +44,14 @@ fn query(args: &AuditLog, now: Timestamp) -> Result<AuditQuery> {
     };
     let last = args.to.map_or(now.as_second(), |day| (start_of(day) + DAY - 1).min(now.as_second()));
     let first = args.from.map_or(last - i64::from(args.days) * DAY + 1, start_of);
-    let period = Timestamp::from_second(first)
-        .ok()
-        .zip(Timestamp::from_second(last).ok())
-        .filter(|_| (0..MAX_DAYS * DAY).contains(&(last - first)));
-    let (from, to) = period.ok_or_else(|| {
-        CliError::usage(
+    let is_sound = (0..MAX_DAYS * DAY).contains(&(last - first));
+    let (true, Ok(from), Ok(to)) = (is_sound, Timestamp::from_second(first), Timestamp::from_second(last))
+    else {
+        return Err(CliError::usage(
             "the period must lie in the past, run forwards and last at most a year",
             "The service keeps six months.",
-        )
-    })?;
+        ));
+    };
 
     let constant = |word: &String| word.trim().to_uppercase().replace(['-', ' '], "_");
     let filters = [

@@ -39,7 +39,7 @@ fn names_a_secret(comments: &str) -> bool {
         let mut after_filler = rest
             .iter()
             .skip_while(|word| **word == "=" || FILLER.contains(&word.to_ascii_lowercase().as_str()));
-        let Some(value) = after_filler.next().filter(|_| KEYWORDS.contains(&keyword.as_str())) else {
+        let (true, Some(value)) = (KEYWORDS.contains(&keyword.as_str()), after_filler.next()) else {
             return false;
         };
         let is_mixed = value.contains(|c: char| c.is_ascii_digit()) && value.contains(char::is_alphabetic);

@@ -199,7 +199,10 @@ impl AccountSpec {
 }
 
 impl Serialize for AccountSpec {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+    fn serialize<S>(&self, serializer: S) -> Result<S::Ok, S::Error>
+    where
+        S: Serializer,
+    {
         let given: Vec<_> =
             EntryKey::all().into_iter().filter_map(|key| Some((key, self.entry(key)?))).collect();
         let mut entry = serializer.serialize_struct("AccountSpec", given.len())?;

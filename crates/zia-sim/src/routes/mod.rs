@@ -146,11 +146,10 @@ impl Context<'_> {
             error(400, "OUT_OF_RANGE_PAGE_SIZE", "Page size is out of range")
         })?;
         let size = asked.min(self.options.page_cap.unwrap_or(asked));
-        let page = self
-            .query_number("page")
-            .filter(|_| self.fault != Some(FaultKind::IgnoredPage))
-            .unwrap_or(1)
-            .max(1);
+        let page = match self.fault {
+            Some(FaultKind::IgnoredPage) => 1,
+            _ => self.query_number("page").unwrap_or(1).max(1),
+        };
         let held_back = if self.fault == Some(FaultKind::ShortPage) { size / 2 } else { 0 };
         let end_of = |page: usize| page.saturating_mul(size) - if page >= 2 { held_back } else { 0 };
         ok(rows
