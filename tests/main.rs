@@ -12,6 +12,7 @@ mod incomplete;
 mod interruptions;
 mod many_tenants;
 mod network;
+mod promises;
 mod review;
 mod rosters;
 mod secrets;

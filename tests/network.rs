@@ -54,7 +54,7 @@ fn the_token_the_calls_and_the_sign_out_all_use_the_proxy() {
 fn no_proxy_is_honoured() {
     let served = Served::start("");
     let proxy = Front::before(&served, None);
-    let home = Home::of(&served).with("http_proxy", proxy.url());
+    let home = Home::of(&served).with("ZSCALER_HTTP_PROXY", proxy.url());
     home.zia("status").exits(0);
     assert_eq!(proxy.seen().len(), 3);
     home.with("NO_PROXY", "127.0.0.1").zia("status").exits(0);

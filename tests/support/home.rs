@@ -36,6 +36,11 @@ impl Home {
         self
     }
 
+    pub(crate) fn with_file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        self.write(name, content);
+        self
+    }
+
     pub(crate) fn with_profiles(self, profiles: &str) -> Self {
         self.write("profiles.yaml", format!("profiles:\n{profiles}"));
         self.with("ZIA_PROFILES", "profiles.yaml")
@@ -115,6 +120,16 @@ impl Run {
     #[track_caller]
     pub(crate) fn says(self, words: &str) -> Self {
         assert!(self.stderr.contains(words), "expected \"{words}\" from {self}");
+        self
+    }
+
+    /// Asserts on both streams.
+    #[track_caller]
+    pub(crate) fn omits(self, words: &str) -> Self {
+        assert!(
+            !self.stdout.contains(words) && !self.stderr.contains(words),
+            "unexpected \"{words}\" from {self}"
+        );
         self
     }
 

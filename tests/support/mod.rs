@@ -3,10 +3,14 @@
 mod front;
 mod home;
 mod served;
+mod tenant;
+mod terminal;
 
 pub(crate) use front::{Authority, Front, Seen, reply};
 pub(crate) use home::{Home, Run, ZIA, repository};
 pub(crate) use served::Served;
+pub(crate) use tenant::Tenant;
+pub(crate) use terminal::Prompted;
 
 use serde_json::Value;
 

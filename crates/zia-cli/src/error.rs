@@ -6,6 +6,9 @@ use zia_admin::{Error, ServiceErrorKind};
 use zia_model::{Problem, Refusal};
 use zia_transport::{ErrorKind, SettingsError};
 
+pub(crate) const SET_THE_CLOCK: &str =
+    "Set the clock right: signing in and the dates in rosters depend on it.";
+
 pub(crate) type Result<T, E = CliError> = std::result::Result<T, E>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +121,7 @@ impl From<&Error> for CliError {
                 );
                 return Self { details: lines.collect(), ..miss };
             }
+            Error::Transport(error) if error.blames_clock() => (Exit::Credentials, SET_THE_CLOCK),
             Error::Transport(error) => transport_advice(error.kind()),
             Error::Service(error) => service_advice(error.kind()),
             Error::NotAsAsked(_) => (

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::credentials;
-use crate::state::{AuditRow, FORMAT, Fields, Object, State, VERSION, object};
+use crate::state::{AuditRow, FORMAT, Fields, Object, State, VERSION, demo_org_id, object};
 
 const DAY: i64 = 86_400;
 const FEATURES: [&str; 12] = [
@@ -88,6 +88,8 @@ fn empty_company() -> State {
         locations,
         location_groups: entities(501, &["Americas", "Asia Pacific", "Europe"]),
         audit: Vec::new(),
+        other_admins: vec!["zdx.sample@example.com".to_owned()],
+        org_id: demo_org_id(),
     }
 }
 
@@ -105,7 +107,9 @@ fn add_account(state: &mut State, login: &str, name: &str, role: i64, extra: Val
         "id": id, "loginName": login, "userName": name, "email": login, "role": { "id": role },
         "disabled": false, "isPasswordLoginAllowed": false, "pwdLastModifiedTime": 0, "execMobileAppEnabled": false,
     }));
-    if role != AUDITOR {
+    if role == AUDITOR {
+        account.remove("isPasswordLoginAllowed");
+    } else {
         account.extend(object(json!({ "adminScopeType": "ORGANIZATION", "adminScopeScopeEntities": [], "adminScopescopeGroupMemberEntities": [] })));
     }
     account.extend(object(extra));
@@ -173,14 +177,7 @@ pub(crate) fn company() -> State {
             Some(75),
         ),
         ("helpdesk@example.com", "Help Desk Shift", HELP_DESK, json!({}), Some(95), Some(2)),
-        (
-            "privacy.auditor@example.com",
-            "Privacy Auditor",
-            AUDITOR,
-            json!({ "isAuditor": true }),
-            Some(60),
-            None,
-        ),
+        ("privacy.auditor@example.com", "Privacy Auditor", AUDITOR, json!({ "isAuditor": true }), None, None),
         ("sdwan.client@example.com", "SD-WAN Client", PARTNER, json!({}), Some(120), Some(1)),
     ];
     let mut state = empty_company();

@@ -92,6 +92,12 @@ fault_kinds! {
     IgnoredPage "ignored-page" on "GET /adminUsers",
     /// Empty lists come as null, and entities in reverse order.
     OddLists "odd-lists" on "read",
+    /// A later page repeats the row before it, in the place of its first.
+    Overlap "overlap" on "GET /adminUsers",
+    /// 401 "Resource Access Blocked", as under load.
+    Blocked "blocked" on "any",
+    /// 403 for a role's write, as in every recording.
+    SuperAdminsOnly "super-admins-only" on "write",
 }
 
 impl FaultKind {
@@ -135,6 +141,10 @@ impl FaultKind {
             Self::HtmlError => Response::new(502).with_body(
                 "<html><head><title>502 Bad Gateway</title></head><body><h1>Bad Gateway</h1></body></html>",
             ),
+            Self::Blocked => Response::new(401).with_json(&json!({ "message": "Resource Access Blocked" })),
+            Self::SuperAdminsOnly => {
+                error(403, "SCOPE_LIMITED", "Only super admins can create, update or delete a role.")
+            }
             Self::EmptyError => Response::new(403),
             Self::OneApiOnly => crate::reply::one_api_only(),
             Self::Echo => {

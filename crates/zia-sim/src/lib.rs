@@ -2,7 +2,8 @@
 //!
 //! A [`Sim`] is a [`Transport`]. It keeps state, enforces what the service enforces, and has the
 //! service's quirks: `/adminRoles/lite` gives Super Admin rank 7, false flags are left out, a list
-//! row lacks `isPasswordLoginAllowed`, auditors are listed only on request, and rank hides accounts.
+//! row lacks `isPasswordLoginAllowed` and an auditor always does, an audit report holds 100 rows by
+//! default, auditors are listed only on request, and rank hides accounts.
 //! [`Options`] add rate limits, latency and [`Fault`]s.
 //!
 //! It speaks raw JSON and shares no code with `zia-model` or `zia-admin`, so that it cannot share
@@ -14,7 +15,7 @@
 //!
 //! - the status and code for a duplicate login, a weak password, a foreign domain, an unknown id,
 //!   an API role given to an admin, a conversion without groups, a role that is still held, and
-//!   deleting the default admin or oneself;
+//!   deleting the default admin or oneself, and a login that is an admin of another service;
 //! - what a PUT does with a field that is left out ([`OmittedFields`] offers both readings), and
 //!   that it keeps the password and the login;
 //! - that `/adminUsers/me` is 404 for an OAuth client, which otherwise acts as a super admin;

@@ -29,6 +29,11 @@ pub(crate) struct State {
     pub(crate) locations: Vec<Object>,
     pub(crate) location_groups: Vec<Object>,
     pub(crate) audit: Vec<AuditRow>,
+    /// Logins that are admins of another Zscaler service, such as ZDX.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) other_admins: Vec<String>,
+    #[serde(default = "demo_org_id")]
+    pub(crate) org_id: i64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -40,6 +45,10 @@ pub(crate) struct AuditRow {
     pub(crate) result: String,
     pub(crate) interface: String,
     pub(crate) resource: String,
+}
+
+pub(crate) fn demo_org_id() -> i64 {
+    1_234_567
 }
 
 impl State {

@@ -35,12 +35,24 @@ pub enum ErrorKind {
 pub struct TransportError {
     kind: ErrorKind,
     message: String,
+    #[serde(skip)]
+    blames_clock: bool,
 }
 
 impl TransportError {
     /// An error of this kind. The message must hold no secret.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), blames_clock: false }
+    }
+
+    pub(crate) fn blaming_clock(self, trouble: &str) -> Self {
+        Self { message: format!("{}; {trouble}", self.message), blames_clock: true, ..self }
+    }
+
+    /// Whether this machine's clock is the likely cause.
+    #[doc(hidden)]
+    pub fn blames_clock(&self) -> bool {
+        self.blames_clock
     }
 
     /// What kind it is.

@@ -86,7 +86,11 @@ impl Failure {
     pub fn is_locked(&self) -> bool {
         let is_busy = self.code() == Some("EDIT_LOCK_NOT_AVAILABLE")
             || BUSY_MESSAGES.iter().any(|words| self.mentions(words));
-        self.status == 412 || (self.status == 409 && is_busy && self.code() != Some("DUPLICATE_ITEM"))
+        // Under load, the service says this with 401 too.
+        let is_blocked = matches!(self.status, 401 | 403) && self.mentions("resource access blocked");
+        is_blocked
+            || self.status == 412
+            || (self.status == 409 && is_busy && self.code() != Some("DUPLICATE_ITEM"))
     }
 
     /// Whether the service broke down, in which case a write may or may not have been saved.

@@ -20,6 +20,7 @@
 //! The `http` feature, on by default, adds the HTTP backend and private-key sign-in. Without it
 //! no TLS is compiled.
 
+mod clock;
 mod error;
 mod failure;
 mod fixture;

@@ -106,14 +106,15 @@ impl<T: Transport> Transport for Paced<T> {
             }
         };
         let bucket = Bucket::of(&request);
+        let why_slow = match request.is_write() {
+            true => "the service is slow to answer, as it is while someone holds the edit lock",
+            false => "the service is slow to answer",
+        };
         let mut reply = self.inner.send(request);
         let outcome = match tokio::time::timeout(SLOW_REPLY, &mut reply).await {
             Ok(outcome) => outcome,
             Err(_) => {
-                self.pacer.0.patience.announce(
-                    EDIT_LOCK_HANG,
-                    "the service is slow to answer, as it is while someone holds the edit lock",
-                );
+                self.pacer.0.patience.announce(EDIT_LOCK_HANG, why_slow);
                 reply.await
             }
         };

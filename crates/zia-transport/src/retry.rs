@@ -44,6 +44,7 @@ fn setback(request: &Request, outcome: &Result<Response, TransportError>) -> Opt
         Ok(response) if response.is_success() => return None,
         Ok(response) => match Failure::of(response) {
             failure if failure.status() == 429 => return Some(Setback::RateLimited(failure.retry_after())),
+            failure if failure.is_locked() && failure.status() < 409 => "the service is busy",
             failure if failure.is_locked() => "another admin holds the edit lock",
             failure if failure.is_breakdown() && is_read => "the service failed",
             _ => return None,

@@ -70,6 +70,12 @@ impl Reader {
             .ok_or_else(|| Error::BadReply("the reply to GET /status holds no status".to_owned()))
     }
 
+    /// How far this machine's clock is from the service's, in words, if that is far.
+    #[doc(hidden)]
+    pub async fn clock_trouble(&self) -> Option<String> {
+        self.link.0.send(Request::get("/status")).await.ok()?.clock_trouble()
+    }
+
     /// When admins' passwords expire. Tenants on ZIdentity refuse this.
     pub async fn password_expiry(&self) -> Result<PasswordExpiry, Error> {
         self.get(Request::get("/passwordExpiry/settings")).await

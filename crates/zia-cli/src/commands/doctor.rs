@@ -8,7 +8,7 @@ use zia_transport::ErrorKind;
 use crate::app::App;
 use crate::args::Format;
 use crate::connection::{Backend, Connection};
-use crate::error::{CliError, Exit, Result};
+use crate::error::{CliError, Exit, Result, SET_THE_CLOCK};
 use crate::hints;
 use crate::output::{Column, Row, labelled};
 use crate::tenants::PerTenant;
@@ -112,8 +112,18 @@ async fn examine(connection: &Connection) -> Diagnosis {
     } else {
         "not used, as nothing leaves this machine"
     };
-    for detail in ["the service answers", tls, "the credentials are accepted"].iter().take(stages_passed) {
+    for detail in ["the service answers", tls].iter().take(stages_passed) {
         diagnosis.add("ok", detail, None);
+    }
+    if stages_passed == 3 {
+        match connection.reader().clock_trouble().await {
+            Some(trouble) => diagnosis.add(
+                "warning",
+                &format!("the credentials are accepted, but {trouble}"),
+                Some(SET_THE_CLOCK),
+            ),
+            None => diagnosis.add("ok", "the credentials are accepted", None),
+        }
     }
     match tenant {
         Ok(tenant) => judge_caller(&mut diagnosis, &tenant),

@@ -1,5 +1,6 @@
 //! From variables and files to a way of signing in.
 
+mod mode;
 mod profiles;
 mod proxy;
 mod sdk_file;
@@ -9,6 +10,7 @@ use std::path::Path;
 
 use zia_transport::{Credentials, Endpoints, NetworkOptions};
 
+use mode::Mode;
 pub(crate) use profiles::{Profiles, Source};
 
 use crate::environment::variable;
@@ -32,18 +34,19 @@ pub(crate) struct Settings {
 struct Values(HashMap<String, String>);
 
 impl Values {
+    /// Blank ones too, since a variable that a pipeline failed to fill in shows what was meant.
     fn of_environment() -> Self {
-        let names = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
-        Self(
-            names
-                .filter(|name| name.starts_with("ZIA_") || name.starts_with("ZSCALER_"))
-                .filter_map(|name| Some((name.clone(), variable(&name)?)))
-                .collect(),
-        )
+        let all = std::env::vars_os()
+            .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+        Self(all.filter(|(name, _)| name.starts_with("ZIA_") || name.starts_with("ZSCALER_")).collect())
+    }
+
+    fn is_blank(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|value| value.trim().is_empty())
     }
 
     fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str)
+        self.0.get(name).map(String::as_str).filter(|value| !value.trim().is_empty())
     }
 
     fn text(&self, name: &str) -> &str {
@@ -57,63 +60,6 @@ impl Values {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Mode {
-    OneApi,
-    AccessToken,
-    Provider,
-    AdminLogin,
-}
-
-impl Mode {
-    /// In order of preference, unless the legacy switch is on.
-    const ALL: [Self; 4] = [Self::OneApi, Self::AccessToken, Self::Provider, Self::AdminLogin];
-
-    /// Each requirement is met by any one of its variables.
-    fn requirements(self) -> &'static [&'static [&'static str]] {
-        const CLOUD: &[&str] = &["ZIA_CLOUD", "ZIA_OVERRIDE_URL"];
-        match self {
-            Self::OneApi => &[
-                &["ZSCALER_CLIENT_ID"],
-                &["ZSCALER_CLIENT_SECRET", "ZSCALER_PRIVATE_KEY"],
-                &["ZSCALER_VANITY_DOMAIN"],
-            ],
-            Self::AccessToken => &[&["ZIA_ACCESS_TOKEN"], CLOUD],
-            Self::Provider => &[
-                &["ZIA_OAUTH_CLIENT_ID"],
-                &["ZIA_OAUTH_CLIENT_SECRET"],
-                &["ZIA_OAUTH_SCOPE"],
-                &["ZIA_TOKEN_URL"],
-                CLOUD,
-            ],
-            Self::AdminLogin => &[&["ZIA_USERNAME"], &["ZIA_PASSWORD"], &["ZIA_API_KEY"], CLOUD],
-        }
-    }
-
-    fn missing(self, values: &Values) -> Vec<&'static str> {
-        self.requirements()
-            .iter()
-            .filter(|names| names.iter().all(|name| values.get(name).is_none()))
-            .map(|names| names[0])
-            .collect()
-    }
-
-    /// Whether any of its own variables is set. The cloud and the token URL are shared with other modes.
-    fn is_begun(self, values: &Values) -> bool {
-        let own = self
-            .requirements()
-            .iter()
-            .flat_map(|names| names.iter())
-            .filter(|name| !["ZIA_CLOUD", "ZIA_OVERRIDE_URL", "ZIA_TOKEN_URL"].contains(name));
-        own.into_iter().any(|name| values.get(name).is_some())
-    }
-
-    fn choose(values: &Values, prefers_legacy: bool) -> Option<Self> {
-        let preferred = prefers_legacy.then_some(Self::AdminLogin);
-        preferred.into_iter().chain(Self::ALL).find(|mode| mode.missing(values).is_empty())
-    }
-}
-
 /// The SDKs' variables, over their settings file.
 pub(crate) fn from_environment() -> Result<Settings> {
     let environment = Values::of_environment();
@@ -121,31 +67,25 @@ pub(crate) fn from_environment() -> Result<Settings> {
     if environment.get("ZSCALER_CLIENT_SECRET").is_some() {
         values.0.remove("ZSCALER_PRIVATE_KEY");
     }
-    values.0.extend(environment.0.clone());
-    let prefers_legacy =
-        ["true", "1", "yes"].contains(&values.text(LEGACY_SWITCH).to_ascii_lowercase().as_str());
-    // Unless the switch says otherwise, a whole set of variables is not overruled by a file that may be for another tenant.
-    let of_environment =
-        Mode::choose(&environment, prefers_legacy).filter(|_| environment.get(LEGACY_SWITCH).is_none());
-    let Some(mode) = of_environment.or_else(|| Mode::choose(&values, prefers_legacy)) else {
+    for (name, value) in &environment.0 {
+        values.set(name, Some(value.clone()));
+    }
+    let mode = Mode::choose(&environment, &values).map_err(|missing| {
         let hint = "Set ZSCALER_CLIENT_ID, ZSCALER_CLIENT_SECRET and ZSCALER_VANITY_DOMAIN; or ZIA_USERNAME, ZIA_PASSWORD, ZIA_API_KEY and ZIA_CLOUD; \
                     or give --profile. To try zia without a tenant, add --demo.";
-        return Err(CliError::new(Exit::Credentials, what_is_missing(&values, str::to_owned), hint));
-    };
+        CliError::new(Exit::Credentials, what_is_missing(&missing, str::to_owned), hint)
+    })?;
     let source =
         if mode.missing(&environment).is_empty() { "the environment" } else { "~/.zscaler/zscaler.yaml" };
     settle(mode, &values, source.to_owned())
 }
 
-fn what_is_missing(values: &Values, name_of: fn(&str) -> String) -> String {
-    let begun = Mode::ALL.into_iter().filter(|mode| mode.is_begun(values));
-    match begun.map(|mode| mode.missing(values)).min_by_key(Vec::len) {
-        Some(missing) => format!(
-            "the credentials are incomplete: {} not set",
-            missing.into_iter().map(name_of).collect::<Vec<_>>().join(", ")
-        ),
-        None => "no credentials were found".to_owned(),
+fn what_is_missing(missing: &[&str], name_of: fn(&str) -> String) -> String {
+    if missing.is_empty() {
+        return "no credentials were found".to_owned();
     }
+    let names: Vec<_> = missing.iter().map(|name| name_of(name)).collect();
+    format!("the credentials are incomplete: {} empty or not set", names.join(", "))
 }
 
 fn settle(mode: Mode, values: &Values, source: String) -> Result<Settings> {

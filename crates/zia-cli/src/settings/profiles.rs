@@ -173,8 +173,8 @@ impl Profiles {
                 Some(self.fetch(source).map_err(|why| incomplete(format!("{}: {why}", key_of(variable))))?),
             );
         }
-        let mode =
-            Mode::choose(&values, false).ok_or_else(|| incomplete(what_is_missing(&values, key_of)))?;
+        let mode = Mode::choose(&Values::default(), &values)
+            .map_err(|missing| incomplete(what_is_missing(&missing, key_of)))?;
         Ok(Source::Live(Box::new(settle(mode, &values, format!("the profile {name}"))?)))
     }
 
@@ -187,6 +187,9 @@ impl Profiles {
             Some(("command", Value::Array(words))) => run(words)?,
             _ => return Err("a secret is never written here; give {env: NAME}, {file: PATH} or {command: [PROGRAM, ARGUMENT]}".to_owned()),
         };
+        if secret.trim().is_empty() {
+            return Err("it is empty".to_owned());
+        }
         Ok(secret.trim_end_matches(['\r', '\n']).to_owned())
     }
 

@@ -45,14 +45,12 @@ fn with_proxy(values: &Values, endpoints: &Endpoints, is_one_api: bool) -> Netwo
             };
         }
     }
-    let standard = if endpoints.origin().starts_with("https:") {
-        ["HTTPS_PROXY", "ALL_PROXY", "HTTP_PROXY"]
-    } else {
-        ["HTTP_PROXY", "ALL_PROXY", "HTTPS_PROXY"]
-    };
-    let url = values
-        .get("ZSCALER_HTTP_PROXY")
-        .map(str::to_owned)
-        .or_else(|| standard.into_iter().find_map(either_case));
-    url.map_or_else(NetworkOptions::default, |url| through(&url))
+    if let Some(url) = values.get("ZSCALER_HTTP_PROXY") {
+        return through(url);
+    }
+    // These are set for the machine and not for zia, so they never get a password in clear.
+    match ["HTTPS_PROXY", "ALL_PROXY", "HTTP_PROXY"].into_iter().find_map(either_case) {
+        Some(url) if endpoints.uses_tls() => through(&url).proxying_only_tls(),
+        _ => NetworkOptions::default(),
+    }
 }

@@ -97,6 +97,10 @@ pub(super) fn create(cx: &mut Context<'_>) -> Reply {
     ensure(cx.state.account_by_login(&login).is_none(), || {
         error(409, "DUPLICATE_ITEM", "An admin with this login already exists")
     })?;
+    let is_admin_elsewhere = cx.state.other_admins.iter().any(|other| other.eq_ignore_ascii_case(&login));
+    ensure(!is_admin_elsewhere || cx.query_flag("associateWithExistingAdmin", false), || {
+        error(409, "DUPLICATE_ITEM", "This login is an admin of another service")
+    })?;
     account.set(PASSWORD_TIME, 0);
     let has_password = settle(cx, &mut account)?;
     ensure(has_password || !(account.flag(PASSWORD_LOGIN) || account.flag("isAuditor")), || {
@@ -133,6 +137,11 @@ pub(super) fn update(cx: &mut Context<'_>, id: i64) -> Reply {
         account.set("loginName", old.text("loginName"));
         account.set("isAuditor", old.flag("isAuditor"));
         settle(cx, &mut account)?;
+        let has_insights =
+            cx.state.role_of(&account).is_some_and(|role| role.text("roleType").starts_with("EXEC_INSIGHT"));
+        if !has_insights && account.get("role") != old.get("role") {
+            account.set("execMobileAppEnabled", false);
+        }
     }
     if account.flag("disabled") && !old.flag("disabled") {
         account.set(PASSWORD_TIME, 0);
@@ -152,6 +161,7 @@ pub(super) fn delete(cx: &mut Context<'_>, id: i64) -> Reply {
 
 pub(super) fn convert(cx: &mut Context<'_>, id: i64) -> Reply {
     let (account, body) = (removable(cx, id)?, cx.body()?);
+    ensure(!account.flag("isDefaultAdmin"), || error(400, "UNMODIFIABLE", "This admin cannot be converted"))?;
     let mut changes = body.only(&["name", "comments"]);
     changes.set("groups", references(&cx.state.groups, &body, "groups")?);
     if let Some(department) = body.get("department") {
@@ -174,7 +184,7 @@ pub(super) fn convert(cx: &mut Context<'_>, id: i64) -> Reply {
 fn removable(cx: &Context<'_>, id: i64) -> Result<Object, Response> {
     let account = visible(cx, id)?;
     ensure_may_manage(cx, &account)?;
-    let is_fixed = account.flag("isDefaultAdmin")
+    let is_fixed = (account.flag("isDefaultAdmin") && !account.flag("isDeprecatedDefaultAdmin"))
         || account.flag("isNonEditable")
         || cx.caller().is_some_and(|caller| caller.id() == id);
     ensure(!is_fixed, || error(400, "UNMODIFIABLE", "This admin cannot be removed")).map(|()| account)
@@ -223,7 +233,11 @@ fn settle(cx: &Context<'_>, account: &mut Object) -> Result<bool, Response> {
     if account.flag("isAuditor") || cx.fault == Some(FaultKind::IgnoredScope) {
         account.retain(|key, _| !key.starts_with("adminScope"));
     }
-    if !account.flag("isAuditor") {
+    if account.flag("isAuditor") {
+        // An auditor's record says nothing of its password.
+        account.remove(PASSWORD_LOGIN);
+        account.set(PASSWORD_TIME, 0);
+    } else {
         settle_scope(cx.state, account)?;
     }
     Ok(has_password)

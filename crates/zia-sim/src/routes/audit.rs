@@ -8,8 +8,9 @@ use crate::reply::{Reply, ensure, error, invalid, ok};
 use crate::state::{AuditRow, Fields, Object};
 
 const MAX_PERIOD_MS: i64 = 31 * 86_400_000;
+const DEFAULT_PAGE_SIZE: usize = 100;
 const MAX_ROWS: usize = 1_000;
-const HEADER: &str = "Time,User,Action,AA in Cloud,Result,Client IP,Interface,Category,Subcategory,Resource,Pre Action,Post Action";
+const HEADER: &str = "Time,User,Action,AA in Cloud,Result,Client IP,Interface,Category,Subcategory,Resource,Pre Action,After,TraceId";
 
 #[derive(Debug)]
 pub(crate) struct Report {
@@ -38,6 +39,10 @@ pub(super) fn request(cx: &mut Context<'_>) -> Reply {
         .collect();
     rows.sort_by_key(|row| std::cmp::Reverse(row.time));
     rows.truncate(MAX_ROWS);
+    let number = |key: &str| usize::try_from(body.get(key)?.as_u64()?).ok();
+    let size = number("pageSize").unwrap_or(DEFAULT_PAGE_SIZE).min(cx.options.page_cap.unwrap_or(MAX_ROWS));
+    let skipped = number("page").unwrap_or(1).saturating_sub(1).saturating_mul(size);
+    let rows = rows.into_iter().skip(skipped).take(size).collect();
     let id = format!("{:x}", fastrand::u64(..));
     *cx.report =
         Some(Report { id: id.clone(), period: (start, end), rows, is_ready: cx.options.latency.is_zero() });
@@ -100,7 +105,9 @@ pub(super) fn download(cx: &mut Context<'_>) -> Reply {
             &row.resource,
         ];
         // Rows have one cell more than the header, as the vendor's do.
-        lines.push(cells.into_iter().chain(["", "", ""]).map(str::to_owned).collect());
+        let after =
+            if row.resource.is_empty() { String::new() } else { json!({ "name": row.resource }).to_string() };
+        lines.push(cells.into_iter().chain(["", &after, "", ""]).map(str::to_owned).collect());
     }
     let mut csv = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     let bytes =

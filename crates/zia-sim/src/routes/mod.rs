@@ -63,6 +63,7 @@ pub(crate) fn dispatch(cx: &mut Context<'_>) -> Reply {
             directory::entities(cx, &cx.state.location_groups)
         }
         "GET /passwordExpiry/settings" | "PUT /passwordExpiry/settings" => password_expiry(cx),
+        "GET /orgInformation/lite" => organization(cx),
         "GET /status" => status(cx),
         "POST /status/activate" => activate(cx),
         "POST /auditlogEntryReport" => audit::request(cx),
@@ -152,11 +153,12 @@ impl Context<'_> {
         };
         let held_back = if self.fault == Some(FaultKind::ShortPage) { size / 2 } else { 0 };
         let end_of = |page: usize| page.saturating_mul(size) - if page >= 2 { held_back } else { 0 };
-        ok(rows
-            .take(end_of(page))
-            .skip(end_of(page - 1))
-            .map(|row| Value::Object(show(row)))
-            .collect::<Vec<_>>())
+        let (start, end) = (end_of(page - 1), end_of(page));
+        let mut rows: Vec<_> = rows.take(end).collect();
+        if self.fault == Some(FaultKind::Overlap) && (1..rows.len()).contains(&start) {
+            rows[start] = rows[start - 1];
+        }
+        ok(rows.into_iter().skip(start).map(|row| Value::Object(show(row))).collect::<Vec<_>>())
     }
 
     fn saved(&mut self, action: &str, resource: &str) {
@@ -191,6 +193,12 @@ fn password_expiry(cx: &mut Context<'_>) -> Reply {
         cx.saved("Update", "Password expiry");
     }
     ok(cx.state.password_expiry.clone())
+}
+
+fn organization(cx: &Context<'_>) -> Reply {
+    ok(
+        json!({ "orgId": cx.state.org_id, "name": "Sample Company", "cloudName": "zscalerthree.net", "domains": cx.state.domains }),
+    )
 }
 
 fn status(cx: &mut Context<'_>) -> Reply {

@@ -40,6 +40,9 @@ pub(super) fn create(cx: &mut Context<'_>) -> Reply {
     ensure(cx.state.roles.len() < MAX_ROLES, || {
         error(403, "LIMIT_EXCEEDED", "The organization has too many roles")
     })?;
+    if role.text("roleType") == "SDWAN" {
+        role.set("alertingAccess", "READ_ONLY");
+    }
     role.set("id", cx.state.new_id());
     cx.state.roles.push(role.clone());
     cx.saved("Create", role.text("name"));

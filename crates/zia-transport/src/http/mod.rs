@@ -58,18 +58,18 @@ impl Transport for Http {
         let headers = headers_of(&request)
             .ok_or_else(|| unsupported("a header holds a character that HTTP does not allow"))?;
         let mut outgoing =
-            self.network.0.request(method, format!("{base}{}", request.target())).headers(headers);
+            self.network.client.request(method, format!("{base}{}", request.target())).headers(headers);
         if !request.body().is_empty() {
             outgoing = outgoing.body(request.body().to_vec());
         }
 
-        let mut reply = outgoing.send().await.map_err(|error| classify(error, &base))?;
+        let mut reply = outgoing.send().await.map_err(|error| classify(error, &base, &self.network))?;
         let mut response = Response::new(reply.status().as_u16());
         for (name, value) in reply.headers() {
             response = response.with_header(name.as_str(), String::from_utf8_lossy(value.as_bytes()));
         }
         let mut body = Vec::new();
-        while let Some(chunk) = reply.chunk().await.map_err(|error| classify(error, &base))? {
+        while let Some(chunk) = reply.chunk().await.map_err(|error| classify(error, &base, &self.network))? {
             if body.len() + chunk.len() > MAX_REPLY_BYTES {
                 return Err(TransportError::new(
                     ErrorKind::TooLarge,
@@ -97,8 +97,12 @@ fn headers_of(request: &Request) -> Option<HeaderMap> {
     Some(headers)
 }
 
-fn classify(error: reqwest::Error, base: &str) -> TransportError {
+fn classify(error: reqwest::Error, base: &str, network: &Network) -> TransportError {
     let host = base.split('/').nth(2).unwrap_or(base);
+    let host = match network.proxy_for(base) {
+        Some(proxy) => format!("{host} through the proxy {proxy}"),
+        None => host.to_owned(),
+    };
     let error = error.without_url();
     let (kind, what) = if error.is_connect() && is_tls(&error) {
         (ErrorKind::Tls, format!("TLS with {host} failed"))

@@ -1,7 +1,9 @@
 //! The company network: proxies and trusted certificates.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use hyper_util::client::proxy::matcher::Matcher;
 use reqwest::{Certificate, NoProxy, Proxy, Url};
 
 use super::endpoints::is_loopback;
@@ -20,6 +22,7 @@ pub struct NetworkOptions {
     proxy: Option<String>,
     proxy_login: Option<(String, String)>,
     no_proxy: String,
+    proxies_only_tls: bool,
     certificates: Vec<Vec<u8>>,
     without_system_trust: bool,
 }
@@ -32,6 +35,13 @@ impl NetworkOptions {
         self.proxy = Some(if url.contains("://") { url.to_owned() } else { format!("http://{url}") });
         no_proxy.clone_into(&mut self.no_proxy);
         self
+    }
+
+    /// Keeps plain http, which is only ever for loopback, from going to the proxy.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn proxying_only_tls(self) -> Self {
+        Self { proxies_only_tls: true, ..self }
     }
 
     /// Signs in to the proxy.
@@ -60,7 +70,7 @@ impl NetworkOptions {
         Some(Url::parse(self.proxy.as_ref()?).ok()?.origin().ascii_serialization())
     }
 
-    fn to_proxy(&self, text: &str) -> Result<Proxy, SettingsError> {
+    fn to_proxy(&self, text: &str) -> Result<(Proxy, Matcher), SettingsError> {
         let unusable = || {
             SettingsError::new(
                 "the proxy's address cannot be used",
@@ -72,12 +82,17 @@ impl NetworkOptions {
             .filter(|url| matches!(url.scheme(), "http" | "https"))
             .ok_or_else(unusable)?;
         // Plain http is allowed only because it stays on this machine, so it must not leave by a proxy.
-        let mut proxy =
-            if is_loopback(&url) { Proxy::all(url) } else { Proxy::https(url) }.map_err(|_| unusable())?;
+        let (origin, matcher) =
+            (url.origin().ascii_serialization(), Matcher::builder().no(self.no_proxy.as_str()));
+        let (proxy, matcher) = match is_loopback(&url) && !self.proxies_only_tls {
+            true => (Proxy::all(url), matcher.all(origin)),
+            false => (Proxy::https(url), matcher.https(origin)),
+        };
+        let mut proxy = proxy.map_err(|_| unusable())?;
         if let Some((username, password)) = &self.proxy_login {
             proxy = proxy.basic_auth(username, password);
         }
-        Ok(proxy.no_proxy(NoProxy::from_string(&self.no_proxy)))
+        Ok((proxy.no_proxy(NoProxy::from_string(&self.no_proxy)), matcher.build()))
     }
 
     fn to_certificates(&self) -> Result<Vec<Certificate>, SettingsError> {
@@ -108,7 +123,11 @@ impl std::fmt::Debug for NetworkOptions {
 
 /// A pool of connections. It holds no tenant's credentials or cookies, so tenants can share clones.
 #[derive(Clone)]
-pub struct Network(pub(super) reqwest::Client);
+pub struct Network {
+    pub(super) client: reqwest::Client,
+    /// The same choice of proxy as the client makes, for saying which way a request went.
+    proxy: Option<Arc<Matcher>>,
+}
 
 impl Network {
     /// Prepares connections on these terms.
@@ -121,8 +140,11 @@ impl Network {
             .timeout(REQUEST_TIMEOUT)
             .pool_idle_timeout(IDLE_TIMEOUT)
             .no_proxy();
-        if let Some(proxy) = &options.proxy {
-            builder = builder.proxy(options.to_proxy(proxy)?);
+        let mut proxy = None;
+        if let Some(address) = &options.proxy {
+            let (through, matcher) = options.to_proxy(address)?;
+            builder = builder.proxy(through);
+            proxy = Some(Arc::new(matcher));
         }
         let certificates = options.to_certificates()?;
         builder = if options.without_system_trust {
@@ -130,12 +152,18 @@ impl Network {
         } else {
             builder.tls_certs_merge(certificates)
         };
-        builder.build().map(Self).map_err(|error| {
+        builder.build().map(|client| Self { client, proxy }).map_err(|error| {
             SettingsError::new(
                 format!("TLS cannot be set up: {}", super::causes(&error)),
                 "Install the system's CA certificates, or give a valid CA file.",
             )
         })
+    }
+
+    /// The address of the proxy that carries requests to `url`, if one does.
+    pub(super) fn proxy_for(&self, url: &str) -> Option<String> {
+        let proxy = self.proxy.as_ref()?.intercept(&url.parse().ok()?)?;
+        Some(proxy.uri().to_string().trim_end_matches('/').to_owned())
     }
 }
 

@@ -67,6 +67,16 @@ impl SigningKey {
     }
 }
 
+/// The claim of a JWT that has the form of ZIA's scope. Providers differ on its name.
+pub(super) fn scope_in(token: &str) -> Option<String> {
+    let claims: serde_json::Value =
+        serde_json::from_slice(&BASE64.decode(token.split('.').nth(1)?).ok()?).ok()?;
+    let mut texts = ["scope", "scp", "roles"]
+        .into_iter()
+        .filter_map(|name| claims[name].as_str().or(claims[name][0].as_str()));
+    texts.find(|text| text.contains("::")).map(str::to_owned)
+}
+
 /// The vendor's Python SDK also takes a key in this form.
 fn rsa_from_jwk(text: &str) -> Option<RsaKeyPair> {
     let jwk: serde_json::Value = serde_json::from_str(text).ok()?;

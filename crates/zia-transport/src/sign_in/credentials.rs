@@ -98,6 +98,18 @@ impl Credentials {
         if let Proof::AdminLogin { username, .. } = &self.0 { Some(username) } else { None }
     }
 
+    /// The API role that the customer's provider grants, where the scope or the token names it.
+    #[doc(hidden)]
+    pub fn api_role(&self) -> Option<String> {
+        let scope = match &self.0 {
+            Proof::Provider { scope, .. } => scope.clone(),
+            #[cfg(feature = "http")]
+            Proof::AccessToken(token) => super::assertion::scope_in(token.expose_secret())?,
+            _ => return None,
+        };
+        scope.splitn(3, "::").nth(2).map(str::to_owned)
+    }
+
     /// Remembers the secrets that no request carries as they are.
     pub(super) fn register(&self, secrets: &Secrets) {
         if let Proof::AdminLogin { api_key: secret, .. } | Proof::AccessToken(secret) = &self.0 {

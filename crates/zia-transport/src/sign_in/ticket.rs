@@ -54,6 +54,7 @@ impl Ticket {
             _ if failure.is_maintenance() => {
                 (ErrorKind::SignInFailed, "cannot sign in while the service is in maintenance")
             }
+            _ if failure.is_locked() => (ErrorKind::SignInFailed, "the service was too busy for the sign-in"),
             200..300 => (ErrorKind::SignInRefused, "the sign-in was refused: the reply grants no login"),
             400 | 401 | 403 => (ErrorKind::SignInRefused, "the sign-in was refused"),
             300..400 => (
@@ -62,7 +63,11 @@ impl Ticket {
             ),
             _ => (ErrorKind::SignInFailed, "the sign-in failed"),
         };
-        Err(TransportError::new(kind, format!("{what}: {failure}")))
+        let error = TransportError::new(kind, format!("{what}: {failure}"));
+        Err(match response.clock_trouble() {
+            Some(trouble) if kind == ErrorKind::SignInRefused => error.blaming_clock(&trouble),
+            _ => error,
+        })
     }
 
     pub(super) fn is_cookie(&self) -> bool {
@@ -80,10 +85,8 @@ impl Ticket {
     /// ZIdentity also answers 401 to a good token that lacks its permission.
     pub(super) fn was_rejected(&self, request: &Request, response: &Response) -> bool {
         match response.status() {
-            401 if !self.is_cookie() => request.api() == Api::Zia || self.is_due(),
-            400 | 401 | 403 if self.is_cookie() => {
-                EXPIRY_SIGNS.iter().any(|sign| response.text().contains(sign))
-            }
+            401 => request.api() == Api::Zia || self.is_due(),
+            400 | 403 if self.is_cookie() => EXPIRY_SIGNS.iter().any(|sign| response.text().contains(sign)),
             _ => false,
         }
     }
