@@ -1,6 +1,7 @@
 //! Never grant more than was asked, never lock the operator out, and tell the truth.
 
 mod credentials;
+mod identity;
 
 const ALICE: &str = "alice.sample@example.com";
 const BREAK_GLASS: &str = "breakglass@example.com";

@@ -13,7 +13,7 @@ use crate::{ApplyOptions, Error, Reader, Report};
 /// changes only save: call [`activate`](Self::activate) after the last one.
 #[derive(Clone, Debug)]
 pub struct Client {
-    reader: Reader,
+    pub(crate) reader: Reader,
     rules: Rules,
     pub(crate) patience: Patience,
     pub(crate) pacer: Option<Pacer>,

@@ -75,6 +75,7 @@ impl ConnectionBuilder {
     /// The connection. Nothing is sent until it is used.
     pub fn connect(self) -> Connection {
         let login = self.credentials.login().map(str::to_owned);
+        let api_role = self.credentials.api_role();
         let pacer = Pacer::new(self.patience.clone());
         let retrying = Retry::new(Paced::new(self.backend, pacer.clone()), self.patience.clone());
         let mut stack = SignIn::new(retrying, self.credentials).with_secrets(self.secrets);
@@ -90,6 +91,7 @@ impl ConnectionBuilder {
         if let Some(login) = login {
             client = client.with_login(login);
         }
+        client.reader.api_role = api_role;
         Connection { client, stack }
     }
 }

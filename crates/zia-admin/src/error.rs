@@ -3,7 +3,7 @@
 use std::fmt;
 
 use zia_model::{FieldChange, Problem, Refusal};
-use zia_transport::{Failure, Request, Response, Secrets, TransportError};
+use zia_transport::{ErrorKind, Failure, Request, Response, Secrets, TransportError};
 
 /// Why an operation failed.
 #[derive(Debug, thiserror::Error)]
@@ -49,6 +49,11 @@ impl Error {
         self.service().is_some_and(|error| {
             !error.failure.is_breakdown() && !error.failure.is_locked() && error.failure.status() != 429
         })
+    }
+
+    /// Whether it is a recording that lacks the request, as an older one will.
+    pub(crate) fn is_unrecorded(&self) -> bool {
+        matches!(self, Self::Transport(error) if error.kind() == ErrorKind::NotRecorded)
     }
 
     /// Whether a write that ended so may have been saved.

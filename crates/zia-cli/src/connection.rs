@@ -26,6 +26,7 @@ pub(crate) struct Connection {
     pub(crate) client: Client,
     pub(crate) ui: Ui,
     pub(crate) identity: Identity,
+    pub(crate) profile: Option<String>,
     pub(crate) backend: Backend,
     /// Where the settings came from, and the way out to the service.
     pub(crate) route: String,
@@ -161,7 +162,10 @@ impl<'a> Connector<'a> {
             Source::Demo(path) => demo(&path, &reporting),
             Source::Live(settings) => self.live(*settings, &reporting),
         };
-        self.recorded_if_asked(connection?, reporting.secrets)
+        self.recorded_if_asked(
+            Connection { profile: Some(name.to_owned()), ..connection? },
+            reporting.secrets,
+        )
     }
 
     fn reporting(&self, label: Option<&str>) -> Reporting {
@@ -203,6 +207,7 @@ impl<'a> Connector<'a> {
             identity: Identity { tenant, sign_in: sign_in.to_owned(), now: Timestamp::now(), login },
             backend: Backend::Live { session, uses_tls },
             route,
+            profile: None,
             recording: None,
         })
     }
@@ -240,6 +245,7 @@ fn demo(path: &Path, reporting: &Reporting) -> Result<Connection> {
         identity,
         backend: Backend::Demo,
         route: format!("the simulated tenant in {}", path.display()),
+        profile: None,
         recording: None,
     })
 }
@@ -263,6 +269,7 @@ fn replay(path: &Path, reporting: &Reporting) -> Result<Connection> {
         identity,
         backend: Backend::Replay,
         route: format!("the recording {}", path.display()),
+        profile: None,
         recording: None,
     })
 }

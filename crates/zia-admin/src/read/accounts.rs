@@ -107,7 +107,7 @@ impl Reader {
             completeness = Completeness::of_some(&sample, &caller.completed_from(&sample, &[]), false);
         }
         accounts.retain(|account| query.admits(account));
-        Ok(Listing { accounts, completeness })
+        Ok(Listing { accounts: self.with_parents(accounts).await?, completeness })
     }
 
     /// The whole record of the account with this id.
@@ -122,7 +122,7 @@ impl Reader {
             None => self.search_for(login_or_id).await?,
         };
         match found {
-            Some(account) => Ok(account),
+            Some(account) => Ok(self.with_parents(vec![account.clone()]).await?.pop().unwrap_or(account)),
             // The whole list says whether it could be hidden, and what may have been meant.
             None => Ok(self.tenant().await?.find_account(login_or_id)?.clone()),
         }

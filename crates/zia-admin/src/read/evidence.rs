@@ -23,7 +23,7 @@ impl Reader {
     /// out. Whatever could not be read is explained in the evidence's notes.
     pub async fn evidence(&self, now: Timestamp) -> Result<Evidence, Error> {
         let tenant = self.fill_in(self.tenant().await?, ACCOUNT_READS).await?;
-        let unread = tenant.accounts().iter().filter(|account| account.password_login().is_none()).count();
+        let unread = tenant.accounts().iter().filter(|account| account.lacks_password_login()).count();
         let mut evidence = Evidence::new(tenant, now);
         if unread > 0 {
             let count = text::counted(unread, "account");

@@ -37,6 +37,7 @@ pub struct Reader {
     pub(crate) link: Link,
     pub(crate) tenant_name: String,
     login: Option<String>,
+    pub(crate) api_role: Option<String>,
 }
 
 impl Reader {
@@ -46,7 +47,7 @@ impl Reader {
     }
 
     pub(crate) fn over(transport: Arc<dyn Transport>) -> Self {
-        Self { link: Link(transport), tenant_name: "tenant".to_owned(), login: None }
+        Self { link: Link(transport), tenant_name: "tenant".to_owned(), login: None, api_role: None }
     }
 
     /// Names the tenant. Saved plans and journals are tied to the name.
@@ -133,5 +134,13 @@ fn unless_denied<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
     match result {
         Err(error) if error.is_denial() => Ok(None),
         other => other.map(Some),
+    }
+}
+
+/// The same for a read that the work can do without, and that a recording may therefore lack.
+fn if_known<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
+    match result {
+        Err(error) if error.is_unrecorded() => Ok(None),
+        other => unless_denied(other),
     }
 }

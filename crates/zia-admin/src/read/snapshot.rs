@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use futures_util::future::{try_join_all, try_join4};
+use futures_util::future::{join_all, try_join_all, try_join4};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use zia_model::journal::Journal;
 use zia_model::{
-    Account, Completeness, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant, User, text,
+    Account, Completeness, Directory, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant, User,
+    text,
 };
 
-use super::unless_denied;
+use super::if_known;
 use crate::{AccountQuery, Error, Reader};
 
 /// Enough reads in flight to use an endpoint's limit on a slow link.
@@ -24,7 +25,7 @@ impl Reader {
         let everyone = AccountQuery::default();
         let (accounts, roles, caller, probe) =
             try_join4(self.account_rows(&everyone), self.known_roles(), self.caller(), self.probe()).await?;
-        let caller = caller.completed_from(&accounts, &roles);
+        let caller = caller.with_api_role(self.api_role.clone()).completed_from(&accounts, &roles);
         let completeness = Completeness::of_all(&accounts, &caller, probe.on_zidentity);
         let tenant = Tenant::new(accounts, roles)
             .with_name(&self.tenant_name)
@@ -39,9 +40,35 @@ impl Reader {
     /// Reads by id the accounts whose list row does not say whether they may use a password, up
     /// to `limit` of them. The service allows two such reads a second, and 1,000 an hour.
     pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
-        let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
+        let lacking = tenant.accounts().iter().filter(|account| account.lacks_password_login());
         let whole = self.whole_accounts(lacking.filter_map(Account::id).take(limit).collect()).await?;
-        Ok(with_accounts(tenant, whole))
+        let in_use = directories_in(tenant.accounts());
+        self.with_directories(with_accounts(tenant, whole), &in_use).await
+    }
+
+    /// The accounts, with each sub-location that shares its name written with its parent.
+    pub(super) async fn with_parents(&self, accounts: Vec<Account>) -> Result<Vec<Account>, Error> {
+        if !directories_in(&accounts).contains(&Directory::Locations) {
+            return Ok(accounts);
+        }
+        let tenant =
+            self.with_directories(Tenant::new(accounts, Vec::new()), &[Directory::Locations].into()).await?;
+        Ok(tenant.accounts().to_vec())
+    }
+
+    /// Adds those of the lists that can be read, which tells apart names that are shared.
+    pub(super) async fn with_directories(
+        &self,
+        mut tenant: Tenant,
+        directories: &BTreeSet<Directory>,
+    ) -> Result<Tenant, Error> {
+        let lists = join_all(directories.iter().map(|directory| self.directory(*directory))).await;
+        for (directory, entities) in directories.iter().zip(lists) {
+            if let Some(entities) = if_known(entities)? {
+                tenant = tenant.with_directory(*directory, entities);
+            }
+        }
+        Ok(tenant)
     }
 
     /// Plans acts that were each asked for by name.
@@ -66,14 +93,20 @@ impl Reader {
 
     /// A first plan shows what the snapshot lacks, so that only that is fetched.
     async fn plan_with(&self, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
-        let tenant = Arc::new(self.tenant().await?);
-        let draft = make(Arc::clone(&tenant));
-        if draft.needs().is_empty() {
-            return Ok(draft);
+        let mut tenant = Arc::new(self.tenant().await?);
+        let mut supplied = Needs::default();
+        // What is fetched can change the plan, and so call for more. It does not do so for long.
+        for _ in 0..2 {
+            let draft = make(Arc::clone(&tenant));
+            let needs = draft.needs().beyond(&supplied);
+            if needs.is_empty() {
+                return Ok(draft);
+            }
+            supplied = draft.needs().clone();
+            drop(draft);
+            tenant = Arc::new(self.supply(Arc::unwrap_or_clone(tenant), &needs).await?);
         }
-        let needs = draft.needs().clone();
-        drop(draft);
-        Ok(make(Arc::new(self.supply(Arc::unwrap_or_clone(tenant), &needs).await?)))
+        Ok(make(tenant))
     }
 
     async fn supply(&self, mut tenant: Tenant, needs: &Needs) -> Result<Tenant, Error> {
@@ -87,6 +120,8 @@ impl Reader {
         for (directory, entities) in needs.directories().iter().zip(directories) {
             tenant = tenant.with_directory(*directory, entities);
         }
+        tenant =
+            self.with_directories(tenant, &(needs.directories_to_compare() - needs.directories())).await?;
         if needs.password_expiry() {
             tenant = tenant.with_password_expiry(self.password_expiry().await?);
         }
@@ -105,6 +140,10 @@ impl Reader {
     }
 }
 
+fn directories_in(accounts: &[Account]) -> BTreeSet<Directory> {
+    accounts.iter().filter_map(|account| account.scope()?.scope_type().directory()).collect()
+}
+
 fn with_accounts(mut tenant: Tenant, accounts: Vec<Account>) -> Tenant {
     for account in accounts {
         tenant = tenant.with_account(account);
@@ -118,6 +157,6 @@ async fn each<T, F: Future<Output = Result<T, Error>>>(
     read: impl Fn(Id) -> F,
 ) -> Result<Vec<T>, Error> {
     let found: Vec<_> =
-        stream::iter(ids).map(read).buffered(READS_AT_ONCE).map(unless_denied).try_collect().await?;
+        stream::iter(ids).map(read).buffered(READS_AT_ONCE).map(if_known).try_collect().await?;
     Ok(found.into_iter().flatten().collect())
 }

@@ -18,12 +18,21 @@ enum RoleKey {
     Rank,
     Permissions,
     Settings,
+    Exact,
     State,
 }
 
 impl RoleKey {
-    const ALL: [Self; 7] =
-        [Self::Name, Self::Kind, Self::Type, Self::Rank, Self::Permissions, Self::Settings, Self::State];
+    const ALL: [Self; 8] = [
+        Self::Name,
+        Self::Kind,
+        Self::Type,
+        Self::Rank,
+        Self::Permissions,
+        Self::Settings,
+        Self::Exact,
+        Self::State,
+    ];
 
     fn as_str(self) -> &'static str {
         match self {
@@ -33,6 +42,7 @@ impl RoleKey {
             Self::Rank => "rank",
             Self::Permissions => "permissions",
             Self::Settings => "settings",
+            Self::Exact => "exact",
             Self::State => "state",
         }
     }
@@ -168,9 +178,10 @@ fn set_role_key(mut spec: RoleSpec, key: RoleKey, value: &Node) -> Result<RoleSp
             spec = spec.rank(rank.ok_or_else(|| value.expected("a rank from 0 to 7"))?);
         }
         RoleKey::State => spec = spec.state(choose(key.as_str(), &value.text()?, &STATES)?),
+        RoleKey::Exact => spec = spec.exact(entry::flag(key.as_str(), &value.text()?)?),
         RoleKey::Permissions => {
             for (feature, level, _) in value.fields()? {
-                spec = spec.permission(feature, level.text()?);
+                spec = spec.permission(feature, if level.is_blank() { String::new() } else { level.text()? });
             }
         }
         RoleKey::Settings => {

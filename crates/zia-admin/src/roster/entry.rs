@@ -97,7 +97,7 @@ fn set_field(spec: &mut AccountSpec, field: AccountField, given: Given) -> Resul
         Form::Role => return edit(spec, AccountSpec::role, given.one(key)?),
         Form::Scope => return edit(spec, AccountSpec::scope, given.names()),
         Form::Name | Form::Address | Form::Notes => Plain::Text(given.one(key)?),
-        Form::Flag { .. } => Plain::Flag(choose(key, &given.one(key)?, &[(&YES, true), (&NO, false)])?),
+        Form::Flag { .. } => Plain::Flag(flag(key, &given.one(key)?)?),
     };
     edit(spec, |spec, value| spec.with(field, value), value)
 }
@@ -109,6 +109,10 @@ fn edit<T>(
 ) -> Result<(), Problem> {
     *spec = setter(std::mem::take(spec), value);
     Ok(())
+}
+
+pub(super) fn flag(key: &str, value: &str) -> Result<bool, Problem> {
+    choose(key, value, &[(&YES, true), (&NO, false)])
 }
 
 /// The choice that `value` spells. The first spelling of each is the one to suggest.

@@ -1,12 +1,14 @@
 //! `zia users`, and the lists of groups, departments and locations.
 
-use zia_model::{Directory, Intent, Record, UserSpec, text};
+use std::collections::HashMap;
+
+use zia_model::{Directory, Entity, Intent, Record, UserSpec, text};
 
 use super::{list, show};
 use crate::app::App;
 use crate::args::directory::{Entities, Users};
 use crate::error::{Exit, Result};
-use crate::output::records::UserRow;
+use crate::output::records::{LocationRow, UserRow};
 use crate::{change, prompt};
 
 pub(super) async fn users(app: &App, command: Users) -> Result<Exit> {
@@ -37,11 +39,22 @@ pub(super) async fn entities(
     Entities::List { search }: Entities,
 ) -> Result<Exit> {
     let part = text::fold(&search.unwrap_or_default());
-    list(app, async |connection| {
-        let mut entities = connection.reader().directory(directory).await?;
+    let matching = |mut entities: Vec<Entity>| {
         entities.retain(|entity| text::fold(entity.name()).contains(&part));
         entities.sort_by_cached_key(|entity| text::fold(entity.name()));
-        Ok(entities)
+        entities
+    };
+    if directory != Directory::Locations {
+        return list(app, async |connection| Ok(matching(connection.reader().directory(directory).await?)))
+            .await;
+    }
+    list(app, async |connection| {
+        let locations = connection.reader().directory(directory).await?;
+        let names: HashMap<_, _> =
+            locations.iter().map(|location| (location.id(), location.label())).collect();
+        let name_of = |id| names.get(&id).cloned().unwrap_or_else(|| format!("{id}"));
+        let row = |location: Entity| LocationRow { parent: location.parent().map(name_of), location };
+        Ok(matching(locations).into_iter().map(row).collect())
     })
     .await
 }

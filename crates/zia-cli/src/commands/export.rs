@@ -31,11 +31,11 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
     let connection = app.connect()?;
     let mut tenant = connection.reader().tenant().await?;
     let unknown = |tenant: &zia_model::Tenant| {
-        tenant.accounts().iter().filter(|account| account.password_login().is_none()).count()
+        tenant.accounts().iter().filter(|account| account.lacks_password_login()).count()
     };
-    if args.full || unknown(&tenant) <= EXPORT_READS || matches!(connection.backend, Backend::Demo) {
-        tenant = connection.reader().fill_in(tenant, usize::MAX).await?;
-    }
+    let reads_all =
+        args.full || unknown(&tenant) <= EXPORT_READS || matches!(connection.backend, Backend::Demo);
+    tenant = connection.reader().fill_in(tenant, if reads_all { usize::MAX } else { 0 }).await?;
     app.ui.warn_if_incomplete(tenant.completeness());
     if unknown(&tenant) > 0 {
         let message = format!(

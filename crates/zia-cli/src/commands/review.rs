@@ -92,13 +92,13 @@ impl Inputs {
 
     fn since(&self, connection: &Connection, review: &Review) -> Option<Since> {
         let earlier = self.earlier.as_ref()?;
-        let same = earlier.iter().find(|earlier| earlier.tenant() == review.tenant());
+        let same = review.own_past(earlier, connection.profile.as_deref());
         let earlier = match (same, &earlier[..]) {
             (Some(same), _) => same,
             (None, [only]) if connection.ui.label().is_none() => {
                 connection.ui.warn(
                     &format!(
-                        "the earlier review is of {}, and this one is of {}",
+                        "the earlier review is of another tenant: it is of {}, and this one is of {}",
                         only.tenant(),
                         review.tenant()
                     ),

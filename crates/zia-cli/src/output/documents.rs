@@ -3,7 +3,7 @@
 use serde::Serialize;
 use zia_admin::{Estimate, Outcome};
 use zia_model::journal::Effect;
-use zia_model::{Action, Change, FieldChange, Gap, Level, Plan, Problem, Target};
+use zia_model::{Action, Change, FieldChange, Gap, Level, Plan, Problem, RoleKind, Target};
 
 use super::{Cell, Column, Row};
 use crate::hints;
@@ -57,7 +57,8 @@ pub(crate) struct ChangeRow {
 #[derive(Clone, Serialize)]
 struct RoleHeld {
     role: String,
-    holders: usize,
+    /// Unknown for an API role.
+    holders: Option<usize>,
 }
 
 #[derive(Clone, Serialize)]
@@ -74,7 +75,10 @@ impl ChangeRow {
             action: change.action(),
             target: change.target().as_str(),
             login: matches!(change.target(), Target::Account | Target::User).then(|| subject.clone()),
-            role: role.map(|role| RoleHeld { role: subject, holders: plan.holders(role) }),
+            role: role.map(|role| RoleHeld {
+                role: subject,
+                holders: (role.kind() != RoleKind::Api).then(|| plan.holders(role)),
+            }),
             fields: change.fields(),
             provisions_user: change.new_user().is_some(),
             gains: plan.gains(change),

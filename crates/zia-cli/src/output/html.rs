@@ -8,7 +8,7 @@ use zia_model::{AccountKind, Rank, RoleKind};
 
 use super::Cell;
 use super::records::{scope_cell, status};
-use super::review::{Reviewed, account_lines, by_check, minute, sign_in, subject_of};
+use super::review::{Reviewed, account_lines, by_check, minute, sign_in, subject_of, subject_of_change};
 use super::text::printable;
 use crate::tenants::{PerTenant, successes};
 

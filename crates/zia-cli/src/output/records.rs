@@ -240,6 +240,32 @@ impl Row for Entity {
     }
 }
 
+#[derive(Serialize)]
+pub(crate) struct LocationRow {
+    #[serde(flatten)]
+    pub(crate) location: Entity,
+    /// For a sub-location, whose name need not be its own.
+    pub(crate) parent: Option<String>,
+}
+
+impl Row for LocationRow {
+    fn columns() -> Vec<Column<Self>> {
+        vec![
+            Column::new("ID", |row| row.location.id().into()),
+            Column::new("NAME", |row: &Self| row.location.name().into()).wrapping(),
+            Column::new("PARENT", |row: &Self| row.parent.as_deref().into()).wrapping(),
+        ]
+    }
+
+    fn fields() -> Vec<Column<Self>> {
+        vec![
+            Column::new("id", |row| row.location.id().into()),
+            Column::new("name", |row| row.location.name().into()),
+            Column::new("parent", |row| row.parent.as_deref().into()),
+        ]
+    }
+}
+
 impl Row for AuditRow {
     fn columns() -> Vec<Column<Self>> {
         vec![

@@ -107,7 +107,7 @@ impl Row for &Difference {
     fn columns() -> Vec<Column<Self>> {
         vec![
             Column::new("CHANGE", |row| row.change().as_str().into()),
-            Column::new("LOGIN", |row| row.login().into()),
+            Column::new("LOGIN", |row| subject_of_change(row).into()),
             Column::new("DETAIL", |row: &Self| row.detail().into()).wrapping(),
         ]
     }
@@ -115,7 +115,7 @@ impl Row for &Difference {
     fn fields() -> Vec<Column<Self>> {
         vec![
             Column::new("change", |row| row.change().as_str().into()),
-            Column::new("login", |row| row.login().into()),
+            Column::new("login", |row| subject_of_change(row).into()),
             Column::new("detail", |row| row.detail().into()),
         ]
     }
@@ -176,6 +176,10 @@ pub(super) fn subject_of(finding: &Finding) -> String {
         .map(str::to_owned)
         .or(finding.role().map(|role| format!("role {role}")))
         .unwrap_or("the tenant".to_owned())
+}
+
+pub(super) fn subject_of_change(change: &Difference) -> String {
+    change.role().map_or_else(|| change.login().to_owned(), |role| format!("role {role}"))
 }
 
 pub(super) fn minute(time: Timestamp) -> String {

@@ -151,9 +151,10 @@ fn account_body(account: &Account) -> Object {
         wire::put(&mut body, "role", json!({ "id": role.id(), "name": role.name() }));
     }
     if let Some(scope) = account.scope()
-        && !body.get("adminScopeScopeEntities").is_some_and(Value::is_array)
+        && (*scope != scope.unqualified()
+            || !body.get("adminScopeScopeEntities").is_some_and(Value::is_array))
     {
-        scope.write(&mut body);
+        scope.unqualified().write(&mut body);
     }
     if account.has_exec_app() {
         AccountField::ExecApp.write(&mut body, true);

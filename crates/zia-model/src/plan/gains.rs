@@ -3,7 +3,9 @@
 use super::Plan;
 use crate::change::Change;
 use crate::records::access::gains_beside_role;
-use crate::records::{Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, Scope};
+use crate::records::{
+    Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, RoleKind, Scope,
+};
 use crate::text;
 
 impl Plan {
@@ -18,8 +20,16 @@ impl Plan {
         let Some((before, after)) = change.role_before().zip(change.role_after()) else {
             return Vec::new();
         };
-        let holders = text::counted(self.holders(after), "holder");
-        role_gains(before, after).into_iter().map(|gain| format!("{gain}, for {holders}")).collect()
+        let holders = match (after.kind(), self.tenant().completeness().is_complete()) {
+            (RoleKind::Api, _) => "the API clients that hold it, which are unknown".to_owned(),
+            (_, true) => text::counted(self.holders(after), "holder"),
+            (_, false) => text::counted(self.holders(after), "holder") + " and any that are hidden",
+        };
+        Comparison::of_roles(before.access(), after.access())
+            .gains_of_role()
+            .into_iter()
+            .map(|gain| format!("{gain}, for {holders}"))
+            .collect()
     }
 
     /// How many visible accounts will hold `role` once the plan has run.
@@ -64,16 +74,6 @@ fn gains_of_new(account: &Account) -> Vec<String> {
         {
             gains.push(gain.to_owned());
         }
-    }
-    gains
-}
-
-fn role_gains(before: &Role, after: &Role) -> Vec<String> {
-    let comparison = Comparison::of_roles(before.access(), after.access());
-    let mut gains = Vec::from_iter(comparison.higher_rank());
-    let widened = comparison.widened();
-    if !widened.is_empty() {
-        gains.push(format!("more access to {}", widened.join(", ")));
     }
     gains
 }

@@ -1,8 +1,10 @@
 //! The difference between a tenant and what is wanted of it.
 
 mod accounts;
+mod entities;
 mod gains;
 pub mod journal;
+mod needs;
 pub(crate) mod order;
 mod planner;
 mod roles;
@@ -13,13 +15,13 @@ mod undo;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-pub use planner::Needs;
+pub use needs::Needs;
 pub use roster::PlanOptions;
 pub use saved::SavedPlan;
 
 use crate::change::{Change, PasswordNeed};
 use crate::problem::Problem;
-use crate::records::{Access, Account, AccountKind, Id, Password, Rank, Role};
+use crate::records::{Access, Account, AccountKind, Comparison, Id, Password, Rank, Role};
 use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::{Intent, Origin};
@@ -70,6 +72,7 @@ impl Plan {
     fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
         let mut planner = Planner::new(&tenant);
         fill(&mut planner);
+        planner.need_rescuers();
         let Planner { changes, roles, problems, needs, conditions, origins, .. } = planner;
         let mut plan = Self {
             tenant: Arc::clone(&tenant),
@@ -142,8 +145,8 @@ impl Plan {
 
     /// An existing account as it will be; none if the plan deletes or converts it.
     pub fn account_after<'a>(&'a self, account: &'a Account) -> Option<&'a Account> {
-        match account.id().and_then(|id| self.change_by_account.get(&id)) {
-            Some(&index) => self.changes[index].account_after(),
+        match account.id().and_then(|id| self.change_of(id)) {
+            Some(change) => change.account_after(),
             None => Some(account),
         }
     }
@@ -168,7 +171,23 @@ impl Plan {
     }
 
     pub(crate) fn access_after(&self, account: &Account) -> Access {
-        Access::of(account, self.role_after(account), self.rank_after(account))
+        let mut access = Access::of(account, self.role_after(account), self.rank_after(account));
+        if account.id().and_then(|id| self.change_of(id)).is_some_and(|change| change.sets_password) {
+            access.has_password = Some(true);
+        }
+        access
+    }
+
+    /// How the plan changes an existing account, directly or through its role; none if it goes.
+    pub(crate) fn effect_on(&self, account: &Account) -> Option<Comparison> {
+        Some(Comparison::of_accounts(
+            &self.tenant.access_of(account),
+            &self.access_after(self.account_after(account)?),
+        ))
+    }
+
+    fn change_of(&self, account: Id) -> Option<&Change> {
+        self.change_by_account.get(&account).map(|&index| &self.changes[index])
     }
 
     /// Points a problem at the roster entry that it is about.

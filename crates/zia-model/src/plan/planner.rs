@@ -1,52 +1,18 @@
 //! The working state of planning, and the look-ups that every kind of plan shares.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
-use super::Conditions;
+use super::{Conditions, Needs};
 use crate::change::{Change, Target};
 use crate::problem::{Advice, Problem};
-use crate::records::{
-    Account, Directory, Entity, ExpiryField, Id, Membership, PasswordExpiry, Record, Role, User,
-};
+use crate::records::Rank;
+use crate::records::{Account, ExpiryField, PasswordExpiry, Record, Role, User};
 use crate::snapshot::Tenant;
-use crate::snapshot::names;
 use crate::text;
 use crate::wanted::{Act, Intent, Origin, UserSpec};
 
 /// Each suggestion searches a whole list, so a roster with thousands of misses gets only the first few.
 const SUGGESTIONS_PER_PLAN: usize = 25;
-
-/// What planning looked for in a [`Tenant`] and did not find there.
-///
-/// The planner reports this itself, so that nothing is fetched that a plan does not use.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Needs {
-    directories: BTreeSet<Directory>,
-    whole_accounts: BTreeSet<Id>,
-    users_by_id: BTreeSet<Id>,
-    users_by_email: BTreeSet<String>,
-    password_expiry: bool,
-}
-
-impl Needs {
-    getters! {
-        /// Lists in which a name had to be looked up.
-        ref directories: &BTreeSet<Directory>;
-        /// Accounts to read by id, because their list row lacks a fact.
-        ref whole_accounts: &BTreeSet<Id>;
-        /// Users whose groups are wanted.
-        ref users_by_id: &BTreeSet<Id>;
-        /// Addresses, in lower case, of users that may or may not exist.
-        ref users_by_email: &BTreeSet<String>;
-        /// Whether the password-expiry settings are wanted.
-        copy password_expiry: bool;
-    }
-
-    /// Whether the snapshot had everything.
-    pub fn is_empty(&self) -> bool {
-        *self == Self::default()
-    }
-}
 
 pub(super) struct Planner<'t> {
     pub(super) tenant: &'t Tenant,
@@ -58,7 +24,6 @@ pub(super) struct Planner<'t> {
     pub(super) conditions: Conditions,
     pub(super) origins: HashMap<String, Origin>,
     changed: HashSet<(Target, String)>,
-    indexes: HashMap<Directory, HashMap<String, Vec<&'t Entity>>>,
     suggestions_left: usize,
 }
 
@@ -73,7 +38,6 @@ impl<'t> Planner<'t> {
             conditions: Conditions::default(),
             origins: HashMap::new(),
             changed: HashSet::new(),
-            indexes: HashMap::new(),
             suggestions_left: SUGGESTIONS_PER_PLAN,
         }
     }
@@ -137,8 +101,32 @@ impl<'t> Planner<'t> {
     }
 
     pub(super) fn need_whole(&mut self, account: &Account) {
-        if account.password_login().is_none() {
+        if account.lacks_password_login() {
             self.needs.whole_accounts.extend(account.id());
+        }
+    }
+
+    /// A plan that touches a super admin's way in is judged by who else has one.
+    pub(super) fn need_rescuers(&mut self) {
+        let tenant = self.tenant;
+        let may_rescue = |account: &&Account| {
+            tenant.rank_of(account) == Some(Rank::HIGHEST)
+                && !account.is_disabled()
+                && !account.never_had_password()
+        };
+        let keeps_access = |change: &&Change| {
+            change.account_after().is_some() && change.asked.iter().all(|field| !field.bears_on_access())
+        };
+        if self
+            .changes
+            .iter()
+            .filter(|change| !keeps_access(change))
+            .filter_map(Change::account_before)
+            .any(|it| may_rescue(&it))
+        {
+            for account in tenant.accounts().iter().filter(may_rescue) {
+                self.need_whole(account);
+            }
         }
     }
 
@@ -161,76 +149,6 @@ impl<'t> Planner<'t> {
     pub(super) fn password_expiry(&mut self) -> Option<&'t PasswordExpiry> {
         self.needs.password_expiry |= self.tenant.password_expiry().is_none();
         self.tenant.password_expiry()
-    }
-
-    /// Resolves names, reporting each that fails. A name that `held` already has means that
-    /// entity, even if the directory has another like it or lacks it.
-    pub(super) fn entities(
-        &mut self,
-        subject: &str,
-        field: &str,
-        directory: Directory,
-        wanted: &[String],
-        held: &[Entity],
-    ) -> Vec<Entity> {
-        let mut held_by_name: HashMap<String, Vec<&Entity>> = HashMap::new();
-        for entity in held {
-            held_by_name.entry(text::fold(&entity.label())).or_default().push(entity);
-        }
-        let mut found = Vec::new();
-        for name in wanted {
-            let folded = text::fold(name);
-            let times_named = || wanted.iter().filter(|other| text::fold(other) == folded).count();
-            match held_by_name.get(&folded).filter(|alike| alike.len() == 1 || alike.len() == times_named()) {
-                Some(alike) => found.extend(alike.iter().map(|entity| (*entity).clone())),
-                None => match self.look_up(directory, name) {
-                    Ok(entity) => found.push(entity.clone()),
-                    Err(problem) => self.report(subject, problem.with_field(field)),
-                },
-            }
-        }
-        found.sort_by_key(Entity::id);
-        found.dedup_by_key(|entity| entity.id());
-        found
-    }
-
-    pub(super) fn membership(
-        &mut self,
-        subject: &str,
-        groups: &[String],
-        department: Option<&String>,
-    ) -> Membership {
-        let departments = department.map_or(&[][..], std::slice::from_ref);
-        Membership {
-            groups: self.entities(subject, "groups", Directory::Groups, groups, &[]),
-            department: self.entities(subject, "department", Directory::Departments, departments, &[]).pop(),
-        }
-    }
-
-    fn look_up(&mut self, directory: Directory, wanted: &str) -> Result<&'t Entity, Problem> {
-        let entities = self.tenant.directory(directory);
-        if entities.is_empty() {
-            self.needs.directories.insert(directory);
-        }
-        let index = self.indexes.entry(directory).or_insert_with(|| {
-            let mut index: HashMap<String, Vec<&Entity>> = HashMap::new();
-            for entity in entities {
-                for key in BTreeSet::from([text::fold(entity.name()), entity.id().to_string()]) {
-                    index.entry(key).or_default().push(entity);
-                }
-            }
-            index
-        });
-        let matches = match index.get(&text::fold(wanted)) {
-            Some(matches) if !wanted.trim().is_empty() => matches.as_slice(),
-            _ => &[],
-        };
-        names::choose(wanted, matches, |entity| (Some(entity.id()), entity.name().to_owned())).map_err(
-            |miss| {
-                let near = self.suggest(wanted, entities.iter().map(Entity::name));
-                names::problem(miss, directory.noun(), wanted, near, directory.as_str())
-            },
-        )
     }
 
     fn with_account(&mut self, login_or_id: &str, act: impl FnOnce(&mut Self, &'t Account)) {

@@ -5,7 +5,8 @@ use serde_json::Value;
 use super::planner::Planner;
 use crate::change::Change;
 use crate::problem::Problem;
-use crate::records::role::{ACCESS_LEVELS, NOT_SETTINGS};
+use crate::records::levels::is_access_level;
+use crate::records::role::{ACCESS_LEVELS, NO_ACCESS, NOT_SETTINGS};
 use crate::records::wire::{self, Object};
 use crate::records::{Field, Rank, Record, Role, RoleField, RoleKind};
 use crate::text;
@@ -66,6 +67,10 @@ impl Planner<'_> {
             self.report(role.name(), problem);
         }
         let mut fields = self.access_fields(spec, Some(role));
+        if spec.exact {
+            let unlisted = unlisted_access(role, spec, &fields);
+            fields.extend(unlisted.into_iter().map(|(field, _)| (field, NO_ACCESS.into())));
+        }
         if let Some(name) = spec.rename.as_deref().filter(|name| *name != role.name()) {
             self.ensure_name_is_free(role.name(), name, Some(role));
             fields.push((RoleField::Name, name.into()));
@@ -89,6 +94,28 @@ impl Planner<'_> {
         }
     }
 
+    /// Deleting a line from a roster looks as if it took the permission away.
+    pub(super) fn warn_of_unlisted_access(&mut self, role: &Role, spec: &RoleSpec) {
+        if spec.exact || (spec.permissions.is_empty() && spec.settings.is_empty()) {
+            return;
+        }
+        let given = spec.permissions.keys().chain(spec.settings.keys()).map(String::as_str);
+        let mut kept: Vec<_> = unlisted_access(role, spec, &[]).into_iter().map(|(_, key)| key).collect();
+        kept.retain(|key| !given.clone().any(|given| respell(given, [*key].into_iter()).is_some()));
+        if !kept.is_empty() {
+            let problem = Problem::warning(
+                "permission-kept",
+                format!("the role keeps {}, which the roster does not list", kept.join(", ")),
+            );
+            self.report(
+                role.name(),
+                problem
+                    .with_field("permissions")
+                    .with_hint("To take one away, set it to NONE, or give the role `exact: true`."),
+            );
+        }
+    }
+
     fn ensure_name_is_free(&mut self, subject: &str, name: &str, own: Option<&Role>) {
         if self.roles.iter().any(|role| text::fold(role.name()) == text::fold(name) && Some(role) != own) {
             let problem =
@@ -105,7 +132,7 @@ impl Planner<'_> {
         let roles = self.tenant.roles();
         let granted = || present.into_iter().chain(roles).flat_map(Role::permissions);
         let mut fields = Vec::new();
-        for (feature, level) in &spec.permissions {
+        for (feature, level) in spec.permissions.iter().filter(|(_, level)| !level.trim().is_empty()) {
             let features = || granted().map(|(feature, _)| feature.as_str());
             let feature = respell(feature, features()).unwrap_or_else(|| {
                 self.warn_of_unknown(spec, "permissions", feature, features());
@@ -132,7 +159,7 @@ impl Planner<'_> {
             roles.iter().flat_map(|role| role.settings().into_keys()).collect()
         };
         let settings = || seen.iter().map(String::as_str).chain(DOCUMENTED_SETTINGS);
-        for (key, value) in &spec.settings {
+        for (key, value) in spec.settings.iter().filter(|(_, value)| !is_blank(value)) {
             if respell(key, NOT_SETTINGS.into_iter()).is_some() {
                 let problem =
                     Problem::invalid("not-a-setting", format!("{key} cannot be given as a setting"));
@@ -148,7 +175,8 @@ impl Planner<'_> {
                 self.warn_of_unknown(spec, "settings", key, settings());
                 key
             });
-            fields.push((RoleField::Setting(key.to_owned()), value.clone()));
+            let held = present.and_then(|role| role.access().settings.get(key));
+            fields.push((RoleField::Setting(key.to_owned()), with_blanks_kept(value, held)));
         }
         fields
     }
@@ -167,6 +195,40 @@ impl Planner<'_> {
         let problem = Problem::warning("unknown-permission", format!("no role in this tenant has {key}"));
         self.report(&spec.name, problem.with_field(field).with_hint(hint));
     }
+}
+
+/// What the role allows and `fields` do not mention. Settings count only if the spec gives some.
+fn unlisted_access<'a>(
+    role: &'a Role,
+    spec: &RoleSpec,
+    fields: &[(RoleField, Value)],
+) -> Vec<(RoleField, &'a str)> {
+    let mut unlisted = Vec::new();
+    if spec.exact || !spec.permissions.is_empty() {
+        let granted = role.permissions().iter().filter(|(_, level)| *level != NO_ACCESS);
+        unlisted
+            .extend(granted.map(|(feature, _)| (RoleField::Permission(feature.clone()), feature.as_str())));
+    }
+    if !spec.settings.is_empty() {
+        let granted =
+            role.access().settings.iter().filter(|(_, level)| is_access_level(level) && *level != NO_ACCESS);
+        unlisted.extend(granted.map(|(key, _)| (RoleField::Setting(key.clone()), key.as_str())));
+    }
+    unlisted.retain(|(field, _)| !fields.iter().any(|(given, _)| given == field));
+    unlisted
+}
+
+/// A blank leaves a setting as it is. Sent as null, it would lift a limit.
+fn is_blank(value: &Value) -> bool {
+    value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty())
+}
+
+fn with_blanks_kept(wanted: &Value, held: Option<&Value>) -> Value {
+    let Value::Object(levels) = wanted else { return wanted.clone() };
+    let kept = levels.iter().filter_map(|(name, level)| {
+        Some((name.clone(), if is_blank(level) { held?.get(name)? } else { level }.clone()))
+    });
+    kept.collect()
 }
 
 fn respell<'a>(wanted: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {

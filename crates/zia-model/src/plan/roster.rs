@@ -73,7 +73,10 @@ impl Planner<'_> {
         match (&alike[..], spec.state) {
             ([], State::Present) => self.create_role(spec),
             ([], _) => {}
-            ([role], State::Present) => self.update_role(role, spec),
+            ([role], State::Present) => {
+                self.update_role(role, spec);
+                self.warn_of_unlisted_access(role, spec);
+            }
             ([role], State::Absent) => self.add(Change::delete(Record::Role((*role).clone()))),
             ([_], State::User) => self.report(
                 spec.name(),

@@ -1,18 +1,22 @@
 //! The one measure of more and less access, for plans, guards, undo and reviews.
 
-use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::role::access_weight;
-use super::{Account, AccountField, Form, PlainValues, Rank, Role, RoleRef, Scope, ScopeType};
+use super::levels::{self, Shift};
+use super::{Account, AccountField, AccountKind, Form, PlainValues, Rank, Role, RoleRef, Scope, ScopeType};
+
+/// The words in a role's type, and what each lets its holders into.
+const ENTRANCES: [(&str, &str); 2] =
+    [("ORG_ADMIN", "the Admin Portal"), ("EXEC_INSIGHT", "Executive Insights")];
 
 /// What a role allows.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RoleAccess {
     pub(crate) rank: Option<Rank>,
+    pub(crate) role_type: Option<String>,
     pub(crate) permissions: BTreeMap<String, String>,
     pub(crate) settings: BTreeMap<String, Value>,
     pub(crate) manages_admins: Option<bool>,
@@ -34,6 +38,8 @@ pub(crate) struct Access {
     pub(crate) rank: Option<Rank>,
     pub(crate) reach: Option<Reach>,
     pub(crate) flags: PlainValues,
+    pub(crate) kind: Option<AccountKind>,
+    pub(crate) has_password: Option<bool>,
 }
 
 /// One respect in which access can differ.
@@ -47,8 +53,12 @@ pub(crate) enum Aspect {
     Role,
     Permission(String),
     Setting(String),
+    /// A way in that the role's type opens, in words.
+    Entrance(&'static str),
     ManagesAdmins,
+    Kind(AccountKind),
     Scope,
+    Password,
     Flag(AccountField),
 }
 
@@ -61,6 +71,13 @@ pub(crate) struct Comparison {
     pub(crate) perhaps_more: Vec<Aspect>,
     /// Unknown, and perhaps less.
     pub(crate) perhaps_less: Vec<Aspect>,
+}
+
+impl Aspect {
+    /// Whether it is about what the account may do, as opposed to whether and how it signs in.
+    pub(crate) fn is_privilege(&self) -> bool {
+        !matches!(self, Self::Flag(AccountField::Disabled | AccountField::PasswordLogin) | Self::Password)
+    }
 }
 
 impl Reach {
@@ -84,6 +101,8 @@ impl Access {
             rank,
             reach: account.scope().map(Reach::of),
             flags: account.plain().clone(),
+            kind: Some(account.kind()),
+            has_password: account.has_password(),
         }
     }
 }
@@ -103,6 +122,10 @@ impl Comparison {
             comparison.add(Aspect::Scope, !old.covers(new), !new.covers(old));
         }
         comparison.add_flags(&before.flags, &after.flags);
+        if let (Some(old), Some(new)) = (before.kind, after.kind) {
+            comparison.add(Aspect::Kind(new), old != new, old != new);
+        }
+        comparison.add_switch(Aspect::Password, before.has_password, after.has_password);
         comparison
     }
 
@@ -116,6 +139,19 @@ impl Comparison {
     /// Every aspect in which there is more, or may be.
     pub(crate) fn gains(&self) -> impl Iterator<Item = &Aspect> {
         self.more.iter().chain(&self.perhaps_more)
+    }
+
+    /// Every aspect in which there is less, or may be.
+    pub(crate) fn losses(&self) -> impl Iterator<Item = &Aspect> {
+        self.less.iter().chain(&self.perhaps_less)
+    }
+
+    pub(crate) fn has_gains(&self) -> bool {
+        self.gains().next().is_some()
+    }
+
+    pub(crate) fn has_losses(&self) -> bool {
+        self.losses().next().is_some()
     }
 
     fn add(&mut self, aspect: Aspect, is_more: bool, is_less: bool) {
@@ -145,25 +181,38 @@ impl Comparison {
         // A super admin may do everything, though its record does not list it all.
         let can_lose = after.rank != Some(Rank::HIGHEST) || before.rank == Some(Rank::HIGHEST);
         for feature in keys_of(&before.permissions, &after.permissions) {
-            let level = |role: &RoleAccess| role.permissions.get(feature).map(|level| level.as_str().into());
-            self.add_order(
-                Aspect::Permission(feature.clone()),
-                order_of(level(before), level(after)),
-                can_lose,
-            );
+            let level =
+                |role: &RoleAccess| role.permissions.get(feature).map(|level| Value::from(level.as_str()));
+            let shift = levels::shift(feature, level(before).as_ref(), level(after).as_ref());
+            self.add_shift(Aspect::Permission(feature.clone()), shift, can_lose);
         }
         for key in keys_of(&before.settings, &after.settings) {
-            let order = order_of(before.settings.get(key).cloned(), after.settings.get(key).cloned());
-            self.add_order(Aspect::Setting(key.clone()), order, can_lose);
+            let shift = levels::shift(key, before.settings.get(key), after.settings.get(key));
+            self.add_shift(Aspect::Setting(key.clone()), shift, can_lose);
+        }
+        if let (Some(old), Some(new)) = (&before.role_type, &after.role_type) {
+            for (word, entrance) in ENTRANCES {
+                let (had, has) = (old.contains(word), new.contains(word));
+                self.add(Aspect::Entrance(entrance), has && !had, had && !has && can_lose);
+            }
         }
         let (could, can) = (before.manages_admins == Some(true), after.manages_admins == Some(true));
         self.add(Aspect::ManagesAdmins, can && !could, could && !can);
     }
 
-    fn add_order(&mut self, aspect: Aspect, order: Option<Ordering>, can_lose: bool) {
-        match order {
-            Some(order) => self.add(aspect, order.is_gt(), order.is_lt() && can_lose),
+    fn add_shift(&mut self, aspect: Aspect, shift: Option<Shift>, can_lose: bool) {
+        match shift {
+            Some(shift) => self.add(aspect, shift.is_more, shift.is_less && can_lose),
             None => self.add_unknown(aspect),
+        }
+    }
+
+    fn add_switch(&mut self, aspect: Aspect, before: Option<bool>, after: Option<bool>) {
+        match (before, after) {
+            (Some(did), Some(does)) => self.add(aspect, does && !did, did && !does),
+            (None, Some(true)) => self.perhaps_more.push(aspect),
+            (None, Some(false)) => self.perhaps_less.push(aspect),
+            (_, None) => {}
         }
     }
 
@@ -171,12 +220,7 @@ impl Comparison {
         for &field in AccountField::ALL {
             let Form::Flag { grants: Some((granting, _)), .. } = field.description().form else { continue };
             let grants = |values: &PlainValues| values.flag(field).map(|value| value == granting);
-            match (grants(before), grants(after)) {
-                (Some(did), Some(does)) => self.add(Aspect::Flag(field), does && !did, did && !does),
-                (None, Some(true)) => self.perhaps_more.push(Aspect::Flag(field)),
-                (None, Some(false)) => self.perhaps_less.push(Aspect::Flag(field)),
-                (_, None) => {}
-            }
+            self.add_switch(Aspect::Flag(field), grants(before), grants(after));
         }
     }
 }
@@ -185,27 +229,16 @@ fn keys_of<'a, T>(a: &'a BTreeMap<String, T>, b: &'a BTreeMap<String, T>) -> BTr
     a.keys().chain(b.keys()).collect()
 }
 
-/// How the later value stands to the earlier; none if they differ in a way that we cannot order.
-fn order_of(before: Option<Value>, after: Option<Value>) -> Option<Ordering> {
-    if before == after {
-        return Some(Ordering::Equal);
-    }
-    let weight = |value: &Option<Value>| {
-        value.as_ref().map_or(0, |value| value.as_str().map_or(usize::MAX, access_weight))
-    };
-    match weight(&after).cmp(&weight(&before)) {
-        Ordering::Equal if weight(&after) > 0 => None,
-        order => Some(order),
-    }
-}
-
-/// The words for more access in the aspects that are not a role's.
+/// The words for more access in everything but a role's rank, permissions and settings.
 pub(crate) fn gains_beside_role<'a>(gains: impl Iterator<Item = &'a Aspect>) -> Vec<String> {
     // What is switched on comes first, and then that the account itself is.
     let (mut words, mut status) = (Vec::new(), None);
     for aspect in gains {
         match aspect {
             Aspect::Scope => words.push("wider scope".to_owned()),
+            Aspect::Entrance(entrance) => words.push(format!("a role for {entrance}")),
+            Aspect::Kind(kind) => words.push(format!("now of the kind {kind}")),
+            Aspect::Password => words.push("a first password".to_owned()),
             Aspect::Flag(field) => match field.description().form {
                 Form::Flag { grants: Some((true, gain)), .. } => words.push(gain.to_owned()),
                 Form::Flag { grants: Some((false, gain)), .. } => status = Some(gain.to_owned()),
@@ -231,8 +264,18 @@ impl Comparison {
         })
     }
 
+    /// The words for all that a role gains.
+    pub(crate) fn gains_of_role(&self) -> Vec<String> {
+        let mut gains = Vec::from_iter(self.higher_rank());
+        let widened = Vec::from_iter(self.widened());
+        if !widened.is_empty() {
+            gains.push(format!("more access to {}", widened.join(", ")));
+        }
+        gains
+    }
+
     /// The permissions and settings that allow more, or may.
-    pub(crate) fn widened(&self) -> Vec<&str> {
+    pub(crate) fn widened(&self) -> BTreeSet<&str> {
         let keys = self.gains().filter_map(|aspect| match aspect {
             Aspect::Permission(key) | Aspect::Setting(key) => Some(key.as_str()),
             _ => None,

@@ -171,13 +171,21 @@ impl Account {
         Timestamp::from_second(self.password_changed.filter(|seconds| *seconds > 0)?).ok()
     }
 
-    /// Marks a record as read by id, where a missing password-login flag means false.
+    /// Marks a record as read by id, where a missing password-login flag means false, except for
+    /// an auditor.
     #[must_use]
     pub fn assume_whole(self) -> Self {
-        match self.password_login() {
-            Some(_) => self,
-            None => self.edited(|record| AccountField::PasswordLogin.write(record, false)),
+        if self.lacks_password_login() {
+            self.edited(|record| AccountField::PasswordLogin.write(record, false))
+        } else {
+            self
         }
+    }
+
+    /// Whether reading it by id would tell more. An auditor's whole record is silent too.
+    #[doc(hidden)]
+    pub fn lacks_password_login(&self) -> bool {
+        self.password_login().is_none() && self.kind != AccountKind::Auditor
     }
 
     /// Fills in an address that was learnt elsewhere, as an auditor's must be.
@@ -202,7 +210,16 @@ impl Account {
     }
 
     pub(crate) fn never_had_password(&self) -> bool {
-        self.password_changed == Some(0)
+        self.has_password() == Some(false)
+    }
+
+    /// An auditor's record says that it has none, though it must have.
+    pub(crate) fn has_password(&self) -> Option<bool> {
+        if self.kind == AccountKind::Auditor { None } else { self.password_changed.map(|time| time > 0) }
+    }
+
+    pub(crate) fn is_password_expired(&self) -> bool {
+        wire::is_set(&self.to_wire(), "isPasswordExpired")
     }
 
     pub(crate) fn edited(&self, edit: impl FnOnce(&mut Object)) -> Self {

@@ -40,12 +40,20 @@ impl fmt::Display for Id {
 pub struct Entity {
     id: Id,
     name: String,
+    #[serde(skip)]
+    pub(super) parent: Option<Id>,
+    /// What to call it where its name alone would mean something else too.
+    #[serde(skip)]
+    pub(crate) qualified: Option<String>,
 }
+
+/// Our own key beside `id` and `name`, which keeps a qualified name through plans and journals.
+pub(crate) const QUALIFIED: &str = "qualifiedName";
 
 impl Entity {
     /// An entity with this id and name.
     pub fn new(id: Id, name: impl Into<String>) -> Self {
-        Self { id, name: name.into() }
+        Self { id, name: name.into(), parent: None, qualified: None }
     }
 
     getters! {
@@ -53,15 +61,37 @@ impl Entity {
         copy id: Id;
         /// Its name; empty if the service gave none.
         ref name: &str;
+        /// For a sub-location, the location that it is part of.
+        copy parent: Option<Id>;
     }
 
-    /// The name, or the id where there is no name.
+    /// The name, or the id where there is no name. A name that is known to be shared comes with
+    /// its parent, as in `Toronto / other`, or else with its id, as in `Sales #305`.
     pub fn label(&self) -> String {
-        if text::tidy(&self.name).is_empty() { self.id.to_string() } else { self.name.clone() }
+        match &self.qualified {
+            Some(qualified) => qualified.clone(),
+            None if text::tidy(&self.name).is_empty() => self.id.to_string(),
+            None => self.name.clone(),
+        }
+    }
+
+    pub(crate) fn name_with_id(&self) -> String {
+        format!("{} #{}", self.name, self.id)
+    }
+
+    /// A label without what qualifies it.
+    pub(crate) fn bare_name(label: &str) -> &str {
+        let without_id =
+            label.rsplit_once(" #").filter(|(_, id)| Id::parse(id).is_some()).map_or(label, |(name, _)| name);
+        without_id.rsplit(" / ").next().unwrap_or(without_id)
     }
 
     pub(crate) fn to_wire(&self) -> Value {
-        json!({ "id": self.id, "name": self.name })
+        let mut record = json!({ "id": self.id, "name": self.name });
+        if let Some(qualified) = &self.qualified {
+            record[QUALIFIED] = qualified.as_str().into();
+        }
+        record
     }
 }
 

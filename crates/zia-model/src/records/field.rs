@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::AccountField;
+use super::{AccountField, Form};
 
 const PERMISSION: &str = "permissions.";
 const SETTING: &str = "settings.";
@@ -48,6 +48,18 @@ impl RoleField {
 }
 
 impl Field {
+    pub(crate) fn bears_on_access(&self) -> bool {
+        match self {
+            Self::Account(field) => match field.description().form {
+                Form::Role | Form::Scope => true,
+                Form::Flag { grants, .. } => grants.is_some(),
+                Form::Name | Form::Address | Form::Notes => false,
+            },
+            Self::Role(field) => *field != RoleField::Name,
+            Self::User(_) | Self::Expiry(_) => false,
+        }
+    }
+
     /// Their keys, for a message.
     pub(crate) fn listed(fields: &[Self]) -> String {
         fields.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")

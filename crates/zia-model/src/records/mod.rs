@@ -5,6 +5,7 @@ mod account;
 mod account_field;
 mod entity;
 mod field;
+pub(crate) mod levels;
 mod password;
 mod rank;
 mod record;

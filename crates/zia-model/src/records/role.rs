@@ -80,6 +80,11 @@ impl Role {
         copy is_editable: bool;
     }
 
+    /// Whether its holders may change roles. A record that does not say goes by admins.
+    pub(crate) fn manages_roles(&self) -> Option<bool> {
+        self.permissions().get("ROLE_MANAGEMENT").map(|level| level == "READ_WRITE").or(self.manages_admins())
+    }
+
     /// Its rank, where known.
     pub fn rank(&self) -> Option<Rank> {
         self.access.rank
@@ -162,16 +167,17 @@ impl Role {
                 false => RoleKind::of_type(role_type.as_deref()),
             },
             is_editable: !wire::is_set(&record, "isNonEditable"),
-            access: Arc::new(RoleAccess { rank, permissions, settings, manages_admins }),
+            access: Arc::new(RoleAccess {
+                rank,
+                role_type: role_type.clone(),
+                permissions,
+                settings,
+                manages_admins,
+            }),
             role_type,
             original: Original::new(record),
         }
     }
-}
-
-/// How much an access level allows. A level that we do not know counts as the most.
-pub(crate) fn access_weight(level: &str) -> usize {
-    ACCESS_LEVELS.iter().position(|known| *known == level).unwrap_or(ACCESS_LEVELS.len())
 }
 
 /// A row of `/adminRoles/lite`.

@@ -54,7 +54,9 @@ impl ScopeType {
         }
     }
 
-    pub(crate) fn directory(&self) -> Option<Directory> {
+    /// The list that its entities come from.
+    #[doc(hidden)]
+    pub fn directory(&self) -> Option<Directory> {
         match self {
             Self::Department => Some(Directory::Departments),
             Self::Location => Some(Directory::Locations),
@@ -138,6 +140,14 @@ impl Scope {
         let entities: Vec<_> = self.entities.iter().map(Entity::to_wire).collect();
         wire::put(account, "adminScopeType", self.scope_type.to_wire());
         wire::put(account, "adminScopeScopeEntities", entities);
+    }
+
+    /// The same, as the service knows it.
+    pub(crate) fn unqualified(&self) -> Self {
+        Self::new(
+            self.scope_type.clone(),
+            self.entities.iter().map(|entity| Entity::new(entity.id(), entity.name())).collect(),
+        )
     }
 
     fn holds(&self, id: Id) -> bool {

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::entity::QUALIFIED;
 use super::{Entity, Id};
 
 pub(crate) type Object = serde_json::Map<String, Value>;
@@ -39,7 +40,10 @@ pub(crate) fn id(value: Option<&Value>) -> Option<Id> {
 
 pub(crate) fn entity(value: &Value) -> Option<Entity> {
     let name = text(value.get("name")).unwrap_or_default();
-    Some(Entity::new(id(value.get("id"))?, name))
+    let mut entity = Entity::new(id(value.get("id"))?, name);
+    entity.parent = id(value.get("parentId")).filter(|parent| parent.get() != 0);
+    entity.qualified = text(value.get(QUALIFIED));
+    Some(entity)
 }
 
 pub(crate) fn entities(value: Option<&Value>) -> Vec<Entity> {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::evidence::days_between;
 use super::{Assessment, Check, Evidence, Holder, Severity};
-use crate::records::{Account, AccountKind, Rank, RoleKind};
+use crate::records::{Account, AccountField, AccountKind, Id, Rank, RoleKind, ScopeType};
 use crate::text;
 use crate::wanted::{AccountSpec, State};
 
@@ -64,7 +64,7 @@ pub(super) const ALL: [Builtin; 13] = [
         id: "deprecated-default-admin",
         severity: Severity::Medium,
         reason: "The deprecated default admin has a guessable login, full rights and no owner.",
-        remedy: "Disable it.",
+        remedy: "Delete it, as the vendor advises, or at least disable it.",
         assess: deprecated_default_admin,
     },
     Builtin {
@@ -120,7 +120,7 @@ pub(super) const ALL: [Builtin; 13] = [
         id: "not-in-roster",
         severity: Severity::High,
         reason: "Nobody has approved this access.",
-        remedy: "Add it to the roster, or offboard it.",
+        remedy: "Correct the roster or apply it, or offboard the account.",
         assess: not_in_roster,
     },
     Builtin {
@@ -160,17 +160,33 @@ fn password_login(evidence: &Evidence, found: &mut Assessment) {
     }
 }
 
+/// Whether it could sign in without single sign-on and mend anything; none if that is unknown.
+fn could_rescue(holder: &Holder) -> Option<bool> {
+    let account = holder.account.as_ref();
+    let demands = [
+        holder.rank().map(|rank| rank == Rank::HIGHEST),
+        holder.password_login(),
+        account.and_then(Account::has_password),
+        Some(!account.is_some_and(Account::is_password_expired)),
+        Some(holder.scope_type().is_none_or(|scope_type| *scope_type == ScopeType::Organization)),
+        Some(holder.manages_admins() != Some(false)),
+    ];
+    if demands.contains(&Some(false)) {
+        Some(false)
+    } else {
+        demands.into_iter().all(|met| met.is_some()).then_some(true)
+    }
+}
+
 fn no_break_glass(evidence: &Evidence, found: &mut Assessment) {
     let policy = evidence.policy();
-    let candidates: Vec<_> = enabled_admins(evidence)
+    let verdicts: Vec<_> = enabled_admins(evidence)
         .filter(|holder| policy.break_glass().is_empty() || policy.is_break_glass(holder.login()))
-        .filter(|holder| {
-            holder.rank().is_none_or(|rank| rank == Rank::HIGHEST) && holder.password_login() != Some(false)
-        })
+        .map(could_rescue)
         .collect();
-    if candidates.iter().any(|holder| holder.rank().is_some() && holder.password_login().is_some()) {
+    if verdicts.contains(&Some(true)) {
         found.conclusive();
-    } else if !candidates.is_empty() {
+    } else if verdicts.contains(&None) {
         found.lacks("the rank or way of signing in of a possible break-glass account is unknown");
     } else if evidence.tenant().completeness().is_complete() {
         let among = if policy.break_glass().is_empty() { "" } else { " on the break-glass list" };
@@ -231,11 +247,15 @@ fn dormant(evidence: &Evidence, found: &mut Assessment) {
     }
 }
 
+/// The service gives no date for an auditor's password, which cannot be used to sign in.
+fn has_dated_password(account: &Account) -> bool {
+    !account.never_had_password()
+        && (account.kind() != AccountKind::Auditor || account.password_changed().is_some())
+}
+
 fn stale_password(evidence: &Evidence, found: &mut Assessment) {
     let limit = i64::from(evidence.policy().max_password_age_days());
-    for holder in
-        enabled(evidence).filter(|holder| !holder.account.as_ref().is_some_and(Account::never_had_password))
-    {
+    for holder in enabled(evidence).filter(|holder| holder.account.as_ref().is_none_or(has_dated_password)) {
         match (holder.password_login(), holder.password_age_days()) {
             (Some(false), _) => {}
             (_, Some(age)) if age <= limit => {}
@@ -345,15 +365,44 @@ fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
         .flat_map(|roster| roster.protected())
         .map(|login| text::fold(login))
         .collect();
-    for holder in evidence.holders() {
+    // Offboarding disables an account, and that is the remedy.
+    for holder in enabled(evidence) {
         let login = text::fold(holder.login());
-        match entries.get(&login).map(|spec| spec.state) {
-            Some(State::Present) => {}
-            Some(_) => found.flag_account(holder.login(), "the roster says that it should be gone"),
-            None if protected.contains(&login) => {}
-            None => found.flag_account(holder.login(), "the roster does not mention it"),
+        let excess = match entries.get(&login) {
+            Some(spec) => beyond_entry(holder, spec),
+            None if protected.contains(&login) => None,
+            None => Some("the roster does not mention it".to_owned()),
+        };
+        if let Some(excess) = excess {
+            found.flag_account(holder.login(), excess);
         }
     }
+}
+
+/// What an enabled account has that its entry in the roster does not give it.
+fn beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
+    if spec.state != State::Present {
+        return Some("the roster says that it should be gone".to_owned());
+    }
+    if spec.plain.flag(AccountField::Disabled) == Some(true) {
+        return Some("the roster says that it should be disabled".to_owned());
+    }
+    if let (Some(wanted), Some(held), Some(AccountKind::Admin)) = (&spec.role, holder.role(), holder.kind())
+        && text::fold(wanted) != text::fold(held)
+        && Id::parse(wanted).is_none_or(|id| Some(id) != holder.role_id)
+    {
+        return Some(format!("it holds \"{held}\", and the roster gives it \"{wanted}\""));
+    }
+    if let (Some(wanted), Some(held)) = (&spec.scope_type, holder.scope_type())
+        && *wanted != ScopeType::Organization
+        && wanted != held
+    {
+        return Some(format!("its scope type is {held}, and the roster gives it {wanted}"));
+    }
+    [(AccountField::PasswordLogin, holder.password_login()), (AccountField::ExecApp, holder.exec_app())]
+        .into_iter()
+        .find(|(field, held)| *held == Some(true) && spec.plain.flag(*field) == Some(false))
+        .map(|(field, _)| format!("it has {field}, which the roster turns off"))
 }
 
 fn expired_access(evidence: &Evidence, found: &mut Assessment) {

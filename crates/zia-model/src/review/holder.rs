@@ -10,6 +10,7 @@ use crate::records::{
     Access, Account, AccountField, AccountKind, Id, Plain, PlainValues, Rank, Reach, Role, RoleAccess, Scope,
     ScopeType, User,
 };
+use crate::records::{Entity, RoleRef};
 use crate::snapshot::Tenant;
 
 const WITHHELD: &str = "[withheld: looks like a secret]";
@@ -58,6 +59,10 @@ pub struct Holder {
     pub(super) last_activity: Option<Date>,
     #[serde(rename = "listed")]
     is_listed: bool,
+    /// Names can be shared and reused, so a later review compares these. Older ones lack them.
+    pub(super) role_id: Option<Id>,
+    scope_ids: Option<Vec<Id>>,
+    has_password: Option<bool>,
     #[serde(skip)]
     pub(super) account: Option<Account>,
 }
@@ -86,6 +91,9 @@ impl Holder {
             password_age_days: changed.map(|changed| super::evidence::days_between(changed, today)),
             last_activity: None,
             is_listed: true,
+            role_id: account.role().and_then(RoleRef::id),
+            scope_ids: account.scope().map(|scope| scope.entities().iter().map(Entity::id).collect()),
+            has_password: account.has_password(),
             account: Some(account.clone()),
         }
     }
@@ -98,6 +106,7 @@ impl Holder {
             name: admin.user.name().map(str::to_owned),
             kind: Some(AccountKind::Admin),
             role: admin.role.clone(),
+            role_id: role.and_then(Role::id),
             rank: role.and_then(Role::rank),
             disabled: admin.disabled,
             comments: safe_to_show(admin.user.comments()),
@@ -148,7 +157,8 @@ impl Holder {
         self.disabled != Some(true)
     }
 
-    pub(super) fn access(&self, role: Option<Arc<RoleAccess>>) -> Access {
+    /// Its access, in terms that it can be compared with `other` in.
+    pub(super) fn access(&self, role: Option<Arc<RoleAccess>>, other: &Self) -> Access {
         let mut flags = PlainValues::default();
         let known = [
             (AccountField::Disabled, self.disabled),
@@ -160,9 +170,21 @@ impl Holder {
                 flags.set(field, Plain::Flag(value));
             }
         }
-        let members = self.scope.iter().flatten().cloned().collect();
+        let members = match (&self.scope_ids, &other.scope_ids) {
+            (Some(ids), Some(_)) => ids.iter().map(Id::to_string).collect(),
+            // An older review named a sub-location without its parent.
+            _ => self.scope.iter().flatten().map(|name| Entity::bare_name(name).to_owned()).collect(),
+        };
         let reach = self.scope_type.clone().map(|scope_type| Reach { scope_type, members });
-        Access { role_key: self.role.clone(), role, rank: self.rank, reach, flags }
+        Access {
+            role_key: self.role.clone(),
+            role,
+            rank: self.rank,
+            reach,
+            flags,
+            kind: self.kind,
+            has_password: self.has_password,
+        }
     }
 
     pub(super) fn has_secret_in_comments(&self) -> bool {

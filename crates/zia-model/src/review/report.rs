@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
 use crate::problem::{Advice, Problem};
-use crate::records::{Rank, Role, RoleAccess, RoleKind};
+use crate::records::{Id, Rank, Role, RoleAccess, RoleKind};
 use crate::snapshot::Gap;
 
 const FORMAT: &str = "zia-review";
@@ -98,6 +98,13 @@ pub struct ReviewedRole {
     kind: RoleKind,
     rank: Option<Rank>,
     permissions: BTreeMap<String, String>,
+    /// Older reviews lack the rest.
+    #[serde(default)]
+    pub(super) id: Option<Id>,
+    #[serde(default, rename = "type")]
+    role_type: Option<String>,
+    #[serde(default)]
+    settings: Option<BTreeMap<String, Value>>,
 }
 
 impl ReviewedRole {
@@ -112,15 +119,30 @@ impl ReviewedRole {
         ref permissions: &BTreeMap<String, String>;
     }
 
-    pub(super) fn access(&self) -> RoleAccess {
-        RoleAccess { rank: self.rank, permissions: self.permissions.clone(), ..RoleAccess::default() }
+    /// What it allows, as far as `other` can be compared with it.
+    pub(super) fn access(&self, other: &Self) -> RoleAccess {
+        RoleAccess {
+            rank: self.rank,
+            role_type: self.role_type.clone(),
+            permissions: self.permissions.clone(),
+            settings: other.settings.as_ref().and(self.settings.clone()).unwrap_or_default(),
+            manages_admins: None,
+        }
     }
 
     fn of(role: &Role) -> Self {
         let settings = role.settings().into_iter().filter(|(key, _)| key.ends_with("Access"));
         let mut permissions = role.permissions().clone();
         permissions.extend(settings.filter_map(|(key, level)| Some((key, level.as_str()?.to_owned()))));
-        Self { name: role.name().to_owned(), kind: role.kind(), rank: role.rank(), permissions }
+        Self {
+            name: role.name().to_owned(),
+            kind: role.kind(),
+            rank: role.rank(),
+            permissions,
+            id: role.id(),
+            role_type: role.role_type().map(str::to_owned),
+            settings: Some(role.settings()),
+        }
     }
 }
 
@@ -130,6 +152,12 @@ pub struct Review {
     format: String,
     version: u64,
     tenant: String,
+    /// Tenants of one cloud can share a name, but not this.
+    #[serde(default)]
+    oldest_role: Option<Id>,
+    /// Where it was one of several, the profile that reached it.
+    #[serde(default, skip_serializing)]
+    profile: Option<String>,
     time: Timestamp,
     caller: Option<String>,
     #[serde(rename = "complete")]
@@ -151,6 +179,8 @@ impl Review {
             format: FORMAT.to_owned(),
             version: VERSION,
             tenant: tenant.name().to_owned(),
+            oldest_role: tenant.id().oldest_role,
+            profile: None,
             time: evidence.time(),
             caller: tenant.caller().login().map(str::to_owned),
             is_complete: tenant.completeness().is_complete(),
@@ -239,6 +269,18 @@ impl Review {
             })
         };
         several.unwrap_or(vec![document]).into_iter().map(read).collect()
+    }
+
+    /// The one of `earlier` that is of the same tenant. `profile` settles it among namesakes.
+    #[doc(hidden)]
+    pub fn own_past<'a>(&self, earlier: &'a [Self], profile: Option<&str>) -> Option<&'a Self> {
+        let is_other = |then: &Self| then.oldest_role.zip(self.oldest_role).is_some_and(|(a, b)| a != b);
+        let namesakes: Vec<_> =
+            earlier.iter().filter(|then| then.tenant == self.tenant && !is_other(then)).collect();
+        match namesakes[..] {
+            [only] => Some(only),
+            _ => namesakes.into_iter().find(|then| profile.is_some() && then.profile.as_deref() == profile),
+        }
     }
 
     getters! {

@@ -1,13 +1,13 @@
 //! What changed between two reviews.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Holder, Review};
+use super::{Holder, Review, ReviewedRole};
 use crate::records::access::gains_beside_role;
-use crate::records::{Access, Comparison};
+use crate::records::{Comparison, Id, RoleKind};
 use crate::text;
 
 /// How an account differs from an earlier review.
@@ -27,18 +27,22 @@ pub enum DifferenceKind {
 
 words!(DifferenceKind { Came => "came", Left => "left", NotSeen => "not-seen", Gained => "gained" });
 
-/// One account that came, left or gained privilege.
+/// One account that came, left or gained privilege, or a role that did with no holder to show it.
 #[derive(Clone, Debug, Serialize)]
 pub struct Difference {
     login: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    role: Option<String>,
     change: DifferenceKind,
     detail: String,
 }
 
 impl Difference {
     getters! {
-        /// The account.
+        /// The account; empty for a role.
         ref login: &str;
+        /// The role, if it is about one.
+        as_deref role: Option<&str>;
         /// How it differs.
         copy change: DifferenceKind;
         /// Its role, or what it gained.
@@ -46,49 +50,92 @@ impl Difference {
     }
 }
 
+impl Difference {
+    fn of_account(holder: &Holder, change: DifferenceKind, detail: String) -> Self {
+        Self { login: holder.login().to_owned(), role: None, change, detail }
+    }
+}
+
+fn role_of(holder: &Holder) -> String {
+    holder.role().unwrap_or("role unknown").to_owned()
+}
+
 impl Review {
     /// Who came, left or gained privilege since `earlier`.
     pub fn since(&self, earlier: &Self) -> Vec<Difference> {
-        let difference =
-            |holder: &Holder, change, detail| Difference { login: holder.login().to_owned(), change, detail };
-        let role = |holder: &Holder| holder.role().unwrap_or("role unknown").to_owned();
-        let mut before: HashMap<_, _> =
-            earlier.accounts().iter().map(|holder| (text::fold(holder.login()), holder)).collect();
-        let mut differences = Vec::new();
+        let numbered = || earlier.accounts().iter().enumerate();
+        let by_id: HashMap<_, _> = numbered().filter_map(|(at, then)| Some((then.id()?, at))).collect();
+        let by_login: HashMap<_, _> = numbered().map(|(at, then)| (text::fold(then.login()), at)).collect();
+        // A login can pass to a new account, so it counts only where an id is unknown.
+        let position_of = |now: &Holder| {
+            let namesake = by_login.get(&text::fold(now.login())).copied();
+            let same_id = now.id().and_then(|id| by_id.get(&id).copied());
+            same_id.or(namesake.filter(|&at| now.id().is_none() || earlier.accounts()[at].id().is_none()))
+        };
+
+        let (mut differences, mut still_there) = (Vec::new(), HashSet::new());
         for now in self.accounts() {
-            match before.remove(&text::fold(now.login())).map(|then| self.gains(earlier, then, now)) {
-                None if earlier.is_complete() => {
-                    differences.push(difference(now, DifferenceKind::Came, role(now)))
-                }
-                None => differences.push(difference(
-                    now,
-                    DifferenceKind::Came,
-                    format!("{}; it may have been hidden before", role(now)),
-                )),
-                Some(gains) if gains.is_empty() => {}
-                Some(gains) => differences.push(difference(now, DifferenceKind::Gained, gains.join("; "))),
+            let Some(at) = position_of(now) else {
+                let doubt = if earlier.is_complete() { "" } else { "; it may have been hidden before" };
+                differences.push(Difference::of_account(now, DifferenceKind::Came, role_of(now) + doubt));
+                continue;
+            };
+            still_there.insert(at);
+            let gains = self.gains(earlier, &earlier.accounts()[at], now);
+            if !gains.is_empty() {
+                differences.push(Difference::of_account(now, DifferenceKind::Gained, gains.join("; ")));
             }
         }
         let gone = if self.is_complete() { DifferenceKind::Left } else { DifferenceKind::NotSeen };
-        let missing = earlier.accounts().iter().filter(|then| before.contains_key(&text::fold(then.login())));
-        differences.extend(missing.map(|then| difference(then, gone, role(then))));
+        for (_, then) in numbered().filter(|(at, _)| !still_there.contains(at)) {
+            differences.push(Difference::of_account(then, gone, role_of(then)));
+        }
+        differences.extend(self.roles().iter().filter_map(|role| self.unheld_gain(earlier, role)));
         differences
     }
 
-    fn access_of(&self, holder: &Holder) -> Access {
-        let role = self.roles().iter().find(|role| Some(role.name()) == holder.role());
-        holder.access(role.map(|role| Arc::new(role.access())))
+    fn role(&self, id: Option<Id>, name: Option<&str>) -> Option<&ReviewedRole> {
+        self.roles().iter().find(|role| match id.zip(role.id) {
+            Some((wanted, own)) => wanted == own,
+            None => Some(role.name()) == name,
+        })
     }
 
     fn gains(&self, earlier: &Self, then: &Holder, now: &Holder) -> Vec<String> {
-        let comparison = Comparison::of_accounts(&earlier.access_of(then), &self.access_of(now));
+        let roles = earlier.role(then.role_id, then.role()).zip(self.role(now.role_id, now.role()));
+        let (old, new) =
+            roles.map(|(old, new)| (Arc::new(old.access(new)), Arc::new(new.access(old)))).unzip();
+        let comparison = Comparison::of_accounts(&then.access(old, now), &now.access(new, then));
         let mut gains = Vec::from_iter(comparison.higher_rank());
         let widened = comparison.widened().len();
         if widened > 0 {
-            let features = text::counted(widened, "feature");
-            gains.push(format!("more access to {features} as {}", now.role().unwrap_or_default()));
+            gains.push(format!("more access to {} as {}", text::counted(widened, "feature"), role_of(now)));
         }
         gains.extend(gains_beside_role(comparison.more.iter()));
         gains
+    }
+
+    /// What a role gained whose holders are not listed, as API clients never are.
+    fn unheld_gain(&self, earlier: &Self, role: &ReviewedRole) -> Option<Difference> {
+        let is_api = role.kind() == RoleKind::Api;
+        if !is_api
+            && (self.is_complete() || self.accounts().iter().any(|holder| holder.role() == Some(role.name())))
+        {
+            return None;
+        }
+        let (change, detail) = match earlier.role(role.id, Some(role.name())) {
+            None if is_api => (DifferenceKind::Came, "a new API role".to_owned()),
+            None => return None,
+            Some(old) => {
+                let comparison = Comparison::of_roles(&old.access(role), &role.access(old));
+                (DifferenceKind::Gained, comparison.gains_of_role().join("; "))
+            }
+        };
+        (!detail.is_empty()).then(|| Difference {
+            login: String::new(),
+            role: Some(role.name().to_owned()),
+            change,
+            detail,
+        })
     }
 }

@@ -11,11 +11,6 @@ pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
         return Vec::new();
     };
     let changes = |target| plan.changes().iter().any(|change| change.target() == target);
-    let manages_roles = role
-        .permissions()
-        .get("ROLE_MANAGEMENT")
-        .map(|level| level == "READ_WRITE")
-        .or(role.manages_admins());
     let refusal = |what| {
         let message = format!("the caller's role \"{}\" has no permission to manage {what}", role.name());
         Problem::forbidden("no-permission", message)
@@ -25,7 +20,7 @@ pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
     if changes(Target::Account) && role.manages_admins() == Some(false) {
         problems.push(refusal("admins"));
     }
-    if changes(Target::Role) && manages_roles == Some(false) {
+    if changes(Target::Role) && role.manages_roles() == Some(false) {
         problems.push(refusal("roles"));
     }
     problems

@@ -5,7 +5,7 @@ use crate::change::Action;
 use crate::plan::Plan;
 use crate::plan::order::Standing;
 use crate::problem::{Advice, Problem};
-use crate::records::{Account, AccountField, Aspect, Comparison, Role};
+use crate::records::{Account, AccountField, Aspect, Role, RoleKind};
 use crate::text;
 
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
@@ -38,19 +38,18 @@ pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
 
 /// What the plan takes from an account, whether directly or through its role.
 fn loss(plan: &Plan, before: &Account, is_caller: bool) -> Option<&'static str> {
-    let Some(after) = plan.account_after(before) else {
+    let Some(effect) = plan.effect_on(before) else {
         return Some("delete or convert");
     };
-    let comparison = Comparison::of_accounts(&plan.tenant().access_of(before), &plan.access_after(after));
-    let is_demotion = |aspect: &Aspect| !matches!(aspect, Aspect::Flag(_) | Aspect::Setting(_));
     let password_login = Aspect::Flag(AccountField::PasswordLogin);
-    if comparison.less.contains(&Aspect::Flag(AccountField::Disabled)) {
+    // Giving up the app locks nobody out.
+    let is_demotion =
+        |aspect: &Aspect| aspect.is_privilege() && !(is_caller && matches!(aspect, Aspect::Flag(_)));
+    if effect.less.contains(&Aspect::Flag(AccountField::Disabled)) {
         Some("disable")
-    } else if comparison.less.iter().chain(&comparison.perhaps_less).any(is_demotion) {
+    } else if effect.less.iter().any(is_demotion) || effect.perhaps_less.contains(&Aspect::Role) {
         Some("demote")
-    } else if comparison.less.contains(&password_login)
-        || (is_caller && comparison.perhaps_less.contains(&password_login))
-    {
+    } else if effect.less.contains(&password_login) || effect.perhaps_less.contains(&password_login) {
         Some("take password login from")
     } else {
         None
@@ -76,9 +75,49 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
                     .with_subject(account.login())
                     .with_hint("If this is meant, first take it out of `protected`."),
             );
+        } else if plan
+            .effect_on(account)
+            .is_some_and(|effect| effect.perhaps_less.iter().any(Aspect::is_privilege))
+        {
+            let message = "it is protected, and its role changes in a way that may take access from it";
+            problems.push(Problem::warning("protected", message).with_subject(account.login()));
         }
     }
     problems
+}
+
+/// An OAuth client has an API role and no account.
+pub(super) fn own_api_role(plan: &Plan) -> Vec<Problem> {
+    let caller = plan.tenant().caller();
+    for_each_change(plan, |change, found| {
+        let Some(role) = change.role_before().filter(|role| role.kind() == RoleKind::Api) else { return };
+        let stops_managing = change.role_after().is_none_or(|after| {
+            let loses = |ability: fn(&Role) -> Option<bool>| {
+                ability(role) == Some(true) && ability(after) != Some(true)
+            };
+            loses(Role::manages_admins) || loses(Role::manages_roles)
+        });
+        if !stops_managing {
+            return;
+        }
+        match caller.role() {
+            Some(own) if own.id() == role.id() => found.push(
+                Problem::forbidden(
+                    "self-lockout",
+                    "this is the caller's own role, which must go on managing admins and roles",
+                )
+                .with_hint("Have another admin make this change."),
+            ),
+            None if caller.account().and_then(Account::role).is_none() => found.push(
+                Problem::warning(
+                    "own-role",
+                    "this may be the caller's own role, which could then no longer manage admins or roles",
+                )
+                .with_hint("Check which API clients hold it. A client cannot give its role back to itself."),
+            ),
+            _ => {}
+        }
+    })
 }
 
 pub(super) fn last_super_admin(plan: &Plan) -> Vec<Problem> {
@@ -107,6 +146,11 @@ pub(super) fn roles_in_use(plan: &Plan) -> Vec<Problem> {
                 format!("the role is still held by {}", text::counted(holders, "account")),
             );
             found.push(problem.with_hint("Give them another role first."));
+        } else if role.kind() == RoleKind::Api {
+            found.push(Problem::warning(
+                "hidden-holders",
+                "its holders are API clients, which ZIA does not list",
+            ));
         } else if !plan.tenant().completeness().is_complete() {
             found.push(Problem::warning(
                 "hidden-holders",

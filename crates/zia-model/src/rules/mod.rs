@@ -1,6 +1,7 @@
 //! The rules that every plan passes before anything is sent.
 
 mod authority;
+mod cautions;
 mod fields;
 mod guards;
 
@@ -43,9 +44,12 @@ impl Rules {
             .with(authority::role_fit)
             .with(guards::fixed_records)
             .with(guards::caller_and_protected)
+            .with(guards::own_api_role)
             .with(guards::last_super_admin)
             .with(guards::roles_in_use)
             .with(guards::mass_removal)
+            .with(cautions::last_password)
+            .with(cautions::mass_loss)
     }
 
     /// Adds a rule.

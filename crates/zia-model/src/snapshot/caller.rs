@@ -10,6 +10,7 @@ pub struct Caller {
     login: Option<String>,
     account: Option<Account>,
     role: Option<Role>,
+    api_role: Option<String>,
 }
 
 impl Caller {
@@ -25,7 +26,14 @@ impl Caller {
 
     /// A caller whose own record is known.
     pub fn with_account(account: Account) -> Self {
-        Self { login: Some(account.login().to_owned()), account: Some(account), role: None }
+        Self { login: Some(account.login().to_owned()), account: Some(account), ..Self::default() }
+    }
+
+    /// Names the API role that an OAuth client's own credentials ask for.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_api_role(self, name: Option<String>) -> Self {
+        Self { api_role: name, ..self }
     }
 
     /// Fills in what the tenant's accounts and roles say about it.
@@ -37,7 +45,12 @@ impl Caller {
             self.account = Some(listed.clone());
         }
         let held = self.account.as_ref().and_then(Account::role);
-        self.role = held.and_then(|held| roles.iter().find(|role| held.refers_to(role))).cloned();
+        let is_held = |role: &&Role| match (held, &self.api_role) {
+            (Some(held), _) => held.refers_to(role),
+            (None, Some(name)) => role.kind() == RoleKind::Api && text::fold(role.name()) == text::fold(name),
+            (None, None) => false,
+        };
+        self.role = roles.iter().find(is_held).cloned();
         self
     }
 

@@ -2,9 +2,11 @@
 
 mod caller;
 mod completeness;
+mod listed;
 pub(crate) mod names;
 mod tenant;
 
 pub use caller::Caller;
 pub use completeness::{Completeness, Gap};
+pub(crate) use listed::Listed;
 pub use tenant::{Tenant, TenantId};

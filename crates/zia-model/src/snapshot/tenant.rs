@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Caller, Completeness};
+use super::{Caller, Completeness, Listed};
 use crate::problem::Problem;
-use crate::records::{Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, User};
+use crate::records::{
+    Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, Scope, User,
+};
 use crate::snapshot::names;
 use crate::text;
 
@@ -15,7 +17,7 @@ use crate::text;
 pub struct TenantId {
     name: String,
     /// Tenants of one cloud can share an address, but not the id of their oldest role.
-    oldest_role: Option<Id>,
+    pub(crate) oldest_role: Option<Id>,
 }
 
 impl TenantId {
@@ -49,7 +51,7 @@ pub struct Tenant {
     roles: Vec<Role>,
     caller: Caller,
     completeness: Completeness,
-    directories: BTreeMap<Directory, Vec<Entity>>,
+    directories: BTreeMap<Directory, Listed>,
     users: HashMap<String, User>,
     password_expiry: Option<PasswordExpiry>,
 }
@@ -88,6 +90,7 @@ impl Tenant {
     /// Adds an account, or replaces the one with the same login and id.
     #[must_use]
     pub fn with_account(mut self, account: Account) -> Self {
+        let account = self.qualified(account);
         match self.positions(account.login()).iter().find(|&&at| self.accounts[at].id() == account.id()) {
             Some(&at) => self.accounts[at] = account,
             None => self.push(account),
@@ -98,7 +101,8 @@ impl Tenant {
     /// Adds one of the lists in which names are looked up.
     #[must_use]
     pub fn with_directory(mut self, directory: Directory, entities: Vec<Entity>) -> Self {
-        self.directories.insert(directory, entities);
+        self.directories.insert(directory, Listed::new(entities));
+        self.accounts = self.accounts.iter().map(|account| self.qualified(account.clone())).collect();
         self
     }
 
@@ -180,8 +184,20 @@ impl Tenant {
         !self.positions(login).is_empty()
     }
 
-    pub(crate) fn directory(&self, directory: Directory) -> &[Entity] {
-        self.directories.get(&directory).map_or(&[], Vec::as_slice)
+    pub(crate) fn directory(&self, directory: Directory) -> Option<&Listed> {
+        self.directories.get(&directory)
+    }
+
+    /// `account`, with the names in its scope told apart from any that share them.
+    fn qualified(&self, account: Account) -> Account {
+        let Some(scope) = account.scope() else { return account };
+        let Some(listed) = scope.scope_type().directory().and_then(|directory| self.directory(directory))
+        else {
+            return account;
+        };
+        let entities = scope.entities().iter().map(|entity| listed.qualify(entity)).collect();
+        let qualified = Scope::new(scope.scope_type().clone(), entities);
+        if qualified == *scope { account } else { account.edited(|record| qualified.write(record)) }
     }
 
     pub(crate) fn user(&self, email: &str) -> Option<&User> {

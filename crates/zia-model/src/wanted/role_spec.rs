@@ -23,6 +23,8 @@ pub struct RoleSpec {
     pub(crate) permissions: BTreeMap<String, String>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) settings: BTreeMap<String, Value>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) exact: bool,
     #[serde(skip_serializing_if = "State::is_present")]
     pub(crate) state: State,
     #[serde(skip)]
@@ -60,6 +62,12 @@ impl RoleSpec {
     pub fn setting(mut self, key: impl Into<String>, value: impl Into<Value>) -> Self {
         self.settings.insert(key.into(), value.into());
         self
+    }
+
+    /// Whether the role loses every permission that this spec does not give.
+    #[must_use]
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
     }
 
     /// Whether a roster wants it to exist.

@@ -1,0 +1,70 @@
+//! Warnings of plans that are allowed, and yet are seldom meant.
+
+use crate::plan::Plan;
+use crate::plan::order::Standing;
+use crate::problem::Problem;
+use crate::records::{Account, AccountField, Aspect};
+
+/// Fewer than this are never most of a tenant.
+const FEW: usize = 3;
+
+pub(super) fn last_password(plan: &Plan) -> Vec<Problem> {
+    let has_way_in =
+        |account: &Account| account.password_login() != Some(false) && !account.never_had_password();
+    let rescuers: Vec<_> = plan
+        .tenant()
+        .accounts()
+        .iter()
+        .filter(|account| plan.standing_before(account) == Standing::SuperAdmin && has_way_in(account))
+        .collect();
+    let will_rescue = |account: &Account| {
+        let gets_password = account.id().is_none() || plan.access_after(account).has_password != Some(false);
+        plan.standing_after(account) == Standing::SuperAdmin
+            && account.password_login() != Some(false)
+            && gets_password
+    };
+    let is_known = |account: &&Account| account.id().is_some() || account.password_login().is_some();
+    if plan.changes().is_empty() || plan.accounts_after().filter(is_known).any(will_rescue) {
+        return Vec::new();
+    }
+    let warning = |account: &&Account| {
+        Problem::warning(
+            "last-password",
+            "no super admin could then sign in with a password if single sign-on fails",
+        )
+        .with_subject(account.login())
+        .with_hint("Keep one break-glass account, with a vaulted password.")
+    };
+    rescuers.iter().map(warning).collect()
+}
+
+pub(super) fn mass_loss(plan: &Plan) -> Vec<Problem> {
+    if plan.changes().is_empty() {
+        return Vec::new();
+    }
+    let (mut enabled, mut removed, mut demoted) = (0, 0, 0);
+    for account in plan.tenant().accounts().iter().filter(|account| !account.is_disabled()) {
+        enabled += 1;
+        match plan.effect_on(account) {
+            Some(effect) if !effect.less.contains(&Aspect::Flag(AccountField::Disabled)) => {
+                demoted += usize::from(effect.less.iter().any(Aspect::is_privilege));
+            }
+            _ => removed += 1,
+        }
+    }
+    let is_many = |count: usize| count >= FEW && count * 4 > enabled;
+    let mut problems = Vec::new();
+    if is_many(demoted) {
+        let message = format!("the plan takes access from {demoted} of {enabled} enabled accounts");
+        problems.push(Problem::warning("many-demotions", message));
+    }
+    // Beyond a quarter of all accounts it is refused, or was allowed by number.
+    if is_many(removed)
+        && plan.conditions.max_removals.is_none()
+        && removed * 4 <= plan.tenant().accounts().len()
+    {
+        let message = format!("the plan removes or disables {removed} of the {enabled} enabled accounts");
+        problems.push(Problem::warning("many-removals", message));
+    }
+    problems
+}
