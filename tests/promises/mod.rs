@@ -1,7 +1,12 @@
 //! Never grant more than was asked, never lock the operator out, and tell the truth.
 
+mod access;
 mod credentials;
 mod identity;
+mod leavers;
+mod real_service;
+mod steps;
+mod unknowns;
 
 const ALICE: &str = "alice.sample@example.com";
 const BREAK_GLASS: &str = "breakglass@example.com";

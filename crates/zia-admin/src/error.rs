@@ -30,6 +30,11 @@ pub enum Error {
     /// The journal could not be written, so the write that it was to record was not sent.
     #[error("the journal could not be written: {0}")]
     Journal(std::io::Error),
+    /// A super admin was lowered while someone else lowered the last other one.
+    #[error(
+        "the change was saved, but someone else's came at the same time, and no enabled super admin is left"
+    )]
+    LockedOut,
 }
 
 impl Error {
@@ -49,6 +54,10 @@ impl Error {
         self.service().is_some_and(|error| {
             !error.failure.is_breakdown() && !error.failure.is_locked() && error.failure.status() != 429
         })
+    }
+
+    pub(crate) fn has_code(&self, code: &str) -> bool {
+        self.service().is_some_and(|error| error.failure.code() == Some(code))
     }
 
     /// Whether it is a recording that lacks the request, as an older one will.

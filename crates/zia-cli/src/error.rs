@@ -123,6 +123,13 @@ impl From<&Error> for CliError {
             }
             Error::Transport(error) if error.blames_clock() => (Exit::Credentials, SET_THE_CLOCK),
             Error::Transport(error) => transport_advice(error.kind()),
+            Error::Service(error) if error.failure().mentions("only super admins can") => (
+                Exit::Failed,
+                "The service may refuse every API client's change of a role, whatever its permissions. Change the role in the Admin Portal, as a super admin.",
+            ),
+            Error::LockedOut => {
+                (Exit::Partial, "Take it back at once with `zia undo`, or enable a super admin.")
+            }
             Error::Service(error) => service_advice(error.kind()),
             Error::NotAsAsked(_) => (
                 Exit::Partial,
@@ -190,7 +197,7 @@ fn service_advice(kind: ServiceErrorKind) -> (Exit, &'static str) {
             "It may have been deleted just now, or be hidden from this caller. List it again."
         }
         ServiceErrorKind::Duplicate => {
-            "It already exists, though it may be hidden from this caller or belong to another Zscaler service."
+            "It already exists, though it may be hidden from this caller. For a login that is an admin of ZDX or another service, give --associate-existing, or `associate_existing` in a roster."
         }
         ServiceErrorKind::Redirect => {
             "Credentials never follow a redirect. Check the cloud name and the proxy."

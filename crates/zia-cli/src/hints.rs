@@ -34,7 +34,7 @@ fn worded(advice: &Advice) -> String {
         }
         Advice::KeepPasswordsOut => "Delete it, and use password_env or --generate-passwords.",
         Advice::LookInZIdentity => {
-            "Partner clients, auditors, roles and users still work here, and `zia review` looks for the other admins. \
+            "Partner clients, auditors, roles and users can still be read here, and `zia review` looks for the other admins. \
              On ZIdentity, add and remove human admins in its Admin Console."
         }
     };

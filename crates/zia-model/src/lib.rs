@@ -52,3 +52,6 @@ pub use wanted::EntryKey;
 
 #[doc(hidden)]
 pub use problem::Advice;
+
+#[doc(hidden)]
+pub use rules::Recheck;

@@ -52,6 +52,53 @@ pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
         .map(|(_, candidate)| candidate)
 }
 
+/// Names among which to look for slips of one or two letters, quickly enough to do so for every row.
+pub(crate) struct NearMisses<'a>(Vec<(&'a str, String, u64)>);
+
+impl<'a> NearMisses<'a> {
+    pub(crate) fn new(names: impl Iterator<Item = &'a str>) -> Self {
+        Self(names.map(|name| (name, fold(name), letters_of(&fold(name)))).collect())
+    }
+
+    pub(crate) fn of(&self, wanted: &str) -> Option<&'a str> {
+        const MOST_SLIPS: usize = 2;
+        let wanted = fold(wanted);
+        let letters = letters_of(&wanted);
+        let mut best = None;
+        for (name, folded, its_letters) in &self.0 {
+            // A slip adds one letter and takes one away, at most.
+            if (letters ^ its_letters).count_ones() as usize > 2 * MOST_SLIPS
+                || wanted.len().abs_diff(folded.len()) > 2 * MOST_SLIPS
+            {
+                continue;
+            }
+            match slips_between(&wanted, folded) {
+                1 => return Some(name),
+                MOST_SLIPS => best = best.or(Some(*name)),
+                _ => {}
+            }
+        }
+        best
+    }
+}
+
+fn letters_of(name: &str) -> u64 {
+    let mut letters = 0;
+    for c in name.chars() {
+        letters |= 1 << (u32::from(c) % 64);
+    }
+    letters
+}
+
+/// What two names share at either end, such as a domain, is left out of the reckoning.
+fn slips_between(a: &str, b: &str) -> usize {
+    let start: usize = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+    let (a, b) = (&a[start..], &b[start..]);
+    let end: usize =
+        a.chars().rev().zip(b.chars().rev()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+    strsim::osa_distance(&a[..a.len() - end], &b[..b.len() - end])
+}
+
 /// A shared domain would make any two logins look alike, so it is left out.
 fn likeness(a: &str, b: &str) -> f64 {
     match (a.rsplit_once('@'), b.rsplit_once('@')) {

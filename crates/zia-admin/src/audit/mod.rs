@@ -2,6 +2,7 @@
 //!
 //! A tenant has one audit report at a time, so each request here replaces the one before.
 
+mod reports;
 mod rows;
 
 use std::time::Duration;
@@ -14,12 +15,11 @@ use zia_transport::{Method, Request};
 pub use rows::{AuditLog, AuditRow};
 
 use crate::{Client, Error, ServiceErrorKind};
+use reports::Reports;
 
-const PATH: &str = "/auditlogEntryReport";
 const DAY: i64 = 86_400;
 /// A day inside the service's limit of 31, so that no rounding can pass it.
 const LONGEST_PERIOD: i64 = 30 * DAY;
-const MAX_POLLS: u32 = 70;
 /// Half of the 40 reports that the service allows in an hour.
 const REPORTS_FOR_ACTIVITY: usize = 20;
 
@@ -73,8 +73,9 @@ impl Client {
     /// several reports, of which the service allows 10 a minute and 40 an hour.
     pub async fn audit_log(&self, query: &AuditQuery) -> Result<AuditLog, Error> {
         let (mut periods, mut log) = (Periods::of(query), AuditLog::default());
+        let mut reports = Reports::new(self, &query.filters);
         while let Some(period) = periods.0.pop() {
-            let part = self.report(period, &query.filters).await?;
+            let part = reports.read(period).await?;
             if !(part.is_truncated() && periods.split(period)) {
                 log.absorb(part);
             }
@@ -90,9 +91,11 @@ impl Client {
         let start = Timestamp::from_second(now.as_second() - i64::from(days) * DAY).unwrap_or(now);
         let query = AuditQuery::new(start, now);
         let (mut periods, mut log, mut covered_from) = (Periods::of(&query), AuditLog::default(), now);
-        for _ in 0..REPORTS_FOR_ACTIVITY {
-            let Some(period) = periods.0.pop() else { break };
-            let part = self.report(period, &query.filters).await?;
+        let mut reports = Reports::new(self, &query.filters).at_most(REPORTS_FOR_ACTIVITY);
+        while !reports.are_spent()
+            && let Some(period) = periods.0.pop()
+        {
+            let part = reports.read(period).await?;
             match part.is_truncated() {
                 true if !periods.split(period) => periods.0.clear(),
                 true => {}
@@ -106,64 +109,5 @@ impl Client {
             }
         }
         Ok(log.activity_between(covered_from, now)?)
-    }
-
-    async fn report(
-        &self,
-        (first, last): (i64, i64),
-        filters: &Map<String, Value>,
-    ) -> Result<AuditLog, Error> {
-        let mut body = filters.clone();
-        body.extend([
-            ("startTime".to_owned(), (first * 1_000).into()),
-            ("endTime".to_owned(), (last * 1_000 + 999).into()),
-        ]);
-        let request = Request::new(Method::Post, PATH).with_json(&body.into());
-        // Asking twice is harmless: the second report replaces the first.
-        let accepted = match self.send(request.clone()).await {
-            Err(error) if error.leaves_doubt() => self.send(request).await?,
-            accepted => accepted?,
-        };
-        let id = match &accepted.json()["statusId"] {
-            Value::Null => None,
-            id => Some(id.as_str().map_or_else(|| id.to_string(), str::to_owned)),
-        };
-        let about_it = |path: String| match &id {
-            Some(id) => Request::get(path).with_query("statusId", id),
-            None => Request::get(path),
-        };
-        self.await_report(about_it(PATH.to_owned())).await?;
-        // The service answers 406 to a download that accepts only JSON.
-        let file =
-            self.send(about_it(format!("{PATH}/download")).with_header("accept", "text/csv, */*")).await?;
-        AuditLog::parse(file.body()).map_err(|problem| Error::BadReply(problem.to_string()))
-    }
-
-    async fn await_report(&self, request: Request) -> Result<(), Error> {
-        for poll in 1..=MAX_POLLS {
-            let state = match self.send(request.clone()).await {
-                Err(error) if error.is(ServiceErrorKind::NotFound) && poll < 4 => Value::Null,
-                reply => reply?.json(),
-            };
-            match state["status"].as_str() {
-                Some("COMPLETE") => return Ok(()),
-                Some(status @ ("ERRORED" | "CANCELLED" | "STOP")) => {
-                    let why = state["errorMessage"]
-                        .as_str()
-                        .or(state["errorCode"].as_str())
-                        .unwrap_or("no reason given");
-                    return Err(Error::BadReply(format!("the audit report ended as {status}: {why}")));
-                }
-                _ => {
-                    self.patience
-                        .pause(
-                            Duration::from_millis(500) * poll.min(10),
-                            "the audit report is being prepared",
-                        )
-                        .await?
-                }
-            }
-        }
-        Err(Error::BadReply("the audit report was not ready after five minutes".to_owned()))
     }
 }

@@ -9,21 +9,26 @@ use zia_model::{Problem, Timestamp, text};
 use crate::files::table::{delimited, header_key};
 use crate::files::{self, dates};
 
-const FULL_REPORT_ROWS: usize = 1_000;
-const COLUMNS: [&str; 12] = [
-    "time",
-    "user",
-    "action",
-    "result",
-    "interface",
-    "clientip",
-    "category",
-    "subcategory",
-    "resource",
-    "preaction",
-    "postaction",
-    "traceid",
+pub(super) const FULL_REPORT_ROWS: usize = 1_000;
+/// Each column's headers: the API's, the newer ones, and the portal's.
+const COLUMNS: [&[&str]; 12] = [
+    &["time", "timestamp"],
+    &["user", "adminid"],
+    &["action"],
+    &["result"],
+    &["interface"],
+    &["clientip"],
+    &["category"],
+    &["subcategory"],
+    &["resource"],
+    &["preaction", "before"],
+    &["postaction", "after"],
+    &["traceid"],
 ];
+
+fn position_of(names: &[&str], header: &[String]) -> Option<usize> {
+    header.iter().position(|cell| names.contains(&header_key(cell).as_str()))
+}
 
 /// One entry of the audit log. A column that the report lacks is empty.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -101,7 +106,7 @@ pub struct AuditDetails<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct AuditLog {
     rows: Vec<AuditRow>,
-    is_truncated: bool,
+    pub(super) is_truncated: bool,
     stated_period: (Option<Date>, Option<Date>),
 }
 
@@ -109,9 +114,8 @@ impl AuditLog {
     /// Reads a report as the service or the portal gives it. Columns go by name, and rows may be ragged.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
         let (content, _) = files::decode_text(bytes)?;
-        let is_header = |cells: &[String]| {
-            ["time", "user"].iter().all(|name| cells.iter().any(|cell| header_key(cell) == *name))
-        };
+        let is_header =
+            |cells: &[String]| COLUMNS[..2].iter().all(|names| position_of(names, cells).is_some());
         let (mut log, mut positions) = (Self::default(), None);
         for row in delimited::rows(&content, |cells| usize::from(is_header(cells))) {
             let cells = row?.cells;
@@ -119,10 +123,7 @@ impl AuditLog {
                 at.and_then(|at| cells.get(at)).map(|cell| text::tidy(cell)).unwrap_or_default()
             };
             match (positions, header_key(&cell(Some(0))).as_str()) {
-                _ if is_header(&cells) => {
-                    positions =
-                        Some(COLUMNS.map(|name| cells.iter().position(|cell| header_key(cell) == name)))
-                }
+                _ if is_header(&cells) => positions = Some(COLUMNS.map(|names| position_of(names, &cells))),
                 (None, "starttime") => log.stated_period.0 = dates::parse(&cell(Some(1))).ok(),
                 (None, "endtime") => log.stated_period.1 = dates::parse(&cell(Some(1))).ok(),
                 (None, _) => {}

@@ -5,8 +5,8 @@ use serde_json::Value;
 use zia_model::{Account, AccountKind, Caller, Completeness, Gap, Id, PasswordExpiry, text};
 use zia_transport::Request;
 
-use super::paging::Paged;
-use super::unless_denied;
+use super::paging::{Paged, Rows};
+use super::{if_known, unless_denied};
 use crate::{Error, Reader, ServiceErrorKind};
 
 /// Which accounts to list. By default, all of them.
@@ -93,19 +93,23 @@ pub(super) struct Probe {
 impl Reader {
     /// Every page of the accounts that match.
     pub async fn accounts(&self, query: &AccountQuery) -> Result<Listing, Error> {
-        let (mut accounts, caller, probe) =
+        let (Rows { rows: mut accounts, has_overlap, .. }, caller, probe) =
             try_join3(self.account_rows(query), self.caller(), self.probe()).await?;
         let caller = caller.completed_from(&accounts, &[]);
         let judge = if query.search.is_some() { Completeness::of_some } else { Completeness::of_all };
         let mut completeness = judge(&accounts, &caller, probe.on_zidentity);
-        if query.search.is_some() && completeness.gaps().contains(&Gap::UnknownRank) {
-            let sample: Vec<_> = self
-                .get_list(
-                    AccountQuery::default().to_request().with_query("page", 1).with_query("pageSize", 1_000),
-                )
-                .await?;
-            completeness = Completeness::of_some(&sample, &caller.completed_from(&sample, &[]), false);
+        // Whether anyone is hidden may show only among the accounts that the search left out.
+        if query.search.is_some()
+            && completeness.gaps().iter().any(|gap| matches!(gap, Gap::UnknownRank | Gap::ZIdentity))
+        {
+            let first_page =
+                AccountQuery::default().to_request().with_query("page", 1).with_query("pageSize", 1_000);
+            if let Some(sample) = if_known(self.get_list(first_page).await)? {
+                completeness =
+                    Completeness::of_some(&sample, &caller.completed_from(&sample, &[]), probe.on_zidentity);
+            }
         }
+        let completeness = completeness.with_overlap(has_overlap);
         accounts.retain(|account| query.admits(account));
         Ok(Listing { accounts: self.with_parents(accounts).await?, completeness })
     }
@@ -153,7 +157,7 @@ impl Reader {
         }
     }
 
-    pub(super) async fn account_rows(&self, query: &AccountQuery) -> Result<Vec<Account>, Error> {
+    pub(super) async fn account_rows(&self, query: &AccountQuery) -> Result<Rows<Account>, Error> {
         let key =
             |account: &Account| account.id().map_or_else(|| account.login().to_owned(), |id| id.to_string());
         self.all_pages(Paged { request: query.to_request(), page_size: 1_000, key }).await
@@ -169,7 +173,7 @@ impl Reader {
 
     /// A search matches parts of logins and names, so its rows are narrowed to the one exact match.
     async fn row_for(&self, login: &str, id: Option<Id>) -> Result<Option<Account>, Error> {
-        let mut rows = self.account_rows(&AccountQuery::default().search(login.trim())).await?;
+        let mut rows = self.account_rows(&AccountQuery::default().search(login.trim())).await?.rows;
         rows.retain(
             |row| if id.is_some() { row.id() == id } else { text::fold(row.login()) == text::fold(login) },
         );

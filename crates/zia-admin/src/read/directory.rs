@@ -1,7 +1,10 @@
 //! Reading users, groups, departments and locations.
 
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::time::Duration;
+
 use serde_json::Value;
-use zia_model::{Advice, Directory, Entity, Id, Problem, User, text};
+use zia_model::{Account, AccountKind, Advice, Directory, Entity, Id, Problem, User, text};
 use zia_transport::Request;
 
 use super::paging::{Paged, Rows};
@@ -36,6 +39,7 @@ impl Reader {
             .all_pages(Paged { request, page_size: 1_000, key: |row: &Value| row["id"].to_string() })
             .await?;
         Ok(rows
+            .rows
             .into_iter()
             .filter(|row| row["deleted"] != true)
             .filter_map(|row| serde_json::from_value(row).ok())
@@ -45,10 +49,10 @@ impl Reader {
     /// Every user, or those whose name contains `name`. The service allows 40 pages an hour.
     pub async fn users(&self, name: Option<&str>) -> Result<Vec<User>, Error> {
         let read = self.user_pages(name, usize::MAX, |_| false).await?;
-        if read.reached_end {
-            Ok(read.rows)
-        } else {
-            Err(Error::BadReply("the list of users does not end".to_owned()))
+        match (read.reached_end, read.has_overlap) {
+            (true, false) => Ok(read.rows),
+            (true, true) => Err(users_moved()),
+            (false, _) => Err(Error::BadReply("the list of users does not end".to_owned())),
         }
     }
 
@@ -62,11 +66,13 @@ impl Reader {
     pub async fn find_user(&self, wanted: &str) -> Result<User, Error> {
         let (folded, id) = (text::fold(wanted), Id::parse(wanted));
         let is_it = |user: &User| text::fold(user.email()) == folded || (id.is_some() && user.id() == id);
-        let users = self.user_pages(None, usize::MAX, |users| users.iter().any(is_it)).await?.rows;
+        let Rows { rows: users, has_overlap, .. } =
+            self.user_pages(None, usize::MAX, |users| users.iter().any(is_it)).await?;
         let by_name: Vec<_> =
             users.iter().filter(|user| user.name().is_some_and(|name| text::fold(name) == folded)).collect();
         let problem = match (users.iter().find(|user| is_it(user)), &by_name[..]) {
             (Some(user), _) | (None, &[user]) => return Ok(user.clone()),
+            (None, []) if has_overlap => return Err(users_moved()),
             (None, []) => {
                 let near = text::closest(wanted, users.iter().map(User::email));
                 Problem::invalid("unknown-name", format!("there is no user \"{wanted}\""))
@@ -87,6 +93,34 @@ impl Reader {
         Ok(read.rows.into_iter().find(is_it))
     }
 
+    /// For each of the folded `emails` that it can learn quickly, the user or that there is none.
+    pub(crate) async fn users_if_known(
+        &self,
+        emails: &BTreeSet<String>,
+        admins: &[Account],
+    ) -> HashMap<String, Option<User>> {
+        const PAGES: usize = 4;
+        const TIME: Duration = Duration::from_secs(6);
+        // Asking for the next page takes a second and one of 40 calls an hour. It is spared where
+        // the rows are not cut off at a round number, and every admin's user is among them.
+        let is_whole = |users: &[User]| {
+            let ids: HashSet<_> = users.iter().map(User::id).collect();
+            let has_user =
+                |admin: &Account| admin.kind() == AccountKind::Auditor || ids.contains(&admin.id());
+            !users.len().is_multiple_of(5) && !admins.is_empty() && admins.iter().all(has_user)
+        };
+        let Ok(Ok(read)) = tokio::time::timeout(TIME, self.user_pages(None, PAGES, is_whole)).await else {
+            return HashMap::new();
+        };
+        let mut known = HashMap::new();
+        if (read.reached_end || is_whole(&read.rows)) && !read.has_overlap {
+            known.extend(emails.iter().map(|email| (email.clone(), None)));
+        }
+        let found = read.rows.into_iter().map(|user| (text::fold(user.email()), Some(user)));
+        known.extend(found.filter(|(email, _)| emails.contains(email)));
+        known
+    }
+
     pub(super) async fn user_pages(
         &self,
         name: Option<&str>,
@@ -100,4 +134,8 @@ impl Reader {
         let key = |user: &User| user.id().map_or_else(|| user.email().to_owned(), |id| id.to_string());
         self.some_pages(Paged { request, page_size: 10_000, key }, max_pages, is_enough).await
     }
+}
+
+fn users_moved() -> Error {
+    Error::BadReply("the list of users changed while it was read, so one may be missing".to_owned())
 }

@@ -14,6 +14,7 @@ use crate::{Error, Reader};
 const DEFAULT_PAGE_SIZE: usize = 100;
 /// Twice the pages of the vendor's longest list at the smallest size.
 const MAX_PAGES: usize = 30_000;
+const MAX_READS: usize = 3;
 
 pub(super) struct Paged<T> {
     pub(super) request: Request,
@@ -22,21 +23,34 @@ pub(super) struct Paged<T> {
     pub(super) key: fn(&T) -> String,
 }
 
+impl<T> Clone for Paged<T> {
+    fn clone(&self) -> Self {
+        Self { request: self.request.clone(), ..*self }
+    }
+}
+
 pub(super) struct Rows<T> {
     pub(super) rows: Vec<T>,
     pub(super) reached_end: bool,
+    /// Whether a row came twice. The list then moved while it was read, and may have skipped one.
+    pub(super) has_overlap: bool,
 }
 
 impl Reader {
     /// Every row, once. The second page is always needed unless the list is empty, so it is asked
     /// for along with the first.
-    pub(super) async fn all_pages<T: DeserializeOwned>(&self, list: Paged<T>) -> Result<Vec<T>, Error> {
-        let (first, second) = join(self.page(&list, 1), self.page(&list, 2)).await;
-        let read = self.walk(list, vec![second, first], MAX_PAGES, |_| false).await?;
-        if read.reached_end {
-            Ok(read.rows)
-        } else {
-            Err(Error::BadReply(format!("a list was still growing after {MAX_PAGES} pages")))
+    pub(super) async fn all_pages<T: DeserializeOwned>(&self, list: Paged<T>) -> Result<Rows<T>, Error> {
+        let mut reads = 0;
+        loop {
+            reads += 1;
+            let (first, second) = join(self.page(&list, 1), self.page(&list, 2)).await;
+            let read = self.walk(list.clone(), vec![second, first], MAX_PAGES, |_| false).await?;
+            if !read.reached_end {
+                return Err(Error::BadReply(format!("a list was still growing after {MAX_PAGES} pages")));
+            }
+            if !read.has_overlap || reads == MAX_READS {
+                return Ok(read);
+            }
         }
     }
 
@@ -58,6 +72,7 @@ impl Reader {
         is_enough: impl Fn(&[T]) -> bool,
     ) -> Result<Rows<T>, Error> {
         let (mut rows, mut seen, mut number) = (Vec::new(), HashSet::new(), 1);
+        let (mut has_overlap, mut last_keys) = (false, Vec::new());
         while number <= max_pages && !is_enough(&rows) {
             let page = match fetched.pop() {
                 Some(page) => page,
@@ -67,34 +82,39 @@ impl Reader {
                 Err(error)
                     if number == 1
                         && list.page_size > DEFAULT_PAGE_SIZE
-                        && has_code(&error, "OUT_OF_RANGE_PAGE_SIZE") =>
+                        && error.has_code("OUT_OF_RANGE_PAGE_SIZE") =>
                 {
                     (list.page_size, fetched) = ((list.page_size / 10).max(DEFAULT_PAGE_SIZE), Vec::new());
                     continue;
                 }
-                Err(error) if number > 1 && has_code(&error, "OUT_OF_RANGE_PAGE_NUMBER") => Vec::new(),
+                Err(error) if number > 1 && error.has_code("OUT_OF_RANGE_PAGE_NUMBER") => Vec::new(),
                 page => page?,
             };
             let (known, is_full) = (rows.len(), page.len() == list.page_size);
-            rows.extend(page.into_iter().filter(|row| seen.insert((list.key)(row))));
+            let keys: Vec<_> = page.iter().map(list.key).collect();
+            rows.extend(
+                page.into_iter()
+                    .zip(&keys)
+                    .filter(|(_, key)| seen.insert((*key).clone()))
+                    .map(|(row, _)| row),
+            );
+            // The same page again only means that its number was ignored.
+            has_overlap |= rows.len() - known < keys.len() && keys != last_keys;
+            last_keys = keys;
             if rows.len() == known && number == 2 && is_full {
                 let why = "gave its first, full page again, so the rest of the list cannot be read";
                 return Err(Error::BadReply(format!("GET {} {why}", list.request.path())));
             }
             if rows.len() == known {
-                return Ok(Rows { rows, reached_end: true });
+                return Ok(Rows { rows, reached_end: true, has_overlap });
             }
             number += 1;
         }
-        Ok(Rows { rows, reached_end: false })
+        Ok(Rows { rows, reached_end: false, has_overlap })
     }
 
     async fn page<T: DeserializeOwned>(&self, list: &Paged<T>, number: usize) -> Result<Vec<T>, Error> {
         self.get_list(list.request.clone().with_query("page", number).with_query("pageSize", list.page_size))
             .await
     }
-}
-
-fn has_code(error: &Error, code: &str) -> bool {
-    error.service().is_some_and(|error| error.failure().code() == Some(code))
 }

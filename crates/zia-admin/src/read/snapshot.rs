@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use futures_util::future::{join_all, try_join_all, try_join4};
+use futures_util::future::{join_all, try_join, try_join_all, try_join4};
 use futures_util::{StreamExt, TryStreamExt, stream};
+use jiff::tz::Offset;
 use zia_model::journal::Journal;
 use zia_model::{
-    Account, Completeness, Directory, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant, User,
-    text,
+    Account, Completeness, Directory, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant,
+    Timestamp, User, text,
 };
 
 use super::if_known;
+use super::paging::Rows;
 use crate::{AccountQuery, Error, Reader};
 
 /// Enough reads in flight to use an endpoint's limit on a slow link.
@@ -23,10 +25,11 @@ impl Reader {
     /// The accounts, the roles and the caller, read side by side.
     pub async fn tenant(&self) -> Result<Tenant, Error> {
         let everyone = AccountQuery::default();
-        let (accounts, roles, caller, probe) =
+        let (Rows { rows: accounts, has_overlap, .. }, roles, caller, probe) =
             try_join4(self.account_rows(&everyone), self.known_roles(), self.caller(), self.probe()).await?;
         let caller = caller.with_api_role(self.api_role.clone()).completed_from(&accounts, &roles);
-        let completeness = Completeness::of_all(&accounts, &caller, probe.on_zidentity);
+        let completeness =
+            Completeness::of_all(&accounts, &caller, probe.on_zidentity).with_overlap(has_overlap);
         let tenant = Tenant::new(accounts, roles)
             .with_name(&self.tenant_name)
             .with_caller(caller)
@@ -83,7 +86,19 @@ impl Reader {
 
     /// Brings a saved plan back against the tenant as it is now.
     pub async fn plan_saved(&self, saved: &SavedPlan) -> Result<Plan, Error> {
-        self.plan_with(|tenant| Plan::for_saved(saved, tenant)).await
+        let saved = saved.clone().as_of(Offset::UTC.to_datetime(Timestamp::now()).date());
+        self.plan_with(|tenant| Plan::for_saved(&saved, tenant)).await
+    }
+
+    /// The same changes, against the tenant as it is now.
+    pub(crate) async fn plan_again(&self, plan: &Plan) -> Result<Plan, Error> {
+        self.plan_with(|tenant| plan.rebased(tenant)).await
+    }
+
+    /// The accounts and roles as they are now, for the caller of an `earlier` snapshot.
+    pub(crate) async fn tenant_again(&self, earlier: &Tenant) -> Result<Tenant, Error> {
+        let (read, roles) = try_join(self.account_rows(&AccountQuery::default()), self.known_roles()).await?;
+        Ok(Tenant::new(read.rows, roles).with_caller(earlier.caller().clone()))
     }
 
     /// Plans the way back from a journal.

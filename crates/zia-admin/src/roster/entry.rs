@@ -80,6 +80,9 @@ fn set(spec: &mut AccountSpec, key: Key, given: Given) -> Result<(), Problem> {
         EntryKey::State => edit(spec, AccountSpec::state, choose(name, &given.one(name)?, &STATES)?),
         EntryKey::Groups => edit(spec, AccountSpec::groups, given.names()),
         EntryKey::Department => edit(spec, AccountSpec::department, given.one(name)?),
+        EntryKey::AssociateExisting => {
+            edit(spec, AccountSpec::associate_existing, flag(name, &given.one(name)?)?)
+        }
         EntryKey::Expires => {
             let value = given.one(name)?;
             let day = dates::parse(&value).map_err(|why| {

@@ -73,6 +73,10 @@ fn property(key: EntryKey) -> Value {
         ),
         EntryKey::Groups => names(FOR_THE_USER),
         EntryKey::Department => name_or_id(FOR_THE_USER),
+        EntryKey::AssociateExisting => of_type(
+            "boolean",
+            "Lets a new account take over an admin of ZDX, overwriting its password and scope.",
+        ),
         EntryKey::Expires => {
             json!({ "type": "string", "format": "date", "description": "After this day the account is planned as disabled." })
         }

@@ -2,31 +2,21 @@
 
 mod activation;
 mod report;
+mod run;
 mod schedule;
 mod send;
 
-use std::pin::Pin;
-use std::time::Duration;
-
-use futures_util::future::{MaybeDone, maybe_done};
-use tokio::time::Instant;
+use zia_model::ApprovedPlan;
 use zia_model::journal::{Effect, Entry};
-use zia_model::{ApprovedPlan, Change, Problem, Record, Role};
-use zia_transport::ErrorKind;
 
 pub use activation::Activation;
 pub use report::{Outcome, Report, Status};
 pub use schedule::Estimate;
 
-use crate::{Client, Error, JournalSink, ServiceErrorKind};
-use send::Written;
-
-/// A record read longer ago than this is read again before it is written.
-const FRESH_FOR: Duration = Duration::from_secs(3);
+use crate::{Client, Error, JournalSink};
+use run::Run;
 
 type Progress<'a> = Box<dyn FnMut(&Outcome) + Send + 'a>;
-type Read = (Instant, Result<Option<Record>, Error>);
-type ReadAhead<'a> = Pin<Box<MaybeDone<Pin<Box<dyn Future<Output = Read> + Send + 'a>>>>>;
 
 /// How to run a plan. By default it stops at the first failure, and activates if it saved anything.
 #[derive(Default)]
@@ -100,45 +90,12 @@ impl Client {
     /// Runs a plan, one write at a time, and says what became of every change.
     ///
     /// Kinds of write take turns, since each has a rate limit of its own, and the record that the
-    /// next write needs is read while the present one is in flight. If the client's
+    /// next write needs is read while the present one is in flight. A write that widens access, edits a
+    /// role or lowers a super admin is judged again first, against the tenant as it is then. If the client's
     /// [`Interrupt`](zia_transport::Interrupt) is triggered, the write in flight is finished and
     /// the rest are skipped. Do not drop the future instead: that loses the report.
     pub async fn apply(&self, approved: &ApprovedPlan, mut options: ApplyOptions<'_>) -> Report {
-        let (plan, changes) = (approved.plan(), approved.plan().changes());
-        let order = schedule::schedule(plan).order;
-        let mut is_done = vec![false; changes.len()];
-        let (mut outcomes, mut new_roles) = (Vec::new(), Vec::<Role>::new());
-        let mut is_stopped = false;
-        let mut next_read = None;
-
-        for (position, &index) in order.iter().enumerate() {
-            let read = next_read.take();
-            let can_run = !is_stopped
-                && !self.patience.interrupt().is_triggered()
-                && plan.prerequisites(index).iter().all(|&earlier| is_done[earlier]);
-            if !can_run {
-                outcomes.push(Outcome::skipped(changes[index].clone()));
-                continue;
-            }
-            next_read = order.get(position + 1).map(|&next| self.read_ahead(&changes[next]));
-            let mut change = changes[index].clone();
-            for role in &new_roles {
-                change = change.bound_to(role);
-            }
-            let outcome = alongside(self.run(change, read, &mut options), next_read.as_mut()).await;
-
-            is_done[index] = outcome.status() == Status::Done;
-            is_stopped = outcome.error().is_some_and(|error| !options.keep_going || ends_the_run(error));
-            if let (None, Some(Record::Role(role))) = (outcome.change().before(), outcome.record()) {
-                new_roles.push(role.clone());
-            }
-            if let Some(progress) = &mut options.progress {
-                progress(&outcome);
-            }
-            outcomes.push(outcome);
-        }
-        drop(next_read);
-
+        let outcomes = Run::new(self, approved, &mut options).all_changes().await;
         let has_saved = outcomes.iter().any(|outcome| outcome.effect() != Effect::Unchanged);
         let activation = match (has_saved, options.owes_activation, options.without_activation) {
             (true, _, true) => Activation::NotRequested,
@@ -149,88 +106,5 @@ impl Client {
             (false, ..) => Activation::NotNeeded,
         };
         Report { outcomes, activation, was_interrupted: self.patience.interrupt().is_triggered() }
-    }
-
-    fn read_ahead<'a>(&'a self, change: &'a Change) -> ReadAhead<'a> {
-        Box::pin(maybe_done(Box::pin(async move {
-            let record = self.read_current(change).await;
-            (Instant::now(), record)
-        })))
-    }
-
-    async fn run(
-        &self,
-        planned: Change,
-        read: Option<ReadAhead<'_>>,
-        options: &mut ApplyOptions<'_>,
-    ) -> Outcome {
-        let change = match self.prepare(&planned, read).await {
-            _ if self.patience.interrupt().is_triggered() => return Outcome::skipped(planned),
-            Ok(change) => change,
-            Err(error) => return Outcome::new(planned, Written::unchanged(error)),
-        };
-        if change.is_noop() {
-            let written =
-                Written { effect: Effect::Unchanged, record: change.before().cloned(), error: None };
-            return Outcome::new(change, written);
-        }
-        if let Err(error) = options.record(&Entry::begin(&change)) {
-            return Outcome::new(change, Written::unchanged(error));
-        }
-        let written = self.write(&change).await;
-        // Without this line undo treats the write as of unknown outcome, and looks for itself.
-        let _ = options.record(&Entry::end(written.effect, written.record.as_ref()));
-        Outcome::new(change, written)
-    }
-
-    /// Waits for the write's turn, and lays the change over the record as it is then.
-    async fn prepare(&self, change: &Change, read: Option<ReadAhead<'_>>) -> Result<Change, Error> {
-        if let Some(pacer) = &self.pacer {
-            pacer.ready(&send::request_line(change)).await?;
-        }
-        if change.before().is_none() {
-            return Ok(change.clone());
-        }
-        let mut earlier = None;
-        if let Some(mut read) = read {
-            read.as_mut().await;
-            earlier = read.as_mut().take_output();
-        }
-        let current = match earlier {
-            Some((time, current)) if time.elapsed() <= FRESH_FOR => current?,
-            _ => self.read_current(change).await?,
-        };
-        let gone = || {
-            Problem::forbidden(
-                "stale-plan",
-                "it can no longer be seen, so it was deleted or hidden after the plan was made",
-            )
-            .with_subject(change.subject())
-            .with_hint("Plan again, to see the tenant as it is now.")
-        };
-        Ok(change.refreshed(current.ok_or_else(gone)?)?)
-    }
-}
-
-/// Runs `work`, letting `read` make progress meanwhile without waiting for it.
-async fn alongside<T>(work: impl Future<Output = T>, read: Option<&mut ReadAhead<'_>>) -> T {
-    let mut work = std::pin::pin!(work);
-    if let Some(read) = read {
-        tokio::select! {
-            biased;
-            result = &mut work => return result,
-            () = read => {}
-        }
-    }
-    work.await
-}
-
-/// Failures after which trying the next change would be unsafe or pointless.
-fn ends_the_run(error: &Error) -> bool {
-    match error {
-        Error::NotAsAsked(_) | Error::Journal(_) => true,
-        Error::Transport(error) => error.kind() != ErrorKind::Broken,
-        Error::Unconfirmed(cause) => ends_the_run(cause),
-        other => other.is(ServiceErrorKind::Unauthorized) || other.is(ServiceErrorKind::Maintenance),
     }
 }

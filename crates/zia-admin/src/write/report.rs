@@ -40,7 +40,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(change: Change, Written { effect, record, error }: Written) -> Self {
+    pub(super) fn new(change: Change, Written { effect, record, error, .. }: Written) -> Self {
         Self {
             change,
             status: if error.is_some() { Status::Failed } else { Status::Done },

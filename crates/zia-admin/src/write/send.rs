@@ -19,15 +19,26 @@ pub(super) struct Written {
     pub(super) effect: Effect,
     pub(super) record: Option<Record>,
     pub(super) error: Option<Error>,
+    /// The user that was to be provisioned was there already.
+    pub(super) user_existed: bool,
 }
 
 impl Written {
     pub(super) fn unchanged(error: Error) -> Self {
-        Self { effect: Effect::Unchanged, record: None, error: Some(error) }
+        Self { effect: Effect::Unchanged, record: None, error: Some(error), user_existed: false }
+    }
+
+    pub(super) fn needless(change: &Change) -> Self {
+        Self { effect: Effect::Unchanged, record: change.before().cloned(), error: None, user_existed: false }
     }
 
     fn unconfirmed(cause: Error) -> Self {
-        Self { effect: Effect::Unknown, record: None, error: Some(Error::Unconfirmed(Box::new(cause))) }
+        Self {
+            effect: Effect::Unknown,
+            record: None,
+            error: Some(Error::Unconfirmed(Box::new(cause))),
+            user_existed: false,
+        }
     }
 
     /// The write reached the tenant, and left `record`.
@@ -35,7 +46,7 @@ impl Written {
         let fields = record.as_ref().map(|record| change.discrepancies(record)).unwrap_or_default();
         let error = (!fields.is_empty())
             .then(|| Error::NotAsAsked(Mismatch { subject: change.subject().to_owned(), fields }));
-        Self { effect: Effect::Changed, record, error }
+        Self { effect: Effect::Changed, record, error, user_existed: false }
     }
 }
 
@@ -56,6 +67,9 @@ pub(super) fn request_line(change: &Change) -> Request {
     };
     let own = path_of(collection, change.before().and_then(Record::id));
     match change.action() {
+        Action::Create if change.associates() => {
+            Request::new(Method::Post, collection).with_query("associateWithExistingAdmin", true)
+        }
         Action::Create => Request::new(Method::Post, collection),
         Action::Convert => Request::new(Method::Post, format!("{own}/convertToUser")),
         Action::Delete => Request::new(Method::Delete, own),
@@ -65,7 +79,7 @@ pub(super) fn request_line(change: &Change) -> Request {
 
 impl Client {
     pub(super) async fn write(&self, change: &Change) -> Written {
-        let mut user_effect = Effect::Unchanged;
+        let (mut user_effect, mut user_existed) = (Effect::Unchanged, false);
         if change.new_user().is_some() {
             let user = match generate_password().map(|spare| change.provisioning(spare)) {
                 Ok(Some(creation)) => self.write_once(&creation).await,
@@ -77,10 +91,11 @@ impl Client {
             if user.error.as_ref().is_some_and(|error| !error.is(ServiceErrorKind::Duplicate)) {
                 return Written { record: None, ..user };
             }
-            user_effect = user.effect;
+            (user_effect, user_existed) = (user.effect, user.error.is_some());
         }
         let written = self.write_once(change).await;
-        if written.effect == Effect::Unchanged { Written { effect: user_effect, ..written } } else { written }
+        let effect = if written.effect == Effect::Unchanged { user_effect } else { written.effect };
+        Written { effect, user_existed, ..written }
     }
 
     async fn write_once(&self, change: &Change) -> Written {

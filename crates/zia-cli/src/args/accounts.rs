@@ -33,6 +33,9 @@ pub(crate) enum Admins {
         login: String,
         #[command(flatten)]
         fields: Fields,
+        /// Take over an admin of ZDX or another service, overwriting its password and scope
+        #[arg(long)]
+        associate_existing: bool,
     },
     /// Change the given fields, and no others
     #[command(after_help = "Example:\n  zia admins update bob.sample@example.com --password-login false")]

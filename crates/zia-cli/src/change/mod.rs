@@ -81,6 +81,10 @@ impl Work {
         self.judge(self.connection.client.rules().preview(&self.plan));
     }
 
+    pub(crate) fn leaves_work_undone(&self) -> bool {
+        self.problems.iter().any(Problem::leaves_work_undone)
+    }
+
     fn approve(&mut self) {
         let verdict = self.connection.client.rules().approve(self.plan.clone());
         self.judge(verdict.as_ref().map_or_else(Refusal::problems, ApprovedPlan::warnings).to_vec());

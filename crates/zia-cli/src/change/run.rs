@@ -73,6 +73,9 @@ async fn run_one(app: &App, work: &mut Work, purpose: Purpose<'_>, running: &Run
         Ok(report) => {
             work.job.close();
             work.exit = result::explain(ui, &report, work.job.journal());
+            if work.exit == Exit::Done && work.leaves_work_undone() {
+                work.exit = Exit::Failed;
+            }
             work.report = Some(report);
         }
         Err(Error::Journal(error)) => {

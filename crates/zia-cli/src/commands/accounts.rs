@@ -16,9 +16,10 @@ pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
         Admins::Get { account } => {
             show(app, &Record::Account(app.connect()?.reader().find_account(&account).await?))
         }
-        Admins::Create { login, fields } => {
+        Admins::Create { login, fields, associate_existing } => {
             let wants_password = fields.password_login == Some(true);
-            change::create(app, Intent::create_account(spec(app, &login, &fields, wants_password)?)).await
+            let spec = spec(app, &login, &fields, wants_password)?.associate_existing(associate_existing);
+            change::create(app, Intent::create_account(spec)).await
         }
         Admins::Update { fields, .. } if fields == Fields::default() => {
             Err(nothing_to_change("admins update"))

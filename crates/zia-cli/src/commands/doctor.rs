@@ -151,7 +151,7 @@ fn judge_caller(diagnosis: &mut Diagnosis, tenant: &Tenant) {
         Some(Rank::HIGHEST) => diagnosis.add("ok", &format!("{who} has rank 0"), None),
         Some(rank) => diagnosis.add(
             "warning",
-            &format!("{who} has rank {rank}, so higher ranks can be hidden"),
+            &format!("{who} has rank {rank}, so higher ranks can be hidden, and the service may refuse changes to rank {rank} itself"),
             Some(Gap::Rank(rank).remedy()),
         ),
         None => diagnosis.add(

@@ -27,6 +27,8 @@ struct Receipt {
     activation: Option<&'static str>,
     journal: Option<String>,
     error: Option<String>,
+    /// Enabled accounts with the same email address, which were not touched.
+    other_accounts: Vec<String>,
 }
 
 impl Row for Receipt {
@@ -78,6 +80,16 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
             match plan.tenant().find_account(&args.login) {
                 Err(unseen) if unseen.id() == "admin-not-visible" => {
                     Err(CliError { exit: Exit::Failed, ..unseen.into() })
+                }
+                Err(absent) if plan.tenant().others_of(&args.login).any(|other| !other.is_disabled()) => {
+                    let others = plan.other_accounts(&args.login).join(", ");
+                    let message =
+                        format!("{absent}, but it is the email address of {others}, which stays enabled");
+                    Err(CliError::new(
+                        Exit::Failed,
+                        message,
+                        "If it is the same person's, offboard it by its own login.",
+                    ))
                 }
                 // Not every tenant of a provider knows every person.
                 Err(absent) if absent.id() == "no-such-admin" && app.has_many_tenants() => {
@@ -141,6 +153,9 @@ fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Rece
         activation: report.map(|report| report.activation().as_str()),
         journal: work.and_then(|work| work.job.journal()).map(str::to_owned),
         error,
+        other_accounts: work
+            .map(|work| work.plan.other_accounts(account.map_or(login, Account::login)))
+            .unwrap_or_default(),
     };
     Labelled { tenant: tenant.label.as_deref().or(snapshot.map(Tenant::name)).map(str::to_owned), row }
 }

@@ -88,10 +88,11 @@ impl Wanted {
     }
 
     async fn plan(&self, app: &App, connection: Rc<Connection>, selection: &args::Selection) -> Result<Work> {
+        let today = Offset::UTC.to_datetime(connection.identity.now).date();
         let (job, plan);
         match self {
             Self::Roster(roster) => {
-                let mut options = PlanOptions::new(Offset::UTC.to_datetime(connection.identity.now).date());
+                let mut options = PlanOptions::new(today);
                 if let Some(how) = selection.prune {
                     options = options.prune(how.into());
                 }
@@ -103,7 +104,7 @@ impl Wanted {
             }
             Self::Saved(saved, digest) => {
                 job = app.open_job(&connection, &format!("plan {digest}"));
-                plan = job.plan_saved(saved).await?;
+                plan = job.plan_saved(&saved.clone().as_of(today)).await?;
             }
         }
         Ok(Work::new(connection, job, limited(plan, &selection.limit)))
@@ -150,7 +151,7 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
             app.ui.note(&format!("Saved. Run it with `zia apply {}`.", out.display()));
         }
         exits.push(work.exit);
-        if args.check && !work.plan.changes().is_empty() {
+        if args.check && (!work.plan.changes().is_empty() || work.leaves_work_undone()) {
             exits.push(Exit::Drift);
         }
     }

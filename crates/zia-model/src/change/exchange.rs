@@ -4,10 +4,12 @@ use serde_json::{Value, json};
 
 use super::{Action, Change, Edit, FieldChange};
 use crate::problem::Problem;
+use crate::records::levels;
 use crate::records::wire::{self, Object};
 use crate::records::{
     Account, AccountField, AccountKind, Field, Password, Record, Role, RoleField, UserField,
 };
+use crate::records::{Comparison, RoleKind};
 use crate::text;
 
 /// Fields on which the rules' verdict rests, whether or not a change writes them.
@@ -102,8 +104,18 @@ impl Change {
                 self.asked.contains(field)
             }
             (Action::Update, _) => true,
-            _ => self.asked.contains(field),
+            _ if self.asked.contains(field) && !self.defaults.contains(field) => true,
+            (_, Field::Role(RoleField::Setting(_))) => false,
+            _ => grants_more(expected, actual, field),
         });
+        if let (Record::Role(expected), Record::Role(actual)) = (expected, actual) {
+            for key in self.unmet_settings(expected, actual) {
+                let field = RoleField::Setting(key).into();
+                if !fields.contains(&field) {
+                    fields.push(field);
+                }
+            }
+        }
         // Silence about a narrow scope or a role is no proof that it was applied.
         if let Some(wanted) = expected.account().filter(|account| account.kind() == AccountKind::Admin) {
             let is_silent_on = |field| actual.value(&Field::Account(field)).is_none();
@@ -119,6 +131,24 @@ impl Change {
         fields.iter().map(|field| FieldChange::between(Some(expected), Some(actual), field)).collect()
     }
 
+    /// Settings that should be gone and are not, limits that are missing, and unasked rights to write.
+    /// Any other that the service fills in is its own default.
+    fn unmet_settings(&self, expected: &Role, actual: &Role) -> Vec<String> {
+        let (wanted, saved) = (&expected.access().settings, &actual.access().settings);
+        let is_unmet = |key: &&String| {
+            let field = RoleField::Setting((*key).clone()).into();
+            let is_more = levels::allows_more(key, wanted.get(*key), saved.get(*key));
+            if self.asked.contains(&field) && !self.defaults.contains(&field) {
+                return is_more
+                    || (!wanted.contains_key(*key) && levels::when_absent(key, &saved[*key]).is_none());
+            }
+            is_more
+                && saved.get(*key).is_some_and(|level| level == "READ_WRITE")
+                && !is_implied(expected, key)
+        };
+        wanted.keys().chain(saved.keys()).filter(is_unmet).cloned().collect()
+    }
+
     /// Whether `current` shows that an update reached the tenant, when its reply was lost.
     #[doc(hidden)]
     pub fn shows_in(&self, current: &Record) -> bool {
@@ -128,6 +158,26 @@ impl Change {
         let password_changed = |record: &Record| record.account().and_then(Account::password_changed);
         self.asked.iter().any(|field| before.value(field) != current.value(field))
             || (self.sets_password && password_changed(before) != password_changed(current))
+    }
+}
+
+/// Whether the service's own choice for `field` of a new record gives more than we sent.
+fn grants_more(expected: &Record, actual: &Record, field: &Field) -> bool {
+    if let (Record::Role(role), Field::Role(RoleField::Permission(feature))) = (expected, field)
+        && is_implied(role, feature)
+    {
+        return false;
+    }
+    !Comparison::of_records(expected, &expected.taking(actual, std::slice::from_ref(field))).more.is_empty()
+}
+
+/// The service has an older and a newer way to state access, and may fill in one from the other.
+fn is_implied(role: &Role, key: &str) -> bool {
+    match key {
+        "adminAcctAccess" | "ADMINISTRATOR_MANAGEMENT" | "ROLE_MANAGEMENT" => {
+            role.manages_admins() == Some(true)
+        }
+        _ => role.kind() == RoleKind::Partner,
     }
 }
 

@@ -11,6 +11,8 @@ pub use describe::FieldChange;
 use crate::records::{
     Account, AccountField, AccountKind, Field, Membership, Password, Record, Role, User, UserField,
 };
+use crate::records::{Aspect, Comparison};
+use crate::text;
 
 /// What a [`Change`] does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -64,7 +66,13 @@ pub struct Change {
     pub(crate) edit: Edit,
     /// The fields that were asked for. An update leaves all others alone.
     pub(crate) asked: Vec<Field>,
+    /// Those of a new record that we filled in. The service may choose otherwise, if it grants no more.
+    pub(crate) defaults: Vec<Field>,
     pub(crate) new_user: Option<User>,
+    /// For a new admin, what there was of its user; none if that is unknown.
+    pub(crate) prior_user: Option<PriorUser>,
+    /// Whether a new admin may take over the login of another service's admin.
+    pub(crate) associates: bool,
     pub(crate) password_env: Option<String>,
     pub(crate) sets_password: bool,
     pub(crate) password: Option<Password>,
@@ -79,9 +87,26 @@ pub(crate) enum Edit {
     Delete { before: Record },
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum PriorUser {
+    Absent,
+    Existing(Membership),
+}
+
 impl Change {
     pub(crate) fn new(edit: Edit, asked: Vec<Field>) -> Self {
-        Self { edit, asked, new_user: None, password_env: None, sets_password: false, password: None }
+        Self {
+            edit,
+            asked,
+            defaults: Vec::new(),
+            prior_user: None,
+            associates: false,
+            new_user: None,
+            password_env: None,
+            sets_password: false,
+            password: None,
+        }
     }
 
     pub(crate) fn create(after: Record) -> Self {
@@ -102,6 +127,48 @@ impl Change {
         let after = Record::User(User::planned(account.login(), None, membership, None));
         let asked = vec![UserField::Groups.into(), UserField::Department.into()];
         Self::new(Edit::Convert { before: Record::Account(account.clone()), after }, asked)
+    }
+
+    /// Two updates of one record, as one.
+    pub(crate) fn followed_by(&self, later: &Self) -> Self {
+        let (Some(before), Some(after)) = (self.before(), later.after()) else { return later.clone() };
+        let mut asked = self.asked.clone();
+        asked.extend(later.asked.iter().filter(|field| !self.asked.contains(field)).cloned());
+        let edit = Edit::Update { before: before.clone(), after: after.clone() };
+        Self { sets_password: self.sets_password || later.sets_password, ..Self::new(edit, asked) }
+    }
+
+    /// What an update does to its record's own access, apart from what any role allows.
+    pub(crate) fn own_effect(&self) -> Comparison {
+        let Edit::Update { before, after } = &self.edit else { return Comparison::default() };
+        let mut effect = Comparison::of_records(before, after);
+        if self.sets_password && before.account().is_some_and(|account| account.has_password() != Some(true))
+        {
+            effect.more.push(Aspect::Password);
+        }
+        effect
+    }
+
+    /// Whether it makes an admin of a user who may exist, and has yet to learn if one does.
+    #[doc(hidden)]
+    pub fn lacks_prior_user(&self) -> bool {
+        let makes_admin = self.account_after().is_some_and(|account| account.kind() != AccountKind::Auditor);
+        self.action() == Action::Create && makes_admin && self.prior_user.is_none()
+    }
+
+    /// Notes the user that a new admin is made from, or that there is none, for `undo` to go by.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_prior_user(self, user: Option<&User>) -> Self {
+        let prior_user =
+            user.map_or(PriorUser::Absent, |user| PriorUser::Existing(user.membership().clone()));
+        Self { prior_user: Some(prior_user), ..self }
+    }
+
+    /// Whether a new admin may take over the login of another service's admin.
+    #[doc(hidden)]
+    pub fn associates(&self) -> bool {
+        self.associates
     }
 
     pub(crate) fn set_password(&mut self, password: Option<Password>) {
@@ -221,6 +288,12 @@ impl Change {
         self.account_before().is_some_and(|before| {
             self.account_after().is_none_or(|after| after.is_disabled() && !before.is_disabled())
         })
+    }
+
+    /// What tells its record from every other.
+    pub(crate) fn identity(&self) -> (Target, String) {
+        let id = self.before().and_then(Record::id);
+        (self.target(), id.map_or_else(|| text::fold(self.subject()), |id| id.to_string()))
     }
 
     pub(crate) fn record(&self) -> &Record {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Edit};
+use super::{Change, Edit, PriorUser};
 use crate::records::{Field, User};
 
 #[derive(Serialize, Deserialize)]
@@ -17,18 +17,29 @@ pub(super) struct StoredChange {
     password_env: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     sets_password: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    defaults: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    prior_user: Option<PriorUser>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    associates: bool,
 }
 
 impl From<Change> for StoredChange {
     fn from(change: Change) -> Self {
-        let Change { edit, asked, new_user, password_env, sets_password, password: _ } = change;
-        Self {
+        let Change {
             edit,
-            asked: asked.iter().map(Field::to_string).collect(),
+            asked,
+            defaults,
             new_user,
+            prior_user,
+            associates,
             password_env,
             sets_password,
-        }
+            password: _,
+        } = change;
+        let [asked, defaults] = [asked, defaults].map(|fields| fields.iter().map(Field::to_string).collect());
+        Self { edit, asked, new_user, password_env, sets_password, defaults, prior_user, associates }
     }
 }
 
@@ -37,13 +48,30 @@ impl TryFrom<StoredChange> for Change {
     type Error = String;
 
     fn try_from(stored: StoredChange) -> Result<Self, String> {
-        let StoredChange { edit, asked, new_user, password_env, sets_password } = stored;
-        let mut change =
-            Self { edit, asked: Vec::new(), new_user, password_env, sets_password, password: None };
-        for key in asked {
-            let field = change.after().unwrap_or(change.record()).field_named(&key);
-            change.asked.push(field.ok_or_else(|| format!("it changes the unknown field \"{key}\""))?);
-        }
-        Ok(change)
+        let StoredChange {
+            edit,
+            asked,
+            new_user,
+            password_env,
+            sets_password,
+            defaults,
+            prior_user,
+            associates,
+        } = stored;
+        let change = Self {
+            new_user,
+            prior_user,
+            associates,
+            password_env,
+            sets_password,
+            ..Self::new(edit, Vec::new())
+        };
+        let record = change.after().unwrap_or(change.record());
+        let field = |key: &String| {
+            record.field_named(key).ok_or_else(|| format!("it changes the unknown field \"{key}\""))
+        };
+        let asked = asked.iter().map(field).collect::<Result<_, _>>()?;
+        let defaults = defaults.iter().map(field).collect::<Result<_, _>>()?;
+        Ok(Self { asked, defaults, ..change })
     }
 }

@@ -12,8 +12,8 @@ use crate::records::{
 };
 use crate::snapshot::names;
 use crate::text;
-use crate::wanted::AccountSpec;
 use crate::wanted::forms;
+use crate::wanted::{AccountSpec, EntryKey};
 
 /// How closely text must match to count as unchanged.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,6 +96,20 @@ impl Planner<'_> {
                 change.new_user = Some(User::planned(&spec.login, name, &membership, None));
             }
         }
+        if change.new_user.is_some() || self.tenant.user(&spec.login).is_some() {
+            change = change.with_prior_user(self.tenant.user(&spec.login));
+        }
+        let is_given = |field: AccountField| {
+            spec.entry(EntryKey::Field(field)).is_some()
+                || (field == AccountField::Scope && spec.scope_type.is_some())
+        };
+        change.defaults = AccountField::ALL
+            .iter()
+            .copied()
+            .filter(|field| !is_given(*field) && change.writes(*field))
+            .map(Field::from)
+            .collect();
+        change.associates = spec.associate_existing == Some(true);
         change.password_env.clone_from(&spec.password_env);
         change.sets_password = spec.password_env.is_some();
         change.set_password(spec.password.clone());
@@ -135,12 +149,16 @@ impl Planner<'_> {
                 && !account.role().is_some_and(|held| held.refers_to(&role))
             {
                 draft.set_role(&role);
+                self.take_exec_app_unless_allowed(account, spec, &role, &mut draft);
             }
             let differs =
                 |scope: &Scope| !account.scope().is_some_and(|held| held.covers(scope) && scope.covers(held));
             if let Some(scope) = self.scope_for(spec, account.login(), account.scope()).filter(differs) {
                 draft.set_scope(&scope);
             }
+        }
+        if account.is_disabled() && spec.plain.flag(AccountField::Disabled) == Some(true) {
+            self.leavers.push(account.login().to_owned());
         }
         if draft.asked.is_empty() && spec.password.is_none() {
             return;
@@ -159,6 +177,31 @@ impl Planner<'_> {
             change.sets_password = true;
         }
         self.add(change);
+    }
+
+    /// The service does this by itself on a move, so the plan must show it.
+    fn take_exec_app_unless_allowed(
+        &mut self,
+        account: &Account,
+        spec: &AccountSpec,
+        role: &Role,
+        draft: &mut Draft,
+    ) {
+        let lacks_insights = role.role_type().is_some_and(|role_type| !role_type.starts_with("EXEC_INSIGHT"));
+        if !lacks_insights || !account.has_exec_app() || draft.asked.contains(&AccountField::ExecApp.into()) {
+            return;
+        }
+        draft.set(AccountField::ExecApp, false);
+        if spec.plain.flag(AccountField::ExecApp) == Some(true) {
+            let problem = Problem::warning(
+                "exec-app-role",
+                "its new role does not include Executive Insights, so exec_app is turned off",
+            );
+            self.report(
+                account.login(),
+                problem.with_field("exec_app").with_hint("Turn it off in the roster too."),
+            );
+        }
     }
 
     pub(super) fn convert_account(&mut self, account: &Account, spec: &AccountSpec) {
@@ -181,7 +224,17 @@ impl Planner<'_> {
         }
         let mut draft = Draft::default();
         for (field, wanted) in spec.plain.iter() {
-            if !already_has(account, field, wanted, matching) {
+            if field == AccountField::PasswordLogin && account.kind() == AccountKind::Auditor {
+                if *wanted == Plain::Flag(false)
+                    && (matching == Matching::Exact || account.password_login().is_some())
+                {
+                    let problem = Problem::warning(
+                        "auditor-field",
+                        "an auditor always has a password, so password_login is left as it is",
+                    );
+                    self.report(account.login(), problem.with_field(field.key()));
+                }
+            } else if !already_has(account, field, wanted, matching) {
                 draft.set(field, wanted);
             }
         }

@@ -34,9 +34,11 @@ impl Plan {
 
     /// How many visible accounts will hold `role` once the plan has run.
     pub fn holders(&self, role: &Role) -> usize {
-        self.accounts_after()
-            .filter(|account| account.role().is_some_and(|held| held.refers_to(role)))
-            .count()
+        self.holders_after(role).count()
+    }
+
+    pub(super) fn holders_after<'a>(&'a self, role: &'a Role) -> impl Iterator<Item = &'a Account> {
+        self.accounts_after().filter(|account| account.role().is_some_and(|held| held.refers_to(role)))
     }
 
     fn gains_of_update(&self, change: &Change, before: &Account, after: &Account) -> Vec<String> {

@@ -2,13 +2,15 @@
 //!
 //! A journal is JSON Lines: a header, then an [`Entry`] before each write and one after it.
 
+use std::collections::HashMap;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
-use crate::change::Change;
+use crate::change::{Action, Change, PriorUser};
 use crate::problem::{Location, Problem};
-use crate::records::Record;
+use crate::records::{Membership, Record};
 use crate::snapshot::TenantId;
 
 const FORMAT: &str = "zia-journal";
@@ -34,9 +36,23 @@ pub struct Entry(Line);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 enum Line {
-    Start { format: String, version: u64, tenant: TenantId, time: Timestamp, protected: Vec<String> },
-    Begin { change: Box<Change> },
-    End { effect: Effect, record: Option<Box<Record>> },
+    Start {
+        format: String,
+        version: u64,
+        tenant: TenantId,
+        time: Timestamp,
+        protected: Vec<String>,
+    },
+    Begin {
+        change: Box<Change>,
+    },
+    End {
+        effect: Effect,
+        record: Option<Box<Record>>,
+        /// The user that was to be provisioned turned out to be there already.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        user_existed: bool,
+    },
 }
 
 impl Entry {
@@ -53,7 +69,17 @@ impl Entry {
 
     /// How the last write ended, with the record that the service then showed.
     pub fn end(effect: Effect, record: Option<&Record>) -> Self {
-        Self(Line::End { effect, record: record.cloned().map(Box::new) })
+        Self(Line::End { effect, record: record.cloned().map(Box::new), user_existed: false })
+    }
+
+    /// Adds to an `end` that the user which was to be provisioned was there already.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_user_existed(mut self, existed: bool) -> Self {
+        if let Line::End { user_existed, .. } = &mut self.0 {
+            *user_existed = existed;
+        }
+        self
     }
 }
 
@@ -62,6 +88,31 @@ pub(crate) struct Write {
     pub(crate) change: Change,
     pub(crate) effect: Effect,
     pub(crate) result: Option<Record>,
+}
+
+impl Write {
+    /// What it left behind: the service's own word if there is one, else what was asked.
+    pub(super) fn left(&self) -> Option<&Record> {
+        self.result.as_ref().or(self.change.after())
+    }
+
+    /// This write and a later one of the same record, as one. A job that took several runs has both.
+    fn followed_by(&self, later: &Self) -> Self {
+        let mut both = later.clone();
+        match (self.change.action(), later.change.action(), later.change.before()) {
+            (Action::Create, Action::Create, _) => {
+                both.change.prior_user = self.change.prior_user.clone().or(both.change.prior_user);
+                both.change.new_user = self.change.new_user.clone().or(both.change.new_user);
+            }
+            (Action::Update, Action::Update, Some(between))
+                if self.left().is_some_and(|left| left.differences(between).is_empty()) =>
+            {
+                both.change = self.change.followed_by(&later.change);
+            }
+            _ => {}
+        }
+        both
+    }
 }
 
 /// A journal, read back.
@@ -75,6 +126,12 @@ pub struct Journal {
 impl Journal {
     /// Reads a journal. A last line that a crash cut short is ignored.
     pub fn parse(text: &str) -> Result<Self, Problem> {
+        Self::from_entries(Self::entries_in(text)?)
+    }
+
+    /// Its lines, for a later run of the same job to go on from.
+    #[doc(hidden)]
+    pub fn entries_in(text: &str) -> Result<Vec<Entry>, Problem> {
         let mut lines = text
             .trim_start_matches('\u{feff}')
             .lines()
@@ -93,10 +150,10 @@ impl Journal {
                 }
             }
         }
-        Self::from_entries(entries)
+        Ok(entries)
     }
 
-    /// A journal from the entries of one run.
+    /// A journal from the entries of one job.
     pub fn from_entries(entries: impl IntoIterator<Item = Entry>) -> Result<Self, Problem> {
         let mut entries = entries.into_iter();
         let Some(Entry(Line::Start { tenant, protected, .. })) = entries.next() else {
@@ -108,13 +165,29 @@ impl Journal {
                 (Line::Begin { change }, _) => {
                     writes.push(Write { change: *change, effect: Effect::Unknown, result: None })
                 }
-                (Line::End { effect, record }, Some(write)) => {
-                    (write.effect, write.result) = (effect, record.map(|record| *record))
+                (Line::End { effect, record, user_existed }, Some(write)) => {
+                    (write.effect, write.result) = (effect, record.map(|record| *record));
+                    if user_existed {
+                        write.change.prior_user = Some(PriorUser::Existing(Membership::default()));
+                    }
                 }
                 _ => return Err(damaged("its lines are out of order")),
             }
         }
         Ok(Self { tenant, protected, writes })
+    }
+
+    /// The writes that changed something or may have, one for each record.
+    pub(super) fn net_writes(&self) -> Vec<Write> {
+        let (mut writes, mut positions) = (Vec::<Write>::new(), HashMap::new());
+        for write in self.writes.iter().filter(|write| write.effect != Effect::Unchanged) {
+            let at = *positions.entry(write.change.identity()).or_insert(writes.len());
+            match writes.get_mut(at) {
+                Some(earlier) => *earlier = earlier.followed_by(write),
+                None => writes.push(write.clone()),
+            }
+        }
+        writes
     }
 
     getters! {

@@ -4,12 +4,15 @@ mod accounts;
 mod entities;
 mod gains;
 pub mod journal;
+mod leavers;
 mod needs;
-pub(crate) mod order;
+mod order;
 mod planner;
+mod rebase;
 mod roles;
 mod roster;
 mod saved;
+pub(crate) mod standing;
 mod undo;
 
 use std::collections::{BTreeMap, HashMap};
@@ -18,6 +21,8 @@ use std::sync::Arc;
 pub use needs::Needs;
 pub use roster::PlanOptions;
 pub use saved::SavedPlan;
+
+use jiff::civil::Date;
 
 use crate::change::{Change, PasswordNeed};
 use crate::problem::Problem;
@@ -54,6 +59,12 @@ pub(crate) struct Conditions {
     pub(crate) max_removals: Option<usize>,
     unmentioned: Vec<String>,
     unverified: Vec<String>,
+    /// The last day of each entry that has yet to expire. After it, the plan is stale.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    expiring: BTreeMap<String, Date>,
+    /// Whether `protected` is a roster's, and so should name accounts that exist.
+    #[serde(skip)]
+    pub(crate) is_roster: bool,
     /// Logins that the roster mentions and the plan leaves alone.
     #[serde(skip)]
     untouched: Vec<String>,
@@ -73,6 +84,7 @@ impl Plan {
         let mut planner = Planner::new(&tenant);
         fill(&mut planner);
         planner.need_rescuers();
+        planner.name_other_accounts();
         let Planner { changes, roles, problems, needs, conditions, origins, .. } = planner;
         let mut plan = Self {
             tenant: Arc::clone(&tenant),

@@ -1,132 +1,187 @@
-//! Which changes must wait for which.
+//! Which changes must wait for which, so that every step of a run is safe.
+//!
+//! Wherever a run stops, an account holds no more than it had or will have. So a role is widened
+//! only after its holders have left or been narrowed, and is narrowed before any joins or is widened.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Plan;
-use crate::change::{Action, Change, Target};
-use crate::records::{Account, AccountField, AccountKind, Rank, Role, Scope};
+use crate::change::{Action, Change, Edit, Target};
+use crate::problem::Problem;
+use crate::records::{Account, AccountField, Comparison, Field, Id, Record, Role, RoleRef};
 use crate::text;
 
-/// How far an account can be relied on to let the team back in.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Standing {
-    Ordinary,
-    /// An enabled super admin whose scope or role stops it from managing every admin.
-    LimitedSuperAdmin,
-    SuperAdmin,
+/// Which waits between accounts and roles to keep.
+#[derive(Clone, Copy, PartialEq)]
+enum Waits {
+    /// Also those that only keep someone from holding less for a moment.
+    All,
+    Necessary,
 }
 
-fn standing(account: &Account, rank: Option<Rank>, role: Option<&Role>) -> Standing {
-    if account.kind() != AccountKind::Admin || account.is_disabled() || rank != Some(Rank::HIGHEST) {
-        Standing::Ordinary
-    } else if account.scope().is_none_or(Scope::is_organization)
-        && role.and_then(Role::manages_admins) != Some(false)
-    {
-        Standing::SuperAdmin
-    } else {
-        Standing::LimitedSuperAdmin
-    }
+/// The position of a change to a role, and what it does to the role's holders.
+struct RoleStep {
+    index: usize,
+    action: Action,
+    effect: Comparison,
 }
 
 impl Plan {
-    pub(crate) fn standing_before(&self, account: &Account) -> Standing {
-        standing(account, self.tenant.rank_of(account), self.tenant.role_of(account))
-    }
-
-    pub(crate) fn standing_after(&self, account: &Account) -> Standing {
-        standing(account, self.rank_after(account), self.role_after(account))
-    }
-
     /// Sorts the changes so that each follows its prerequisites, and otherwise keeps their order.
     pub(super) fn put_in_order(&mut self) {
-        let waits_for = self.dependencies();
-        let mut order = Vec::with_capacity(self.changes.len());
-        let mut visited = vec![false; self.changes.len()];
+        self.index_accounts();
+        if self.sort(Waits::All).is_ok() || self.sort(Waits::Necessary).is_ok() {
+            return;
+        }
+        self.changes = std::mem::take(&mut self.changes).into_iter().flat_map(narrowing_first).collect();
+        self.index_accounts();
+        if let Err(index) = self.sort(Waits::Necessary) {
+            let message =
+                "in any order of these changes, someone would hold too much or too little on the way";
+            let problem =
+                Problem::forbidden("no-safe-order", message).with_subject(self.changes[index].subject());
+            self.problems
+                .push(problem.with_hint("Change the roles in one run and their holders in another."));
+        }
+    }
+
+    /// The changes, with a role's edit in one piece again.
+    pub(super) fn whole_changes(&self) -> Vec<Change> {
+        let mut whole: Vec<Change> = Vec::new();
+        let mut first_steps: HashMap<Id, usize> = HashMap::new();
+        for change in &self.changes {
+            let role = change.role_before().and_then(Role::id);
+            match role.and_then(|id| first_steps.get(&id)) {
+                Some(&first) => whole[first] = whole[first].followed_by(change),
+                None => {
+                    first_steps.extend(role.map(|id| (id, whole.len())));
+                    whole.push(change.clone());
+                }
+            }
+        }
+        whole
+    }
+
+    fn index_accounts(&mut self) {
+        let numbered = self.changes.iter().enumerate();
+        self.change_by_account =
+            numbered.filter_map(|(index, change)| Some((change.account_before()?.id()?, index))).collect();
+    }
+
+    /// On an error nothing has moved, and the change at that position waits for itself.
+    fn sort(&mut self, waits: Waits) -> Result<(), usize> {
+        let waits_for = self.dependencies(waits);
+        let (mut order, mut visits) = (Vec::new(), vec![Visit::NotYet; self.changes.len()]);
         for index in 0..self.changes.len() {
-            visit(index, &waits_for, &mut visited, &mut order);
+            visit(index, &waits_for, &mut visits, &mut order)?;
         }
         let mut position = vec![0; order.len()];
         for (new, &old) in order.iter().enumerate() {
             position[old] = new;
         }
-
         let mut unsorted: Vec<_> = std::mem::take(&mut self.changes).into_iter().map(Some).collect();
         self.changes = order.iter().filter_map(|&old| unsorted[old].take()).collect();
         self.prerequisites = order
             .iter()
-            .map(|&old| {
-                waits_for[old]
-                    .iter()
-                    .map(|&earlier| position[earlier])
-                    .filter(|&at| at < position[old])
-                    .collect()
-            })
+            .map(|&old| waits_for[old].iter().map(|&earlier| position[earlier]).collect())
             .collect();
-        let accounts = self.changes.iter().enumerate();
-        self.change_by_account =
-            accounts.filter_map(|(index, change)| Some((change.account_before()?.id()?, index))).collect();
+        self.index_accounts();
+        Ok(())
     }
 
-    fn dependencies(&self) -> Vec<Vec<usize>> {
-        let numbered = || self.changes.iter().enumerate();
-        let role_changes: Vec<_> =
-            numbered().filter_map(|(index, change)| Some((index, change.role_after()?))).collect();
-        let new_users: HashMap<_, _> = numbered()
-            .filter(|(_, change)| change.target() == Target::User)
-            .map(|(index, change)| (text::fold(change.subject()), index))
-            .collect();
-        let promotions: Vec<_> = numbered()
-            .filter(|(_, change)| self.standing_shift(change).is_gt())
-            .map(|(index, _)| index)
-            .collect();
-        let holds = |account: Option<&Account>, role: &Role| {
-            account.and_then(Account::role).is_some_and(|held| held.refers_to(role))
-        };
-
-        let of_change = |change: &Change| {
-            let mut earlier = Vec::new();
-            if change.writes(AccountField::Role) {
-                let its_role = role_changes.iter().filter(|(_, role)| holds(change.account_after(), role));
-                earlier.extend(its_role.map(|(index, _)| *index));
+    fn dependencies(&self, waits: Waits) -> Vec<Vec<usize>> {
+        let mut waits_for = vec![Vec::new(); self.changes.len()];
+        let (mut role_steps, mut new_users, mut promotions) =
+            (HashMap::<_, Vec<RoleStep>>::new(), HashMap::new(), Vec::new());
+        for (index, change) in self.changes.iter().enumerate() {
+            if let Some(role) = change.record().role() {
+                let steps = role_steps.entry(RoleRef::of(role).key()).or_default();
+                waits_for[index].extend(steps.last().map(|step| step.index));
+                steps.push(RoleStep { index, action: change.action(), effect: change.own_effect() });
+            } else if change.target() == Target::User {
+                new_users.insert(text::fold(change.subject()), index);
+            } else if self.standing_shift(change).is_gt() {
+                promotions.push(index);
             }
-            if change.target() == Target::Account && change.action() == Action::Create {
-                earlier.extend(new_users.get(&text::fold(change.subject())));
-            }
-            if let (Action::Delete, Some(role)) = (change.action(), change.role_before()) {
-                earlier.extend(
-                    numbered()
-                        .filter(|(_, other)| holds(other.account_before(), role))
-                        .map(|(index, _)| index),
-                );
-            }
-            if self.standing_shift(change).is_lt() {
-                earlier.extend(&promotions);
-            }
-            earlier
-        };
-        self.changes.iter().map(of_change).collect()
-    }
-
-    /// Whether a change adds to the tenant's super admins or takes from them.
-    fn standing_shift(&self, change: &Change) -> std::cmp::Ordering {
-        if let Some((before, after)) = change.role_before().zip(change.role_after()) {
-            let power =
-                |role: &Role| (role.rank() == Some(Rank::HIGHEST), role.manages_admins() != Some(false));
-            let weakened = power(before).0 && power(after) < power(before);
-            return if weakened { std::cmp::Ordering::Less } else { std::cmp::Ordering::Equal };
         }
-        let before =
-            change.account_before().map_or(Standing::Ordinary, |account| self.standing_before(account));
-        let after = change.account_after().map_or(Standing::Ordinary, |account| self.standing_after(account));
-        after.cmp(&before)
+        let protected: HashSet<_> = self.protected().iter().map(|login| text::fold(login)).collect();
+        let steps_of = |account: Option<&Account>| {
+            let held = account.and_then(Account::role);
+            let role = account.and_then(|account| self.tenant.role_of(account)).map(RoleRef::of);
+            role.as_ref().or(held).and_then(|role| role_steps.get(&role.key())).into_iter().flatten()
+        };
+
+        for (index, change) in self.changes.iter().enumerate() {
+            if self.standing_shift(change).is_lt() {
+                waits_for[index].extend(&promotions);
+            }
+            let Some(account) = change.record().account() else { continue };
+            if change.action() == Action::Create {
+                waits_for[index].extend(new_users.get(&text::fold(account.login())));
+            }
+            let moves = change.action() != Action::Update || change.writes(AccountField::Role);
+            let is_guarded =
+                self.tenant.caller().is(account) || protected.contains(&text::fold(account.login()));
+            let awaits_all = moves && (waits == Waits::All || is_guarded);
+            let own = change.own_effect();
+            for step in steps_of(change.account_before()) {
+                if awaits_all
+                    || step.action == Action::Delete
+                    || ((moves || own.has_losses()) && step.effect.has_gains())
+                {
+                    waits_for[step.index].push(index);
+                }
+            }
+            for step in steps_of(change.account_after()).filter(|step| step.action != Action::Delete) {
+                if awaits_all
+                    || step.action == Action::Create
+                    || ((moves || own.has_gains()) && step.effect.has_losses())
+                {
+                    waits_for[index].push(step.index);
+                }
+            }
+        }
+        waits_for
     }
 }
 
-fn visit(index: usize, waits_for: &[Vec<usize>], visited: &mut [bool], order: &mut Vec<usize>) {
-    if !std::mem::replace(&mut visited[index], true) {
-        for &earlier in &waits_for[index] {
-            visit(earlier, waits_for, visited, order);
-        }
-        order.push(index);
+/// A role's edit that both takes and gives, as one step that only takes and one that does the rest.
+fn narrowing_first(change: Change) -> Vec<Change> {
+    let Edit::Update { before: before @ Record::Role(_), after } = &change.edit else { return vec![change] };
+    let only_takes = |field: &Field| {
+        let effect = Change::update(before.clone(), after, vec![field.clone()]).own_effect();
+        effect.has_losses() && !effect.has_gains()
+    };
+    let (taking, rest): (Vec<_>, Vec<_>) = change.asked.iter().cloned().partition(only_takes);
+    if taking.is_empty() || !change.own_effect().has_gains() {
+        return vec![change];
     }
+    let narrowed = before.taking(after, &taking);
+    vec![Change::update(before.clone(), after, taking), Change::update(narrowed, after, rest)]
+}
+
+#[derive(Clone, Copy)]
+enum Visit {
+    NotYet,
+    Begun,
+    Done,
+}
+
+fn visit(
+    index: usize,
+    waits_for: &[Vec<usize>],
+    visits: &mut [Visit],
+    order: &mut Vec<usize>,
+) -> Result<(), usize> {
+    match visits[index] {
+        Visit::Done => return Ok(()),
+        Visit::Begun => return Err(index),
+        Visit::NotYet => visits[index] = Visit::Begun,
+    }
+    for &earlier in &waits_for[index] {
+        visit(earlier, waits_for, visits, order)?;
+    }
+    visits[index] = Visit::Done;
+    order.push(index);
+    Ok(())
 }

@@ -1,12 +1,12 @@
 //! The working state of planning, and the look-ups that every kind of plan shares.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use super::{Conditions, Needs};
 use crate::change::{Change, Target};
 use crate::problem::{Advice, Problem};
-use crate::records::Rank;
-use crate::records::{Account, ExpiryField, PasswordExpiry, Record, Role, User};
+use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, User};
 use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::{Act, Intent, Origin, UserSpec};
@@ -23,6 +23,11 @@ pub(super) struct Planner<'t> {
     pub(super) needs: Needs,
     pub(super) conditions: Conditions,
     pub(super) origins: HashMap<String, Origin>,
+    /// Logins that should have no access, and that no change is about.
+    pub(super) leavers: Vec<String>,
+    /// The logins that a roster has entries for, folded.
+    pub(super) mentioned: HashSet<String>,
+    pub(super) logins: OnceCell<text::NearMisses<'t>>,
     changed: HashSet<(Target, String)>,
     suggestions_left: usize,
 }
@@ -37,6 +42,9 @@ impl<'t> Planner<'t> {
             needs: Needs::default(),
             conditions: Conditions::default(),
             origins: HashMap::new(),
+            leavers: Vec::new(),
+            mentioned: HashSet::new(),
+            logins: OnceCell::new(),
             changed: HashSet::new(),
             suggestions_left: SUGGESTIONS_PER_PLAN,
         }
@@ -65,11 +73,7 @@ impl<'t> Planner<'t> {
     }
 
     pub(super) fn add(&mut self, change: Change) {
-        let identity = change
-            .before()
-            .and_then(Record::id)
-            .map_or_else(|| text::fold(change.subject()), |id| id.to_string());
-        if !self.changed.insert((change.target(), identity)) {
+        if !self.changed.insert(change.identity()) {
             let problem = Problem::invalid("duplicate", "is changed twice in one plan")
                 .with_hint("Combine the two changes into one.");
             return self.report(change.subject(), problem);

@@ -48,14 +48,19 @@ impl Planner<'_> {
         wire::put(&mut record, "roleType", role_type);
         wire::put(&mut record, "rank", spec.rank.unwrap_or(Rank::LOWEST).number());
         if kind == RoleKind::Partner {
-            // The service refuses a partner role without these two.
+            // The vendor's Terraform provider demands these two of a partner role.
             wire::put(&mut record, "policyAccess", "READ_WRITE");
             wire::put(&mut record, "alertingAccess", "NONE");
         }
+        let mut given: Vec<Field> = vec![RoleField::Name.into(), RoleField::Type.into()];
+        given.extend(spec.rank.map(|_| RoleField::Rank.into()));
         for (field, value) in self.access_fields(spec, None) {
             Role::put(&mut record, &field, Some(value));
+            given.push(field.into());
         }
-        self.add(Change::create(Record::Role(Role::from_wire(record))));
+        let mut change = Change::create(Record::Role(Role::from_wire(record)));
+        change.defaults = change.asked.iter().filter(|field| !given.contains(field)).cloned().collect();
+        self.add(change);
     }
 
     pub(super) fn update_role(&mut self, role: &Role, spec: &RoleSpec) {

@@ -41,6 +41,7 @@ impl Plan {
     pub fn for_roster(roster: &Roster, tenant: impl Into<Arc<Tenant>>, options: &PlanOptions) -> Self {
         Self::build(tenant.into(), |planner| {
             planner.conditions.is_bulk = true;
+            planner.conditions.is_roster = true;
             planner.conditions.protected = roster.protected().to_vec();
             planner.problems = roster.contradictions();
             let mut roles_seen = HashSet::new();
@@ -53,13 +54,15 @@ impl Plan {
                 planner.origins.insert(text::fold(spec.login()), spec.origin.clone());
                 planner.ensure_account(spec, options.today);
             }
-            planner.check_protected_exist();
             let tenant = planner.tenant;
-            for account in
-                tenant.accounts().iter().filter(|account| !mentioned.contains(&text::fold(account.login())))
-            {
-                planner.settle_unmentioned(account, options.prune);
+            let protected: HashSet<_> = roster.protected().iter().map(|login| text::fold(login)).collect();
+            for account in tenant.accounts() {
+                let login = text::fold(account.login());
+                if !mentioned.contains(&login) {
+                    planner.settle_unmentioned(account, options.prune, protected.contains(&login));
+                }
             }
+            planner.mentioned = mentioned;
             planner.conditions.unmentioned.sort();
         })
     }
@@ -89,6 +92,12 @@ impl Planner<'_> {
 
     fn ensure_account(&mut self, spec: &AccountSpec, today: Date) {
         let spec = &if spec.has_expired(today) { spec.clone().disabled(true) } else { spec.clone() };
+        if let Some(last_day) = spec.expires
+            && spec.state == State::Present
+            && spec.plain.flag(AccountField::Disabled) != Some(true)
+        {
+            self.conditions.expiring.insert(spec.login().to_owned(), last_day);
+        }
         let changes_before = self.changes.len();
         match (self.tenant.account(spec.login()), spec.state) {
             _ if spec.login().is_empty() => {}
@@ -100,6 +109,7 @@ impl Planner<'_> {
             (None, _) if self.tenant.has_login(spec.login()) => {
                 self.report(spec.login(), shared_identity("account has this login"))
             }
+            (None, State::Present) if spec.has_expired(today) => self.note_not_found(spec.login()),
             (None, State::Present) => {
                 if spec.plain.get(AccountField::Name).is_none() {
                     self.explain_missing_name(spec.login());
@@ -125,48 +135,11 @@ impl Planner<'_> {
         self.report(login, problem.with_field("name").with_hint(hint));
     }
 
-    /// A leaver who is not in the list is gone, hidden or misspelt.
-    pub(super) fn note_not_found(&mut self, login: &str) {
-        let tenant = self.tenant;
-        if let Some(malformed) = forms::address("login", login, forms::MAX_LOGIN) {
-            self.report(login, malformed);
-        } else if let Some(gap) = tenant.completeness().gaps().first() {
-            let message =
-                "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
-            self.report(login, gap.advise(Problem::warning("removal-unverified", message)));
-            self.conditions.unverified.push(login.to_owned());
-        } else if let Some(near) = self.suggest(login, tenant.accounts().iter().map(Account::login))
-            && strsim::damerau_levenshtein(&text::fold(login), &text::fold(near)) <= 2
-        {
-            self.report(
-                login,
-                Problem::warning("near-miss", "there is no such admin to remove")
-                    .with_hint(format!("Did you mean \"{near}\"?")),
-            );
-        }
-    }
-
-    fn check_protected_exist(&mut self) {
-        let tenant = self.tenant;
-        for login in self.conditions.protected.clone().iter().filter(|login| !tenant.has_login(login)) {
-            let near = self.suggest(login, tenant.accounts().iter().map(Account::login));
-            let hint =
-                near.map_or("Check the spelling.".to_owned(), |near| format!("Did you mean \"{near}\"?"));
-            self.report(
-                login,
-                Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
-                    .with_hint(hint),
-            );
-        }
-    }
-
-    fn settle_unmentioned(&mut self, account: &Account, prune: Option<Removal>) {
-        let is_protected =
-            || self.conditions.protected.iter().any(|login| text::fold(login) == text::fold(account.login()));
+    fn settle_unmentioned(&mut self, account: &Account, prune: Option<Removal>, is_protected: bool) {
         let spared_as = match prune {
             None => None,
             Some(Removal::Disable) if account.is_disabled() => None,
-            Some(_) if is_protected() => Some("it is protected"),
+            Some(_) if is_protected => Some("it is protected"),
             Some(_) if account.is_default_admin() => Some("it is the default admin"),
             Some(_) if !account.is_editable() => Some("it is not editable"),
             Some(_) if account.login().is_empty() => Some("it has no login that a roster could mention"),

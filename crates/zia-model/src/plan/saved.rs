@@ -1,7 +1,9 @@
 //! A plan kept for later, tied to its tenant and to the records that it saw.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -11,7 +13,7 @@ use super::{Conditions, Fingerprints};
 use crate::change::exchange::stale;
 use crate::change::{Change, Edit, Target};
 use crate::problem::{Advice, Problem};
-use crate::records::{AccountField, Field, Id, Record, RoleRef};
+use crate::records::{AccountField, Field, Id, Record, Role, RoleRef};
 use crate::snapshot::{Tenant, TenantId};
 use crate::stored::check_format;
 use crate::text;
@@ -30,8 +32,13 @@ pub struct SavedPlan {
     conditions: Conditions,
     seen_accounts: Fingerprints,
     seen_roles: Fingerprints,
+    /// Who was shown to hold each role that the plan widens.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    seen_holders: BTreeMap<String, BTreeSet<String>>,
     #[serde(skip)]
     is_resumed: bool,
+    #[serde(skip)]
+    today: Option<Date>,
 }
 
 impl SavedPlan {
@@ -63,6 +70,13 @@ impl SavedPlan {
         self
     }
 
+    /// Says what day it is, unless that has been said. A plan is stale once an entry of its roster
+    /// has expired.
+    #[must_use]
+    pub fn as_of(self, today: Date) -> Self {
+        Self { today: self.today.or(Some(today)), ..self }
+    }
+
     getters! {
         /// The tenant that it was made for.
         ref tenant: &TenantId;
@@ -89,7 +103,7 @@ impl Plan {
             format: FORMAT.to_owned(),
             version: VERSION,
             tenant: self.tenant.id(),
-            changes: self.changes.clone(),
+            changes: self.whole_changes(),
             conditions: self.conditions.clone(),
             seen_accounts: self.conditions.untouched.iter().map(seen_account).collect(),
             seen_roles: roles
@@ -97,19 +111,27 @@ impl Plan {
                 .filter(|name| !is_changed(name))
                 .map(|name| (name.to_owned(), role_fingerprint(&self.tenant, name)))
                 .collect(),
+            seen_holders: self.holders_of_widened_roles(),
             is_resumed: false,
+            today: None,
         }
     }
 
     /// Brings a saved plan back against the tenant as it is now. The rules refuse it if the
     /// tenant is another, or if a record that it saw has changed.
     pub fn for_saved(saved: &SavedPlan, tenant: impl Into<Arc<Tenant>>) -> Self {
-        Self::build(tenant.into(), |planner| {
+        let mut plan = Self::build(tenant.into(), |planner| {
             let tenant = planner.tenant;
             if let Err(problem) = saved.tenant.ensure_same(&tenant.id(), "plan") {
                 return planner.problems.push(problem);
             }
             planner.conditions = saved.conditions.clone();
+            planner.conditions.is_roster = true;
+            for (login, last_day) in &saved.conditions.expiring {
+                if saved.today.is_some_and(|today| today > *last_day) {
+                    planner.problems.push(stale(login, &format!("its access ended on {last_day},")));
+                }
+            }
             for login in std::mem::take(&mut planner.conditions.unverified) {
                 planner.note_not_found(&login);
             }
@@ -123,7 +145,24 @@ impl Plan {
             for change in &saved.changes {
                 planner.revive(change, saved.is_resumed);
             }
-        })
+        });
+        for (role, holders) in plan.holders_of_widened_roles() {
+            for newcomer in saved.seen_holders.get(&role).iter().flat_map(|seen| holders.difference(seen)) {
+                plan.problems.push(stale(&role, &format!("{newcomer} was given this role")));
+            }
+        }
+        plan
+    }
+
+    fn holders_of_widened_roles(&self) -> BTreeMap<String, BTreeSet<String>> {
+        let widened = self
+            .changes
+            .iter()
+            .filter(|change| change.own_effect().has_gains())
+            .filter_map(Change::role_after);
+        let holders =
+            |role: &Role| self.holders_after(role).map(|account| text::fold(account.login())).collect();
+        widened.map(|role| (role.name().to_owned(), holders(role))).collect()
     }
 }
 
@@ -140,8 +179,12 @@ impl Planner<'_> {
                 None => return self.problems.push(stale(saved.subject(), "its new role was deleted")),
             }
         }
-        if change.new_user.is_some() && self.user_exists(change.subject()) {
-            change.new_user = None;
+        change.prior_user = None;
+        if change.new_user.is_some() {
+            if self.user_exists(change.subject()) {
+                change.new_user = None;
+            }
+            change = change.with_prior_user(self.tenant.user(saved.subject()));
         }
         let current = self.current(change.record());
         let mentions_password_login = [change.account_before(), change.account_after()]
@@ -163,6 +206,13 @@ impl Planner<'_> {
                 change.refreshed(current)
             }
             (_, Some(current)) if is_resumed && is_done(&current) => return,
+            // A role's edit can be made in two steps.
+            (Some(before), Some(current @ Record::Role(_)))
+                if is_resumed
+                    && before.differences(&current).iter().all(|field| change.asked.contains(field)) =>
+            {
+                change.refreshed(current)
+            }
             (Some(_), None) if is_resumed && change.is_removal() && change.account_after().is_none() => {
                 return self.note_not_found(change.subject());
             }

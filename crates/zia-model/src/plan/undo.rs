@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::planner::Planner;
-use crate::change::{Change, Edit};
+use crate::change::{Change, Edit, PriorUser};
 use crate::plan::journal::{Effect, Journal, Write};
 use crate::problem::Problem;
-use crate::records::{Account, AccountField, AccountKind, Field, Record, Role, User};
+use crate::records::levels;
+use crate::records::{
+    Account, AccountField, AccountKind, Aspect, Comparison, Field, Record, Role, RoleField, User,
+};
 use crate::snapshot::Tenant;
 use crate::text;
 
@@ -24,9 +27,9 @@ impl Plan {
             planner.conditions.is_bulk = true;
             planner.conditions.protected.clone_from(&journal.protected);
             // Roles first, so that a restored account finds a restored role.
-            let writes = journal.writes.iter().rev().filter(|write| write.effect != Effect::Unchanged);
+            let writes = journal.net_writes();
             let (of_roles, others): (Vec<_>, Vec<_>) =
-                writes.partition(|write| write.change.record().role().is_some());
+                writes.iter().rev().partition(|write| write.change.record().role().is_some());
             for write in of_roles.into_iter().chain(others) {
                 planner.reverse(write);
             }
@@ -37,8 +40,7 @@ impl Plan {
 impl Planner<'_> {
     fn reverse(&mut self, write: &Write) {
         let subject = write.change.subject();
-        // What the run left behind: the service's own word if there is one, else what was asked.
-        let left = write.result.as_ref().or(write.change.after());
+        let left = write.left();
         let current = self.current(write.change.before().or(left).unwrap_or(write.change.record()));
         if let Some(account) = current.as_ref().and_then(Record::account) {
             self.need_whole(account);
@@ -47,9 +49,7 @@ impl Planner<'_> {
             (Edit::Create { after: Record::User(_) }, ..) => {
                 self.leave(subject, "zia does not delete ordinary users")
             }
-            (Edit::Create { .. }, Some(left), Some(current)) => {
-                self.reverse_creation(&write.change, left, current)
-            }
+            (Edit::Create { .. }, Some(left), Some(current)) => self.reverse_creation(write, left, current),
             (Edit::Create { after: Record::Account(_) }, _, None) => {
                 self.note_not_found(subject);
                 if write.change.new_user().is_some() && write.result.is_none() {
@@ -75,57 +75,81 @@ impl Planner<'_> {
         }
     }
 
-    fn reverse_creation(&mut self, change: &Change, left: &Record, current: Record) {
-        // An admin made from an existing user must go back to being that user, not take it along.
-        let made_from_user = current
-            .account()
-            .filter(|account| change.new_user().is_none() && account.kind() != AccountKind::Auditor);
-        let membership = made_from_user.and_then(|account| self.user_of(account)).map(User::membership);
-        let own_membership = membership
-            .filter(|membership| membership.groups().iter().any(|group| group.name() != AUTOMATIC_GROUP));
-
-        let drifted = left.differences(&current);
+    fn reverse_creation(&mut self, write: &Write, left: &Record, current: Record) {
+        let subject = write.change.subject();
+        let drifted: Vec<_> = match write.result {
+            Some(_) => left.differences(&current).iter().map(Field::to_string).collect(),
+            None => {
+                write.change.discrepancies(&current).iter().map(|field| field.field().to_owned()).collect()
+            }
+        };
         if left.id().is_some_and(|id| Some(id) != current.id()) {
-            self.leave(change.subject(), "it has since been replaced");
-        } else if !drifted.is_empty() {
-            self.leave(change.subject(), &format!("its {} changed since", Field::listed(&drifted)));
-        } else if let Some((account, membership)) = current.account().zip(own_membership) {
-            self.add(Change::convert(account, membership));
-        } else {
-            self.add(Change::delete(current));
+            return self.leave(subject, "it has since been replaced");
+        }
+        if !drifted.is_empty() {
+            return self.leave(subject, &format!("its {} changed since", drifted.join(", ")));
+        }
+        match current.account().filter(|account| account.kind() != AccountKind::Auditor) {
+            Some(admin) => self.unmake_admin(write, admin),
+            None => self.add(Change::delete(current)),
+        }
+    }
+
+    /// Deleting an admin deletes its user, so that is done only if the run is known to have made both.
+    fn unmake_admin(&mut self, write: &Write, admin: &Account) {
+        let was_provisioned = write.change.new_user.is_some();
+        let now = self.user_of(admin).map(User::membership);
+        let (was_made, earlier) = match &write.change.prior_user {
+            Some(PriorUser::Absent) => (true, None),
+            Some(PriorUser::Existing(membership)) => (false, Some(membership)),
+            None => (was_provisioned && write.result.is_some(), None),
+        };
+        // Someone has since put it to use, or made it in the moment between our look and our write.
+        let is_in_use = !was_provisioned
+            && now.is_some_and(|now| now.groups().iter().any(|group| group.name() != AUTOMATIC_GROUP));
+        if was_made && !is_in_use {
+            return self.add(Change::delete(Record::Account(admin.clone())));
+        }
+        match now.or(earlier).filter(|membership| !membership.groups().is_empty()) {
+            Some(membership) => self.add(Change::convert(admin, membership)),
+            None => {
+                let message = "it is still an admin: its user may be older than the run, and no group is known to leave that user in";
+                let problem = Problem::unfinished("not-undone", message)
+                    .with_hint("Convert it to a user of some group, or delete it with its user.");
+                self.report(admin.login(), problem);
+            }
         }
     }
 
     fn reverse_update(&mut self, change: &Change, before: &Record, left: &Record, current: Record) {
         let subject = change.subject();
-        let mut written = before.differences(left);
-        written.retain(|field| !before.agrees(&current, field));
+        let before = &with_absences_stated(before, &change.asked, left);
+        let is_added = |field: &&Field| matches!(field, Field::Role(_)) && before.value(field).is_none();
+        let (restored, mut written): (Vec<_>, Vec<_>) =
+            before.differences(left).into_iter().partition(|field| before.agrees(&current, field));
+        written.extend(
+            change.asked.iter().filter(is_added).filter(|field| current.value(field).is_some()).cloned(),
+        );
+        if written.is_empty() {
+            return self.tell_what_is_lost(change, before);
+        }
+        // Half of the old access and half of someone's new can be more than either.
+        if has_access_changed(&left.taking(before, &restored), &current, change) {
+            return self.leave(subject, "its access has been changed since");
+        }
         let (mut asked, drifted): (Vec<_>, Vec<_>) =
             written.into_iter().partition(|field| left.agrees(&current, field));
         if !drifted.is_empty() {
             self.leave(subject, &format!("its {} changed since", Field::listed(&drifted)));
         }
-        let unknown_before: Vec<_> =
-            change.asked.iter().filter(|field| before.value(field).is_none()).cloned().collect();
-        if !unknown_before.is_empty() {
-            self.lose(
-                subject,
-                &format!(
-                    "its earlier {} was never shown and cannot come back",
-                    Field::listed(&unknown_before)
-                ),
-            );
-        }
-        if change.sets_password {
-            self.lose(subject, "its earlier password cannot come back");
-        }
+        self.tell_what_is_lost(change, before);
         let mut source = before.clone();
         if let Some(account) = before.account()
             && asked.contains(&AccountField::Role.into())
         {
             match self.former_role(account) {
                 Some(role) => source = Record::Account(account.with_role(&role)),
-                None => asked.retain(|field| *field != AccountField::Role.into()),
+                None => return,
             }
         }
         if asked.is_empty() {
@@ -138,6 +162,28 @@ impl Planner<'_> {
             self.require_new_password(&mut reversal);
         }
         self.add(reversal);
+    }
+
+    fn tell_what_is_lost(&mut self, change: &Change, before: &Record) {
+        let subject = change.subject();
+        let unknown_before: Vec<_> = change
+            .asked
+            .iter()
+            .filter(|field| !matches!(field, Field::Role(_)) && before.value(field).is_none())
+            .cloned()
+            .collect();
+        if !unknown_before.is_empty() {
+            self.lose(
+                subject,
+                &format!(
+                    "its earlier {} was never shown and cannot come back",
+                    Field::listed(&unknown_before)
+                ),
+            );
+        }
+        if change.sets_password {
+            self.lose(subject, "its earlier password cannot come back");
+        }
     }
 
     fn restore(&mut self, change: &Change, before: &Record) {
@@ -204,4 +250,30 @@ impl Planner<'_> {
     fn lose(&mut self, subject: &str, what: &str) {
         self.report(subject, Problem::warning("cannot-restore", what));
     }
+}
+
+/// A PUT may keep what it is not sent, so a setting that the run added is set to what its absence meant.
+fn with_absences_stated(before: &Record, asked: &[Field], left: &Record) -> Record {
+    let (Record::Role(role), Record::Role(left)) = (before, left) else { return before.clone() };
+    Record::Role(role.edited(|record| {
+        for field in asked {
+            if let Field::Role(setting @ RoleField::Setting(key)) = field
+                && !role.access().settings.contains_key(key)
+                && let Some(added) = left.access().settings.get(key)
+            {
+                Role::put(record, setting, levels::when_absent(key, added));
+            }
+        }
+    }))
+}
+
+fn has_access_changed(left: &Record, current: &Record, change: &Change) -> bool {
+    let since = Comparison::of_records(left, current);
+    // Disabling clears the password, and may take the flag with it.
+    let counts = |aspect: &Aspect| match aspect {
+        Aspect::Password => false,
+        Aspect::Flag(AccountField::PasswordLogin) => !change.is_removal(),
+        _ => true,
+    };
+    since.more.iter().chain(&since.less).any(counts) || since.perhaps_more.iter().any(Aspect::is_privilege)
 }

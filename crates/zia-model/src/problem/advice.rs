@@ -54,6 +54,6 @@ impl fmt::Display for Advice {
 }
 
 impl Advice {
-    pub(crate) const LOOK_IN_ZIDENTITY: &str = "Partner clients, auditors, roles and users still work here, and a review looks for the other admins. \
+    pub(crate) const LOOK_IN_ZIDENTITY: &str = "Partner clients, auditors, roles and users can still be read here, and a review looks for the other admins. \
          On ZIdentity, add and remove human admins in its Admin Console.";
 }

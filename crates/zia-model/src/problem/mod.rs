@@ -80,6 +80,7 @@ struct Details {
     /// What the hint ends in.
     advice: Option<Advice>,
     location: Option<Location>,
+    is_unfinished: bool,
 }
 
 impl Problem {
@@ -93,6 +94,7 @@ impl Problem {
             hint: None,
             advice: None,
             location: None,
+            is_unfinished: false,
         }))
     }
 
@@ -109,6 +111,18 @@ impl Problem {
     /// Something to know that stops nothing.
     pub fn warning(id: &'static str, message: impl Into<String>) -> Self {
         Self::new(Level::Warning, id, message.into())
+    }
+
+    /// A warning that part of what was asked will not be done, so that the run cannot count as done.
+    pub(crate) fn unfinished(id: &'static str, message: impl Into<String>) -> Self {
+        let mut problem = Self::warning(id, message);
+        problem.0.is_unfinished = true;
+        problem
+    }
+
+    /// Whether it says that part of what was asked will not be done, though the rest may go ahead.
+    pub fn leaves_work_undone(&self) -> bool {
+        self.0.is_unfinished
     }
 
     /// Names the login or role concerned.

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::levels::{self, Shift};
-use super::{Account, AccountField, AccountKind, Form, PlainValues, Rank, Role, RoleRef, Scope, ScopeType};
+use super::{
+    Account, AccountField, AccountKind, Form, PlainValues, Rank, Record, Role, RoleRef, Scope, ScopeType,
+};
 
 /// The words in a role's type, and what each lets its holders into.
 const ENTRANCES: [(&str, &str); 2] =
@@ -127,6 +129,17 @@ impl Comparison {
         }
         comparison.add_switch(Aspect::Password, before.has_password, after.has_password);
         comparison
+    }
+
+    /// By the two records alone, so that an account's move to another role is unknown.
+    pub(crate) fn of_records(before: &Record, after: &Record) -> Self {
+        match (before, after) {
+            (Record::Role(before), Record::Role(after)) => Self::of_roles(before.access(), after.access()),
+            (Record::Account(before), Record::Account(after)) => {
+                Self::of_accounts(&Access::of(before, None, None), &Access::of(after, None, None))
+            }
+            _ => Self::default(),
+        }
     }
 
     pub(crate) fn of_roles(before: &RoleAccess, after: &RoleAccess) -> Self {

@@ -239,8 +239,13 @@ impl Account {
     pub(crate) fn from_wire(mut record: Object) -> Self {
         record.retain(|key, _| key != "password" && key != "execMobileAppTokens");
         let login = wire::text(record.get("loginName")).unwrap_or_default();
-        let plain = PlainValues::read(&record);
         let role = record.get("role").and_then(Value::as_object).and_then(RoleRef::from_wire);
+        let kind = kind_of(&record, role.as_ref());
+        // The service never says this of an auditor, so it was inferred, and must not be sent back.
+        if kind == AccountKind::Auditor && wire::flag(record.get("isPasswordLoginAllowed")) == Some(false) {
+            record.remove("isPasswordLoginAllowed");
+        }
+        let plain = PlainValues::read(&record);
         let flagged_deprecated = wire::is_set(&record, "isDeprecatedDefaultAdmin");
         let folded_name = plain.text(AccountField::Name).unwrap_or_default().to_ascii_lowercase();
         let is_default_admin = flagged_deprecated
@@ -248,7 +253,7 @@ impl Account {
             || looks_like_default_admin(&login, &folded_name);
         Self {
             id: wire::id(record.get("id")),
-            kind: kind_of(&record, role.as_ref()),
+            kind,
             scope: scope_of(&record),
             password_changed: wire::integer(record.get("pwdLastModifiedTime")),
             is_editable: !wire::is_set(&record, "isNonEditable"),

@@ -42,6 +42,10 @@ pub(super) fn shift(key: &str, before: Option<&Value>, after: Option<&Value>) ->
     }
 }
 
+pub(crate) fn allows_more(key: &str, before: Option<&Value>, after: Option<&Value>) -> bool {
+    shift(key, before, after).is_some_and(|shift| shift.is_more)
+}
+
 /// The value that says outright what a role means by lacking `key`, which elsewhere holds `like`.
 pub(crate) fn when_absent(key: &str, like: &Value) -> Option<Value> {
     match (key, like) {

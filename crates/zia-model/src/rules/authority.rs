@@ -71,6 +71,14 @@ pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
                     .with_field(field)
                     .with_hint("Rank 0 is the highest. Ask an admin of that rank or above."),
                 ),
+                Some(rank) if rank == own && own != Rank::HIGHEST => found.push(
+                    Problem::warning(
+                        "equal-rank",
+                        format!("it {verb} rank {rank}, the caller's own rank, so the service may refuse"),
+                    )
+                    .with_field(field)
+                    .with_hint("If it does, ask an admin of a higher rank."),
+                ),
                 None if own != Rank::HIGHEST
                     && change.record().account().is_none_or(|account| account.role().is_some()) =>
                 {

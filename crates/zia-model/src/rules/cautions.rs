@@ -1,9 +1,14 @@
 //! Warnings of plans that are allowed, and yet are seldom meant.
 
+use std::collections::HashMap;
+
+use super::for_each_change;
+use crate::change::Change;
 use crate::plan::Plan;
-use crate::plan::order::Standing;
+use crate::plan::standing::Standing;
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, Aspect};
+use crate::text;
 
 /// Fewer than this are never most of a tenant.
 const FEW: usize = 3;
@@ -67,4 +72,32 @@ pub(super) fn mass_loss(plan: &Plan) -> Vec<Problem> {
         problems.push(Problem::warning("many-removals", message));
     }
     problems
+}
+
+/// A login cannot change, so editing one in a roster removes an account and creates another.
+pub(super) fn likely_renames(plan: &Plan) -> Vec<Problem> {
+    let removed: Vec<_> = plan
+        .changes()
+        .iter()
+        .filter(|change| change.is_removal())
+        .filter_map(Change::account_before)
+        .collect();
+    let traits_of = |account: &Account| {
+        [account.name(), account.email()].into_iter().flatten().map(text::fold).collect::<Vec<_>>()
+    };
+    let by_trait: HashMap<_, _> =
+        removed.iter().flat_map(|old| traits_of(old).into_iter().map(|it| (it, old.login()))).collect();
+    let logins = text::NearMisses::new(removed.iter().map(|old| old.login()));
+    for_each_change(plan, |change, found| {
+        let (None, Some(new)) = (change.before(), change.account_after()) else { return };
+        if let Some(old) =
+            traits_of(new).iter().find_map(|it| by_trait.get(it).copied()).or_else(|| logins.of(new.login()))
+        {
+            let problem = Problem::warning(
+                "likely-rename",
+                format!("this looks like a new login for {old}, which the plan removes"),
+            );
+            found.push(problem.with_hint("A login cannot be renamed: the new account has a new id, and none of the old one's password or groups."));
+        }
+    })
 }

@@ -27,7 +27,14 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
         let is_new = change.action() == Action::Create;
         let writes = |field: AccountField| is_new || change.writes(field);
         if is_new {
-            found.extend(forms::address("login", account.login(), forms::MAX_LOGIN));
+            found.extend(
+                forms::address("login", account.login(), forms::MAX_LOGIN)
+                    .or_else(|| forms::look_alike(account.login())),
+            );
+            if change.associates {
+                let message = "if it is an admin of ZDX or another service, its password and scope there are overwritten";
+                found.push(Problem::warning("associates", message).with_field("associate_existing"));
+            }
             if account.name().is_none() {
                 found.push(forms::required("name"));
             }

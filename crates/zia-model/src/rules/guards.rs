@@ -1,9 +1,11 @@
 //! Guards against locking a team out, or removing more than was meant.
 
+use std::collections::HashSet;
+
 use super::for_each_change;
-use crate::change::Action;
+use crate::change::{Action, Change};
 use crate::plan::Plan;
-use crate::plan::order::Standing;
+use crate::plan::standing::Standing;
 use crate::problem::{Advice, Problem};
 use crate::records::{Account, AccountField, Aspect, Role, RoleKind};
 use crate::text;
@@ -15,6 +17,14 @@ pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
             && !change.sets_password;
         match change.account_before() {
             Some(account) if account.is_default_admin() && only_toggles_disabled => {}
+            Some(account) if account.is_deprecated_default_admin() && change.action() == Action::Delete => {}
+            Some(account) if account.is_deprecated_default_admin() => found.push(
+                Problem::forbidden(
+                    "default-admin",
+                    "the deprecated default admin accepts no change but `disabled`",
+                )
+                .with_hint("Disable or delete it instead."),
+            ),
             Some(account) if account.is_default_admin() => found.push(
                 Problem::forbidden(
                     "default-admin",
@@ -84,6 +94,35 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
         }
     }
     problems
+}
+
+/// A protected login that is misspelt protects nobody.
+pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
+    let tenant = plan.tenant();
+    let mut unseen: Vec<_> = plan.protected().iter().filter(|login| !tenant.has_login(login)).collect();
+    if unseen.is_empty() || !plan.conditions.is_roster {
+        return Vec::new();
+    }
+    let created: HashSet<_> = plan.accounts_after().map(|account| text::fold(account.login())).collect();
+    unseen.retain(|login| !created.contains(&text::fold(login)));
+    let is_refused = tenant.completeness().is_complete() && plan.changes().iter().any(Change::is_removal);
+    let logins = text::NearMisses::new(tenant.accounts().iter().map(Account::login));
+    let problem = |login: &String| {
+        let problem = match is_refused {
+            true => Problem::forbidden(
+                "protected-not-seen",
+                "is protected, but there is no such account, and the plan removes others",
+            ),
+            false => {
+                Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
+            }
+        };
+        let hint = logins.of(login).map_or("Correct it, or take it out of `protected`.".to_owned(), |near| {
+            format!("Did you mean \"{near}\"?")
+        });
+        problem.with_subject(login).with_hint(hint)
+    };
+    unseen.into_iter().map(problem).collect()
 }
 
 /// An OAuth client has an API role and no account.

@@ -4,6 +4,7 @@ mod authority;
 mod cautions;
 mod fields;
 mod guards;
+mod steps;
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,6 +13,8 @@ use crate::change::Change;
 use crate::plan::Plan;
 use crate::problem::{Level, Problem, Refusal};
 use crate::text;
+
+pub use steps::Recheck;
 
 /// Something that a plan must satisfy. A closure or a function will do.
 pub trait Rule: Send + Sync {
@@ -44,12 +47,14 @@ impl Rules {
             .with(authority::role_fit)
             .with(guards::fixed_records)
             .with(guards::caller_and_protected)
+            .with(guards::protected_exist)
             .with(guards::own_api_role)
             .with(guards::last_super_admin)
             .with(guards::roles_in_use)
             .with(guards::mass_removal)
             .with(cautions::last_password)
             .with(cautions::mass_loss)
+            .with(cautions::likely_renames)
     }
 
     /// Adds a rule.

@@ -20,6 +20,8 @@ pub enum Gap {
     Scope,
     /// The list shows no admin at all, though every tenant has one.
     NoAdmins,
+    /// The pages of the list kept repeating rows, so others may have been on none.
+    Overlap,
 }
 
 impl Gap {
@@ -31,6 +33,7 @@ impl Gap {
             Self::UnknownRank => "unknown-rank",
             Self::Scope => "scope",
             Self::NoAdmins => "no-admins",
+            Self::Overlap => "overlap",
         }
     }
 
@@ -38,6 +41,9 @@ impl Gap {
     pub fn remedy(self) -> &'static str {
         match self {
             Self::ZIdentity | Self::NoAdmins => Advice::LOOK_IN_ZIDENTITY,
+            Self::Overlap => {
+                "The accounts shown can still be managed. Try again when nobody is adding or removing admins."
+            }
             Self::Rank(_) | Self::UnknownRank | Self::Scope => {
                 "The accounts shown can still be managed. Sign in as an organization-wide super admin to see them all."
             }
@@ -62,13 +68,16 @@ impl fmt::Display for Gap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::ZIdentity => {
-                f.write_str("this tenant is on ZIdentity, so the service leaves out its human admins")
+                f.write_str("this tenant is on ZIdentity, so the service may leave out its human admins")
             }
             Self::Rank(rank) => {
                 write!(f, "the caller has rank {rank}, so admins of a higher rank can be hidden")
             }
             Self::UnknownRank => {
                 f.write_str("the caller's rank is unknown, so admins of a higher rank can be hidden")
+            }
+            Self::Overlap => {
+                f.write_str("its pages overlapped each time it was read, so a row can be on none")
             }
             Self::Scope => f.write_str("the caller's scope is narrow, so admins outside it can be hidden"),
             Self::NoAdmins => {
@@ -105,7 +114,9 @@ impl Completeness {
         // Rank hides from the top down, so one visible super admin shows that it hides nobody.
         let sees_super_admin = accounts.iter().any(|account| account.rank() == Some(Rank::HIGHEST));
         let mut gaps = Vec::new();
-        if on_zidentity {
+        let is_human_super_admin =
+            |account: &Account| account.rank() == Some(Rank::HIGHEST) && !account.is_default_admin();
+        if on_zidentity && !accounts.iter().any(is_human_super_admin) {
             gaps.push(Gap::ZIdentity);
         }
         match caller.rank() {
@@ -123,6 +134,16 @@ impl Completeness {
     getters! {
         /// Why accounts may be missing.
         ref gaps: &[Gap];
+    }
+
+    /// The same, for a list whose pages did or did not overlap.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_overlap(mut self, has_overlap: bool) -> Self {
+        if has_overlap {
+            self.gaps.push(Gap::Overlap);
+        }
+        self
     }
 
     /// Whether nothing can be hidden.

@@ -1,6 +1,6 @@
 //! A snapshot of a tenant: everything that planning and the rules may look at.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +48,7 @@ pub struct Tenant {
     name: String,
     accounts: Vec<Account>,
     by_login: HashMap<String, Vec<usize>>,
+    by_email: HashMap<String, Vec<usize>>,
     roles: Vec<Role>,
     caller: Caller,
     completeness: Completeness,
@@ -153,7 +154,16 @@ impl Tenant {
     pub fn find_account(&self, login_or_id: &str) -> Result<&Account, Problem> {
         match self.account(login_or_id) {
             Some(account) => Ok(account),
-            None => names::account(login_or_id, &self.accounts, &self.completeness),
+            None => names::account(login_or_id, &self.accounts, &self.completeness).map_err(|problem| {
+                let others: Vec<_> = self.others_of(login_or_id).map(Account::login).collect();
+                match others[..] {
+                    [] => problem,
+                    _ => problem.with_hint(format!(
+                        "It is the email address of {}. Name an account by its login.",
+                        others.join(", ")
+                    )),
+                }
+            }),
         }
     }
 
@@ -178,6 +188,18 @@ impl Tenant {
 
     pub(crate) fn access_of(&self, account: &Account) -> Access {
         Access::of(account, self.role_of(account), self.rank_of(account))
+    }
+
+    /// The other accounts that share an address with this login, or with its account.
+    #[doc(hidden)]
+    pub fn others_of(&self, login: &str) -> impl Iterator<Item = &Account> {
+        let own_email = self.account(login).and_then(Account::email);
+        let addresses: BTreeSet<_> = [Some(login), own_email].into_iter().flatten().map(text::fold).collect();
+        let own = self.positions(login);
+        let positions = addresses.into_iter().filter(|address| !address.is_empty()).flat_map(|address| {
+            self.by_login.get(&address).into_iter().chain(self.by_email.get(&address)).flatten()
+        });
+        positions.filter(move |at| !own.contains(at)).map(|&at| &self.accounts[at])
     }
 
     pub(crate) fn has_login(&self, login: &str) -> bool {
@@ -215,6 +237,12 @@ impl Tenant {
 
     fn push(&mut self, account: Account) {
         self.by_login.entry(text::fold(account.login())).or_default().push(self.accounts.len());
+        // Most accounts have their login for an address, and are found by that.
+        if let Some(email) =
+            account.email().map(text::fold).filter(|email| *email != text::fold(account.login()))
+        {
+            self.by_email.entry(email).or_default().push(self.accounts.len());
+        }
         self.accounts.push(account);
     }
 }

@@ -22,6 +22,7 @@ pub struct AccountSpec {
     pub(crate) groups: Vec<String>,
     pub(crate) department: Option<String>,
     pub(crate) expires: Option<Date>,
+    pub(crate) associate_existing: Option<bool>,
     pub(crate) password: Option<Password>,
     pub(crate) origin: Origin,
 }
@@ -91,6 +92,9 @@ impl AccountSpec {
         department: impl Into<String>;
         /// The last day on which a roster leaves it enabled.
         expires: Date;
+        /// Whether a new account may take over the login of an admin of ZDX or another service,
+        /// whose password and scope it then overwrites.
+        associate_existing: bool;
     }
 
     /// The entities of its scope, by name or id.
@@ -144,6 +148,7 @@ pub enum EntryKey {
     Groups,
     Department,
     Expires,
+    AssociateExisting,
 }
 
 impl EntryKey {
@@ -158,7 +163,14 @@ impl EntryKey {
             }
             keys.push(Self::Field(field));
         }
-        keys.extend([Self::PasswordEnv, Self::State, Self::Groups, Self::Department, Self::Expires]);
+        keys.extend([
+            Self::PasswordEnv,
+            Self::State,
+            Self::Groups,
+            Self::Department,
+            Self::Expires,
+            Self::AssociateExisting,
+        ]);
         keys
     }
 
@@ -173,6 +185,7 @@ impl EntryKey {
             Self::Groups => "groups",
             Self::Department => "department",
             Self::Expires => "expires",
+            Self::AssociateExisting => "associate_existing",
         }
     }
 }
@@ -193,6 +206,7 @@ impl AccountSpec {
             EntryKey::State => (self.state != State::Present).then(|| json!(self.state)),
             EntryKey::Groups => names(&self.groups),
             EntryKey::Department => self.department.as_deref().map(Value::from),
+            EntryKey::AssociateExisting => self.associate_existing.map(Value::from),
             EntryKey::Expires => self.expires.map(|day| day.to_string().into()),
         }
     }

@@ -76,6 +76,18 @@ pub(crate) fn address(field: &str, value: &str, max: usize) -> Option<Problem> {
     })
 }
 
+/// A letter of another alphabet can look just like a Latin one, and makes another login.
+pub(crate) fn look_alike(login: &str) -> Option<Problem> {
+    let odd = login.chars().find(|c| !c.is_ascii())?;
+    let message =
+        format!("the login holds \"{odd}\" (U+{:04X}), which is not a plain Latin letter", u32::from(odd));
+    Some(
+        Problem::warning("look-alike", message)
+            .with_field("login")
+            .with_hint("If it was pasted, type it again."),
+    )
+}
+
 /// The vendor gives the limit in characters on one page and in bytes on another.
 pub(crate) fn notes(field: &str, value: &str) -> Option<Problem> {
     if value.len() <= MAX_NOTES {
@@ -209,7 +221,7 @@ pub(crate) fn password_variable(variable: &str) -> Option<Problem> {
 pub(crate) fn of_entry(spec: &AccountSpec) -> Vec<Problem> {
     let mut problems = Vec::new();
     if !spec.login.is_empty() {
-        problems.extend(address("login", &spec.login, MAX_LOGIN));
+        problems.extend(address("login", &spec.login, MAX_LOGIN).or_else(|| look_alike(&spec.login)));
     }
     problems.extend(spec.plain.iter().filter_map(|(field, value)| of_value(field, value)));
     match &spec.scope_type {

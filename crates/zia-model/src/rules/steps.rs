@@ -1,0 +1,66 @@
+//! Judging each write again just before it is made, since a tenant does not stand still.
+
+use super::{ApprovedPlan, guards};
+use crate::change::Change;
+use crate::plan::standing::Standing;
+use crate::problem::{Problem, Refusal};
+use crate::records::AccountField;
+use crate::snapshot::Tenant;
+
+/// How much of the tenant must be read again before a write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Recheck {
+    Nothing,
+    /// It moves an account or widens its access, and its role may have changed.
+    Roles,
+    /// It edits a role, whose holders may have changed.
+    Everything,
+    /// It lowers a super admin. Afterwards, look whether one is left.
+    BeforeAndAfter,
+}
+
+impl ApprovedPlan {
+    /// What `change`, laid over its fresh record, has to be judged against.
+    #[doc(hidden)]
+    pub fn recheck_for(&self, change: &Change) -> Recheck {
+        if self.plan.standing_shift(change).is_lt() {
+            Recheck::BeforeAndAfter
+        } else if change.role_before().is_some() {
+            Recheck::Everything
+        } else if change.writes(AccountField::Role)
+            || (change.account_after().is_some() && change.own_effect().has_gains())
+        {
+            Recheck::Roles
+        } else {
+            Recheck::Nothing
+        }
+    }
+
+    /// Refuses `change` if, in the tenant as it is now, it breaks a guard or gives more than was shown.
+    #[doc(hidden)]
+    pub fn judge_step(&self, change: &Change, tenant: Tenant) -> Result<(), Refusal> {
+        let step = self.plan.step(change, tenant);
+        let mut problems = step.problems.clone();
+        for guard in [
+            guards::caller_and_protected,
+            guards::own_api_role,
+            guards::last_super_admin,
+            guards::roles_in_use,
+        ] {
+            problems.extend(guard(&step));
+        }
+        problems.retain(Problem::is_error);
+        Refusal::unless_clean(problems).map(drop)
+    }
+}
+
+impl Tenant {
+    /// Whether an enabled super admin can be seen.
+    #[doc(hidden)]
+    pub fn has_super_admin(&self) -> bool {
+        self.accounts().iter().any(|account| {
+            Standing::of(account, self.rank_of(account), self.role_of(account)) > Standing::Ordinary
+        })
+    }
+}
