@@ -21,7 +21,7 @@ fn bad_input_is_2_a_forbidden_act_is_4_and_neither_writes() {
         ("admins delete dave --yes".to_owned(), 2, "no such admin"),
         (format!("{new} --role 'Automation API'"), 4, "never given to an admin"),
         (format!("admins update {BOB} --exec-app true"), 4, "needs organization scope"),
-        ("admins delete 1001 --yes".to_owned(), 4, "default admin"),
+        ("admins convert 1001 --group Employees --yes".to_owned(), 4, "default admin"),
         ("admins update 1001 --comments x".to_owned(), 4, "default admin"),
         ("admins update demo.admin@example.com --disabled true".to_owned(), 4, "may not disable itself"),
         ("admins update demo.admin@example.com --role 'Read Only'".to_owned(), 4, "may not demote itself"),

@@ -67,7 +67,7 @@ fn a_policy_a_roster_and_a_downloaded_log_feed_the_checks() {
     assert_eq!(findings(&review, "password-login"), ["helpdesk@example.com"]);
     assert_eq!(
         (findings(&review, "expired-access"), findings(&review, "not-in-roster").len()),
-        (vec![json!(DAVE)], 11)
+        (vec![json!(DAVE)], 10)
     );
     assert!(
         findings(&review, "dormant").contains(&json!(BOB))

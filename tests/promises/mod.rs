@@ -1,9 +1,12 @@
 //! Never grant more than was asked, never lock the operator out, and tell the truth.
 
 mod access;
+mod approval;
 mod credentials;
 mod identity;
+mod jobs;
 mod leavers;
+mod outputs;
 mod real_service;
 mod steps;
 mod unknowns;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use zia_admin::{ApplyOptions, Connection, FolderStore, Job, Report};
-use zia_model::{AccountSpec, Intent, SavedPlan};
+use zia_model::{AccountSpec, Intent};
 use zia_sim::{Server, Sim, credentials};
 use zia_transport::{Credentials, Endpoints, Http};
 
@@ -18,10 +18,14 @@ fn connect(url: &str) -> Result<Connection> {
 }
 
 /// All that a program does, on its first run and on any later one.
-async fn onboard(url: &str, saved: &SavedPlan, folder: &Path) -> Result<Report> {
+async fn onboard(url: &str, folder: &Path) -> Result<Report> {
+    let joiner =
+        |number| AccountSpec::new(format!("joiner{number}@example.com")).name("Sample").role("Read Only");
+    let joiners = [1, 2, 3].map(joiner).map(Intent::create_account);
+
     let connection = connect(url)?;
     let mut job = Job::open(connection.client(), FolderStore::new(folder), "March joiners");
-    let approved = connection.client().rules().approve(job.plan_saved(saved).await?)?;
+    let approved = connection.client().rules().approve(job.plan(&joiners).await?)?;
     println!("resumed: {}; changes to make: {}", job.is_resumed(), approved.plan().changes().len());
 
     let report = job.run(&approved, ApplyOptions::default()).await?;
@@ -37,13 +41,6 @@ async fn main() -> Result<()> {
     let url = server.url();
     tokio::spawn(server.run());
 
-    let joiner =
-        |number| AccountSpec::new(format!("joiner{number}@example.com")).name("Sample").role("Read Only");
-    let planning = connect(&url)?;
-    let saved =
-        planning.client().reader().plan(&[1, 2, 3].map(joiner).map(Intent::create_account)).await?.save();
-    planning.sign_out().await?;
-
     // Dropping the run after its first write stands in for a crash.
     let first_write = async {
         while tenant.stats().writes == 0 {
@@ -52,11 +49,11 @@ async fn main() -> Result<()> {
     };
     tokio::select! {
         () = first_write => println!("cut off"),
-        ended = onboard(&url, &saved, folder.path()) => return Err(format!("not cut off: {ended:?}").into()),
+        ended = onboard(&url, folder.path()) => return Err(format!("not cut off: {ended:?}").into()),
     }
     assert_eq!((tenant.stats().writes, tenant.stats().activations), (1, 0));
 
-    let report = onboard(&url, &saved, folder.path()).await?;
+    let report = onboard(&url, folder.path()).await?;
     println!("activation: {}", report.activation().as_str());
     assert!(report.is_success());
     assert_eq!((tenant.stats().writes, tenant.stats().activations), (3, 1));

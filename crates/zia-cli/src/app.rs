@@ -6,12 +6,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::future::join_all;
+use zia_admin::Job;
 use zia_transport::Interrupt;
 
-use crate::args::Global;
+use crate::args::{Format, Global};
 use crate::connection::{Connection, Connector};
 use crate::error::{CliError, Exit, Result};
 use crate::output::Ui;
+use crate::output::documents::Unplanned;
 use crate::settings::Profiles;
 use crate::signals;
 use crate::tenants::PerTenant;
@@ -22,6 +24,9 @@ pub(crate) struct App {
     interrupt: Interrupt,
     is_listening: Cell<bool>,
     is_writing: Arc<AtomicBool>,
+    is_previewing: Cell<bool>,
+    has_changed_tenant: Cell<bool>,
+    jobs: RefCell<Vec<Job>>,
     connections: RefCell<Vec<Rc<Connection>>>,
 }
 
@@ -29,6 +34,9 @@ impl App {
     pub(crate) fn new(global: Global) -> Self {
         Self {
             ui: Ui::new(global.output),
+            is_previewing: Cell::new(global.dry_run),
+            has_changed_tenant: Cell::new(false),
+            jobs: RefCell::default(),
             global,
             interrupt: Interrupt::default(),
             is_listening: Cell::new(false),
@@ -51,7 +59,7 @@ impl App {
             () = abandoned => Err(CliError::new(Exit::Failed, "interrupted; nothing was changed", "")),
             outcome = command => outcome,
         };
-        let exit = outcome.unwrap_or_else(|error| self.ui.fail(&error));
+        let exit = outcome.unwrap_or_else(|error| self.fail(&error));
         let connections = self.connections.take();
         let closed = join_all(connections.iter().map(|connection| connection.close())).await;
         let mishaps: Vec<_> =
@@ -59,11 +67,38 @@ impl App {
         for error in &mishaps {
             self.ui.fail(error);
         }
-        match (exit, mishaps.is_empty(), self.is_writing()) {
+        for job in self.jobs.take() {
+            job.close();
+        }
+        match (exit, mishaps.is_empty(), self.has_changed_tenant.get()) {
             (Exit::Done, false, true) => Exit::Partial,
             (Exit::Done | Exit::Drift, false, _) => Exit::Failed,
             _ => exit,
         }
+    }
+
+    /// A program that asked what would happen gets its answer even if no plan could be made.
+    fn fail(&self, error: &CliError) -> Exit {
+        if self.is_previewing.get()
+            && self.ui.format == Format::Json
+            && !error.problems.is_empty()
+            && !self.ui.has_printed()
+        {
+            self.ui.print_json(&Unplanned::of(&error.problems));
+        }
+        self.ui.fail(error)
+    }
+
+    pub(crate) fn begin_previewing(&self) {
+        self.is_previewing.set(true);
+    }
+
+    pub(crate) fn note_change(&self) {
+        self.has_changed_tenant.set(true);
+    }
+
+    pub(crate) fn close_at_exit(&self, job: Job) {
+        self.jobs.borrow_mut().push(job);
     }
 
     /// From here on, Ctrl-C no longer abandons the command.
@@ -90,7 +125,7 @@ impl App {
         self.connect_all()?.remove(0).result
     }
 
-    pub(crate) fn open_job(&self, connection: &Connection, name: &str) -> zia_admin::Job {
+    pub(crate) fn open_job(&self, connection: &Connection, name: &str) -> Job {
         connection.open_job(name, self.global.journal.as_deref())
     }
 

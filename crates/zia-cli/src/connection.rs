@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use jiff::tz::Offset;
+use zia_admin::roster::Precious;
 use zia_admin::{Client, FolderStore, Job, Reader};
-use zia_model::Timestamp;
+use zia_model::{Date, Timestamp};
 use zia_sim::Sim;
 use zia_transport::{
     Fixture, Http, Interrupt, Network, NetworkOptions, Patience, Recorder, Replay, Secrets, Transport,
@@ -41,6 +43,12 @@ pub(crate) struct Identity {
     login: Option<String>,
 }
 
+impl Identity {
+    pub(crate) fn today(&self) -> Date {
+        Offset::UTC.to_datetime(self.now).date()
+    }
+}
+
 pub(crate) enum Backend {
     Live { session: Box<zia_admin::Connection>, uses_tls: bool },
     Demo,
@@ -64,10 +72,14 @@ impl Connection {
     /// A replay changes no tenant, so it leaves no notes, and gets a journal only if one is named.
     pub(crate) fn open_job(&self, name: &str, journal: Option<&Path>) -> Job {
         let is_replay = matches!(self.backend, Backend::Replay);
-        let store = match environment::data_folder() {
+        let mut store = match environment::data_folder() {
             Ok(folder) if !is_replay => FolderStore::new(folder),
             _ => FolderStore::without_folder(),
         };
+        // A bare token says nothing of its tenant, so all on one cloud have the same name.
+        if let (Some(profile), "access-token") = (&self.profile, self.identity.sign_in.as_str()) {
+            store = store.apart_as(profile);
+        }
         match journal {
             Some(path) => Job::open(&self.client, store.with_journal(path), name),
             None if is_replay => Job::open(&self.client, store, name).without_journal(),
@@ -87,6 +99,7 @@ impl Connection {
         if let Some(login) = login {
             fixture = fixture.with_note("login", login);
         }
+        files::ensure_replaceable(path, Some(Precious::Recording))?;
         fixture.save(path).map_err(|error| CliError::unwritable(path, error))
     }
 
@@ -281,5 +294,5 @@ fn ensure_free_for_recording(path: &Path) -> Result<()> {
             "Record to another file.",
         ));
     }
-    files::ensure_writable(path)
+    files::ensure_replaceable(path, Some(Precious::Recording))
 }

@@ -40,9 +40,6 @@ pub(crate) fn password(app: &App, from_stdin: bool, is_wanted: bool) -> Result<O
 }
 
 pub(crate) async fn confirm(app: &App, question: &str) -> Result<()> {
-    if app.global.yes {
-        return Ok(());
-    }
     if !has_terminal() {
         return Err(CliError::usage(
             "there is no terminal to confirm on; nothing was changed",

@@ -70,7 +70,7 @@ async fn it_refuses_what_the_service_refuses() {
         (Method::Post, "/adminUsers", weak, 400),
         (Method::Post, "/adminUsers/1005/convertToUser", json!({}), 400),
         (Method::Put, BOB, json!({ "comments": "only" }), 400),
-        (Method::Delete, "/adminUsers/1001", json!({}), 400),
+        (Method::Delete, "/adminUsers/1002", json!({}), 400),
         (Method::Delete, "/adminRoles/104", json!({}), 409),
     ];
     for (method, path, body, status) in refusals {

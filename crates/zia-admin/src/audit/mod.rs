@@ -5,16 +5,13 @@
 mod reports;
 mod rows;
 
-use std::time::Duration;
-
 use serde_json::{Map, Value};
 use zia_model::Timestamp;
 use zia_model::review::Activity;
-use zia_transport::{Method, Request};
 
 pub use rows::{AuditLog, AuditRow};
 
-use crate::{Client, Error, ServiceErrorKind};
+use crate::{Client, Error};
 use reports::Reports;
 
 const DAY: i64 = 86_400;

@@ -30,21 +30,34 @@ pub struct JournalFile(File);
 impl JournalFile {
     /// Starts the journal of a run of `plan`. It fails if the file exists.
     pub fn create(path: impl AsRef<Path>, plan: &Plan, now: Timestamp) -> io::Result<Self> {
-        let mut journal = Self::empty(path.as_ref())?;
+        let mut journal = Self(private::create_new(path.as_ref())?);
         journal.append(&Entry::start(plan, now))?;
         Ok(journal)
     }
 
-    pub(super) fn empty(path: &Path) -> io::Result<Self> {
-        private::create_new(path).map(Self)
+    /// A journal of these entries, in the place of the file at `path` if that `is_own`.
+    pub(super) fn with_entries(path: &Path, entries: &[Entry], is_own: bool) -> io::Result<Self> {
+        let mut lines = Vec::new();
+        for entry in entries {
+            lines.extend(line_of(entry)?);
+        }
+        if !is_own {
+            private::create_new(path)?;
+        }
+        private::replace(path, &lines)?;
+        File::options().append(true).open(path).map(Self)
     }
 }
 
 impl JournalSink for JournalFile {
     fn append(&mut self, entry: &Entry) -> io::Result<()> {
-        let mut line = serde_json::to_vec(entry)?;
-        line.push(b'\n');
-        self.0.write_all(&line)?;
+        self.0.write_all(&line_of(entry)?)?;
         self.0.sync_data()
     }
+}
+
+fn line_of(entry: &Entry) -> io::Result<Vec<u8>> {
+    let mut line = serde_json::to_vec(entry)?;
+    line.push(b'\n');
+    Ok(line)
 }

@@ -1,8 +1,10 @@
 //! Where jobs keep their journals, and their notes of what is unfinished.
 
+use std::fs::{File, TryLockError};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use zia_model::journal::{Entry, Journal};
 use zia_model::{Timestamp, text};
 
 use super::{JournalFile, JournalSink};
@@ -16,29 +18,49 @@ pub trait JobStore: Send + Sync {
     fn keep_note(&self, key: &str, note: &str) -> io::Result<()>;
     /// Forgets a note, if there is one.
     fn drop_note(&self, key: &str);
-    /// Opens a new, empty journal, and gives a name by which it can be found.
-    fn open_journal(&self) -> io::Result<(String, Box<dyn JournalSink>)>;
+    /// Opens a journal that begins with `entries`, and gives a name by which it can be found.
+    ///
+    /// If an `earlier` run of the job had a journal, the entries are that one's, and the new one
+    /// may take its place.
+    fn open_journal(
+        &self,
+        earlier: Option<&str>,
+        entries: &[Entry],
+    ) -> io::Result<(String, Box<dyn JournalSink>)>;
+    /// A journal's name in a form that means the same to a later process.
+    fn lasting_name(&self, name: &str) -> String {
+        name.to_owned()
+    }
+    /// The entries of a journal.
+    fn read_journal(&self, name: &str) -> io::Result<Vec<Entry>>;
     /// Forgets a journal that has nothing to undo.
     fn drop_journal(&self, name: &str) -> io::Result<()>;
+    /// Takes the turn to write to the tenant that `key` stands for, until the value is dropped.
+    /// None means that another run has it. By default, runs do not take turns.
+    fn try_turn(&self, key: &str) -> Option<Box<dyn Send + Sync>> {
+        let _ = key;
+        Some(Box::new(()))
+    }
 }
 
-/// A [`JobStore`] in private files: `journals/` and `unfinished/`, under one folder.
+/// A [`JobStore`] in private files: `journals/`, `unfinished/` and `turns/`, under one folder.
 #[derive(Clone, Debug)]
 pub struct FolderStore {
     folder: Option<PathBuf>,
     journal: Option<PathBuf>,
+    prefix: String,
 }
 
 impl FolderStore {
     /// A store in `folder`, which is made when it is first needed.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: Some(folder.into()), journal: None }
+        Self { folder: Some(folder.into()), journal: None, prefix: String::new() }
     }
 
     /// A store that keeps no notes, and no journal unless one is named.
     #[doc(hidden)]
     pub fn without_folder() -> Self {
-        Self { folder: None, journal: None }
+        Self { folder: None, journal: None, prefix: String::new() }
     }
 
     /// Writes the journal to `path` instead.
@@ -47,8 +69,15 @@ impl FolderStore {
         Self { journal: Some(path.into()), ..self }
     }
 
+    /// Keeps its notes apart from those of another tenant that has the same name.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn apart_as(self, name: &str) -> Self {
+        Self { prefix: text::digest(name), ..self }
+    }
+
     fn note_path(&self, key: &str) -> Option<PathBuf> {
-        Some(self.folder.as_ref()?.join("unfinished").join(key))
+        Some(self.folder.as_ref()?.join("unfinished").join(format!("{}{key}", self.prefix)))
     }
 
     fn subfolder(&self, name: &str) -> io::Result<PathBuf> {
@@ -75,7 +104,10 @@ impl JobStore for FolderStore {
     }
 
     fn keep_note(&self, key: &str, note: &str) -> io::Result<()> {
-        private::replace(&self.subfolder("unfinished")?.join(key), note.as_bytes())
+        private::replace(
+            &self.subfolder("unfinished")?.join(format!("{}{key}", self.prefix)),
+            note.as_bytes(),
+        )
     }
 
     fn drop_note(&self, key: &str) {
@@ -84,13 +116,42 @@ impl JobStore for FolderStore {
         }
     }
 
-    fn open_journal(&self) -> io::Result<(String, Box<dyn JournalSink>)> {
-        let path = match &self.journal {
-            Some(path) => path.clone(),
-            None => self.new_journal_path()?,
+    fn open_journal(
+        &self,
+        earlier: Option<&str>,
+        entries: &[Entry],
+    ) -> io::Result<(String, Box<dyn JournalSink>)> {
+        let earlier = earlier.map(Path::new);
+        let is_ours = |path: &&Path| {
+            self.folder.as_ref().is_some_and(|folder| is_same(path.parent(), &folder.join("journals")))
         };
-        let file = JournalFile::empty(&path).map_err(|error| naming(&path, &error))?;
+        // A file that was named for an earlier run alone is left as that run left it.
+        let path = match (&self.journal, earlier.filter(is_ours)) {
+            (Some(path), _) => path.clone(),
+            (None, Some(earlier)) => earlier.to_owned(),
+            (None, None) => self.new_journal_path()?,
+        };
+        let is_own = is_same(earlier, &path) || has_no_writes(&path);
+        let file =
+            JournalFile::with_entries(&path, entries, is_own).map_err(|error| naming(&path, &error))?;
         Ok((path.display().to_string(), Box::new(file)))
+    }
+
+    fn lasting_name(&self, name: &str) -> String {
+        std::path::absolute(name).map_or_else(|_| name.to_owned(), |path| path.display().to_string())
+    }
+
+    fn read_journal(&self, name: &str) -> io::Result<Vec<Entry>> {
+        Journal::entries_in(&std::fs::read_to_string(name)?).map_err(io::Error::other)
+    }
+
+    fn try_turn(&self, key: &str) -> Option<Box<dyn Send + Sync>> {
+        let open = |folder: PathBuf| File::options().append(true).create(true).open(folder.join(key));
+        match self.subfolder("turns").and_then(open) {
+            Ok(file) if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) => None,
+            // Where no lock can be had, each write is still judged afresh.
+            file => Some(Box::new(file.ok())),
+        }
     }
 
     fn drop_journal(&self, name: &str) -> io::Result<()> {
@@ -98,6 +159,18 @@ impl JobStore for FolderStore {
     }
 }
 
-fn naming(path: &std::path::Path, error: &io::Error) -> io::Error {
+fn naming(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+}
+
+fn is_same(a: Option<&Path>, b: &Path) -> bool {
+    a.and_then(|a| a.canonicalize().ok()).is_some_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// What a run leaves that dies before its first write.
+fn has_no_writes(path: &Path) -> bool {
+    const LONGEST_HEADER: u64 = 1 << 20;
+    let is_header = |text: String| Journal::entries_in(&text).is_ok_and(|entries| entries.len() == 1);
+    path.metadata().is_ok_and(|file| file.is_file() && file.len() <= LONGEST_HEADER)
+        && std::fs::read_to_string(path).is_ok_and(is_header)
 }

@@ -43,7 +43,7 @@ impl Reader {
     /// Reads by id the accounts whose list row does not say whether they may use a password, up
     /// to `limit` of them. The service allows two such reads a second, and 1,000 an hour.
     pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
-        let lacking = tenant.accounts().iter().filter(|account| account.lacks_password_login());
+        let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
         let whole = self.whole_accounts(lacking.filter_map(Account::id).take(limit).collect()).await?;
         let in_use = directories_in(tenant.accounts());
         self.with_directories(with_accounts(tenant, whole), &in_use).await

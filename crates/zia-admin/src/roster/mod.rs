@@ -6,6 +6,7 @@
 mod document;
 mod entry;
 mod keys;
+mod precious;
 mod schema;
 mod table;
 mod write;
@@ -14,6 +15,8 @@ use std::path::Path;
 
 use zia_model::{Problem, Refusal, Roster};
 
+#[doc(hidden)]
+pub use precious::Precious;
 pub use schema::json_schema;
 pub use write::to_bytes;
 
@@ -146,6 +149,12 @@ impl RosterFile {
         problems.extend(self.roster.validate().into_iter().filter(|problem| !is_echo(problem)));
         problems.sort_by_key(Problem::location);
         problems
+    }
+
+    /// All that could be read, and all that could not.
+    #[doc(hidden)]
+    pub fn into_parts(self) -> (Roster, Vec<Problem>) {
+        (self.roster, self.problems)
     }
 
     /// The roster and any warnings, unless something could not be read or it contradicts itself.

@@ -64,10 +64,8 @@ impl<'a, 'options> Run<'a, 'options> {
                 outcomes.push(Outcome::skipped(change.clone()));
                 continue;
             }
-            // A role's edit can be two writes, and the second must see the first.
-            if let Some(&next) =
-                order.get(position + 1).filter(|&&next| changes[next].subject() != change.subject())
-            {
+            // A role's edit shows in its holders' records, so nothing is read ahead of one.
+            if let Some(&next) = order.get(position + 1).filter(|_| change.target() != Target::Role) {
                 next_read = Some(read_ahead(self.client, &changes[next]));
             }
             let outcome = alongside(self.one_change(change, read), next_read.as_mut()).await;

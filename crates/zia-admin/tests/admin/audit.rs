@@ -39,7 +39,8 @@ async fn a_long_period_is_split_with_or_without_a_status_id() {
             log.rows().iter().map(|row| (row.user(), row.action())).collect::<Vec<_>>(),
             [(DAVE, "Sign In"); 2]
         );
-        assert_eq!((tenant.count(REPORT), tenant.sim.stats().rate_limited), (6, 0));
+        // Six periods, and a second page of the one that has rows.
+        assert_eq!((tenant.count(REPORT), tenant.sim.stats().rate_limited), (7, 0));
     }
 }
 

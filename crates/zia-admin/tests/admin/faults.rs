@@ -130,7 +130,7 @@ async fn a_lock_that_never_lifts_is_given_up_on() {
 async fn a_write_that_cannot_be_looked_up_is_unknown_and_is_not_sent_again() {
     let blind = meeting(Fault::new(FaultKind::LostReply));
     let plan = blind.client.reader().plan(&creations(1)).await.unwrap();
-    blind.sim.inject(Fault::new(FaultKind::ServerError).on("read").always());
+    blind.sim.inject(Fault::new(FaultKind::ServerError).on("GET /adminUsers").always());
 
     let report = blind.run(plan, ApplyOptions::default()).await;
 
@@ -219,7 +219,9 @@ async fn an_interrupt_finishes_the_write_in_flight_and_activates() {
     let tenant = Tenant::as_admin(credentials::USERNAME, options, patience);
     let plan = tenant.client.reader().plan(&creations(3)).await.unwrap();
     let during_second_write = async {
-        tokio::time::sleep(Duration::from_millis(1_250)).await;
+        while tenant.sim.stats().writes < 2 {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
         interrupt.trigger();
     };
 

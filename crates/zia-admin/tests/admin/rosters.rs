@@ -128,7 +128,7 @@ async fn a_plan_with_no_change_reads_only_pages_and_what_the_list_lacks() {
     assert_eq!((tenant.count("GET /adminUsers"), tenant.count("GET /adminUsers/{id}")), (4, 1));
     assert_eq!(
         tenant.sim.stats().requests,
-        9,
-        "and the token, the roles, the caller and the ZIdentity probe"
+        11,
+        "and the token, the roles, the caller, the ZIdentity probe and two pages of departments"
     );
 }

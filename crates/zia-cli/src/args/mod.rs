@@ -99,6 +99,9 @@ impl Global {
                 "Give one of them.",
             ));
         }
+        if self.record.is_some() && self.record == self.journal {
+            return Err(CliError::usage("--record and --journal name the same file", "Give each its own."));
+        }
         if has_many_tenants && (self.record.is_some() || self.journal.is_some()) {
             return Err(CliError::usage(
                 "--record and --journal hold one tenant",

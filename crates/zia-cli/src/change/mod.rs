@@ -15,10 +15,12 @@ use zia_model::{ApprovedPlan, Plan, Problem, Refusal};
 pub(crate) use result::{Document, activation, print};
 pub(crate) use run::run;
 pub(crate) use show::show;
-pub(crate) use single::{create, remove, update};
+pub(crate) use single::{edit, remove};
 
+use crate::app::App;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit};
+use crate::tenants::PerTenant;
 
 /// What a plan is for, which decides how it is shown and whether it needs a yes.
 #[derive(Clone, Copy)]
@@ -57,6 +59,13 @@ impl<'a> Purpose<'a> {
             Self::Edit | Self::Removal | Self::Offboarding => None,
             Self::Preview(file) | Self::Apply(file) | Self::Undo(file) => Some(file),
         }
+    }
+}
+
+/// A job is unfinished until its process has signed out and reported.
+pub(crate) fn close_at_exit(app: &App, tenants: impl IntoIterator<Item = PerTenant<Work>>) {
+    for work in tenants.into_iter().filter_map(|tenant| tenant.result.ok()) {
+        app.close_at_exit(work.job);
     }
 }
 

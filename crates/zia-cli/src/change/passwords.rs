@@ -10,8 +10,8 @@ use zia_admin::generate_password;
 use zia_model::{Change, Password, PasswordNeed, Problem, text};
 
 use super::{Purpose, Work};
-use crate::app::App;
 use crate::args::rosters::Running;
+use crate::connection::Connection;
 use crate::environment::variable;
 use crate::error::{CliError, Result};
 use crate::settings::Profiles;
@@ -20,7 +20,7 @@ pub(super) struct Passwords {
     file: Option<PathBuf>,
     /// Whether an account that lacks a password gets one that nobody knows.
     discards: bool,
-    /// The file's lines, if an unfinished run of this command left it.
+    /// The file's lines, if it is there and is this job's.
     earlier: Option<String>,
     /// New lines for the file, by tenant.
     lines: HashMap<String, Vec<String>>,
@@ -84,26 +84,29 @@ impl Passwords {
         Some(password)
     }
 
-    /// Puts the generated passwords of the plans that will run on disk, before any is sent.
-    pub(super) fn store(mut self, app: &App, approved: &[&Work]) -> Result<()> {
-        let lines: Vec<_> = approved
-            .iter()
-            .filter_map(|work| self.lines.remove(&work.connection.identity.tenant))
-            .flatten()
-            .collect();
-        let (Some(path), false) = (self.file, lines.is_empty()) else { return Ok(()) };
-        append(&path, &lines, self.earlier.is_some()).map_err(|error| match error.kind() {
-            std::io::ErrorKind::AlreadyExists => CliError::usage(
+    /// Finds out before the question, and before any journal, that the passwords have nowhere to go.
+    pub(super) fn ensure_file_is_free(&self, approved: &[&Work]) -> Result<()> {
+        let has_lines = approved.iter().any(|work| self.lines.contains_key(&work.connection.identity.tenant));
+        match &self.file {
+            Some(path) if has_lines && self.earlier.is_none() && path.exists() => Err(CliError::usage(
                 format!("{} already exists; nothing was changed", path.display()),
                 "Name a new file for the passwords.",
-            ),
-            _ => CliError::unwritable(&path, error),
-        })?;
-        app.ui.note(&format!(
-            "Wrote {} to {}. Hand them over, then delete the file.",
-            text::counted(lines.len(), "password"),
-            path.display()
-        ));
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Puts one tenant's generated passwords on disk, before any is sent.
+    pub(super) fn store(&mut self, connection: &Connection) -> Result<()> {
+        let (Some(path), Some(lines)) = (&self.file, self.lines.remove(&connection.identity.tenant)) else {
+            return Ok(());
+        };
+        append(path, &lines, self.earlier.is_some()).map_err(|error| CliError::unwritable(path, error))?;
+        self.earlier.get_or_insert_default();
+        let count = text::counted(lines.len(), "password");
+        connection
+            .ui
+            .note(&format!("Wrote {count} to {}. Hand them over, then delete the file.", path.display()));
         Ok(())
     }
 }

@@ -1,8 +1,11 @@
 //! Taking plans to their end: check, show, ask, run.
 
+use std::cell::RefCell;
+
 use futures_util::future::join_all;
 use zia_admin::{ApplyOptions, Error, Outcome, Report};
 use zia_model::text::counted;
+use zia_model::{ApprovedPlan, Problem};
 
 use super::passwords::Passwords;
 use super::{Purpose, Work, result, show};
@@ -35,17 +38,22 @@ pub(crate) async fn run(
     let approved: Vec<_> =
         successes(tenants).map(|(_, work)| work).filter(|work| work.approved.is_some()).collect();
     let changes: usize = approved.iter().map(|work| work.plan.changes().len()).sum();
-    if changes > 0 && purpose.asks() {
+    passwords.ensure_file_is_free(&approved)?;
+    let has_asked = changes > 0 && purpose.asks() && !app.global.yes;
+    if has_asked {
         prompt::confirm(app, &format!("Make {}?", counted(changes, "change"))).await?;
     }
-    passwords.store(app, &approved)?;
     if !app.global.dry_run {
         app.begin_writing();
-        join_all(successes_mut(tenants).map(|work| run_one(app, work, purpose, running))).await;
+        let runner = Runner { app, purpose, running, passwords: RefCell::new(passwords), has_asked };
+        join_all(successes_mut(tenants).map(|work| runner.run(work))).await;
     }
 
     let has_changed =
         successes(tenants).any(|(_, work)| work.report.as_ref().is_some_and(Report::has_changed_tenant));
+    if has_changed {
+        app.note_change();
+    }
     Ok(match Exit::worst(successes(tenants).map(|(_, work)| work.exit).chain([unplanned])) {
         Exit::Done => Exit::Done,
         _ if has_changed => Exit::Partial,
@@ -53,37 +61,59 @@ pub(crate) async fn run(
     })
 }
 
-async fn run_one(app: &App, work: &mut Work, purpose: Purpose<'_>, running: &Running) {
-    let Some(approved) = work.approved.take() else { return };
-    let (ui, total) = (&work.connection.ui, work.plan.changes().len());
-    let mut options =
-        ApplyOptions::default().with_keep_going(running.keep_going).with_activation(!app.global.no_activate);
-    if purpose.is_bulk() {
-        let mut finished = 0;
-        options = options.with_progress(move |outcome: &Outcome| {
-            finished += 1;
-            ui.progress(&format!(
-                "[{finished}/{total}] {}: {}",
-                outcome.status().as_str(),
-                title(outcome.change())
-            ));
-        });
-    }
-    match work.job.run(&approved, options).await {
-        Ok(report) => {
-            work.job.close();
-            work.exit = result::explain(ui, &report, work.job.journal());
-            if work.exit == Exit::Done && work.leaves_work_undone() {
-                work.exit = Exit::Failed;
+struct Runner<'a> {
+    app: &'a App,
+    purpose: Purpose<'a>,
+    running: &'a Running,
+    passwords: RefCell<Passwords>,
+    has_asked: bool,
+}
+
+impl Runner<'_> {
+    async fn run(&self, work: &mut Work) {
+        let Some(approved) = work.approved.take() else { return };
+        let ui = work.connection.ui.clone();
+        match self.try_run(work, &approved).await {
+            Ok(report) => {
+                work.exit = result::explain(&ui, &report, work.job.journal());
+                if work.exit == Exit::Done && work.leaves_work_undone() {
+                    work.exit = Exit::Failed;
+                }
+                work.report = Some(report);
             }
-            work.report = Some(report);
+            Err(error) => {
+                work.exit = ui.fail(&error);
+                work.problems.extend(error.problems.into_iter().filter(Problem::is_error));
+            }
         }
-        Err(Error::Journal(error)) => {
-            work.exit = ui.fail(&CliError::usage(
+    }
+
+    async fn try_run(&self, work: &mut Work, approved: &ApprovedPlan) -> Result<Report> {
+        work.job.begin(approved, self.has_asked).await.map_err(|error| match error {
+            Error::Journal(error) => CliError::usage(
                 format!("cannot start the journal {error}; nothing was changed"),
                 "Give --journal with a new file, or set ZIA_DATA_DIR.",
-            ));
+            ),
+            other => other.into(),
+        })?;
+        let stored = self.passwords.borrow_mut().store(&work.connection);
+        stored.inspect_err(|_| work.job.abandon())?;
+
+        let (ui, total) = (&work.connection.ui, work.plan.changes().len());
+        let mut options = ApplyOptions::default()
+            .with_keep_going(self.running.keep_going)
+            .with_activation(!self.app.global.no_activate);
+        if self.purpose.is_bulk() {
+            let mut finished = 0;
+            options = options.with_progress(move |outcome: &Outcome| {
+                finished += 1;
+                ui.progress(&format!(
+                    "[{finished}/{total}] {}: {}",
+                    outcome.status().as_str(),
+                    title(outcome.change())
+                ));
+            });
         }
-        Err(error) => work.exit = ui.fail(&error.into()),
+        Ok(work.job.run(approved, options).await?)
     }
 }

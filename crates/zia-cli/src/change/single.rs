@@ -5,7 +5,7 @@ use std::rc::Rc;
 use zia_admin::Report;
 use zia_model::{Intent, Record};
 
-use super::{Purpose, Work, print, run};
+use super::{Purpose, Work, close_at_exit, print, run};
 use crate::app::App;
 use crate::args::rosters::Running;
 use crate::connection::Connection;
@@ -13,12 +13,8 @@ use crate::error::{Exit, Result};
 use crate::output::records;
 use crate::tenants::PerTenant;
 
-pub(crate) async fn create(app: &App, intent: Intent) -> Result<Exit> {
-    single(app, intent, Purpose::Edit, async |_| Ok(None)).await
-}
-
-/// `read` gives the record to show if there is nothing to change.
-pub(crate) async fn update(
+/// Creates or updates. `read` gives the record to show if there is nothing to change.
+pub(crate) async fn edit(
     app: &App,
     intent: Intent,
     read: impl AsyncFn(&Connection) -> Result<Record>,
@@ -37,16 +33,20 @@ async fn single(
     unchanged: impl AsyncFn(&Connection) -> Result<Option<Record>>,
 ) -> Result<Exit> {
     let connection = app.connect()?;
-    let job = app.open_job(&connection, &format!("{intent:?}"));
-    let plan = connection.reader().plan(&[intent]).await?;
+    let mut job = app.open_job(&connection, &format!("{intent:?}"));
+    let plan = job.plan(&[intent]).await?;
     let mut tenants = [PerTenant::alone(Work::new(Rc::clone(&connection), job, plan))];
     let exit = run(app, &mut tenants, purpose, &Running::default()).await?;
 
     let [PerTenant { result: Ok(work), .. }] = &tenants else { return Ok(exit) };
     match (work.report.as_ref().map(Report::outcomes), purpose) {
-        (None, _) if exit != Exit::Done => {}
+        (None, _) if exit != Exit::Done && !app.global.dry_run => {}
+        (Some([]), Purpose::Removal) => print(app, &tenants),
         (Some([]), _) => {
-            app.ui.note("It is already as asked; nothing was changed.");
+            app.ui.note(match work.job.journal() {
+                Some(_) => "An earlier run of this command made the change.",
+                None => "It is already as asked; nothing was changed.",
+            });
             if let Some(record) = unchanged(&connection).await? {
                 records::show(&app.ui, &record);
             }
@@ -58,5 +58,6 @@ async fn single(
         }
         _ => print(app, &tenants),
     }
+    close_at_exit(app, tenants);
     Ok(exit)
 }

@@ -19,7 +19,7 @@ pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
         Admins::Create { login, fields, associate_existing } => {
             let wants_password = fields.password_login == Some(true);
             let spec = spec(app, &login, &fields, wants_password)?.associate_existing(associate_existing);
-            change::create(app, Intent::create_account(spec)).await
+            edit(app, Intent::create_account(spec), &login).await
         }
         Admins::Update { fields, .. } if fields == Fields::default() => {
             Err(nothing_to_change("admins update"))
@@ -27,10 +27,7 @@ pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
         Admins::Update { account, fields } => {
             let wants_password = fields.password_login == Some(true);
             let intent = Intent::update_account(spec(app, &account, &fields, wants_password)?);
-            change::update(app, intent, async |connection| {
-                Ok(Record::Account(connection.reader().find_account(&account).await?))
-            })
-            .await
+            edit(app, intent, &account).await
         }
         Admins::Delete { account } => change::remove(app, Intent::delete_account(account)).await,
         Admins::Convert { account, groups, department } => {
@@ -49,9 +46,16 @@ pub(super) async fn auditors(app: &App, command: Auditors) -> Result<Exit> {
         Auditors::Create { login, fields } => {
             let fields = Fields { common: fields, ..Fields::default() };
             let spec = spec(app, &login, &fields, true)?.kind(AccountKind::Auditor);
-            change::create(app, Intent::create_account(spec)).await
+            edit(app, Intent::create_account(spec), &login).await
         }
     }
+}
+
+async fn edit(app: &App, intent: Intent, account: &str) -> Result<Exit> {
+    change::edit(app, intent, async |connection| {
+        Ok(Record::Account(connection.reader().find_account(account).await?))
+    })
+    .await
 }
 
 async fn list_accounts(app: &App, search: Option<String>, kind: Option<Kind>) -> Result<Exit> {

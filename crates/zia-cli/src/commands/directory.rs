@@ -21,14 +21,17 @@ pub(super) async fn users(app: &App, command: Users) -> Result<Exit> {
         }
         Users::Get { user } => show(app, &Record::User(app.connect()?.reader().find_user(&user).await?)),
         Users::Create { email, name, groups, department, comments, password_stdin } => {
-            let mut spec = UserSpec::new(email).name(name).groups(groups).department(department);
+            let mut spec = UserSpec::new(&email).name(name).groups(groups).department(department);
             if let Some(comments) = comments {
                 spec = spec.comments(comments);
             }
             if let Some(password) = prompt::password(app, password_stdin, true)? {
                 spec = spec.password(password);
             }
-            change::create(app, Intent::create_user(spec)).await
+            change::edit(app, Intent::create_user(spec), async |connection| {
+                Ok(Record::User(connection.reader().find_user(&email).await?))
+            })
+            .await
         }
     }
 }

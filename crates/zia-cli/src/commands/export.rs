@@ -1,8 +1,10 @@
 //! `zia export`.
 
-use zia_admin::roster;
-use zia_model::Roster;
+use std::path::Path;
+
+use zia_admin::roster::{self, Precious, ReadOptions, RosterFile};
 use zia_model::text::counted;
+use zia_model::{Date, Roster, Tenant};
 
 use crate::app::App;
 use crate::args::{Format, rosters as args};
@@ -12,13 +14,14 @@ use crate::files;
 
 /// Under a minute of reading by id, at the service's two a second.
 const EXPORT_READS: usize = 100;
+const LOSSES_NAMED: usize = 10;
 
 pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
     let format = match &args.file {
         None if app.ui.format == Format::Json => roster::Format::Json,
         None => roster::Format::Csv,
         Some(path) => {
-            files::ensure_writable(path)?;
+            files::ensure_replaceable(path, Some(Precious::Roster))?;
             let unknown = || {
                 CliError::usage(
                     format!("the format of {} cannot be told", path.display()),
@@ -45,17 +48,51 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
         app.ui.warn(&message, (!args.full).then_some("Add --full to read each one by id, at two a second."));
     }
     let roster = Roster::export(&tenant);
-    let bytes = roster::to_bytes(&roster, format)?;
     match &args.file {
-        None => app.ui.print_bytes(&bytes),
+        None => app.ui.print_bytes(&roster::to_bytes(&roster, format)?),
         Some(path) => {
-            files::write(path, &bytes)?;
-            app.ui.note(&format!(
-                "Wrote {} to {}.",
-                counted(roster.admins().len(), "account"),
-                path.display()
-            ));
+            let accounts = counted(roster.admins().len(), "account");
+            let roster = merged(app, roster, path, &tenant, connection.identity.today())?;
+            files::write(path, &roster::to_bytes(&roster, format)?, Some(Precious::Roster))?;
+            app.ui.note(&format!("Wrote {accounts} to {}.", path.display()));
         }
     }
     Ok(Exit::Done)
+}
+
+/// The export, with what only the file at `path` knew. If some of that cannot be kept, it says so
+/// and sets the file aside.
+fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) -> Result<Roster> {
+    if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
+        return Ok(export);
+    }
+    let (bytes, format) = (files::read(path)?, roster::Format::of_path(path));
+    let (earlier, problems) =
+        RosterFile::parse(&bytes, &ReadOptions::default().with_format(format)).into_parts();
+    let mut lost: Vec<_> =
+        problems.iter().filter(|problem| problem.is_error()).map(|problem| problem.to_string()).collect();
+    let has_remarks =
+        |text: &str| text.lines().any(|line| line.trim_start().starts_with('#') || line.contains(" # "));
+    match format {
+        Some(roster::Format::Yaml) if has_remarks(&String::from_utf8_lossy(&bytes)) => {
+            lost.push("its comments".to_owned())
+        }
+        Some(roster::Format::Xlsx) if roster::to_bytes(&earlier, roster::Format::Xlsx)? != bytes => {
+            lost.push("any formatting, notes and other sheets".to_owned());
+        }
+        _ => {}
+    }
+    let (roster, dropped) = export.keeping_from(&earlier, tenant, today);
+    lost.extend(dropped.iter().map(|name| format!("the entry for {name}, which the tenant lacks")));
+    if !lost.is_empty() {
+        let more = if lost.len() > LOSSES_NAMED {
+            format!("; and {} more", lost.len() - LOSSES_NAMED)
+        } else {
+            String::new()
+        };
+        lost.truncate(LOSSES_NAMED);
+        let hint = format!("The file as it was is kept in {}.", files::set_aside(path, &bytes)?.display());
+        app.ui.warn(&format!("not kept from {}: {}{more}", path.display(), lost.join("; ")), Some(&hint));
+    }
+    Ok(roster)
 }

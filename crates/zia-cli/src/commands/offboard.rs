@@ -75,9 +75,16 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     let intents = [Intent::remove_account(AccountSpec::new(&args.login).groups(&args.groups), how)];
     let mut tenants = app
         .on_each(async |connection| {
-            let job = app.open_job(&connection, &format!("{intents:?}"));
-            let plan = connection.reader().plan(&intents).await?;
+            let mut job = app.open_job(&connection, &format!("{intents:?}"));
+            let plan = job.plan(&intents).await?;
             match plan.tenant().find_account(&args.login) {
+                // An earlier run of this command removed it.
+                Err(_)
+                    if job.is_resumed()
+                        && connection.client.rules().preview(&plan).iter().all(|it| !it.is_error()) =>
+                {
+                    Ok(Work::new(connection, job, plan))
+                }
                 Err(unseen) if unseen.id() == "admin-not-visible" => {
                     Err(CliError { exit: Exit::Failed, ..unseen.into() })
                 }
@@ -108,6 +115,7 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     let receipts: Vec<_> = tenants.iter().map(|tenant| receipt(tenant, &args.login, how)).collect();
     let was_nowhere = receipts.iter().all(|receipt| receipt.row.result == NO_SUCH_ADMIN);
     print(app, &tenants, &receipts, &args.login, how);
+    change::close_at_exit(app, tenants);
     if was_nowhere {
         return Err(Problem::invalid(
             "no-such-admin",
@@ -125,12 +133,14 @@ fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Rece
     let account = snapshot.and_then(|snapshot| snapshot.find_account(login).ok());
     let report = work.and_then(|work| work.report.as_ref());
     let outcome = report.and_then(|report| report.outcomes().first());
+    let done = match how {
+        Removal::Convert => "converted",
+        Removal::Delete => "deleted",
+        _ => "disabled",
+    };
     let result = match (outcome.map(Outcome::status), report, account) {
-        (Some(Status::Done), ..) => match how {
-            Removal::Convert => "converted",
-            Removal::Delete => "deleted",
-            _ => "disabled",
-        },
+        (Some(Status::Done), ..) => done,
+        (None, Some(_), _) if work.is_some_and(|work| work.job.journal().is_some()) => done,
         (None, Some(_), Some(_)) => "already-disabled",
         (None, Some(_), None) => NO_SUCH_ADMIN,
         (Some(Status::Skipped), ..) => "skipped",

@@ -53,7 +53,7 @@ pub(super) async fn run(app: &App, args: &args::Review) -> Result<Exit> {
 }
 
 fn save(app: &App, path: &Path, bytes: Result<Vec<u8>, impl std::fmt::Display>) -> Result<()> {
-    files::write(path, &bytes.map_err(|error| CliError::unwritable(path, error))?)?;
+    files::write(path, &bytes.map_err(|error| CliError::unwritable(path, error))?, None)?;
     app.ui.note(&format!("Wrote {}.", path.display()));
     Ok(())
 }

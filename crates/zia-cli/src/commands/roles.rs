@@ -23,23 +23,25 @@ pub(super) async fn run(app: &App, command: Roles) -> Result<Exit> {
             if let Some(role_type) = role_type {
                 spec = spec.role_type(role_type);
             }
-            change::create(app, Intent::create_role(spec)).await
+            edit(app, Intent::create_role(spec), &role).await
         }
         Roles::Update { name: None, fields, .. } if fields == Fields::default() => {
             Err(nothing_to_change("roles update"))
         }
         Roles::Update { role, name, fields } => {
             let mut spec = spec(&role, fields);
-            if let Some(name) = name {
+            if let Some(name) = &name {
                 spec = spec.rename(name);
             }
-            change::update(app, Intent::update_role(spec), async |connection| {
-                Ok(Record::Role(connection.reader().find_role(&role).await?))
-            })
-            .await
+            edit(app, Intent::update_role(spec), name.as_ref().unwrap_or(&role)).await
         }
         Roles::Delete { role } => change::remove(app, Intent::delete_role(role)).await,
     }
+}
+
+async fn edit(app: &App, intent: Intent, role: &str) -> Result<Exit> {
+    change::edit(app, intent, async |connection| Ok(Record::Role(connection.reader().find_role(role).await?)))
+        .await
 }
 
 impl From<Kind> for RoleKind {

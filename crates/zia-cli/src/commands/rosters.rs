@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use jiff::tz::Offset;
 use serde::Serialize;
 use zia_admin::roster::RosterFile;
 use zia_model::journal::Journal;
@@ -88,8 +87,8 @@ impl Wanted {
     }
 
     async fn plan(&self, app: &App, connection: Rc<Connection>, selection: &args::Selection) -> Result<Work> {
-        let today = Offset::UTC.to_datetime(connection.identity.now).date();
-        let (job, plan);
+        let today = connection.identity.today();
+        let (mut job, plan);
         match self {
             Self::Roster(roster) => {
                 let mut options = PlanOptions::new(today);
@@ -139,6 +138,7 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
         }
         files::ensure_output(out, &[path])?;
     }
+    app.begin_previewing();
     let wanted = Wanted::load(app, &args.selection)?;
     let mut tenants =
         app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
@@ -147,7 +147,7 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
         work.preview();
         change::show(app, work, Purpose::Preview(path));
         if let (Some(out), Exit::Done) = (&args.out, work.exit) {
-            files::write(out, output_text::json(&work.plan.save()).as_bytes())?;
+            files::write(out, output_text::json(&work.plan.save()).as_bytes(), None)?;
             app.ui.note(&format!("Saved. Run it with `zia apply {}`.", out.display()));
         }
         exits.push(work.exit);
@@ -188,5 +188,6 @@ async fn run(
 ) -> Result<Exit> {
     let exit = change::run(app, &mut tenants, purpose, running).await?;
     change::print(app, &tenants);
+    change::close_at_exit(app, tenants);
     Ok(exit)
 }

@@ -43,6 +43,7 @@ pub(super) async fn activate(app: &App) -> Result<Exit> {
     let connection = app.connect()?;
     app.begin_writing();
     let activation = connection.client.activate().await?;
+    app.note_change();
     let status = match activation {
         Activation::Active => ActivationStatus::Active,
         Activation::InProgress => ActivationStatus::InProgress,
@@ -78,7 +79,7 @@ pub(super) async fn password_expiry(app: &App, command: PasswordExpiry) -> Resul
     match command {
         PasswordExpiry::Get => show(app, &read(&*app.connect()?).await?),
         PasswordExpiry::Set { enabled, days } => {
-            change::update(app, Intent::set_password_expiry(enabled, days), read).await
+            change::edit(app, Intent::set_password_expiry(enabled, days), read).await
         }
     }
 }

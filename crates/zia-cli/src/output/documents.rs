@@ -178,6 +178,19 @@ impl PlanDocument {
     }
 }
 
+/// What stands for a plan that could not be made.
+#[derive(Serialize)]
+pub(crate) struct Unplanned {
+    changes: [ChangeRow; 0],
+    problems: Vec<ProblemRow>,
+}
+
+impl Unplanned {
+    pub(crate) fn of(problems: &[Problem]) -> Self {
+        Self { changes: [], problems: problems.iter().map(ProblemRow::of).collect() }
+    }
+}
+
 /// One of several tenants: its own document or its error, and then its profile.
 #[derive(Serialize)]
 pub(crate) struct TenantPart<T> {

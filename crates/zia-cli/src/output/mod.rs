@@ -45,6 +45,7 @@ pub(crate) struct Ui {
 struct State {
     output_failure: Option<io::Error>,
     has_progress_line: bool,
+    has_printed: bool,
 }
 
 impl Ui {
@@ -102,11 +103,16 @@ impl Ui {
     /// A closed pipe is silent, and the command still runs to its end and signs out.
     fn emit(&self, mut stream: impl Write, bytes: &[u8]) {
         self.clear_progress();
+        self.with_state(|state| state.has_printed = true);
         if let Err(error) = stream.write_all(bytes).and_then(|()| stream.flush())
             && error.kind() != io::ErrorKind::BrokenPipe
         {
             self.with_state(|state| state.output_failure = Some(error));
         }
+    }
+
+    pub(crate) fn has_printed(&self) -> bool {
+        self.with_state(|state| state.has_printed)
     }
 
     pub(crate) fn take_failure(&self) -> Option<CliError> {

@@ -187,8 +187,10 @@ impl Planner<'_> {
         role: &Role,
         draft: &mut Draft,
     ) {
-        let lacks_insights = role.role_type().is_some_and(|role_type| !role_type.starts_with("EXEC_INSIGHT"));
-        if !lacks_insights || !account.has_exec_app() || draft.asked.contains(&AccountField::ExecApp.into()) {
+        if !role.lacks_insights()
+            || !account.has_exec_app()
+            || draft.asked.contains(&AccountField::ExecApp.into())
+        {
             return;
         }
         draft.set(AccountField::ExecApp, false);

@@ -7,7 +7,7 @@ use super::Plan;
 use crate::change::Change;
 use crate::change::exchange::stale;
 use crate::problem::Problem;
-use crate::records::{Access, Account, Comparison};
+use crate::records::{Account, Comparison};
 use crate::snapshot::Tenant;
 use crate::text;
 
@@ -32,7 +32,7 @@ impl Plan {
                 }
             }
         });
-        later.problems.extend(self.excess_in(&later, false));
+        later.problems.extend(self.excess_in(&later));
         later
     }
 
@@ -42,12 +42,12 @@ impl Plan {
             planner.conditions.protected.clone_from(&self.conditions.protected);
             planner.add(change.clone());
         });
-        step.problems.extend(self.excess_in(&step, true));
+        step.problems.extend(self.excess_in(&step));
         step
     }
 
     /// Whatever `later` would give that this plan did not show.
-    fn excess_in(&self, later: &Self, is_step: bool) -> Vec<Problem> {
+    fn excess_in(&self, later: &Self) -> Vec<Problem> {
         let mut problems = Vec::new();
         let mut widened_roles = HashSet::new();
         for change in &later.changes {
@@ -60,57 +60,59 @@ impl Plan {
                     problems.push(stale(role.name(), "it was widened"));
                 }
             }
-            if let (None, Some(account)) = (change.before(), change.account_after()) {
-                problems.extend(self.excess_of(later, account, is_step));
+            if let (None, Some(account)) = (change.before(), change.account_after())
+                && self.exceeds(later, account)
+            {
+                problems.push(excess(account));
             }
         }
         for account in later.tenant.accounts() {
-            let is_touched = account.id().is_some_and(|id| later.change_of(id).is_some())
-                || account.role().is_some_and(|held| widened_roles.contains(&held.id()));
-            if is_touched
-                && later.effect_on(account).is_some_and(|effect| effect.has_gains())
-                && let Some(after) = later.account_after(account)
+            let is_holder = account.role().is_some_and(|held| widened_roles.contains(&held.id()));
+            let is_changed = account.id().is_some_and(|id| later.change_of(id).is_some());
+            if !(is_holder || is_changed)
+                || !later.effect_on(account).is_some_and(|effect| effect.has_gains())
             {
-                problems.extend(self.excess_of(later, after, is_step));
+                continue;
+            }
+            let Some(after) = later.account_after(account) else { continue };
+            let role_name =
+                |plan: &Self, account| plan.role_after(account).map(|role| role.name().to_owned());
+            let has_joined = is_holder
+                && self.shown(after).is_some_and(|shown| role_name(self, shown) != role_name(later, after));
+            if has_joined || self.exceeds(later, after) {
+                problems.push(excess(after));
             }
         }
         problems
     }
 
-    fn excess_of(&self, later: &Self, account: &Account, is_step: bool) -> Option<Problem> {
-        let access = later.access_after(account);
-        let earlier = self.tenant.account(account.login());
-        let shown = match earlier {
+    /// The account with the same login, as this plan leaves it.
+    fn shown(&self, account: &Account) -> Option<&Account> {
+        match self.tenant.account(account.login()) {
             Some(earlier) => self.account_after(earlier),
             None => self
                 .changes
                 .iter()
                 .filter_map(Change::account_after)
                 .find(|new| text::fold(new.login()) == text::fold(account.login())),
-        };
-        let mut allowed = Vec::from_iter(earlier.map(|earlier| self.tenant.access_of(earlier)));
-        if let Some(shown) = shown {
-            let mut shown_access = self.access_after(shown);
-            // A role that this run has written was held to the plan then, and has the service's defaults now.
-            let role_name =
-                |plan: &Self, account| plan.role_after(account).map(|role| role.name().to_owned());
-            let was_written = self
-                .changes
-                .iter()
-                .filter_map(Change::role_after)
-                .any(|role| Some(role.name()) == role_name(later, account).as_deref());
-            if is_step && was_written && role_name(self, shown) == role_name(later, account) {
-                (shown_access.role, shown_access.rank) = (access.role.clone(), access.rank);
-            }
-            allowed.push(shown_access);
         }
-        let is_within = |allowed: &Access| Comparison::of_accounts(allowed, &access).more.is_empty();
-        if allowed.iter().any(is_within) {
-            return None;
-        }
-        Some(stale(
-            account.login(),
-            "it would get more access than the plan showed, as it or its role changed",
-        ))
     }
+
+    fn exceeds(&self, later: &Self, account: &Account) -> bool {
+        let Some(shown) = self.shown(account) else { return true };
+        let (mut allowed, access) = (self.access_after(shown), later.access_after(account));
+        if let (Some(planned), Some(saved)) = (self.role_after(shown), later.role_after(account))
+            && planned.id().is_none()
+            && planned.name() == saved.name()
+        {
+            // The service completes a new role with its defaults, which no plan can show.
+            allowed.role = Some(Arc::new(planned.access().completed_by(saved.access())));
+            allowed.rank = allowed.rank.or(access.rank);
+        }
+        !Comparison::of_accounts(&allowed, &access).more.is_empty()
+    }
+}
+
+fn excess(account: &Account) -> Problem {
+    stale(account.login(), "it would get more access than the plan showed, as it or its role changed")
 }

@@ -13,7 +13,6 @@ use crate::problem::Problem;
 use crate::records::{Account, AccountField, AccountKind, Record};
 use crate::snapshot::Tenant;
 use crate::text;
-use crate::wanted::forms;
 use crate::wanted::{AccountSpec, Removal, RoleSpec, Roster, State};
 
 /// How to plan a roster.

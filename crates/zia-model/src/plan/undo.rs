@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Plan;
 use super::planner::Planner;
 use crate::change::{Change, Edit, PriorUser};
-use crate::plan::journal::{Effect, Journal, Write};
+use crate::plan::journal::{Journal, Write};
 use crate::problem::Problem;
 use crate::records::levels;
 use crate::records::{
@@ -147,10 +147,15 @@ impl Planner<'_> {
         if let Some(account) = before.account()
             && asked.contains(&AccountField::Role.into())
         {
-            match self.former_role(account) {
-                Some(role) => source = Record::Account(account.with_role(&role)),
-                None => return,
+            let Some(role) = self.former_role(account) else { return };
+            let mut account = account.with_role(&role);
+            if account.has_exec_app() && role.lacks_insights() {
+                account = account.edited(|record| AccountField::ExecApp.write(record, false));
+                asked.retain(|field| *field != AccountField::ExecApp.into());
+                asked.push(AccountField::ExecApp.into());
+                self.lose(subject, "exec_app is off, as its former role does not include Executive Insights");
             }
+            source = Record::Account(account);
         }
         if asked.is_empty() {
             return;

@@ -94,6 +94,17 @@ impl Reach {
     }
 }
 
+impl RoleAccess {
+    /// This access, with whatever it leaves unsaid taken from `other`.
+    pub(crate) fn completed_by(&self, other: &Self) -> Self {
+        let mut whole = other.clone();
+        whole.rank = self.rank.or(other.rank);
+        whole.permissions.extend(self.permissions.clone());
+        whole.settings.extend(self.settings.clone());
+        whole
+    }
+}
+
 impl Access {
     /// The access of `account`, given the full record of its role and the rank that follows.
     pub(crate) fn of(account: &Account, role: Option<&Role>, rank: Option<Rank>) -> Self {

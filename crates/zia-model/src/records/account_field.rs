@@ -8,7 +8,6 @@ use std::fmt;
 use serde_json::Value;
 
 use super::wire::{self, Object};
-use super::{Role, Scope};
 
 macro_rules! account_fields {
     ($($field:ident => $description:expr,)*) => {

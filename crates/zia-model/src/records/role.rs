@@ -67,6 +67,11 @@ pub struct Role {
 serde_as_wire!(Role);
 
 impl Role {
+    /// Whether it is known not to include Executive Insights.
+    pub(crate) fn lacks_insights(&self) -> bool {
+        self.role_type().is_some_and(|role_type| !role_type.starts_with("EXEC_INSIGHT"))
+    }
+
     getters! {
         /// Its id; none for a role that a plan has yet to create.
         copy id: Option<Id>;

@@ -1,7 +1,5 @@
 //! Telling whether a comment looks as if it holds a password or a key.
 
-use crate::records::Password;
-
 const KEYWORDS: [&str; 10] =
     ["password", "passwd", "passphrase", "pass", "pwd", "pw", "secret", "token", "key", "apikey"];
 const FILLER: [&str; 5] = ["is", "was", "to", "set", "now"];

@@ -1,6 +1,10 @@
 //! A tenant as a roster that plans to no change.
 
-use super::{AccountSpec, RoleSpec, Roster};
+use std::collections::HashMap;
+
+use jiff::civil::Date;
+
+use super::{AccountSpec, RoleSpec, Roster, State};
 use crate::records::{Account, AccountField, AccountKind, Plain, Role, RoleKind};
 use crate::snapshot::Tenant;
 use crate::text;
@@ -21,6 +25,39 @@ impl Roster {
         roles.sort_by_cached_key(|spec| text::fold(spec.name()));
         Self::new(admins).with_roles(roles)
     }
+
+    /// This export, with what only an `earlier` roster knew, since no tenant holds it. Also returns
+    /// the logins and role names that the earlier one wanted and that are left out.
+    #[doc(hidden)]
+    pub fn keeping_from(self, earlier: &Self, tenant: &Tenant, today: Date) -> (Self, Vec<String>) {
+        let (mut admins, mut roles, mut dropped) =
+            (self.admins().to_vec(), self.roles().to_vec(), Vec::new());
+        let positions: HashMap<_, _> =
+            admins.iter().enumerate().map(|(at, spec)| (text::fold(spec.login()), at)).collect();
+        for old in earlier.admins().iter().filter(|old| !old.login().is_empty()) {
+            let plans_nothing = old.state != State::Present || old.has_expired(today);
+            match positions.get(&text::fold(old.login())) {
+                Some(&at) => admins[at] = with_intentions(std::mem::take(&mut admins[at]), old),
+                None if plans_nothing || !tenant.completeness().is_complete() => admins.push(old.clone()),
+                None => dropped.push(old.login().to_owned()),
+            }
+        }
+        for old in earlier.roles() {
+            match roles.iter_mut().find(|role| text::fold(role.name()) == text::fold(old.name())) {
+                Some(role) => (role.state, role.exact) = (old.state, old.exact),
+                None if old.state == State::Absent => roles.push(old.clone()),
+                None => dropped.push(old.name().to_owned()),
+            }
+        }
+        admins.sort_by_cached_key(|spec| text::fold(spec.login()));
+        roles.sort_by_cached_key(|spec| text::fold(spec.name()));
+        (Self::new(admins).with_roles(roles).with_protected(earlier.protected().to_vec()), dropped)
+    }
+}
+
+fn with_intentions(exported: AccountSpec, old: &AccountSpec) -> AccountSpec {
+    let AccountSpec { login, plain, kind, role, scope_type, scope, .. } = exported;
+    AccountSpec { login, plain, kind, role, scope_type, scope, ..old.clone() }
 }
 
 fn account_entry(account: &Account) -> AccountSpec {

@@ -250,6 +250,6 @@ fn since_shows_who_came_left_or_gained() {
     assert_eq!(summary(company.review_of(on_zidentity(company.tenant())))[2], "ana@example.com not-seen");
     assert_eq!(
         company.review().since(&earlier)[0].detail(),
-        "higher rank (6 to 3); more access to 2 features as Manager; wider scope"
+        "higher rank (6 to 3); more access to 2 features as Manager; a role for Executive Insights; wider scope"
     );
 }

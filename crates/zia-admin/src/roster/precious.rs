@@ -1,0 +1,101 @@
+//! Telling what an existing file is, before an output replaces it.
+
+use std::path::Path;
+
+use super::{Format, ReadOptions, RosterFile};
+use crate::files::table::{header_key, xlsx};
+use crate::files::{decode_text, read};
+
+/// A kind of file that holds something which cannot be made again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Precious {
+    Journal,
+    Passwords,
+    Roster,
+    Review,
+    Decisions,
+    Recording,
+    DemoState,
+    Settings,
+}
+
+impl Precious {
+    /// None for a file that is missing or empty, or is none of these.
+    pub fn of(path: &Path) -> Option<Self> {
+        let bytes = path.is_file().then(|| read(path).ok())??;
+        if bytes.starts_with(b"PK\x03\x04") {
+            return match xlsx::rows(&bytes, |cells| {
+                column_of("decision", cells).is_some() && column_of("severity", cells).is_none()
+            }) {
+                Ok(rows) if rows.iter().any(|row| column_of("decision", &row.cells).is_some()) => {
+                    has_decisions(rows.into_iter().map(|row| row.cells)).then_some(Self::Decisions)
+                }
+                _ => is_roster(&bytes, path).then_some(Self::Roster),
+            };
+        }
+        let (text, _) = decode_text(&bytes).ok()?;
+        let start: String = text.chars().take(200).filter(|c| !c.is_whitespace()).collect();
+        let has_key = |keys: &[&str]| text.lines().any(|line| keys.iter().any(|key| line.starts_with(key)));
+        let has_format = |format: &str| text.contains(&format!("\"{format}\"")) && start.starts_with('{');
+        let by_format = [
+            ("zia-journal", Self::Journal),
+            ("zia-fixture", Self::Recording),
+            ("zia-sim-state", Self::DemoState),
+            ("zia-review", Self::Review),
+        ];
+        if let Some((_, kind)) = by_format.into_iter().find(|(format, _)| has_format(format)) {
+            Some(kind)
+        } else if start.starts_with("login,password,tenant") {
+            Some(Self::Passwords)
+        } else if has_key(&SETTINGS_KEYS) || text.contains("PRIVATE KEY-----") {
+            Some(Self::Settings)
+        } else if has_format("zia-plan") {
+            None
+        } else {
+            is_roster(&bytes, path).then_some(Self::Roster)
+        }
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Journal => "a journal",
+            Self::Passwords => "a file of generated passwords",
+            Self::Roster => "a roster",
+            Self::Review => "an earlier review",
+            Self::Decisions => "a review with decisions in it",
+            Self::Recording => "a recording",
+            Self::DemoState => "a simulated tenant",
+            Self::Settings => "a policy, a key or a file of settings",
+        }
+    }
+}
+
+const SETTINGS_KEYS: [&str; 11] = [
+    "profiles:",
+    "zscaler:",
+    "zia:",
+    "break_glass:",
+    "domains:",
+    "min_super_admins:",
+    "max_super_admins:",
+    "dormant_days:",
+    "max_password_age_days:",
+    "shared_logins:",
+    "waivers:",
+];
+
+fn is_roster(bytes: &[u8], path: &Path) -> bool {
+    let roster =
+        RosterFile::parse(bytes, &ReadOptions::default().with_format(Format::of_path(path))).into_parts().0;
+    roster.admins().iter().any(|spec| spec.login().contains('@')) || !roster.roles().is_empty()
+}
+
+fn column_of(name: &str, cells: &[String]) -> Option<usize> {
+    cells.iter().position(|cell| header_key(cell) == name)
+}
+
+fn has_decisions(mut rows: impl Iterator<Item = Vec<String>>) -> bool {
+    let Some(at) = rows.find_map(|cells| column_of("decision", &cells)) else { return false };
+    rows.any(|cells| cells.get(at).is_some_and(|cell| !cell.trim().is_empty()))
+}
