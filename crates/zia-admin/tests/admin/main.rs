@@ -8,6 +8,7 @@ mod exactly_once;
 mod faults;
 mod listing;
 mod long_run;
+mod promises;
 mod readers;
 mod rosters;
 mod sequences;
