@@ -72,7 +72,7 @@ impl Sim {
     /// The tenant saved at `path`, or the demo company if there is none yet. Every change is
     /// saved at once, and several processes can share the file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, StateError> {
-        let mut store = Store::File(path.as_ref().to_owned());
+        let mut store = Store::File(path.as_ref().to_owned(), None);
         store.update(|_| ((), false))?;
         Ok(Self::new(store))
     }

@@ -3,6 +3,7 @@
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use crate::demo;
 use crate::state::{State, VERSION};
@@ -25,33 +26,67 @@ pub enum StateError {
 #[derive(Debug)]
 pub(crate) enum Store {
     Memory(Box<State>),
-    File(PathBuf),
+    File(PathBuf, Option<Box<Loaded>>),
+}
+
+/// The state as the file had it, which is good until another process replaces the file.
+#[derive(Debug)]
+pub(crate) struct Loaded {
+    stamp: Stamp,
+    state: State,
+}
+
+#[derive(Debug, PartialEq)]
+struct Stamp {
+    length: u64,
+    times: [Option<SystemTime>; 2],
+    inode: u64,
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Option<Self> {
+        let file = path.metadata().ok()?;
+        #[cfg(unix)]
+        let inode = std::os::unix::fs::MetadataExt::ino(&file);
+        #[cfg(not(unix))]
+        let inode = 0;
+        Some(Self { length: file.len(), times: [file.created().ok(), file.modified().ok()], inode })
+    }
 }
 
 impl Store {
     /// Runs `work` on the latest state with nobody else at it. `work` says whether it changed anything.
     pub(crate) fn update<T>(&mut self, work: impl FnOnce(&mut State) -> (T, bool)) -> Result<T, StateError> {
-        let path = match self {
+        let (path, loaded) = match self {
             Self::Memory(state) => return Ok(work(state).0),
-            Self::File(path) => path,
+            Self::File(path, loaded) => (path, loaded),
         };
         let _lock = lock(path)?;
-        let saved = match std::fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
-            read => read?,
+        let saved = match loaded.take().filter(|loaded| Stamp::of(path).as_ref() == Some(&loaded.stamp)) {
+            Some(loaded) => Some(loaded.state),
+            None => load(path)?,
         };
-        let mut state = match saved.is_empty() {
-            true => demo::company(),
-            false => State::from_json(
-                serde_json::from_slice(&saved).map_err(|error| StateError::Malformed(error.to_string()))?,
-            )?,
-        };
+        let is_new = saved.is_none();
+        let mut state = saved.unwrap_or_else(demo::company);
         let (result, has_changed) = work(&mut state);
-        if has_changed || saved.is_empty() {
+        if has_changed || is_new {
             save(path, &state)?;
         }
+        *loaded = Stamp::of(path).map(|stamp| Box::new(Loaded { stamp, state }));
         Ok(result)
     }
+}
+
+fn load(path: &Path) -> Result<Option<State>, StateError> {
+    let saved = match std::fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+        read => read?,
+    };
+    if saved.is_empty() {
+        return Ok(None);
+    }
+    let json = serde_json::from_slice(&saved).map_err(|error| StateError::Malformed(error.to_string()))?;
+    State::from_json(json).map(Some)
 }
 
 pub(crate) fn reset(path: &Path) -> Result<(), StateError> {
