@@ -10,7 +10,6 @@ use crate::records::{
     Account, AccountField, AccountKind, Field, Form, Id, Plain, Record, Role, RoleKind, RoleRef, Scope,
     ScopeType, User,
 };
-use crate::snapshot::names;
 use crate::text;
 use crate::wanted::forms;
 use crate::wanted::{AccountSpec, EntryKey};
@@ -244,7 +243,7 @@ impl Planner<'_> {
     }
 
     fn role_for(&mut self, spec: &AccountSpec, login: &str, kind: Option<AccountKind>) -> Option<Role> {
-        let found = names::role(spec.role.as_deref()?, &self.roles).cloned().and_then(|role| {
+        let found = self.find_role(spec.role.as_deref()?).and_then(|role| {
             let implied = match role.kind() {
                 RoleKind::Admin => AccountKind::Admin,
                 RoleKind::Partner => AccountKind::Partner,

@@ -1,7 +1,10 @@
 //! The privilege that a plan hands out, in words.
 
+use std::collections::HashMap;
+
 use super::Plan;
 use crate::change::Change;
+use crate::records::RoleRef;
 use crate::records::access::gains_beside_role;
 use crate::records::{
     Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, RoleKind, Scope,
@@ -34,7 +37,15 @@ impl Plan {
 
     /// How many visible accounts will hold `role` once the plan has run.
     pub fn holders(&self, role: &Role) -> usize {
-        self.holders_after(role).count()
+        let count_all = || {
+            let mut holders = HashMap::new();
+            for account in self.accounts_after() {
+                let held = self.role_after(account).map(RoleRef::of).or(account.role().cloned());
+                *holders.entry(held.map(|held| held.key()).unwrap_or_default()).or_default() += 1;
+            }
+            holders
+        };
+        self.holders.get_or_init(count_all).get(&RoleRef::of(role).key()).copied().unwrap_or(0)
     }
 
     pub(super) fn holders_after<'a>(&'a self, role: &'a Role) -> impl Iterator<Item = &'a Account> {

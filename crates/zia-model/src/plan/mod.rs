@@ -16,7 +16,7 @@ pub(crate) mod standing;
 mod undo;
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use needs::Needs;
 pub use roster::PlanOptions;
@@ -27,7 +27,7 @@ use jiff::civil::Date;
 use crate::change::{Change, PasswordNeed};
 use crate::problem::Problem;
 use crate::records::{Access, Account, AccountKind, Comparison, Id, Password, Rank, Role};
-use crate::snapshot::Tenant;
+use crate::snapshot::{RoleList, Tenant};
 use crate::text;
 use crate::wanted::{Intent, Origin};
 use planner::Planner;
@@ -41,7 +41,9 @@ pub struct Plan {
     tenant: Arc<Tenant>,
     changes: Vec<Change>,
     prerequisites: Vec<Vec<usize>>,
-    roles_after: Vec<Role>,
+    roles_after: RoleList,
+    /// How many accounts will hold each role, by its key.
+    holders: OnceLock<HashMap<String, usize>>,
     change_by_account: HashMap<Id, usize>,
     needs: Needs,
     pub(crate) problems: Vec<Problem>,
@@ -91,6 +93,7 @@ impl Plan {
             changes,
             prerequisites: Vec::new(),
             roles_after: roles,
+            holders: OnceLock::new(),
             change_by_account: HashMap::new(),
             needs,
             problems,
@@ -165,8 +168,7 @@ impl Plan {
 
     /// The role that `account` refers to, as it will be.
     pub fn role_after(&self, account: &Account) -> Option<&Role> {
-        let held = account.role()?;
-        self.roles_after.iter().find(|role| held.refers_to(role))
+        self.roles_after.held_as(account.role()?)
     }
 
     /// The rank that `account` has once the plan's role changes are made.

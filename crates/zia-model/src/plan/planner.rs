@@ -7,7 +7,7 @@ use super::{Conditions, Needs};
 use crate::change::{Change, Target};
 use crate::problem::{Advice, Problem};
 use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, User};
-use crate::snapshot::Tenant;
+use crate::snapshot::{RoleList, Tenant};
 use crate::text;
 use crate::wanted::{Act, Intent, Origin, UserSpec};
 
@@ -17,7 +17,7 @@ const SUGGESTIONS_PER_PLAN: usize = 25;
 pub(super) struct Planner<'t> {
     pub(super) tenant: &'t Tenant,
     /// The roles with the changes planned so far applied.
-    pub(super) roles: Vec<Role>,
+    pub(super) roles: RoleList,
     pub(super) changes: Vec<Change>,
     pub(super) problems: Vec<Problem>,
     pub(super) needs: Needs,
@@ -36,7 +36,7 @@ impl<'t> Planner<'t> {
     pub(super) fn new(tenant: &'t Tenant) -> Self {
         Self {
             tenant,
-            roles: tenant.roles().to_vec(),
+            roles: RoleList::new(tenant.roles().to_vec()),
             changes: Vec::new(),
             problems: Vec::new(),
             needs: Needs::default(),
@@ -79,9 +79,11 @@ impl<'t> Planner<'t> {
             return self.report(change.subject(), problem);
         }
         if let Some(before) = change.role_before() {
-            self.roles.retain(|role| role.id() != before.id());
+            self.roles.remove(before.id());
         }
-        self.roles.extend(change.role_after().cloned());
+        if let Some(after) = change.role_after() {
+            self.roles.push(after.clone());
+        }
         self.changes.push(change);
     }
 
@@ -102,6 +104,15 @@ impl<'t> Planner<'t> {
     ) -> Option<&'a str> {
         self.suggestions_left = self.suggestions_left.checked_sub(1)?;
         text::closest(wanted, candidates)
+    }
+
+    /// A role as the changes so far leave it.
+    pub(super) fn find_role(&mut self, wanted: &str) -> Result<Role, Problem> {
+        let suggest = || {
+            self.suggestions_left = self.suggestions_left.checked_sub(1)?;
+            text::closest(wanted, self.roles.iter().map(Role::name))
+        };
+        self.roles.find(wanted, suggest).cloned()
     }
 
     pub(super) fn need_whole(&mut self, account: &Account) {

@@ -7,7 +7,7 @@ use super::Plan;
 use crate::change::Change;
 use crate::change::exchange::stale;
 use crate::problem::Problem;
-use crate::records::{Account, Comparison};
+use crate::records::{Account, Comparison, RoleRef};
 use crate::snapshot::Tenant;
 use crate::text;
 
@@ -53,7 +53,7 @@ impl Plan {
         for change in &later.changes {
             if let (Some(role), true) = (change.role_after(), change.own_effect().has_gains()) {
                 widened_roles.insert(role.id());
-                let shown = self.roles_after.iter().find(|shown| shown.id() == role.id());
+                let shown = self.roles_after.held_as(&RoleRef::of(role));
                 if shown
                     .is_some_and(|shown| !Comparison::of_roles(shown.access(), role.access()).more.is_empty())
                 {

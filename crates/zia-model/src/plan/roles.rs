@@ -9,7 +9,6 @@ use crate::records::levels::is_access_level;
 use crate::records::role::{ACCESS_LEVELS, NO_ACCESS, NOT_SETTINGS};
 use crate::records::wire::{self, Object};
 use crate::records::{Field, Rank, Record, Role, RoleField, RoleKind};
-use crate::text;
 use crate::wanted::RoleSpec;
 
 /// Documented settings, which a tenant's own roles need not all show.
@@ -122,7 +121,7 @@ impl Planner<'_> {
     }
 
     fn ensure_name_is_free(&mut self, subject: &str, name: &str, own: Option<&Role>) {
-        if self.roles.iter().any(|role| text::fold(role.name()) == text::fold(name) && Some(role) != own) {
+        if self.roles.named(name).any(|role| Some(role) != own) {
             let problem =
                 Problem::invalid("already-exists", format!("a role named \"{name}\" already exists"));
             self.report(

@@ -158,7 +158,7 @@ impl Plan {
         let widened = self
             .changes
             .iter()
-            .filter(|change| change.own_effect().has_gains())
+            .filter(|change| change.before().is_some() && change.own_effect().has_gains())
             .filter_map(Change::role_after);
         let holders =
             |role: &Role| self.holders_after(role).map(|account| text::fold(account.login())).collect();
@@ -174,7 +174,7 @@ impl Planner<'_> {
         | Edit::Update { after: Record::Account(account), .. } = &mut change.edit
             && saved.writes(AccountField::Role)
         {
-            match account.role().and_then(|held| self.roles.iter().find(|role| held.refers_to(role))) {
+            match account.role().and_then(|held| self.roles.held_as(held)) {
                 Some(role) => *account = account.with_role(role),
                 None => return self.problems.push(stale(saved.subject(), "its new role was deleted")),
             }

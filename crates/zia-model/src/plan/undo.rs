@@ -12,7 +12,6 @@ use crate::records::{
     Account, AccountField, AccountKind, Aspect, Comparison, Field, Record, Role, RoleField, User,
 };
 use crate::snapshot::Tenant;
-use crate::text;
 
 /// Where the service puts the user that it creates along with an admin.
 const AUTOMATIC_GROUP: &str = "Service Admin";
@@ -100,7 +99,8 @@ impl Planner<'_> {
         let was_provisioned = write.change.new_user.is_some();
         let now = self.user_of(admin).map(User::membership);
         let (was_made, earlier) = match &write.change.prior_user {
-            Some(PriorUser::Absent) => (true, None),
+            // A user that was to be provisioned may have been made by someone else since the plan.
+            Some(PriorUser::Absent) => (!was_provisioned || write.result.is_some(), None),
             Some(PriorUser::Existing(membership)) => (false, Some(membership)),
             None => (was_provisioned && write.result.is_some(), None),
         };
@@ -205,9 +205,7 @@ impl Planner<'_> {
                 Some(role) => Record::Account(account.with_role(&role).edited(forget)),
                 None => return,
             },
-            Record::Role(role)
-                if self.roles.iter().any(|other| text::fold(other.name()) == text::fold(role.name())) =>
-            {
+            Record::Role(role) if self.roles.named(role.name()).next().is_some() => {
                 return;
             }
             Record::Role(role) => Record::Role(role.edited(|record| drop(record.remove("id")))),
@@ -240,8 +238,7 @@ impl Planner<'_> {
 
     fn former_role(&mut self, account: &Account) -> Option<Role> {
         let held = account.role()?;
-        let by_name = || self.roles.iter().find(|role| text::fold(role.name()) == text::fold(held.name()));
-        let found = self.roles.iter().find(|role| held.refers_to(role)).or_else(by_name).cloned();
+        let found = self.roles.held_as(held).or_else(|| self.roles.named(held.name()).next()).cloned();
         if found.is_none() {
             self.leave(account.login(), &format!("its former role \"{}\" no longer exists", held.name()));
         }

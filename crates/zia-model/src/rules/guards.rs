@@ -98,6 +98,8 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
 
 /// A protected login that is misspelt protects nobody.
 pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
+    /// Each one searches all the accounts.
+    const SUGGESTIONS: usize = 25;
     let tenant = plan.tenant();
     let mut unseen: Vec<_> = plan.protected().iter().filter(|login| !tenant.has_login(login)).collect();
     if unseen.is_empty() || !plan.conditions.is_roster {
@@ -107,7 +109,7 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
     unseen.retain(|login| !created.contains(&text::fold(login)));
     let is_refused = tenant.completeness().is_complete() && plan.changes().iter().any(Change::is_removal);
     let logins = text::NearMisses::new(tenant.accounts().iter().map(Account::login));
-    let problem = |login: &String| {
+    let problem = |(position, login): (usize, &String)| {
         let problem = match is_refused {
             true => Problem::forbidden(
                 "protected-not-seen",
@@ -117,12 +119,13 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
                 Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
             }
         };
-        let hint = logins.of(login).map_or("Correct it, or take it out of `protected`.".to_owned(), |near| {
+        let near = (position < SUGGESTIONS).then(|| logins.of(login)).flatten();
+        let hint = near.map_or("Correct it, or take it out of `protected`.".to_owned(), |near| {
             format!("Did you mean \"{near}\"?")
         });
         problem.with_subject(login).with_hint(hint)
     };
-    unseen.into_iter().map(problem).collect()
+    unseen.into_iter().enumerate().map(problem).collect()
 }
 
 /// An OAuth client has an API role and no account.

@@ -4,9 +4,12 @@ mod caller;
 mod completeness;
 mod listed;
 pub(crate) mod names;
+mod role_list;
 mod tenant;
 
 pub use caller::Caller;
 pub use completeness::{Completeness, Gap};
 pub(crate) use listed::Listed;
 pub use tenant::{Tenant, TenantId};
+
+pub(crate) use role_list::RoleList;

@@ -2,7 +2,7 @@
 
 use super::Completeness;
 use crate::problem::{Advice, Problem};
-use crate::records::{Account, Id, Role};
+use crate::records::{Account, Id};
 use crate::text;
 
 pub(crate) enum Miss {
@@ -61,12 +61,6 @@ pub(crate) fn problem(
                 .with_hint(format!("Use an id instead: {}.", ids.join(", ")))
         }
     }
-}
-
-pub(crate) fn role<'a>(wanted: &str, roles: &'a [Role]) -> Result<&'a Role, Problem> {
-    find(wanted, roles, |role| (role.id(), role.name().to_owned())).map_err(|miss| {
-        problem(miss, "role", wanted, text::closest(wanted, roles.iter().map(Role::name)), "roles")
-    })
 }
 
 pub(crate) fn account<'a>(

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Caller, Completeness, Listed};
+use super::{Caller, Completeness, Listed, RoleList};
 use crate::problem::Problem;
 use crate::records::{
     Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, Scope, User,
@@ -49,7 +49,7 @@ pub struct Tenant {
     accounts: Vec<Account>,
     by_login: HashMap<String, Vec<usize>>,
     by_email: HashMap<String, Vec<usize>>,
-    roles: Vec<Role>,
+    roles: RoleList,
     caller: Caller,
     completeness: Completeness,
     directories: BTreeMap<Directory, Listed>,
@@ -60,7 +60,7 @@ pub struct Tenant {
 impl Tenant {
     /// A tenant with exactly these accounts and roles, and an unknown caller.
     pub fn new(accounts: Vec<Account>, roles: Vec<Role>) -> Self {
-        let mut tenant = Self { roles, ..Self::default() };
+        let mut tenant = Self { roles: RoleList::new(roles), ..Self::default() };
         for account in accounts {
             tenant.push(account);
         }
@@ -169,13 +169,12 @@ impl Tenant {
 
     /// The role with this whole name or id, or a problem that suggests a near miss.
     pub fn find_role(&self, name_or_id: &str) -> Result<&Role, Problem> {
-        names::role(name_or_id, &self.roles)
+        self.roles.find(name_or_id, || text::closest(name_or_id, self.roles.iter().map(Role::name)))
     }
 
     /// The full record of an account's role.
     pub fn role_of(&self, account: &Account) -> Option<&Role> {
-        let held = account.role()?;
-        self.roles.iter().find(|role| held.refers_to(role))
+        self.roles.held_as(account.role()?)
     }
 
     /// An account's rank. If its record and its role disagree, the higher one counts.
