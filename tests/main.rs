@@ -7,6 +7,7 @@ mod article;
 mod command_line;
 mod contract;
 mod docs;
+mod files;
 mod formats;
 mod incomplete;
 mod interruptions;

@@ -249,6 +249,7 @@ fn demo(path: &Path, reporting: &Reporting) -> Result<Connection> {
             "Start afresh with `zia sim reset`, or set ZIA_DEMO_STATE.",
         )
     };
+    files::ensure_fits(path)?;
     let sim = Sim::open(path).map_err(unusable)?;
     let tenant = format!("demo-{}", sim.id().map_err(unusable)?);
     let identity = Identity { tenant, sign_in: "demo".to_owned(), now: Timestamp::now(), login: None };
@@ -264,6 +265,7 @@ fn demo(path: &Path, reporting: &Reporting) -> Result<Connection> {
 }
 
 fn replay(path: &Path, reporting: &Reporting) -> Result<Connection> {
+    files::ensure_fits(path)?;
     let fixture = Fixture::load(path).map_err(|error| {
         CliError::usage(
             format!("cannot replay {}: {error}", path.display()),
@@ -288,7 +290,9 @@ fn replay(path: &Path, reporting: &Reporting) -> Result<Connection> {
 }
 
 fn ensure_free_for_recording(path: &Path) -> Result<()> {
-    if path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) && Fixture::load(path).is_err() {
+    if path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+        && (files::ensure_fits(path).is_err() || Fixture::load(path).is_err())
+    {
         return Err(CliError::usage(
             format!("{} exists and is not a recording", path.display()),
             "Record to another file.",

@@ -1,32 +1,55 @@
 //! Reading and writing the files that a user names.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use zia_admin::files::private;
 use zia_admin::roster::Precious;
-use zia_model::Timestamp;
+use zia_model::{Problem, Timestamp};
 
 use crate::environment;
 use crate::error::{CliError, Result};
 
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    zia_admin::files::read(path).map_err(|problem| CliError::from(problem).in_file(path))
+/// A file's bytes. `-` is standard input.
+pub(crate) fn bytes_of(path: &Path) -> Result<Vec<u8>, Problem> {
+    static IS_INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
+    if path != Path::new("-") {
+        zia_admin::files::read(path)
+    } else if IS_INPUT_TAKEN.swap(true, Ordering::Relaxed) {
+        Err(Problem::invalid("unreadable", "standard input can stand for only one file")
+            .with_hint("Give the other by its name."))
+    } else {
+        zia_admin::files::read_from(std::io::stdin().lock())
+    }
 }
 
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    bytes_of(path).map_err(|problem| CliError::from(problem).in_file(path))
+}
+
+/// The text of a file of settings or secrets.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    zia_admin::files::decode_text(&read(path)?)
-        .map(|(text, _)| text.into_owned())
+    // A message about its encoding would quote some of it.
+    let unreadable =
+        |_| CliError::usage(format!("{} is not UTF-8 text", path.display()), "Save it as UTF-8.");
+    zia_admin::files::decode_text(&read(path)?, None).map(|(text, _)| text.into_owned()).map_err(unreadable)
+}
+
+/// The text of a file that zia wrote.
+pub(crate) fn own_text(bytes: &[u8], path: &Path) -> Result<String> {
+    zia_admin::files::stored_text(bytes)
+        .map(String::from)
         .map_err(|problem| CliError::from(problem).in_file(path))
 }
 
-/// The text of a plan or a journal. Its values go to a tenant, so its encoding is never guessed.
-pub(crate) fn own_text(bytes: &[u8], path: &Path) -> Result<String> {
-    match zia_admin::files::decode_text(bytes).map_err(|problem| CliError::from(problem).in_file(path))? {
-        (text, None) => Ok(text.into_owned()),
-        (_, Some(_)) => Err(CliError::usage(
-            format!("{} is no longer UTF-8", path.display()),
-            "Use the file exactly as zia wrote it.",
-        )),
+/// Holds a file that a library will open by itself to the limits of every other file.
+pub(crate) fn ensure_fits(path: &Path) -> Result<()> {
+    if !path.is_file() {
+        return Ok(());
+    }
+    match bytes_of(path).and_then(|bytes| zia_admin::files::stored_text(&bytes).map(drop)) {
+        Err(problem) if problem.id() == "too-large" => Err(CliError::from(problem).in_file(path)),
+        _ => Ok(()),
     }
 }
 

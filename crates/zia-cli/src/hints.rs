@@ -32,6 +32,7 @@ fn worded(advice: &Advice) -> String {
         Advice::GivePassword => {
             "Give --password-stdin; with a roster, give password_env or --generate-passwords FILE."
         }
+        Advice::NameEncoding => "Name the right one with --encoding NAME, or save the file as UTF-8.",
         Advice::KeepPasswordsOut => "Delete it, and use password_env or --generate-passwords.",
         Advice::LookInZIdentity => {
             "Partner clients, auditors, roles and users can still be read here, and `zia review` looks for the other admins. \

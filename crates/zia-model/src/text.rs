@@ -36,6 +36,21 @@ pub fn is_control_code(c: char) -> bool {
     (c.is_control() && c != '\n' && c != '\t') || reorders_text || forbidden_in_xml
 }
 
+/// Whether it is what a spreadsheet shows for a failed formula, in any language, such as `#N/A`.
+#[doc(hidden)]
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    if let Some(code) = text.strip_prefix("Err:") {
+        return code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_digit());
+    }
+    let Some(code) = text.strip_prefix('#') else { return false };
+    let is_shouted =
+        code.chars().all(|c| c.is_uppercase() || "/0!?¡¿_.".contains(c)) && code.ends_with(['!', '?']);
+    let is_overflow = code.len() > 2 && code.bytes().all(|byte| byte == b'#');
+    is_shouted
+        || is_overflow
+        || ["N/A", "NV", "N/D", "N/B", "N/V", "I/T", "Н/Д", "SAKNAS", "YOK"].contains(&code)
+}
+
 /// The candidate that `wanted` most likely misspells, if any is near.
 #[doc(hidden)]
 pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -99,12 +114,16 @@ fn slips_between(a: &str, b: &str) -> usize {
     strsim::osa_distance(&a[..a.len() - end], &b[..b.len() - end])
 }
 
-/// A shared domain would make any two logins look alike, so it is left out.
-fn likeness(a: &str, b: &str) -> f64 {
-    match (a.rsplit_once('@'), b.rsplit_once('@')) {
-        (Some((a, a_domain)), Some((b, b_domain))) if a_domain == b_domain => strsim::jaro(a, b),
-        (None, Some((b, _))) => strsim::jaro(a, b),
-        _ => strsim::jaro(a, b),
+/// Two people's logins can be much alike, so a login is near only by a slip or two, by lacking its
+/// domain or having another, or by being the start of one.
+fn likeness(wanted: &str, candidate: &str) -> f64 {
+    let Some((name, _)) = candidate.rsplit_once('@') else { return strsim::jaro(wanted, candidate) };
+    let (wanted_name, is_whole) = wanted.rsplit_once('@').map_or((wanted, false), |(name, _)| (name, true));
+    let most_slips = (wanted_name.len() / 4).clamp(1, 2);
+    match slips_between(wanted_name, name) {
+        slips if slips <= most_slips => 0.9 - 0.05 * slips as f64 + 0.04 * strsim::jaro(wanted, candidate),
+        _ if !is_whole && wanted.len() >= 3 && name.starts_with(wanted) => 0.78,
+        _ => 0.0,
     }
 }
 
@@ -135,6 +154,7 @@ mod tests {
     #[test]
     fn a_shared_domain_is_no_likeness() {
         let logins = ["maria@example.com"];
+        assert_eq!(closest("ivan.sample@example.com", ["dave.sample@example.com"]), None);
         assert_eq!(closest("bob@example.com", logins), None);
         assert_eq!(closest("mraia@example.com", logins), Some(logins[0]));
     }

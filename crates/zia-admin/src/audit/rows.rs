@@ -4,10 +4,11 @@ use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
 use serde::Serialize;
 use zia_model::review::Activity;
-use zia_model::{Problem, Timestamp, text};
+use zia_model::{Problem, Timestamp};
 
-use crate::files::table::{delimited, header_key};
-use crate::files::{self, dates};
+use crate::files;
+use crate::files::dates::Order;
+use crate::files::table::{Layout, Row, Table, header_key};
 
 pub(super) const FULL_REPORT_ROWS: usize = 1_000;
 /// Each column's headers: the API's, the newer ones, and the portal's.
@@ -28,6 +29,11 @@ const COLUMNS: [&[&str]; 12] = [
 
 fn position_of(names: &[&str], header: &[String]) -> Option<usize> {
     header.iter().position(|cell| names.contains(&header_key(cell).as_str()))
+}
+
+/// One of the lines that head a report. Reports that were joined have them in the middle too.
+fn is_preamble(row: &Row) -> bool {
+    ["administrator", "reportcreated", "starttime", "endtime"].contains(&header_key(&row.text(0)).as_str())
 }
 
 /// One entry of the audit log. A column that the report lacks is empty.
@@ -80,8 +86,35 @@ impl AuditRow {
         AuditDetails { interface, client_ip, category, subcategory, before, after, trace_id }
     }
 
-    fn day(&self) -> Option<Date> {
-        dates::parse(&self.time).ok()
+    fn of(cells: [String; COLUMNS.len()]) -> Self {
+        let [
+            time,
+            user,
+            action,
+            result,
+            interface,
+            client_ip,
+            category,
+            subcategory,
+            resource,
+            before,
+            after,
+            trace_id,
+        ] = cells;
+        Self {
+            time,
+            user,
+            action,
+            result,
+            interface,
+            client_ip,
+            category,
+            subcategory,
+            resource,
+            before,
+            after,
+            trace_id,
+        }
     }
 
     fn has_failed(&self) -> bool {
@@ -108,60 +141,51 @@ pub struct AuditLog {
     rows: Vec<AuditRow>,
     pub(super) is_truncated: bool,
     stated_period: (Option<Date>, Option<Date>),
+    order: Order,
 }
 
 impl AuditLog {
     /// Reads a report as the service or the portal gives it. Columns go by name, and rows may be ragged.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
-        let (content, _) = files::decode_text(bytes)?;
         let is_header =
             |cells: &[String]| COLUMNS[..2].iter().all(|names| position_of(names, cells).is_some());
-        let (mut log, mut positions) = (Self::default(), None);
-        for row in delimited::rows(&content, |cells| usize::from(is_header(cells))) {
-            let cells = row?.cells;
-            let cell = |at: Option<usize>| {
-                at.and_then(|at| cells.get(at)).map(|cell| text::tidy(cell)).unwrap_or_default()
-            };
-            match (positions, header_key(&cell(Some(0))).as_str()) {
-                _ if is_header(&cells) => positions = Some(COLUMNS.map(|names| position_of(names, &cells))),
-                (None, "starttime") => log.stated_period.0 = dates::parse(&cell(Some(1))).ok(),
-                (None, "endtime") => log.stated_period.1 = dates::parse(&cell(Some(1))).ok(),
-                (None, _) => {}
-                (Some(positions), _) => {
-                    let [
-                        time,
-                        user,
-                        action,
-                        result,
-                        interface,
-                        client_ip,
-                        category,
-                        subcategory,
-                        resource,
-                        before,
-                        after,
-                        trace_id,
-                    ] = positions.map(cell);
-                    log.rows.push(AuditRow {
-                        time,
-                        user,
-                        action,
-                        result,
-                        interface,
-                        client_ip,
-                        category,
-                        subcategory,
-                        resource,
-                        before,
-                        after,
-                        trace_id,
-                    });
-                }
+        let score = |cells: &[String]| if is_header(cells) { Layout::HEADER } else { 0 };
+        // Only logins and times are used, and nothing of it goes to a tenant.
+        let table = Table::read(bytes, Layout { score: &score, sheet: "audit" }, files::likeliest(bytes))?;
+        if let Some(problem) = table.problems.iter().find(|problem| problem.is_error()) {
+            return Err(problem.clone());
+        }
+        let (above, below) = table
+            .rows
+            .split_at(table.rows.iter().position(|row| is_header(&row.cells)).unwrap_or(table.rows.len()));
+        let mut log = Self::default();
+        let mut positions = [None; COLUMNS.len()];
+        for row in below {
+            if is_header(&row.cells) {
+                positions = COLUMNS.map(|names| position_of(names, &row.cells));
+            } else if !is_preamble(row) {
+                log.rows
+                    .push(AuditRow::of(positions.map(|at| at.map(|at| row.text(at)).unwrap_or_default())));
             }
         }
-        if positions.is_none() && log.stated_period.0.is_none() {
-            let problem = Problem::invalid("audit-csv", "the audit report has no header with Time and User");
-            return Err(problem.with_hint("Use the CSV as the Admin Portal downloads it."));
+        let stated = |key| above.iter().find(|row| header_key(&row.text(0)) == key).map(|row| row.text(1));
+        let (start, end) = (stated("starttime"), stated("endtime"));
+        log.order = Order::of(log.rows.iter().map(|row| &row.time).chain(&start).chain(&end));
+        let day = |text: Option<String>| log.order.parse(&text?).ok();
+        log.stated_period = (day(start), day(end));
+
+        // A report with no entries may have no header, but entries without one would be lost.
+        let is_entry = |row: &&Row| {
+            row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 2 && !is_preamble(row)
+        };
+        let unread = above.iter().find(is_entry);
+        if below.is_empty() && (unread.is_some() || log.stated_period.0.is_none()) {
+            let problem = Problem::invalid("audit-csv", "the audit report has no header with Time and User")
+                .with_hint("Use the CSV as the Admin Portal downloads it, or give its columns those names.");
+            return Err(match unread {
+                Some(row) => problem.with_location(table.locate(row, 0)),
+                None => problem,
+            });
         }
         log.is_truncated = log.rows.len() >= FULL_REPORT_ROWS;
         Ok(log)
@@ -180,7 +204,7 @@ impl AuditLog {
     /// When each admin was last active, over the period that a downloaded report states. A full
     /// report may have been cut, so it counts only from its oldest row to its newest.
     pub fn activity(&self) -> Result<Activity, Problem> {
-        let days = || self.rows.iter().filter_map(AuditRow::day);
+        let days = || self.rows.iter().filter_map(|row| self.order.parse(&row.time).ok());
         let (from, to) = if self.rows.len() == FULL_REPORT_ROWS { (None, None) } else { self.stated_period };
         match from.or_else(|| days().min()).zip(to.or_else(|| days().max())) {
             Some((from, to)) => self.sightings(Activity::new(from, to)),
@@ -206,7 +230,9 @@ impl AuditLog {
             let unreadable = |why| {
                 Problem::invalid("audit-csv", format!("the audit report's time \"{}\" {why}", row.time))
             };
-            let day = dates::parse(&row.time)
+            let day = self
+                .order
+                .parse(&row.time)
                 .map_err(|why| unreadable(why).with_hint("Use the CSV as the Admin Portal downloads it."))?;
             activity.saw(&row.user, day);
         }
@@ -222,7 +248,8 @@ impl AuditLog {
         let time_of = |row: &AuditRow| {
             row.time.split([' ', ',', 'T']).find(|part| part.contains(':'))?.parse::<Time>().ok()
         };
-        self.rows.sort_by_cached_key(|row| (row.day(), time_of(row)));
+        self.order = Order::of(self.rows.iter().map(|row| &row.time));
+        self.rows.sort_by_cached_key(|row| (self.order.parse(&row.time).ok(), time_of(row)));
         self
     }
 }

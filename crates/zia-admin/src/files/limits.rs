@@ -6,6 +6,7 @@ use zia_model::Problem;
 
 pub(crate) const MAX_BYTES: u64 = 64 << 20;
 pub(crate) const MAX_EXPANDED_BYTES: u64 = 128 << 20;
+/// Also the most items in any one list.
 pub(crate) const MAX_ROWS: usize = 100_000;
 pub(crate) const MAX_DEPTH: usize = 16;
 /// Room for every key of every row, and a few names in each scope.
@@ -13,9 +14,31 @@ pub(crate) const MAX_VALUES: usize = 4_000_000;
 
 pub(crate) fn too_large(how: &str) -> Problem {
     Problem::invalid("too-large", format!("the file {how}"))
-        .with_hint("Split the roster, or take out what is not part of it.")
+        .with_hint("Split it, or take out what does not belong in it.")
 }
 
 pub(crate) fn too_many_rows() -> Problem {
     too_large("has more than 100,000 rows")
+}
+
+pub(crate) fn too_many_values() -> Problem {
+    too_large("has more than 4,000,000 values")
+}
+
+/// Checks JSON that will be loaded whole, such as a saved plan, without building any of it.
+pub(crate) fn ensure_json_fits(text: &str) -> Result<(), Problem> {
+    /// An object takes the memory of many plain values.
+    const VALUES_AN_OBJECT: usize = 8;
+    let (mut values, mut in_text, mut is_escaped) = (0, false, false);
+    for byte in text.bytes() {
+        match (in_text, byte) {
+            _ if is_escaped => is_escaped = false,
+            (true, b'\\') => is_escaped = true,
+            (_, b'"') => in_text = !in_text,
+            (false, b',' | b'[') => values += 1,
+            (false, b'{') => values += VALUES_AN_OBJECT,
+            _ => {}
+        }
+    }
+    if values > MAX_VALUES { Err(too_many_values()) } else { Ok(()) }
 }

@@ -1,13 +1,18 @@
 //! A roster as a YAML or JSON document, read from a tree that remembers its lines.
 
+use std::collections::HashSet;
+
 use zia_model::{AccountSpec, Problem, Rank, RoleKind, RoleSpec, Roster, State};
 
 use super::entry::{self, Given, choose};
 use super::keys::{self, Key};
 use super::{ReadOptions, RosterFile};
+use crate::files::dates::Order;
+use crate::files::limits::{MAX_VALUES, too_many_values};
 use crate::files::table::header_key;
 use crate::files::tree::{Content, Node};
 
+const MAX_KEYS_TOLD: usize = 100;
 const SECTIONS: [&str; 4] = ["admins", "roles", "protected", "version"];
 
 #[derive(Clone, Copy)]
@@ -54,11 +59,17 @@ struct Reading {
     roles: Vec<RoleSpec>,
     protected: Vec<String>,
     problems: Vec<Problem>,
+    told: HashSet<String>,
 }
 
 pub(super) fn read(root: &Node, options: &ReadOptions) -> RosterFile {
     let mut reading = Reading::default();
+    let bare = accounts_in(root).filter(|_| SECTIONS.iter().all(|section| root.get(section).is_none()));
+    if let Some(accounts) = &bare {
+        reading.accounts(accounts, options);
+    }
     let sections = match root.content {
+        _ if bare.is_some() => Ok(Vec::new()),
         Content::Null => Ok(Vec::new()),
         _ => root.fields().map_err(|problem| {
             problem.with_hint("Put the accounts in a list under `admins`, and give each key once.")
@@ -75,6 +86,10 @@ pub(super) fn read(root: &Node, options: &ReadOptions) -> RosterFile {
     RosterFile { roster, problems: reading.problems }
 }
 
+fn accounts_in(node: &Node) -> Option<Vec<Node>> {
+    node.records(|key| keys::recognize(key) == Some(Key::LOGIN))
+}
+
 impl Reading {
     fn keep<T>(&mut self, result: Result<T, Problem>) -> Option<T> {
         result.map_err(|problem| self.problems.push(problem)).ok()
@@ -82,20 +97,19 @@ impl Reading {
 
     fn section(&mut self, key: &str, value: &Node, options: &ReadOptions) -> Result<(), Problem> {
         match header_key(key).as_str() {
-            "admins" => {
-                for item in value.items()? {
-                    self.account(item, options);
-                }
-            }
+            "admins" => match accounts_in(value) {
+                Some(accounts) => self.accounts(&accounts, options),
+                None => self.accounts(value.items()?, options),
+            },
             "roles" => {
-                for item in value.items()? {
+                for item in &value.listed()? {
                     self.role(item, options);
                 }
             }
             "protected" => {
-                self.protected = value.items()?.iter().map(Node::text).collect::<Result<_, _>>()?
+                self.protected = value.listed()?.iter().map(Node::text).collect::<Result<_, _>>()?
             }
-            "version" if value.text()? != "1" => {
+            "version" if !["1", "1.0"].contains(&value.text()?.as_str()) => {
                 return Err(Problem::invalid("newer-format", "this roster's version is not 1")
                     .with_hint("Upgrade zia."));
             }
@@ -106,22 +120,36 @@ impl Reading {
         Ok(())
     }
 
-    fn account(&mut self, node: &Node, options: &ReadOptions) {
+    fn accounts(&mut self, nodes: &[Node], options: &ReadOptions) {
+        let lists = nodes.iter().flat_map(|node| [node.get("scope"), node.get("groups")]).flatten();
+        if lists.filter_map(|list| list.text().ok()).map(|text| entry::most_names(&text)).sum::<usize>()
+            > MAX_VALUES
+        {
+            return self.problems.push(too_many_values());
+        }
+        let order = Order::of(nodes.iter().filter_map(|node| node.get("expires")?.text().ok()));
+        for node in nodes {
+            self.account(node, order, options);
+        }
+    }
+
+    fn account(&mut self, node: &Node, order: Order, options: &ReadOptions) {
         let Some(fields) = self.keep(node.fields()) else { return };
         let (mut taken, mut values) = (Vec::new(), Vec::new());
         for (header, value, location) in fields {
-            let key = self
-                .keep(
-                    keys::resolve(&header, &taken, options)
-                        .map_err(|problem| problem.with_location(location)),
-                )
-                .flatten();
-            taken.push(key);
+            let key = keys::resolve(&header, &taken, options).unwrap_or_else(|problem| {
+                // A key that every entry has is told once, as a table's column is.
+                if self.told.len() < MAX_KEYS_TOLD && self.told.insert(problem.message().to_owned()) {
+                    self.problems.push(problem.with_location(location));
+                }
+                None
+            });
+            taken.extend(key.map(Some));
             // An empty text clears the comments. For any other key it is a blank.
             let is_given =
                 |key: &Key| !value.is_blank() || (key.is_cleared_by_blank() && value.text().is_ok());
             let Some(key) = key.filter(is_given) else { continue };
-            let given = match &value.content {
+            let given = match &value.unwrapped().content {
                 Content::List(items) => {
                     items.iter().map(Node::text).collect::<Result<_, _>>().map(Given::Names)
                 }
@@ -131,7 +159,7 @@ impl Reading {
                 values.push((key, given, location));
             }
         }
-        self.admins.push(entry::read(values, node.location(), &mut self.problems));
+        self.admins.push(entry::read(values, node.location(), order, &mut self.problems));
     }
 
     fn role(&mut self, node: &Node, options: &ReadOptions) {
@@ -174,7 +202,7 @@ fn set_role_key(mut spec: RoleSpec, key: RoleKey, value: &Node) -> Result<RoleSp
         RoleKey::Kind => spec = spec.kind(choose(key.as_str(), &value.text()?, &KINDS)?),
         RoleKey::Type => spec = spec.role_type(value.text()?),
         RoleKey::Rank => {
-            let rank = value.text()?.parse().ok().and_then(Rank::new);
+            let rank = value.text()?.trim_end_matches(".0").parse().ok().and_then(Rank::new);
             spec = spec.rank(rank.ok_or_else(|| value.expected("a rank from 0 to 7"))?);
         }
         RoleKey::State => spec = spec.state(choose(key.as_str(), &value.text()?, &STATES)?),

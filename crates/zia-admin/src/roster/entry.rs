@@ -5,12 +5,81 @@ use zia_model::{
 };
 
 use super::keys::Key;
+use crate::files::dates::Order;
+use crate::files::limits::{MAX_ROWS, too_large};
 use crate::files::table::header_key;
 use crate::files::{dates, excerpt};
 
-/// Excel writes booleans in its own language.
-const YES: [&str; 10] = ["true", "yes", "y", "1", "1.0", "on", "wahr", "vrai", "verdadero", "waar"];
-const NO: [&str; 10] = ["false", "no", "n", "0", "0.0", "off", "falsch", "faux", "falso", "onwaar"];
+/// Spreadsheets write booleans in their own language.
+const YES: &[&str] = &[
+    "true",
+    "yes",
+    "y",
+    "1",
+    "1.0",
+    "1,0",
+    "on",
+    "wahr",
+    "vrai",
+    "verdadero",
+    "waar",
+    "vero",
+    "verdadeiro",
+    "prawda",
+    "pravda",
+    "sant",
+    "sand",
+    "sann",
+    "tosi",
+    "igaz",
+    "истина",
+    "істина",
+    "doğru",
+    "adevărat",
+    "αληθες",
+    "αληθης",
+    "cert",
+    "ja",
+    "oui",
+    "sí",
+    "sì",
+    "sim",
+    "tak",
+];
+const NO: &[&str] = &[
+    "false",
+    "no",
+    "n",
+    "0",
+    "0.0",
+    "0,0",
+    "off",
+    "falsch",
+    "faux",
+    "falso",
+    "onwaar",
+    "fałsz",
+    "nepravda",
+    "falskt",
+    "falsk",
+    "usann",
+    "epätosi",
+    "hamis",
+    "ложь",
+    "хибність",
+    "yanliş",
+    "yanlış",
+    "fals",
+    "ψευδες",
+    "ψευδης",
+    "nein",
+    "non",
+    "não",
+    "nee",
+    "nej",
+    "nei",
+    "nie",
+];
 
 pub(super) enum Given {
     Text(String),
@@ -26,10 +95,13 @@ impl Given {
         }
     }
 
-    fn names(self) -> Vec<String> {
+    fn names(self) -> Result<Vec<String>, Problem> {
         match self {
-            Self::Text(cell) => split_names(&cell),
-            Self::Names(names) => names,
+            Self::Text(cell) if most_names(&cell) > MAX_ROWS => {
+                Err(too_large("has more than 100,000 names in one list"))
+            }
+            Self::Text(cell) => Ok(split_names(&cell)),
+            Self::Names(names) => Ok(names),
         }
     }
 }
@@ -39,17 +111,18 @@ impl Given {
 pub(super) fn read(
     values: Vec<(Key, Given, Location)>,
     start: Location,
+    order: Order,
     problems: &mut Vec<Problem>,
 ) -> AccountSpec {
     let login = values.iter().find_map(|value| match value {
-        (Key::LOGIN, Given::Text(login), location) => Some((login.clone(), *location)),
+        (Key::LOGIN, Given::Text(login), location) => Some((address(login).to_owned(), *location)),
         _ => None,
     });
     let (login, location) = login.unwrap_or((String::new(), start));
     let mut spec = AccountSpec::new(&login).located("login", location);
     for (key, given, location) in values {
         spec = spec.located(key.as_str(), location);
-        if let Err(problem) = set(&mut spec, key, given) {
+        if let Err(problem) = set(&mut spec, key, given, order) {
             problems.push(problem.with_subject(&login).with_field(key.as_str()).with_location(location));
         }
     }
@@ -57,7 +130,7 @@ pub(super) fn read(
 }
 
 /// Sets one key. On an error the spec stays as it was.
-fn set(spec: &mut AccountSpec, key: Key, given: Given) -> Result<(), Problem> {
+fn set(spec: &mut AccountSpec, key: Key, given: Given, order: Order) -> Result<(), Problem> {
     const KINDS: [(&[&str], AccountKind); 3] = [
         (&["admin"], AccountKind::Admin),
         (&["auditor"], AccountKind::Auditor),
@@ -78,17 +151,14 @@ fn set(spec: &mut AccountSpec, key: Key, given: Given) -> Result<(), Problem> {
         EntryKey::ScopeType => edit(spec, AccountSpec::scope_type, ScopeType::parse(&given.one(name)?)),
         EntryKey::PasswordEnv => edit(spec, AccountSpec::password_env, given.one(name)?),
         EntryKey::State => edit(spec, AccountSpec::state, choose(name, &given.one(name)?, &STATES)?),
-        EntryKey::Groups => edit(spec, AccountSpec::groups, given.names()),
+        EntryKey::Groups => edit(spec, AccountSpec::groups, given.names()?),
         EntryKey::Department => edit(spec, AccountSpec::department, given.one(name)?),
         EntryKey::AssociateExisting => {
             edit(spec, AccountSpec::associate_existing, flag(name, &given.one(name)?)?)
         }
         EntryKey::Expires => {
             let value = given.one(name)?;
-            let day = dates::parse(&value).map_err(|why| {
-                Problem::invalid("date", format!("expires \"{}\" {why}", excerpt(&value)))
-                    .with_hint("Write it as YYYY-MM-DD.")
-            })?;
+            let day = order.parse(&value).map_err(|why| dates::problem(name, &value, why))?;
             edit(spec, AccountSpec::expires, day)
         }
     }
@@ -98,8 +168,9 @@ fn set_field(spec: &mut AccountSpec, field: AccountField, given: Given) -> Resul
     let key = field.key();
     let value = match field.description().form {
         Form::Role => return edit(spec, AccountSpec::role, given.one(key)?),
-        Form::Scope => return edit(spec, AccountSpec::scope, given.names()),
-        Form::Name | Form::Address | Form::Notes => Plain::Text(given.one(key)?),
+        Form::Scope => return edit(spec, AccountSpec::scope, given.names()?),
+        Form::Address => Plain::Text(address(&given.one(key)?).to_owned()),
+        Form::Name | Form::Notes => Plain::Text(given.one(key)?),
         Form::Flag { .. } => Plain::Flag(flag(key, &given.one(key)?)?),
     };
     edit(spec, |spec, value| spec.with(field, value), value)
@@ -115,7 +186,7 @@ fn edit<T>(
 }
 
 pub(super) fn flag(key: &str, value: &str) -> Result<bool, Problem> {
-    choose(key, value, &[(&YES, true), (&NO, false)])
+    choose(key, value, &[(YES, true), (NO, false)])
 }
 
 /// The choice that `value` spells. The first spelling of each is the one to suggest.
@@ -135,6 +206,18 @@ pub(super) fn choose<T: Copy>(key: &str, value: &str, choices: &[(&[&str], T)]) 
             );
             Problem::invalid("value", format!("{key} cannot be \"{}\"", excerpt(value))).with_hint(hint)
         })
+}
+
+/// An address without what a pasted link puts before it.
+pub(crate) fn address(text: &str) -> &str {
+    match text.split_at_checked("mailto:".len()) {
+        Some((scheme, address)) if scheme.eq_ignore_ascii_case("mailto:") => address.trim(),
+        _ => text,
+    }
+}
+
+pub(super) fn most_names(cell: &str) -> usize {
+    1 + cell.bytes().filter(|byte| matches!(byte, b';' | b'\n' | b'\r')).count()
 }
 
 /// The names in a cell. `\;` is a semicolon inside a name, and `\\` a backslash.

@@ -25,6 +25,10 @@ impl Key {
         }
     }
 
+    pub(super) fn is_list(self) -> bool {
+        matches!(self, Self::Entry(EntryKey::Groups | EntryKey::Field(AccountField::Scope)))
+    }
+
     pub(super) fn is_cleared_by_blank(self) -> bool {
         matches!(self, Self::Entry(EntryKey::Field(field)) if field.description().form == Form::Notes)
     }
@@ -62,7 +66,7 @@ const PASSWORD_HEADERS: [&str; 9] = [
 ];
 
 pub(super) fn recognize(header: &str) -> Option<Key> {
-    let wanted = header_key(header.get(..header.len().min(200))?);
+    let wanted = header_key(header);
     let is_spelling = |key: &str| key.bytes().filter(|byte| *byte != b'_').eq(wanted.bytes());
     KEYS.iter()
         .copied()

@@ -20,9 +20,8 @@ pub use precious::Precious;
 pub use schema::json_schema;
 pub use write::to_bytes;
 
-use crate::files::limits::{MAX_BYTES, too_large};
-use crate::files::table::header_key;
-use crate::files::{self, tree};
+use crate::files::table::{Table, delimited, header_key, is_workbook};
+use crate::files::{self, Encoding, foreign, tree};
 
 /// A roster's file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +53,9 @@ impl Format {
     }
 
     fn of_text(text: &str) -> Self {
-        let is_section =
-            |line: &str| ["admins:", "roles:", "protected:"].iter().any(|key| line.starts_with(key));
+        let is_section = |line: &str| {
+            ["admins:", "roles:", "protected:", "- login:"].iter().any(|key| line.starts_with(key))
+        };
         match text.trim_start().chars().next() {
             Some('{' | '[') => Self::Json,
             _ if text.lines().any(is_section) => Self::Yaml,
@@ -69,6 +69,7 @@ impl Format {
 pub struct ReadOptions {
     format: Option<Format>,
     ignored: Vec<String>,
+    encoding: Option<Encoding>,
 }
 
 impl ReadOptions {
@@ -76,6 +77,14 @@ impl ReadOptions {
     #[must_use]
     pub fn with_format(mut self, format: impl Into<Option<Format>>) -> Self {
         self.format = format.into();
+        self
+    }
+
+    /// Names the encoding of a file that is not UTF-8 and has no byte-order mark, as in
+    /// `"windows-1251".parse().ok()`.
+    #[must_use]
+    pub fn with_encoding(mut self, encoding: Option<Encoding>) -> Self {
+        self.encoding = encoding;
         self
     }
 
@@ -110,27 +119,31 @@ impl RosterFile {
     }
 
     fn try_parse(bytes: &[u8], options: &ReadOptions) -> Result<Self, Problem> {
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(too_large("is larger than 64 MiB"));
+        files::ensure_size(bytes.len() as u64)?;
+        foreign::refuse(bytes)?;
+        if is_workbook(bytes) {
+            return table::read(Table::read(bytes, table::LAYOUT, None)?, options);
         }
-        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(Problem::invalid("syntax", "the file is an old or password-protected workbook")
-                .with_hint("Save it as a plain .xlsx or .csv file."));
+        if options.format == Some(Format::Xlsx) {
+            return Err(Problem::invalid(
+                "syntax",
+                "the file is named .xlsx, but is not a readable xlsx workbook",
+            )
+            .with_hint("Save it again as .xlsx, or give it the ending of its real format, such as .csv."));
         }
-        if bytes.starts_with(b"PK\x03\x04") || options.format == Some(Format::Xlsx) {
-            return table::read_workbook(bytes, options);
-        }
-        let (text, warning) = files::decode_text(bytes)?;
+        let (text, warning) = files::decode_text(bytes, options.encoding)?;
         let mut file = match options.format.unwrap_or_else(|| Format::of_text(&text)) {
             Format::Json => document::read(&tree::json::parse(&text)?, options),
             Format::Yaml => document::read(&tree::yaml::parse(&text)?, options),
-            _ => table::read_delimited(&text, options)?,
+            _ => table::read(delimited::read(&text, table::LAYOUT)?, options)?,
         };
         file.problems.extend(warning);
         Ok(file)
     }
 
-    fn failed(problem: Problem) -> Self {
+    /// A file that could not be read at all.
+    #[doc(hidden)]
+    pub fn failed(problem: Problem) -> Self {
         Self { roster: Roster::default(), problems: vec![problem] }
     }
 
@@ -142,7 +155,9 @@ impl RosterFile {
             self.problems.iter().filter_map(Problem::subject).collect();
         let is_echo = |problem: &Problem| match problem.id() {
             "empty-roster" => has_errors,
-            "scope-without-type" => problem.subject().is_some_and(|subject| unread.contains(subject)),
+            "scope-without-type" | "scope-needs-entities" => {
+                problem.subject().is_some_and(|subject| unread.contains(subject))
+            }
             _ => false,
         };
         let mut problems = self.problems.clone();

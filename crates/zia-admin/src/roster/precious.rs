@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{Format, ReadOptions, RosterFile};
-use crate::files::table::{header_key, xlsx};
-use crate::files::{decode_text, read};
+use crate::files::table::{Layout, Table, header_key, is_workbook};
+use crate::files::{decode_text, likeliest, read};
 
 /// A kind of file that holds something which cannot be made again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,17 +24,21 @@ impl Precious {
     /// None for a file that is missing or empty, or is none of these.
     pub fn of(path: &Path) -> Option<Self> {
         let bytes = path.is_file().then(|| read(path).ok())??;
-        if bytes.starts_with(b"PK\x03\x04") {
-            return match xlsx::rows(&bytes, |cells| {
-                column_of("decision", cells).is_some() && column_of("severity", cells).is_none()
-            }) {
-                Ok(rows) if rows.iter().any(|row| column_of("decision", &row.cells).is_some()) => {
-                    has_decisions(rows.into_iter().map(|row| row.cells)).then_some(Self::Decisions)
-                }
-                _ => is_roster(&bytes, path).then_some(Self::Roster),
-            };
+        let score = |cells: &[String]| match (column_of("decision", cells), column_of("severity", cells)) {
+            (Some(_), None) => Layout::HEADER,
+            _ => 0,
+        };
+        let layout = Layout { score: &score, sheet: "accounts" };
+        if let Some(review) =
+            Table::read(&bytes, layout, likeliest(&bytes)).ok().and_then(|table| table.headed(layout).ok())
+        {
+            let decision = column_of("decision", &review.header().cells)?;
+            return review.rows().iter().any(|row| !row.text(decision).is_empty()).then_some(Self::Decisions);
         }
-        let (text, _) = decode_text(&bytes).ok()?;
+        if is_workbook(&bytes) {
+            return is_roster(&bytes, path).then_some(Self::Roster);
+        }
+        let (text, _) = decode_text(&bytes, likeliest(&bytes)).ok()?;
         let start: String = text.chars().take(200).filter(|c| !c.is_whitespace()).collect();
         let has_key = |keys: &[&str]| text.lines().any(|line| keys.iter().any(|key| line.starts_with(key)));
         let has_format = |format: &str| text.contains(&format!("\"{format}\"")) && start.starts_with('{');
@@ -86,16 +90,11 @@ const SETTINGS_KEYS: [&str; 11] = [
 ];
 
 fn is_roster(bytes: &[u8], path: &Path) -> bool {
-    let roster =
-        RosterFile::parse(bytes, &ReadOptions::default().with_format(Format::of_path(path))).into_parts().0;
+    let options = ReadOptions::default().with_format(Format::of_path(path)).with_encoding(likeliest(bytes));
+    let roster = RosterFile::parse(bytes, &options).into_parts().0;
     roster.admins().iter().any(|spec| spec.login().contains('@')) || !roster.roles().is_empty()
 }
 
 fn column_of(name: &str, cells: &[String]) -> Option<usize> {
     cells.iter().position(|cell| header_key(cell) == name)
-}
-
-fn has_decisions(mut rows: impl Iterator<Item = Vec<String>>) -> bool {
-    let Some(at) = rows.find_map(|cells| column_of("decision", &cells)) else { return false };
-    rows.any(|cells| cells.get(at).is_some_and(|cell| !cell.trim().is_empty()))
 }

@@ -1,145 +1,124 @@
 //! A roster as a table, with one account a row.
 
-use zia_model::{AccountSpec, Advice, Location, Problem, Roster, text};
+use zia_model::{Advice, EntryKey, Problem, Roster, text};
 
 use super::entry::{self, Given};
 use super::keys::{self, Key};
 use super::{ReadOptions, RosterFile};
-use crate::files::limits::{MAX_ROWS, too_many_rows};
-use crate::files::table::{MAX_ROWS_ABOVE, Row, delimited, xlsx};
+use crate::files::dates::Order;
+use crate::files::limits::{MAX_VALUES, too_many_values};
+use crate::files::table::{Headed, Layout, MAX_ROWS_ABOVE, Row, Table, header_key};
 
-/// How many of the cells are keys, with `login` counting most.
+pub(super) const LAYOUT: Layout<'static> = Layout { score: &header_score, sheet: "admins" };
+
+/// How many of the cells are keys. With `login` among them, the row is the header.
 fn header_score(cells: &[String]) -> usize {
-    cells
-        .iter()
-        .filter_map(|cell| keys::recognize(cell))
-        .map(|key| if key == Key::LOGIN { 100 } else { 1 })
-        .sum()
+    let keys = cells.iter().filter_map(|cell| keys::recognize(cell));
+    keys.map(|key| if key == Key::LOGIN { Layout::HEADER } else { 1 }).sum()
 }
 
-fn is_header(cells: &[String]) -> bool {
-    cells.iter().any(|cell| keys::recognize(cell) == Some(Key::LOGIN))
-}
+pub(super) fn read(table: Table, options: &ReadOptions) -> Result<RosterFile, Problem> {
+    let table = table.headed(LAYOUT).map_err(|table| no_header(&table))?;
+    let mut problems = Vec::new();
+    let columns = columns_of(&table, options, &mut problems);
+    let column_of = |wanted: Key| columns.iter().find(|(_, key)| *key == wanted).map(|(column, _)| *column);
+    let read: Vec<_> = columns.iter().map(|(column, _)| *column).collect();
+    let login = column_of(Key::LOGIN).unwrap_or_default();
+    problems.extend(table.problems(&read, login)?);
+    problems.extend(stray_cells(&table));
 
-pub(super) fn read_delimited(content: &str, options: &ReadOptions) -> Result<RosterFile, Problem> {
-    let rows = delimited::rows(content, header_score);
-    // Counted first, so that refusing a huge file builds nothing.
-    let may_be_too_long = content.matches(['\r', '\n']).nth(MAX_ROWS).is_some();
-    if may_be_too_long && rows.clone().nth(MAX_ROWS + MAX_ROWS_ABOVE).is_some() {
-        return Err(too_many_rows());
+    let lists = columns.iter().filter(|(_, key)| key.is_list());
+    let listed = lists.flat_map(|(column, _)| table.rows().iter().filter_map(|row| row.cells.get(*column)));
+    if listed.map(|cell| entry::most_names(cell)).sum::<usize>() > MAX_VALUES {
+        return Err(too_many_values());
     }
-    let unguarded = |row: Row| Row {
-        cells: row
-            .cells
-            .iter()
-            .map(|cell| delimited::without_formula_guard(cell.trim_start()).to_owned())
-            .collect(),
-        ..row
-    };
-    read(rows.map(|row| row.map(unguarded)), |line, _| Location::at_line(line), options)
-}
+    let expires = column_of(Key::Entry(EntryKey::Expires));
+    let order = Order::of(table.rows().iter().filter_map(|row| Some(row.text(expires?))));
 
-pub(super) fn read_workbook(bytes: &[u8], options: &ReadOptions) -> Result<RosterFile, Problem> {
-    read(xlsx::rows(bytes, is_header)?.into_iter().map(Ok), Location::at_cell, options)
-}
-
-fn read(
-    mut rows: impl Iterator<Item = Result<Row, Problem>>,
-    locate: fn(usize, usize) -> Location,
-    options: &ReadOptions,
-) -> Result<RosterFile, Problem> {
-    let header = find_header(&mut rows, locate)?;
-    let (mut columns, mut problems) = (Vec::new(), Vec::new());
-    let titles: Vec<_> = header.cells.iter().map(|cell| text::tidy(cell)).collect();
-    for (title, number) in titles.iter().zip(1..) {
-        let key = if title.is_empty() { Ok(None) } else { keys::resolve(title, &columns, options) };
-        columns.push(key.unwrap_or_else(|problem| {
-            problems.push(problem.with_location(locate(header.number, number)));
-            None
-        }));
-    }
-
-    let mut admins: Vec<AccountSpec> = Vec::new();
-    for row in rows {
-        let row = match row {
-            Ok(row) if admins.len() < MAX_ROWS => row,
-            Ok(_) => return Err(too_many_rows()),
-            Err(problem) => {
-                problems.push(problem);
-                continue;
-            }
-        };
-        let mut values = Vec::new();
-        let mut stray = None;
-        for (at, value) in
-            row.cells.iter().map(|cell| text::tidy(cell)).enumerate().filter(|(_, value)| !value.is_empty())
-        {
-            match columns.get(at) {
-                Some(Some(key)) => values.push((*key, Given::Text(value), locate(row.number, at + 1))),
-                Some(None) if !titles[at].is_empty() => {}
-                _ => stray = stray.or(Some(at + 1)),
-            }
+    let mut admins = Vec::new();
+    for row in table.rows() {
+        // A row that is refused as a whole would only be refused again, cell by cell.
+        if row.is_comment_at(login) || read.iter().any(|column| row.is_refused(*column)) {
+            continue;
         }
-        if let Some(column) = stray {
-            let problem =
-                Problem::invalid("stray-cell", format!("column {column} has a value but no header"));
-            problems.push(
-                problem
-                    .with_hint("Name the column, or put quotes around a cell that holds the delimiter.")
-                    .with_location(locate(row.number, column)),
-            );
-        }
+        let cells = columns.iter().map(|&(column, key)| (key, row.text(column), table.locate(row, column)));
+        let values: Vec<_> = cells
+            .filter(|(_, text, _)| !text.is_empty())
+            .map(|(key, text, at)| (key, Given::Text(text), at))
+            .collect();
         if !values.is_empty() {
-            admins.push(entry::read(values, locate(row.number, 1), &mut problems));
+            admins.push(entry::read(values, table.locate(row, 0), order, &mut problems));
         }
     }
     Ok(RosterFile { roster: Roster::new(admins), problems })
 }
 
-fn find_header(
-    rows: &mut impl Iterator<Item = Result<Row, Problem>>,
-    locate: fn(usize, usize) -> Location,
-) -> Result<Row, Problem> {
-    let mut above: Vec<Row> = Vec::new();
-    for row in rows.take(MAX_ROWS_ABOVE) {
-        let row = row?;
-        if !is_header(&row.cells) {
-            above.push(row);
+/// The columns that are read, and their keys.
+fn columns_of(table: &Headed, options: &ReadOptions, problems: &mut Vec<Problem>) -> Vec<(usize, Key)> {
+    let (mut columns, mut taken) = (Vec::new(), Vec::new());
+    for column in 0..table.header().cells.len() {
+        let title = table.header().text(column);
+        if title.is_empty() || is_row_index(table, column) {
             continue;
         }
-        // Sorting a sheet can sink its header, and the accounts above it must not pass for a title.
-        let login_column =
-            row.cells.iter().position(|cell| keys::recognize(cell) == Some(Key::LOGIN)).unwrap_or_default();
-        let is_account = |row: &&Row| {
-            row.cells.get(login_column).is_some_and(|cell| cell.contains('@') && !cell.trim().contains(' '))
-        };
-        return match above.iter().find(is_account) {
-            None => Ok(row),
-            Some(account) => Err(Problem::invalid(
-                "no-header",
-                format!("an account stands above the header, which is in row {}", row.number),
-            )
-            .with_hint("Move the header to the top.")
-            .with_location(locate(account.number, login_column + 1))),
-        };
+        match keys::resolve(&title, &taken, options) {
+            Ok(None) => {}
+            Ok(Some(key)) => {
+                columns.push((column, key));
+                taken.push(Some(key));
+            }
+            Err(problem) => problems.push(problem.with_location(table.locate(table.header(), column))),
+        }
     }
-    let Some(likeliest) = above.iter().rev().max_by_key(|row| header_score(&row.cells)) else {
-        return Err(
-            Problem::invalid("empty-roster", "the roster is empty").with_advice(Advice::StartFromExport)
-        );
+    columns
+}
+
+/// pandas and R number the rows in a first column that has no name.
+fn is_row_index(table: &Headed, column: usize) -> bool {
+    column == 0
+        && ["", "unnamed0"].contains(&header_key(&table.header().text(0)).as_str())
+        && table.rows().iter().all(|row| row.text(0).bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// One problem for each of the first few columns that have values and no header.
+fn stray_cells(table: &Headed) -> Vec<Problem> {
+    const COLUMNS_NAMED: usize = 3;
+    let mut strays: Vec<(usize, &Row)> = Vec::new();
+    let first = usize::from(is_row_index(table, 0));
+    for row in table.rows().iter().filter(|row| !row.is_comment_at(0)) {
+        let is_stray =
+            |column: &usize| table.header().text(*column).is_empty() && !row.text(*column).is_empty();
+        if let Some(column) = (first..row.cells.len()).find(is_stray)
+            && strays.len() < COLUMNS_NAMED
+            && strays.iter().all(|(told, _)| *told != column)
+        {
+            strays.push((column, row));
+        }
+    }
+    let problem = |(column, row)| {
+        Problem::invalid("stray-cell", format!("column {} has a value but no header", column + 1))
+            .with_hint("Name the column, or put quotes around a cell that holds the delimiter.")
+            .with_location(table.locate(row, column))
     };
-    let near = text::closest(
-        "login",
-        likeliest
-            .cells
-            .iter()
-            .map(String::as_str)
-            .filter(|cell| cell.len() < 20 && keys::recognize(cell).is_none()),
-    );
-    let hint = near.map_or("Start with a header such as login,name,role.".to_owned(), |near| {
-        format!("Did you mean login for \"{near}\"?")
-    });
-    Err(Problem::invalid("no-header", "there is no header with a login column")
+    strays.into_iter().map(problem).collect()
+}
+
+fn no_header(table: &Table) -> Problem {
+    let Some(likeliest) =
+        table.rows.iter().take(MAX_ROWS_ABOVE).rev().max_by_key(|row| header_score(&row.cells))
+    else {
+        return Problem::invalid("empty-roster", "the roster is empty").with_advice(Advice::StartFromExport);
+    };
+    let unknown = likeliest
+        .cells
+        .iter()
+        .map(String::as_str)
+        .filter(|cell| cell.len() < 20 && keys::recognize(cell).is_none());
+    let hint = text::closest("login", unknown)
+        .map_or("Start with a header such as login,name,role.".to_owned(), |near| {
+            format!("Did you mean login for \"{near}\"?")
+        });
+    Problem::invalid("no-header", "there is no header with a login column")
         .with_hint(hint)
-        .with_location(locate(likeliest.number, 1)))
+        .with_location(table.locate(likeliest, 0))
 }

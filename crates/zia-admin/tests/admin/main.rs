@@ -9,6 +9,7 @@ mod faults;
 mod listing;
 mod long_run;
 mod promises;
+mod reader_properties;
 mod readers;
 mod rosters;
 mod sequences;

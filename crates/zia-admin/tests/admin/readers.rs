@@ -97,6 +97,7 @@ fn every_problem_comes_at_once_with_its_place_and_a_hint() {
             "date at line 3",
             "duplicate at line 4",
             "scope-without-type at line 5",
+            "short-row at line 6",
             "address-form at line 6",
         ]
     );

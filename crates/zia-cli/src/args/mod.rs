@@ -10,6 +10,7 @@ pub(crate) mod sim;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
+use zia_admin::files::Encoding;
 
 use crate::error::{CliError, Result};
 
@@ -66,6 +67,9 @@ pub(crate) struct Global {
         hide_default_value = true
     )]
     pub(crate) output: Format,
+    /// The encoding of files that are not UTF-8, such as windows-1251
+    #[arg(long, global = true, value_name = "NAME")]
+    pub(crate) encoding: Option<Encoding>,
     /// Go ahead without asking
     #[arg(short, long, global = true)]
     pub(crate) yes: bool,

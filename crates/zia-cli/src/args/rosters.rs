@@ -15,7 +15,7 @@ pub(crate) struct Export {
 
 #[derive(Args)]
 pub(crate) struct Source {
-    /// The roster, or for apply also a saved plan
+    /// The roster, or for apply also a saved plan; - for standard input
     pub(crate) file: PathBuf,
     /// Let a column of your own pass; repeat for more
     #[arg(long = "ignore-column", value_name = "NAME")]

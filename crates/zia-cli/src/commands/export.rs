@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use zia_admin::roster::{self, Precious, ReadOptions, RosterFile};
+use zia_admin::roster::{self, Precious, RosterFile};
 use zia_model::text::counted;
 use zia_model::{Date, Roster, Tenant};
 
@@ -68,7 +68,7 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
     }
     let (bytes, format) = (files::read(path)?, roster::Format::of_path(path));
     let (earlier, problems) =
-        RosterFile::parse(&bytes, &ReadOptions::default().with_format(format)).into_parts();
+        RosterFile::parse(&bytes, &super::inputs::roster_options(app, path, &[])).into_parts();
     let mut lost: Vec<_> =
         problems.iter().filter(|problem| problem.is_error()).map(|problem| problem.to_string()).collect();
     let has_remarks =

@@ -5,11 +5,21 @@ use std::path::Path;
 use zia_admin::roster::{Format, ReadOptions, RosterFile};
 use zia_model::Roster;
 
+use crate::app::App;
 use crate::error::{CliError, Result};
+use crate::files;
 use crate::output::Ui;
 
-pub(super) fn roster_options(path: &Path, ignored: &[String]) -> ReadOptions {
-    let mut options = ReadOptions::default().with_format(Format::of_path(path));
+pub(super) fn roster_file(app: &App, path: &Path, ignored: &[String]) -> RosterFile {
+    match files::bytes_of(path) {
+        Ok(bytes) => RosterFile::parse(&bytes, &roster_options(app, path, ignored)),
+        Err(problem) => RosterFile::failed(problem),
+    }
+}
+
+pub(super) fn roster_options(app: &App, path: &Path, ignored: &[String]) -> ReadOptions {
+    let mut options =
+        ReadOptions::default().with_format(Format::of_path(path)).with_encoding(app.global.encoding);
     for column in ignored {
         options = options.ignoring(column);
     }

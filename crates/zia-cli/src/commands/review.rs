@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use zia_admin::AuditLog;
-use zia_admin::roster::RosterFile;
 use zia_model::review::{Activity, Checks, Evidence, Policy, Review};
 use zia_model::{AccountKind, Refusal, Roster};
 
@@ -74,19 +73,16 @@ impl Inputs {
                 "Name one profile, or leave out --activity.",
             ));
         }
-        let roster = |path: &Path| {
-            inputs::usable_roster(
-                &app.ui,
-                RosterFile::load(path, &inputs::roster_options(path, &args.ignored)),
-                path,
-            )
-        };
+        let roster =
+            |path: &Path| inputs::usable_roster(&app.ui, inputs::roster_file(app, path, &args.ignored), path);
         let activity = |path: &Path| Ok(AuditLog::parse(&files::read(path)?)?.activity()?);
         Ok(Self {
-            policy: read(&args.policy, |path| policy(path, checks))?.unwrap_or_default(),
+            policy: read(&args.policy, |path| policy(app, path, checks))?.unwrap_or_default(),
             roster: read(&args.roster, roster)?,
             activity: read(&args.activity, activity)?,
-            earlier: read(&args.since, |path| Ok(Review::parse(&files::read_text(path)?)?))?,
+            earlier: read(&args.since, |path| {
+                Ok(Review::parse(&files::own_text(&files::read(path)?, path)?)?)
+            })?,
         })
     }
 
@@ -119,15 +115,13 @@ fn read<T>(path: &Option<PathBuf>, parse: impl FnOnce(&Path) -> Result<T>) -> Re
     path.as_deref().map(|path| parse(path).map_err(|error| error.in_file(path))).transpose()
 }
 
-fn policy(path: &Path, checks: &Checks) -> Result<Policy> {
-    let unreadable = |error| {
-        CliError::usage(
-            format!("{} cannot be read: {error}", path.display()),
-            "A waiver needs check, reason and until (YYYY-MM-DD).",
-        )
-    };
-    let policy: Policy = zia_admin::files::from_yaml(&files::read_text(path)?).map_err(unreadable)?;
-    Refusal::unless_clean(policy.validate(checks))?;
+fn policy(app: &App, path: &Path, checks: &Checks) -> Result<Policy> {
+    let bytes = files::read(path)?;
+    let (text, doubt) = zia_admin::files::decode_text(&bytes, app.global.encoding)?;
+    let policy: Policy = zia_admin::files::from_yaml(&text)?;
+    let mut warnings = Refusal::unless_clean(policy.validate(checks))?;
+    warnings.extend(doubt);
+    app.ui.problems(&warnings, Some(&path.display().to_string()));
     Ok(policy)
 }
 

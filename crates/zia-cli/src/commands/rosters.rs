@@ -28,7 +28,7 @@ struct Validation<'a> {
 }
 
 pub(super) fn validate(app: &App, source: &args::Source) -> Exit {
-    let file = RosterFile::load(&source.file, &inputs::roster_options(&source.file, &source.ignored));
+    let file = inputs::roster_file(app, &source.file, &source.ignored);
     let (problems, name) = (file.validate(), source.file.display().to_string());
     let roster = match file.into_roster() {
         Ok((roster, _)) if !problems.iter().any(Problem::is_error) => Some(roster),
@@ -67,10 +67,11 @@ impl Wanted {
     fn load(app: &App, selection: &args::Selection) -> Result<Self> {
         let args::Source { file: path, ignored } = &selection.source;
         let bytes = files::read(path)?;
-        if !zia_admin::files::decode_text(&bytes).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text)) {
+        if !zia_admin::files::decode_text(&bytes, None).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text))
+        {
             return inputs::usable_roster(
                 &app.ui,
-                RosterFile::parse(&bytes, &inputs::roster_options(path, ignored)),
+                RosterFile::parse(&bytes, &inputs::roster_options(app, path, ignored)),
                 path,
             )
             .map(Self::Roster);

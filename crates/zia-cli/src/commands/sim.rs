@@ -37,7 +37,10 @@ async fn serve(app: &App, args: args::Serve) -> Result<Exit> {
         )
     };
     let sim = match args.state.clone().or_else(|| variable("ZIA_DEMO_STATE").map(PathBuf::from)) {
-        Some(path) => Sim::open(path),
+        Some(path) => {
+            crate::files::ensure_fits(&path)?;
+            Sim::open(path)
+        }
         None if app.global.demo => Sim::open(environment::demo_state()?),
         None => Ok(Sim::demo()),
     };

@@ -100,14 +100,14 @@ impl Profiles {
     pub(crate) fn load() -> Result<Self> {
         let path = environment::profiles()?;
         let text = if path.exists() { files::read_text(&path)? } else { String::new() };
-        let unreadable =
-            |why: String, hint| CliError::usage(format!("{} cannot be read: {why}", path.display()), hint);
-        let file: File = zia_admin::files::from_yaml(&text).map_err(|error| {
-            unreadable(error.to_string(), "Each profile goes under `profiles`, by its name.")
-        })?;
+        let file: File =
+            zia_admin::files::from_yaml(&text).map_err(|problem| CliError::from(problem).in_file(&path))?;
         match file.version.unwrap_or(1) {
             1 => Ok(Self { path, profiles: file.profiles }),
-            version => Err(unreadable(format!("it has format version {version}"), "Upgrade zia.")),
+            version => Err(CliError::usage(
+                format!("{} cannot be read: it has format version {version}", path.display()),
+                "Upgrade zia.",
+            )),
         }
     }
 

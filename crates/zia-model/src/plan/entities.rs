@@ -8,6 +8,11 @@ use crate::records::{Directory, Entity, Membership};
 use crate::snapshot::names::{self, Miss};
 use crate::text;
 
+/// For one list. A file can hold millions of wrong names.
+const MISSES_TOLD: usize = 5;
+/// What people put between names, in place of a semicolon.
+const SEPARATORS: [char; 6] = [',', '|', '/', '+', '&', '，'];
+
 impl Planner<'_> {
     /// Resolves names, reporting each that fails. Where the directory lacks a name or has several
     /// of it, one that `held` has is the one that is meant.
@@ -27,12 +32,33 @@ impl Planner<'_> {
                 held_by_name.entry(spelling).or_default().push(entity);
             }
         }
-        let mut found = Vec::new();
+        // A line break separates names, unless a name really has one.
+        let is_whole = |name: &str| {
+            !name.contains('\n')
+                || held_by_name.contains_key(&text::fold(name))
+                || self.choose(directory, name).is_ok()
+        };
+        let wanted: Vec<_> = wanted
+            .iter()
+            .flat_map(|name| {
+                if is_whole(name) {
+                    vec![name.as_str()]
+                } else {
+                    name.lines().map(str::trim).filter(|line| !line.is_empty()).collect()
+                }
+            })
+            .collect();
+        let mut times_named: HashMap<String, usize> = HashMap::new();
+        for name in &wanted {
+            *times_named.entry(text::fold(name)).or_default() += 1;
+        }
+        let (mut found, mut misses) = (Vec::new(), 0);
         for name in wanted {
             let folded = text::fold(name);
-            let times_named = || wanted.iter().filter(|other| text::fold(other) == folded).count();
-            let alike =
-                held_by_name.get(&folded).filter(|alike| alike.len() == 1 || alike.len() == times_named());
+
+            let alike = held_by_name
+                .get(&folded)
+                .filter(|alike| alike.len() == 1 || Some(&alike.len()) == times_named.get(&folded));
             match (self.choose(directory, name), alike) {
                 (Ok(entity), _) => found.push(entity),
                 (Err(miss), Some(alike)) => {
@@ -44,8 +70,11 @@ impl Planner<'_> {
                 }
                 (Err(miss), None) => {
                     self.needs.directories.extend(self.unread(directory));
-                    let problem = self.explain(miss, directory, name);
-                    self.report(subject, problem.with_field(field));
+                    misses += 1;
+                    if misses <= MISSES_TOLD {
+                        let problem = self.explain(miss, directory, name);
+                        self.report(subject, problem.with_field(field));
+                    }
                 }
             }
         }
@@ -82,6 +111,19 @@ impl Planner<'_> {
 
     fn explain(&mut self, miss: Miss, directory: Directory, wanted: &str) -> Problem {
         let listed = self.tenant.directory(directory);
+        let is_known = |name: &str| {
+            listed.is_some_and(|listed| {
+                !listed.matching(name.trim_matches(['[', ']', '\'', '"', ' '])).is_empty()
+            })
+        };
+        // Suggesting the nearest name would drop the others.
+        if matches!(miss, Miss::Unknown)
+            && wanted.contains(SEPARATORS)
+            && wanted.split(SEPARATORS).take(100).any(is_known)
+        {
+            let problem = names::problem(miss, directory.noun(), wanted, None, directory.as_str());
+            return problem.with_hint("To name several, put ; between them, or make them a list.");
+        }
         let near = self.suggest(wanted, listed.iter().flat_map(|listed| listed.entities()).map(Entity::name));
         let problem = names::problem(miss, directory.noun(), wanted, near, directory.as_str());
         let namesakes = listed.map(|listed| listed.matching(wanted)).unwrap_or_default();

@@ -13,7 +13,7 @@ use crate::problem::Problem;
 use crate::records::{Account, AccountField, AccountKind, Record};
 use crate::snapshot::Tenant;
 use crate::text;
-use crate::wanted::{AccountSpec, Removal, RoleSpec, Roster, State};
+use crate::wanted::{AccountSpec, Removal, RoleSpec, Roster, State, damage, forms};
 
 /// How to plan a roster.
 #[derive(Clone, Debug)]
@@ -73,7 +73,10 @@ impl Planner<'_> {
         let alike: Vec<_> =
             tenant.roles().iter().filter(|role| text::fold(role.name()) == text::fold(spec.name())).collect();
         match (&alike[..], spec.state) {
-            ([], State::Present) => self.create_role(spec),
+            ([], State::Present) => {
+                self.report_all(spec.name(), Vec::from_iter(damage::in_text("name", spec.name())));
+                self.create_role(spec);
+            }
             ([], _) => {}
             ([role], State::Present) => {
                 self.update_role(role, spec);
@@ -117,8 +120,13 @@ impl Planner<'_> {
             }
             (None, State::User | State::Absent) => self.note_not_found(spec.login()),
         }
-        if self.changes.len() == changes_before {
-            self.conditions.untouched.push(spec.login().to_owned());
+        // What the tenant already has may stay, however odd, so that an export plans to nothing.
+        match self.changes[changes_before..].last() {
+            Some(change) => {
+                let damaged = forms::damaged_texts(spec, |field| change.writes(field));
+                self.report_all(spec.login(), damaged);
+            }
+            None => self.conditions.untouched.push(spec.login().to_owned()),
         }
     }
 

@@ -22,6 +22,7 @@ pub enum Advice {
     GiveScopeType,
     GivePassword,
     KeepPasswordsOut,
+    NameEncoding,
     IgnoreColumn(String),
     AllowRemovals(usize),
     /// Human admins are left out of the list.
@@ -46,6 +47,7 @@ impl fmt::Display for Advice {
             Self::GiveScopeType => "Set the scope type to department, location or location-group.",
             Self::GivePassword => "Supply a password.",
             Self::KeepPasswordsOut => "Delete it, and use password_env.",
+            Self::NameEncoding => "Name its encoding, or save it as UTF-8.",
             Self::IgnoreColumn(_) => "To keep it as a note, have it ignored.",
             Self::AllowRemovals(count) => return write!(f, "If this is meant, allow {count} removals."),
             Self::LookInZIdentity => Self::LOOK_IN_ZIDENTITY,

@@ -277,11 +277,17 @@ fn domain_of(address: &str) -> Option<String> {
     address.rsplit_once('@').map(|(_, domain)| text::fold(domain))
 }
 
+/// `example.com`, from that or from `@example.com`, `*.example.com` or `https://example.com/`.
+fn bare_domain(written: &str) -> String {
+    let host = written.rsplit('@').next().unwrap_or(written).rsplit("://").next().unwrap_or(written);
+    text::fold(host).trim_matches(['*', '.', '/']).to_owned()
+}
+
 fn outside_domain(evidence: &Evidence, found: &mut Assessment) {
     // The service allows logins only on the organization's own domains.
     let own: HashSet<_> = match evidence.policy().domains() {
         [] => evidence.holders().iter().filter_map(|holder| domain_of(holder.login())).collect(),
-        listed => listed.iter().map(|domain| text::fold(domain)).collect(),
+        listed => listed.iter().map(|domain| bare_domain(domain)).collect(),
     };
     let is_outside =
         |domain: &String| !own.iter().any(|own| domain == own || domain.ends_with(&format!(".{own}")));
@@ -299,8 +305,12 @@ fn outside_domain(evidence: &Evidence, found: &mut Assessment) {
 
 fn shared_login(evidence: &Evidence, found: &mut Assessment) {
     let policy = evidence.policy();
-    let is_generic =
-        |word: &str| policy.shared_logins().iter().any(|generic| generic.eq_ignore_ascii_case(word));
+    let listed: HashSet<_> = policy
+        .shared_logins()
+        .iter()
+        .map(|word| text::fold(word).trim_end_matches(['@', '*']).to_owned())
+        .collect();
+    let is_generic = |word: &str| listed.contains(&text::fold(word));
     for holder in enabled_admins(evidence)
         .filter(|holder| !is_default_admin(holder) && !policy.is_break_glass(holder.login()))
     {
@@ -311,7 +321,11 @@ fn shared_login(evidence: &Evidence, found: &mut Assessment) {
         let says_so = words
             .iter()
             .any(|word| is_generic(word) && ["shared", "team"].contains(&word.to_ascii_lowercase().as_str()));
-        if is_generic(local) || says_so || (!words.is_empty() && words.iter().all(|word| is_generic(word))) {
+        if is_generic(holder.login())
+            || is_generic(local)
+            || says_so
+            || (!words.is_empty() && words.iter().all(|word| is_generic(word)))
+        {
             found.flag_account(holder.login(), "its login names a function, not a person");
         }
     }

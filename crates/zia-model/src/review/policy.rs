@@ -33,14 +33,16 @@ pub(super) struct Waiver {
 }
 
 impl Waiver {
+    fn names(&self, check: &str) -> bool {
+        self.check == check || text::fold(&self.check).replace(['_', ' '], "-") == check
+    }
+
     /// A waiver that names nobody covers only findings that name nobody.
     pub(super) fn covers(&self, finding: &super::Finding) -> bool {
         let same = |own: &Option<String>, other: Option<&str>| {
             own.as_deref().map(text::fold) == other.map(text::fold)
         };
-        self.check == finding.check()
-            && same(&self.login, finding.login())
-            && same(&self.role, finding.role())
+        self.names(finding.check()) && same(&self.login, finding.login()) && same(&self.role, finding.role())
     }
 }
 
@@ -124,8 +126,22 @@ impl Policy {
                 ),
             );
         }
+        for login in
+            self.break_glass.iter().filter(|login| !login.contains('@') || login.trim().contains(' '))
+        {
+            let message =
+                format!("break_glass has \"{login}\", which is not a whole login and matches nobody");
+            problems.push(Problem::warning("policy", message).with_hint("Write each as name@example.com."));
+        }
         for waiver in &self.waivers {
-            if !checks.ids().any(|id| id == waiver.check) {
+            if waiver.login.is_some() && waiver.role.is_some() {
+                let message = format!(
+                    "a waiver of {} names both a login and a role, and so covers nothing",
+                    waiver.check
+                );
+                problems.push(Problem::warning("policy", message).with_hint("Keep one of them."));
+            }
+            if !checks.ids().any(|id| waiver.names(id)) {
                 let problem = Problem::invalid(
                     "policy",
                     format!("a waiver names the unknown check \"{}\"", waiver.check),

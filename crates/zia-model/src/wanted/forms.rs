@@ -1,6 +1,6 @@
 //! The form of single values, judged without a tenant.
 
-use super::{AccountSpec, State};
+use super::{AccountSpec, State, damage};
 use crate::problem::{Advice, Problem};
 use crate::records::{AccountField, AccountKind, Form, Plain, ScopeType};
 use crate::text;
@@ -78,7 +78,8 @@ pub(crate) fn address(field: &str, value: &str, max: usize) -> Option<Problem> {
 
 /// A letter of another alphabet can look just like a Latin one, and makes another login.
 pub(crate) fn look_alike(login: &str) -> Option<Problem> {
-    let odd = login.chars().find(|c| !c.is_ascii())?;
+    let leading_sign = login.chars().next().filter(|c| !c.is_alphanumeric() && *c != '_');
+    let odd = leading_sign.or(login.chars().find(|c| !c.is_ascii()))?;
     let message =
         format!("the login holds \"{odd}\" (U+{:04X}), which is not a plain Latin letter", u32::from(odd));
     Some(
@@ -217,6 +218,15 @@ pub(crate) fn password_variable(variable: &str) -> Option<Problem> {
     )
 }
 
+/// What a program left in those of an entry's names and notes that `counts`.
+pub(crate) fn damaged_texts(spec: &AccountSpec, counts: impl Fn(AccountField) -> bool) -> Vec<Problem> {
+    let texts = spec.plain.iter().filter_map(|(field, value)| match (field.description().form, value) {
+        (Form::Name | Form::Notes, Plain::Text(text)) if counts(field) => damage::in_text(field.key(), text),
+        _ => None,
+    });
+    texts.collect()
+}
+
 /// The form of every value in a roster entry.
 pub(crate) fn of_entry(spec: &AccountSpec) -> Vec<Problem> {
     let mut problems = Vec::new();
@@ -224,6 +234,7 @@ pub(crate) fn of_entry(spec: &AccountSpec) -> Vec<Problem> {
         problems.extend(address("login", &spec.login, MAX_LOGIN).or_else(|| look_alike(&spec.login)));
     }
     problems.extend(spec.plain.iter().filter_map(|(field, value)| of_value(field, value)));
+    problems.extend(damaged_texts(spec, |_| true));
     match &spec.scope_type {
         None | Some(ScopeType::Organization) => {}
         Some(unknown @ ScopeType::Other(_)) => problems.push(unknown_scope_type(unknown)),

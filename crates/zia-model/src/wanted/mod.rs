@@ -1,6 +1,7 @@
 //! What is wanted of a tenant, by name: single acts, and rosters.
 
 mod account_spec;
+pub(crate) mod damage;
 mod entry;
 mod export;
 pub(crate) mod forms;

@@ -5,15 +5,43 @@
 
 use zia_model::{Location, Problem, text};
 
-use super::{MAX_ROWS_ABOVE, Row};
+use super::{Layout, MAX_ROWS_ABOVE, Row, Table};
+use crate::files::limits::{MAX_ROWS, MAX_VALUES, too_many_rows, too_many_values};
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 /// Excel's own limit.
 const MAX_COLUMNS: usize = 16_384;
 
+pub(crate) fn read(content: &str, layout: Layout<'_>) -> Result<Table, Problem> {
+    let (mut table, mut values) = (Table::default(), 0);
+    for row in rows(content, layout.score) {
+        let mut row = match row {
+            Ok(row) => row,
+            Err(problem)
+                if table.rows.iter().any(|row| layout.is_header(&row.cells)) && problem.id() == "syntax" =>
+            {
+                table.problems.push(problem);
+                break;
+            }
+            Err(problem) => return Err(problem),
+        };
+        values += row.cells.len();
+        if table.rows.len() > MAX_ROWS + MAX_ROWS_ABOVE {
+            return Err(too_many_rows());
+        } else if values > MAX_VALUES {
+            return Err(too_many_values());
+        }
+        for cell in &mut row.cells {
+            drop_formula_guard(cell);
+        }
+        table.rows.push(row);
+    }
+    Ok(table)
+}
+
 /// The rows of `content`, split by the delimiter that a `sep=` line names, or else by the one
 /// under which an early row scores best as a header.
-pub(crate) fn rows(content: &str, header_score: impl Fn(&[String]) -> usize) -> Rows<'_> {
+fn rows(content: &str, header_score: impl Fn(&[String]) -> usize) -> Rows<'_> {
     let content = content.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let first_line = content.split(['\r', '\n']).next().unwrap_or_default();
     let declared = first_line
@@ -21,23 +49,41 @@ pub(crate) fn rows(content: &str, header_score: impl Fn(&[String]) -> usize) -> 
         .split_at_checked(4)
         .filter(|(key, _)| key.eq_ignore_ascii_case("sep="));
     if let Some(delimiter) = declared.and_then(|(_, rest)| rest.chars().next()) {
-        return Rows { rest: &content[first_line.len()..], delimiter, line: 1 };
+        return Rows { rest: &content[first_line.len()..], delimiter, line: 1, blank_cells: 0 };
     }
-    let split_by = |delimiter| Rows { rest: content, delimiter, line: 1 };
+    let split_by = |delimiter| Rows { rest: content, delimiter, line: 1, blank_cells: 0 };
     let score = |delimiter: &char| {
         split_by(*delimiter).take(MAX_ROWS_ABOVE).flatten().map(|row| header_score(&row.cells)).max()
     };
     split_by(DELIMITERS.into_iter().rev().max_by_key(score).unwrap_or(','))
 }
 
-#[derive(Clone)]
-pub(crate) struct Rows<'a> {
+struct Rows<'a> {
     rest: &'a str,
     delimiter: char,
     line: usize,
+    /// Those of blank rows that had to be parsed, such as `"",""`.
+    blank_cells: usize,
 }
 
 impl Rows<'_> {
+    /// Spreadsheets leave up to a million blank rows at the end, so these are passed over unparsed.
+    fn skip_blank_lines(&mut self) {
+        let (bytes, mut line_start) = (self.rest.as_bytes(), 0);
+        for (at, &byte) in bytes.iter().enumerate() {
+            if byte == b'\n'
+                || (byte == b'\r' && !matches!(bytes.get(at + 1..), Some([b'\n', ..] | [b'\r', b'\n', ..])))
+            {
+                (line_start, self.line) = (at + 1, self.line + 1);
+            } else if !(matches!(byte, b' ' | b'\t' | b'\r')
+                || (byte.is_ascii() && char::from(byte) == self.delimiter))
+            {
+                break;
+            }
+        }
+        self.rest = &self.rest[line_start..];
+    }
+
     fn cell(&mut self) -> Result<String, &'static str> {
         let delimiter = self.delimiter;
         let is_padding = |c: char| c != delimiter && matches!(c, ' ' | '\t' | '\u{a0}');
@@ -86,11 +132,17 @@ impl Iterator for Rows<'_> {
     type Item = Result<Row, Problem>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while !self.rest.is_empty() {
+        while self.blank_cells <= MAX_VALUES {
+            self.skip_blank_lines();
+            if self.rest.is_empty() {
+                return None;
+            }
             let number = self.line;
             match self.row() {
-                Ok(cells) if cells.iter().all(|cell| cell.trim().is_empty()) => {}
-                Ok(cells) => return Some(Ok(Row { number, cells })),
+                Ok(cells) if cells.iter().all(|cell| cell.trim().is_empty()) => {
+                    self.blank_cells += cells.len()
+                }
+                Ok(cells) => return Some(Ok(Row { number, cells, ..Row::default() })),
                 Err(why) => {
                     self.rest = "";
                     let problem = Problem::invalid("syntax", why)
@@ -99,7 +151,8 @@ impl Iterator for Rows<'_> {
                 }
             }
         }
-        None
+        (self.rest, self.blank_cells) = ("", 0);
+        Some(Err(too_many_values()))
     }
 }
 
@@ -111,9 +164,10 @@ fn is_formula_like(cell: &str) -> bool {
 }
 
 /// Undoes what [`csv_line`] does to a formula.
-#[cfg(feature = "roster-files")]
-pub(crate) fn without_formula_guard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula_like(rest)).unwrap_or(cell)
+pub(super) fn drop_formula_guard(cell: &mut String) {
+    if let Some(rest) = cell.trim_start().strip_prefix('\'').filter(|rest| is_formula_like(rest)) {
+        *cell = rest.to_owned();
+    }
 }
 
 /// One line of CSV in which text stays text: control codes are dropped, and a cell that a

@@ -1,11 +1,14 @@
 //! Reading a table from an Excel workbook.
 
 use std::io::{self, Cursor, Read};
+use std::panic::AssertUnwindSafe;
 
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
-use zia_model::{Location, Problem};
+use zia_model::Problem;
 
-use super::{MAX_ROWS_ABOVE, Row};
+use super::appearance::Appearance;
+use super::delimited::drop_formula_guard;
+use super::{Flaw, Layout, MAX_ROWS_ABOVE, Row, Table};
 use crate::files::limits::{MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -14,10 +17,10 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 const MAX_COLUMNS: usize = 256;
 
 /// The rows of the sheet that has a header.
-pub(crate) fn rows(bytes: &[u8], is_header: fn(&[String]) -> bool) -> Result<Vec<Row>, Problem> {
+pub(super) fn read(bytes: &[u8], layout: Layout<'_>) -> Result<Table, Problem> {
     ensure_small_when_unzipped(bytes)?;
     // The parser indexes by what the file says, and a damaged file must not end the process.
-    std::panic::catch_unwind(|| rows_of_sheet(bytes, is_header))
+    std::panic::catch_unwind(AssertUnwindSafe(|| read_sheet(bytes, layout)))
         .unwrap_or_else(|_| Err(damaged("its content is inconsistent")))
 }
 
@@ -29,6 +32,10 @@ fn damaged(why: impl std::fmt::Display) -> Problem {
 /// The sizes that a zip file states can lie, so each part is unpacked into nothing first.
 fn ensure_small_when_unzipped(bytes: &[u8]) -> Result<(), Problem> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let is_workbook_part = |name: &str| name.to_lowercase().ends_with("workbook.xml");
+    if !archive.file_names().flatten().any(|name| is_workbook_part(&name)) {
+        return Err(damaged("it is another kind of zip file, such as .xlsb, .numbers or .docx"));
+    }
     let mut left = MAX_EXPANDED_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
@@ -42,8 +49,33 @@ fn ensure_small_when_unzipped(bytes: &[u8]) -> Result<(), Problem> {
     Ok(())
 }
 
-fn rows_of_sheet(bytes: &[u8], is_header: fn(&[String]) -> bool) -> Result<Vec<Row>, Problem> {
+fn read_sheet(bytes: &[u8], layout: Layout<'_>) -> Result<Table, Problem> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let name = choose_sheet(&mut workbook, layout)?;
+    let mut rows = rows_of(&mut workbook, &name)?;
+    let appearance = Appearance::of(bytes, &name, MAX_COLUMNS).map_err(damaged)?;
+    for row in &mut rows {
+        row.is_hidden = appearance.hidden_rows.contains(&row.number);
+        row.flaws.retain(|(column, flaw)| {
+            *flaw != Flaw::NoResult || appearance.is_uncalculated || row.cells[*column].is_empty()
+        });
+        for (column, cell) in row.cells.iter_mut().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            row.flaws.extend(appearance.flaws.get(&(row.number, column)).map(|flaw| (column, *flaw)));
+            // A CSV export that was saved as a workbook keeps its apostrophes. Our own workbook adds none.
+            if !appearance.is_untouched_export {
+                drop_formula_guard(cell);
+            }
+        }
+    }
+    let by_rule = appearance.may_strike_by_rule.then(|| {
+        Problem::warning("struck-out", "a conditional format may cross out cells, and they still count")
+            .with_hint("Delete the rows that should not count.")
+    });
+    let hidden_columns = appearance.hidden_columns.into_iter().collect();
+    Ok(Table { rows, problems: Vec::from_iter(by_rule), is_workbook: true, hidden_columns })
+}
+
+fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<String, Problem> {
     let sheets = workbook
         .sheets_metadata()
         .iter()
@@ -52,44 +84,53 @@ fn rows_of_sheet(bytes: &[u8], is_header: fn(&[String]) -> bool) -> Result<Vec<R
     let mut with_header = Vec::new();
     for name in &names {
         let (mut seen, mut found) = (0, false);
-        each_row(&mut workbook, name, |row| {
-            (seen, found) = (seen + 1, is_header(&row.cells));
+        each_row(workbook, name, |row| {
+            (seen, found) = (seen + 1, layout.is_header(&row.cells));
             !found && seen < MAX_ROWS_ABOVE
         })?;
         if found {
             with_header.push(name);
         }
     }
-    let name = match (with_header.iter().find(|name| name.eq_ignore_ascii_case("admins")), &with_header[..]) {
-        (Some(name), _) | (None, [name]) => *name,
-        (None, []) => names.first().ok_or_else(|| damaged("it has no visible sheet"))?,
-        (None, several) => {
-            let problem = Problem::invalid(
-                "ambiguous-sheet",
-                format!("more than one sheet has a login column: {several:?}"),
-            );
-            return Err(problem.with_hint("Name the roster's sheet \"admins\"."));
-        }
-    };
+    let name =
+        match (with_header.iter().find(|name| name.eq_ignore_ascii_case(layout.sheet)), &with_header[..]) {
+            (Some(name), _) | (None, [name]) => *name,
+            (None, []) => names.first().ok_or_else(|| damaged("it has no visible sheet"))?,
+            (None, several) => {
+                let problem = Problem::invalid(
+                    "ambiguous-sheet",
+                    format!("more than one sheet has a login column: {several:?}"),
+                );
+                return Err(problem.with_hint(format!("Name the sheet to be read \"{}\".", layout.sheet)));
+            }
+        };
 
+    Ok(name.clone())
+}
+
+fn rows_of(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, Problem> {
     // Measured first, so that refusing a huge sheet builds nothing. One shared string can fill many cells.
-    let (mut count, mut cells, mut size) = (0, 0, 0);
+    let (mut count, mut cells, mut size, mut width) = (0, 0, 0, 0);
     let is_within = |count, cells, size| {
         count <= MAX_ROWS + MAX_ROWS_ABOVE && cells <= MAX_VALUES && size <= MAX_EXPANDED_BYTES
     };
-    each_row(&mut workbook, name, |row| {
+    each_row(workbook, name, |row| {
         (count, cells, size) = (
             count + 1,
             cells + row.cells.len(),
             size + row.cells.iter().map(|cell| cell.len() as u64).sum::<u64>(),
         );
+        width = width.max(row.cells.len());
         is_within(count, cells, size)
     })?;
+    if width > MAX_COLUMNS {
+        return Err(too_large("has more than 256 columns"));
+    }
     if !is_within(count, cells, size) {
         return Err(if count > MAX_ROWS { too_many_rows() } else { too_much_content() });
     }
     let mut rows = Vec::with_capacity(count);
-    each_row(&mut workbook, name, |row| {
+    each_row(workbook, name, |row| {
         rows.push(row);
         true
     })?;
@@ -115,14 +156,23 @@ fn fill_down(rows: &mut [Row], region: Dimensions, room: u64) -> (usize, usize) 
         (region.start.0 as usize + 1, region.end.0 as usize + 1, region.start.1 as usize);
     let covered =
         rows.partition_point(|row| row.number < first)..rows.partition_point(|row| row.number <= last);
-    let Some([top, below @ ..]) = rows.get_mut(covered) else { return (0, 0) };
-    let Some(value) = top.cells.get(column).filter(|_| top.number == first) else { return (0, 0) };
-    if (below.len() * value.len()) as u64 <= room {
-        for row in below.iter_mut() {
+    let Some(rows) = rows.get_mut(covered).filter(|_| column < MAX_COLUMNS) else { return (0, 0) };
+    let top = rows.first().filter(|top| top.number == first);
+    let value = top.and_then(|top| top.cells.get(column)).cloned().unwrap_or_default();
+    let flaw = top.and_then(|top| top.flaws.iter().find(|(at, _)| *at == column)).copied();
+    if (rows.len() * value.len()) as u64 <= room {
+        let columns = column..=region.end.1 as usize;
+        for row in rows.iter_mut() {
+            // LibreOffice keeps what the other cells held, out of sight.
+            for cell in row.cells.iter_mut().take(columns.end() + 1).skip(column) {
+                cell.clear();
+            }
+            row.flaws.retain(|(at, _)| !columns.contains(at));
+            row.flaws.extend(flaw);
             put(row, column, value.clone());
         }
     }
-    (below.len(), value.len())
+    (rows.len(), value.len())
 }
 
 fn put(row: &mut Row, column: usize, text: String) {
@@ -140,18 +190,18 @@ fn each_row(
     let mut current: Option<Row> = None;
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
         let (number, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
-        let text = text_of(&cell.value, cell.formula.is_some())
-            .map_err(|problem| problem.with_location(Location::at_cell(number, column + 1)))?;
-        if text.trim().is_empty() {
+        let (text, flaw) = text_of(&cell.value, cell.formula.is_some());
+        if text.trim().is_empty() && flaw.is_none() {
             continue;
-        }
-        if column >= MAX_COLUMNS {
-            return Err(too_large("has more than 256 columns"));
         }
         if current.take_if(|row| row.number != number).is_some_and(|finished| !visit(finished)) {
             return Ok(());
         }
-        put(current.get_or_insert(Row { number, cells: Vec::new() }), column, text);
+        let row = current.get_or_insert(Row { number, ..Row::default() });
+        // One column stands for all that lie past the limit.
+        let column = column.min(MAX_COLUMNS);
+        row.flaws.extend(flaw.filter(|_| column < MAX_COLUMNS).map(|flaw| (column, flaw)));
+        put(row, column, text);
     }
     if let Some(last) = current {
         visit(last);
@@ -159,26 +209,22 @@ fn each_row(
     Ok(())
 }
 
-fn text_of(value: &DataRef<'_>, is_formula: bool) -> Result<String, Problem> {
-    Ok(match value {
-        DataRef::Empty if is_formula => {
-            return Err(Problem::invalid("value", "the cell's formula was saved without its result")
-                .with_hint("Open and save the file in a spreadsheet program, or type the value."));
-        }
+/// A formula whose result is 0 is marked as having none, until the workbook shows that it was worked out.
+fn text_of(value: &DataRef<'_>, is_formula: bool) -> (String, Option<Flaw>) {
+    let text = match value {
+        DataRef::Error(error) => return (error.to_string(), Some(Flaw::Error)),
         DataRef::Empty => String::new(),
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
-        DataRef::DateTime(time) if !(0.0..3_000_000.0).contains(&time.as_f64()) => time.as_f64().to_string(),
+        DataRef::DateTime(time) if !(1.0..3_000_000.0).contains(&time.as_f64()) => time.as_f64().to_string(),
         DataRef::DateTime(time) => {
             let (year, month, day, ..) = time.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02}")
         }
-        DataRef::Error(error) => {
-            return Err(Problem::invalid("value", format!("the cell holds the error {error}"))
-                .with_hint("Mend its formula, or type its value."));
-        }
-    })
+    };
+    let lacks_result = is_formula && (*value == DataRef::Empty || text == "0");
+    (text, lacks_result.then_some(Flaw::NoResult))
 }

@@ -13,13 +13,34 @@ pub(crate) fn parse(text: &str) -> Result<Node, Problem> {
     if text.trim().is_empty() {
         return Ok(Node { line: 1, content: Content::Null });
     }
-    let root: &RawValue = serde_json::from_str(text).map_err(|error| {
-        Problem::invalid("syntax", format!("this is not JSON: {error}"))
-            .with_hint("Check the commas, quotes and brackets. JSON has no comments.")
-            .with_location(Location::at_line(error.line()))
-    })?;
-    measure(root, 0, &mut 0)?;
-    Builder { text, position: Cell::new((0, 1)) }.node(root)
+    let mut roots = Vec::new();
+    for root in serde_json::Deserializer::from_str(text).into_iter::<&RawValue>().take(MAX_ROWS + 1) {
+        roots.push(root.map_err(|error| syntax(&error.to_string(), error.line()))?);
+    }
+    let mut values = 0;
+    for root in &roots {
+        measure(root, 0, &mut values)?;
+    }
+    let builder = Builder { text, position: Cell::new((0, 1)) };
+    match &roots[..] {
+        [root] => builder.node(root),
+        _ if roots.len() > MAX_ROWS => Err(too_many_rows()),
+        // JSON Lines, with a record on each.
+        _ if roots.iter().all(|root| root.get().starts_with('{') && !root.get().contains('\n')) => {
+            let records = roots.iter().map(|root| builder.node(root)).collect::<Result<_, _>>()?;
+            Ok(Node { line: 1, content: Content::List(records) })
+        }
+        [_, second, ..] => {
+            Err(syntax("more follows the end of the first document", builder.node(second)?.line))
+        }
+        [] => Err(syntax("it is empty", 1)),
+    }
+}
+
+fn syntax(why: &str, line: usize) -> Problem {
+    Problem::invalid("syntax", format!("this is not JSON: {why}"))
+        .with_hint("Check the commas, quotes and brackets. JSON has no comments, and no NaN.")
+        .with_location(Location::at_line(line))
 }
 
 /// The values directly inside a list, or an object's keys and values in turn. It stops one past

@@ -1,6 +1,8 @@
 //! YAML and JSON, as a tree that remembers its lines.
 
 pub(crate) mod json;
+mod lenient;
+mod records;
 pub(crate) mod yaml;
 
 use std::rc::Rc;
@@ -10,6 +12,7 @@ use serde_json::Value;
 use zia_model::{Advice, Location, Problem, text};
 
 use super::excerpt;
+use super::limits::{MAX_ROWS, too_many_rows};
 
 /// Clones share their content, so a YAML alias costs no memory.
 #[derive(Clone)]
@@ -54,6 +57,26 @@ impl Node {
             Content::List(items) => Ok(items),
             _ => Err(self.expected("a list")),
         }
+    }
+
+    /// Its items without the blank ones, where a lone value is a list of one, or of the several that
+    /// commas or semicolons separate.
+    pub(crate) fn listed(&self) -> Result<Vec<Self>, Problem> {
+        let items: Vec<_> = match &self.unwrapped().content {
+            Content::List(items) => items.to_vec(),
+            Content::Scalar { text, .. } => {
+                let item = |text: &str| Self {
+                    line: self.line,
+                    content: Content::Scalar { text: text.trim().into(), is_quoted: true },
+                };
+                text.split([',', ';', '\n']).take(MAX_ROWS + 1).map(item).collect()
+            }
+            Content::Null | Content::Map(_) => vec![self.clone()],
+        };
+        if items.len() > MAX_ROWS {
+            return Err(too_many_rows());
+        }
+        Ok(items.into_iter().filter(|item| !item.is_blank()).collect())
     }
 
     /// Its keys and values. A key given twice is an error.
@@ -101,19 +124,8 @@ impl Node {
     }
 }
 
-/// A YAML file of settings. Its errors never quote the file, which may hold secrets.
-pub fn from_yaml<T: DeserializeOwned + Default>(text: &str) -> Result<T, Problem> {
-    match serde_saphyr::from_str_with_options::<Option<T>>(
-        text,
-        serde_saphyr::options! { with_snippet: false },
-    ) {
-        Ok(parsed) => Ok(parsed.unwrap_or_default()),
-        Err(error) => {
-            let problem = Problem::invalid("syntax", error.to_string());
-            Err(match error.location() {
-                Some(location) => problem.with_location(Location::at_line(location.line() as usize)),
-                None => problem,
-            })
-        }
-    }
+/// A YAML or JSON file of settings. Its errors never quote a value, which may be a secret.
+pub fn from_yaml<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
+    let root = lenient::Keyed { key: "the file".to_owned(), node: yaml::parse(text)? };
+    T::deserialize(root).map_err(|misfit| misfit.0)
 }

@@ -43,8 +43,10 @@ struct Tree {
 }
 
 fn syntax(message: impl std::fmt::Display, line: usize) -> Problem {
-    Problem::invalid("syntax", format!("this is not a YAML roster: {message}"))
-        .with_hint("Check the indentation, and put quotes around text that holds : or #.")
+    Problem::invalid("syntax", format!("this is not valid YAML: {message}"))
+        .with_hint(
+            "Check the indentation, and put quotes around text that holds : or #, or starts with @ or *.",
+        )
         .with_location(Location::at_line(line))
 }
 

@@ -1,0 +1,66 @@
+//! Text that a program left in a roster, where a person meant something else or nothing.
+
+use crate::problem::Problem;
+use crate::text;
+
+const WORDS_FOR_NOTHING: [&str; 12] = [
+    "null",
+    "(null)",
+    "none",
+    "nan",
+    "nat",
+    "<na>",
+    "n/a",
+    "nil",
+    "undefined",
+    "\\n",
+    "system.object[]",
+    "[object object]",
+];
+/// What Windows-1252 has for the bytes 0x80 to 0x9F.
+const HIGH_SIGNS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+
+pub(crate) fn in_text(field: &str, value: &str) -> Option<Problem> {
+    let problem = if text::is_spreadsheet_error(value) {
+        Problem::invalid("spreadsheet-error", format!("{field} is the spreadsheet error {value}"))
+            .with_hint("Mend its formula, or type its value.")
+    } else if value.contains('\u{fffd}') || value.contains("ï¿½") {
+        Problem::invalid("damaged-text", format!("{field} has lost a letter, which shows as \u{fffd}"))
+            .with_hint("Type it again, and save the file as UTF-8.")
+    } else if WORDS_FOR_NOTHING.iter().any(|word| word.eq_ignore_ascii_case(value)) || value == "NA" {
+        Problem::warning("placeholder", format!("{field} is \"{value}\", which programs write for nothing"))
+            .with_hint("To leave it as it is, make it blank.")
+    } else if let Some((garbled, meant)) = value.split(' ').find_map(|word| Some((word, as_utf8(word)?))) {
+        Problem::warning(
+            "damaged-text",
+            format!("{field} looks garbled: \"{garbled}\" was probably \"{meant}\""),
+        )
+        .with_hint("Type it again, and save the file as UTF-8.")
+    } else if value.split(' ').any(|word| has_lost_letters(word, field)) {
+        Problem::warning(
+            "damaged-text",
+            format!("{field} has question marks where letters may have been lost"),
+        )
+        .with_hint("Type it again, and save the file as UTF-8.")
+    } else {
+        return None;
+    };
+    Some(problem.with_field(field))
+}
+
+/// What a word was, if it is UTF-8 that someone read as Windows-1252.
+fn as_utf8(word: &str) -> Option<String> {
+    let byte_of = |c: char| match HIGH_SIGNS.chars().position(|sign| sign == c) {
+        Some(position) => u8::try_from(0x80 + position).ok(),
+        None => u8::try_from(c).ok(),
+    };
+    if word.is_ascii() {
+        return None;
+    }
+    String::from_utf8(word.chars().map(byte_of).collect::<Option<_>>()?).ok()
+}
+
+/// Saving in a code page turns the letters that it lacks into question marks.
+fn has_lost_letters(word: &str, field: &str) -> bool {
+    word.starts_with("??") || (field == "name" && word.contains('?'))
+}
