@@ -90,6 +90,7 @@ fn empty_company() -> State {
         audit: Vec::new(),
         other_admins: vec!["zdx.sample@example.com".to_owned()],
         org_id: demo_org_id(),
+        zidentity: None,
     }
 }
 

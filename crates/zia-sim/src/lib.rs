@@ -34,6 +34,7 @@ mod runtime;
 mod serve;
 mod state;
 mod store;
+mod zidentity;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -13,6 +13,7 @@ use crate::limiter::Limiter;
 use crate::reply::{Reply, ok};
 use crate::routes::{self, Context, Report, route_of};
 use crate::state::State;
+use crate::zidentity::Directory;
 use crate::{FaultKind, Options};
 
 const REMEMBERED_CALLS: usize = 100_000;
@@ -90,7 +91,10 @@ impl Runtime {
         request: &Request,
         entrance: Entrance,
     ) -> (Handled, bool) {
-        let before = (state.audit.len(), state.status.clone());
+        let before = state.mark();
+        if self.options.zidentity && state.zidentity.is_none() {
+            state.zidentity = Some(Directory::of(state));
+        }
         if self.logins.drop_idle() {
             "ACTIVE".clone_into(&mut state.status);
         }
@@ -120,7 +124,7 @@ impl Runtime {
         self.count(Call { request: request.clone(), route, was_saved }, &outcome, delay);
         let outcome = outcome
             .map(|response| response.with_header("x-transaction-id", format!("sim-{}", self.stats.requests)));
-        ((delay, outcome), before != (state.audit.len(), state.status.clone()))
+        ((delay, outcome), before != state.mark())
     }
 
     fn fault_for(&mut self, request: &Request) -> Option<FaultKind> {

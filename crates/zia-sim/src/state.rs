@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::StateError;
+use crate::zidentity::Directory;
 
 pub(crate) const FORMAT: &str = "zia-sim-state";
 pub(crate) const VERSION: u64 = 1;
@@ -34,6 +35,9 @@ pub(crate) struct State {
     pub(crate) other_admins: Vec<String>,
     #[serde(default = "demo_org_id")]
     pub(crate) org_id: i64,
+    /// Made from the accounts when the tenant first acts as one on ZIdentity.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) zidentity: Option<Directory>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -64,6 +68,11 @@ impl State {
 
     pub(crate) fn to_json(&self) -> Value {
         serde_json::to_value(self).unwrap_or_default()
+    }
+
+    /// Differs after any request that changed something.
+    pub(crate) fn mark(&self) -> (usize, String, Option<u64>) {
+        (self.audit.len(), self.status.clone(), self.zidentity.as_ref().map(|directory| directory.revision))
     }
 
     pub(crate) fn new_id(&mut self) -> i64 {

@@ -28,6 +28,10 @@ pub(crate) struct Bucket {
 
 impl Bucket {
     pub(crate) fn of(request: &Request) -> Self {
+        // ZIdentity announces one limit for all its routes.
+        if request.api() == Api::Identity {
+            return Self { api: Api::Identity, method: Method::Get, path: "ZIdentity".to_owned() };
+        }
         let segments: Vec<_> = request
             .path()
             .split('/')
@@ -39,7 +43,7 @@ impl Bucket {
     /// An endpoint that the vendor does not list gets the usual limit for its method.
     fn limits(&self) -> &'static [Limit] {
         match (self.api, self.method, self.path.as_str()) {
-            (Api::Identity | Api::Token, ..) => &[(500, SECOND)],
+            (Api::Identity | Api::Token, ..) => &[(500, SECOND), (20_000, MINUTE)],
             (_, Method::Get, "/users") | (_, Method::Post, "/status/activate" | "/auditlogEntryReport") => {
                 HEAVY
             }

@@ -169,7 +169,7 @@ impl Request {
     pub fn is_write(&self) -> bool {
         let saves_nothing =
             [SESSION_PATH, "/auditlogEntryReport", "/status/activate"].contains(&self.path.as_str());
-        self.api == Api::Zia && self.method != Method::Get && !saves_nothing
+        self.api != Api::Token && self.method != Method::Get && !saves_nothing
     }
 }
 

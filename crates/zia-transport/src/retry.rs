@@ -68,7 +68,11 @@ impl<T: Transport> Transport for Retry<T> {
         let mut first_failure = None;
         loop {
             let outcome = self.inner.send(request.clone()).await;
-            if request.is_write() && self.patience.interrupt().is_triggered() {
+            // A person's change of groups can take several writes, and must not be left half made.
+            if request.is_write()
+                && request.api() == crate::Api::Zia
+                && self.patience.interrupt().is_triggered()
+            {
                 return outcome;
             }
             match setback(&request, &outcome) {

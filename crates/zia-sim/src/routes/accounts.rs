@@ -25,7 +25,7 @@ const KEPT_BY_SERVICE: [&str; 6] = [
 ];
 
 /// Whether rank applies to it, and ZIdentity would hold it.
-pub(super) fn is_human(state: &State, account: &Object) -> bool {
+pub(crate) fn is_human(state: &State, account: &Object) -> bool {
     !account.flag("isAuditor") && state.role_of(account).is_none_or(|role| role.text("roleType") != "SDWAN")
 }
 

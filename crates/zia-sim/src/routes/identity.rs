@@ -1,53 +1,160 @@
-//! ZIdentity's read-only view of the human admins.
+//! ZIdentity's API, in the shapes that were recorded.
 
-use serde_json::json;
-use zia_transport::Response;
+use serde_json::{Value, json};
+use zia_transport::{Method, Request, Response};
 
-use super::{Context, accounts};
-use crate::reply::{Reply, ensure, error, not_found, ok};
-use crate::state::{Fields, Object};
+use super::Context;
+use crate::reply::{Reply, ensure, ok};
+use crate::state::{Fields, State};
+use crate::zidentity::{Directory, Grant, Group, Lagging, Permission, Person};
 
-pub(super) fn dispatch(cx: &Context<'_>, route: &str, id: i64) -> Reply {
-    ensure(cx.options.zidentity && cx.via_one_api, || {
-        error(403, "FORBIDDEN", "The client has no ZIdentity permission")
-    })?;
-    let admins: Vec<_> =
-        cx.state.accounts.iter().filter(|account| accounts::is_human(cx.state, account)).collect();
-    match route {
-        "GET /users" => {
-            let matching: Vec<_> = admins
-                .into_iter()
-                .filter(|account| cx.matches(account, "loginname", &["loginName"]))
-                .collect();
-            let (offset, limit) =
-                (cx.query_number("offset").unwrap_or(0), cx.query_number("limit").unwrap_or(100).min(1_000));
-            let records: Vec<_> =
-                matching.iter().skip(offset).take(limit).map(|account| record(account)).collect();
-            ok(
-                json!({ "pageOffset": offset, "pageSize": limit, "totalRecord": matching.len(), "records": records }),
-            )
+/// The recorded totals were higher than the number of rows.
+const OVERSTATED_BY: usize = 2;
+
+fn refusal(status: u16, detail: &str) -> Response {
+    Response::new(status)
+        .with_json(&json!({ "type": "about:blank", "title": detail, "status": status, "detail": detail }))
+}
+
+pub(super) fn dispatch(cx: &mut Context<'_>) -> Reply {
+    let reply = answer(cx);
+    if cx.request.is_write() && reply.is_ok() {
+        flag_admins(cx.state);
+    }
+    reply
+}
+
+/// ZIA follows ZIdentity in which of its users it calls admins.
+fn flag_admins(state: &mut State) {
+    let Some(directory) = &state.zidentity else { return };
+    for person in directory.users.iter().filter(|person| directory.lagging.contains_key(&person.id)) {
+        let is_admin = directory
+            .grants_of(person)
+            .iter()
+            .any(|grant| grant.service == "ZIA" && grant.org == state.org_id);
+        if let Some(user) = state.users.iter_mut().find(|user| user.text("email") == person.login) {
+            user.set("adminUser", is_admin);
         }
-        "GET /users/{id}/admin-entitlements" => {
-            let role = admins
-                .iter()
-                .find(|account| account.id() == id)
-                .and_then(|account| cx.state.role_of(account))
-                .ok_or_else(not_found)?;
-            let role = json!({ "id": role.id().to_string(), "name": role.text("name"), "displayName": role.text("name") });
-            ok(json!([{ "roles": [role], "service": { "serviceName": "ZIA", "cloudName": "zscalerthree" } }]))
-        }
-        _ => Err(Response::new(404)),
     }
 }
 
-fn record(account: &Object) -> serde_json::Value {
-    json!({
-        "id": account.id().to_string(),
-        "loginName": account.text("loginName"),
-        "displayName": account.text("userName"),
-        "primaryEmail": account.text("email"),
-        "status": !account.flag("disabled"),
-        "department": {},
-        "idp": {},
-    })
+fn answer(cx: &mut Context<'_>) -> Reply {
+    let lacks_permission = || refusal(401, "unauthorized");
+    ensure(cx.options.zidentity && cx.via_one_api, lacks_permission)?;
+    let directory = cx.state.zidentity.as_mut().ok_or_else(lacks_permission)?;
+    let request = cx.request;
+    match (&directory.permission, request.is_write()) {
+        (Permission::None, _) | (Permission::View, true) => return Err(lacks_permission()),
+        (Permission::View | Permission::Manage, _) => {}
+    }
+    let page = |rows: Vec<&dyn Record>| page(request, cx.options.page_cap, &rows);
+    let filter =
+        |name: &str| request.query(name).filter(|_| !directory.ignores_filters).map(str::to_lowercase);
+    let path: Vec<_> = request.path().split('/').skip(1).collect();
+    match (request.method(), &path[..]) {
+        (Method::Get, ["users"]) => {
+            let login = filter("loginname");
+            let is_match = |person: &&Person| {
+                login.as_ref().is_none_or(|login| person.login.eq_ignore_ascii_case(login))
+            };
+            page(directory.users.iter().filter(is_match).map(|person| person as _).collect())
+        }
+        (Method::Get, ["groups"]) => {
+            let part = filter("name[like]").unwrap_or_default();
+            let matching = directory.groups.iter().filter(|group| group.name.to_lowercase().contains(&part));
+            page(matching.map(|group| group as _).collect())
+        }
+        (Method::Get, ["users", id]) => ok(person(directory, id)?.shown()),
+        (Method::Get, ["groups", id]) => ok(group(directory, id)?.shown()),
+        (Method::Get, ["groups", id, "users"]) => {
+            let group = group(directory, id)?;
+            let members = directory.users.iter().filter(|person| directory.has_member(group, person));
+            page(members.map(|person| person as _).collect())
+        }
+        (Method::Get, ["users", id, "groups"]) => {
+            let person = person(directory, id)?;
+            let groups = directory.groups.iter().filter(|group| directory.has_member(group, person));
+            page(groups.map(|group| group as _).collect())
+        }
+        (Method::Get, ["users", id, "admin-entitlements"]) => entitlements(directory, id),
+        (Method::Post, ["groups", group, "users", id]) => {
+            set_member(directory, group, id, true).and(ok(json!({})))
+        }
+        (Method::Delete, ["groups", group, "users", id]) => set_member(directory, group, id, false),
+        _ => Err(refusal(404, "Not Found")),
+    }
+}
+
+trait Record {
+    fn shown(&self) -> Value;
+}
+
+impl Record for Person {
+    fn shown(&self) -> Value {
+        json!({
+            "id": self.id, "loginName": self.login, "displayName": self.name, "primaryEmail": self.email,
+            "status": self.enabled, "source": self.source, "department": {}, "idp": {}, "customAttrsInfo": {},
+        })
+    }
+}
+
+impl Record for Group {
+    fn shown(&self) -> Value {
+        json!({
+            "id": self.id, "name": self.name, "source": self.source, "dynamicGroup": self.dynamic,
+            "adminEntitlementEnabled": true, "serviceEntitlementEnabled": true,
+        })
+    }
+}
+
+fn person<'a>(directory: &'a Directory, id: &str) -> Result<&'a Person, Response> {
+    directory.users.iter().find(|person| person.id == id).ok_or_else(|| refusal(404, "No such user"))
+}
+
+fn group<'a>(directory: &'a Directory, id: &str) -> Result<&'a Group, Response> {
+    directory.groups.iter().find(|group| group.id == id).ok_or_else(|| refusal(404, "No such group"))
+}
+
+fn page(request: &Request, cap: Option<usize>, rows: &[&dyn Record]) -> Reply {
+    let number = |name: &str| request.query(name).and_then(|value| value.parse::<usize>().ok());
+    let (offset, limit) =
+        (number("offset").unwrap_or(0), number("limit").unwrap_or(100).min(cap.unwrap_or(1_000)).min(1_000));
+    let records: Vec<_> = rows.iter().skip(offset).take(limit).map(|row| row.shown()).collect();
+    let total = if rows.len() > limit { rows.len() + OVERSTATED_BY } else { rows.len() };
+    let mut page = json!({ "pageOffset": offset, "pageSize": limit, "results_total": total, "totalRecord": total, "records": records });
+    let next = offset.saturating_add(limit);
+    if next < rows.len() {
+        page["next_link"] =
+            format!("https://identity.invalid/admin/api/v1{}?offset={next}", request.path()).into();
+    }
+    ok(page)
+}
+
+fn entitlements(directory: &mut Directory, id: &str) -> Reply {
+    let mut grants = directory.grants_of(person(directory, id)?);
+    if let Some(lagging) = directory.lagging.remove(id).filter(|lagging| lagging.reads_left > 0) {
+        grants.clone_from(&lagging.shown);
+        directory.lagging.insert(id.to_owned(), Lagging { reads_left: lagging.reads_left - 1, ..lagging });
+        directory.revision += 1;
+    }
+    let shown = |grant: &Grant| {
+        let service = json!({ "id": format!("s{}sample", grant.org), "serviceName": grant.service, "orgId": grant.org.to_string() });
+        json!({ "roles": [{ "id": format!("r{}sample", grant.role.len()), "name": grant.role }], "service": service })
+    };
+    ok(grants.iter().map(shown).collect::<Vec<_>>())
+}
+
+/// Nobody knows whether a write to a SCIM group is refused, so here it is accepted.
+fn set_member(directory: &mut Directory, group_id: &str, id: &str, is_member: bool) -> Reply {
+    ensure(!group(directory, group_id)?.dynamic, || {
+        refusal(400, "A dynamic group's members cannot be changed")
+    })?;
+    let shown = directory.grants_of(person(directory, id)?);
+    directory.lagging.insert(id.to_owned(), Lagging { reads_left: directory.lag_reads, shown });
+    directory.revision += 1;
+    for group in directory.groups.iter_mut().filter(|group| group.id == group_id) {
+        group.members.retain(|member| member != id);
+        group.members.extend(is_member.then(|| id.to_owned()));
+    }
+    Ok(Response::new(204))
 }

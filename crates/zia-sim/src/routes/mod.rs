@@ -10,6 +10,7 @@ mod validation;
 use serde_json::{Value, json};
 use zia_transport::{Api, Request, Response};
 
+pub(crate) use accounts::is_human;
 pub(crate) use audit::Report;
 
 use crate::auth::Identity;
@@ -28,7 +29,12 @@ pub(crate) struct Context<'a> {
 }
 
 pub(crate) fn route_of(request: &Request) -> String {
-    let path = request.path().split('/').map(|part| if part.parse::<i64>().is_ok() { "{id}" } else { part });
+    // In ZIdentity's paths, every second part is an id.
+    let is_id = |at: usize, part: &str| {
+        part.parse::<i64>().is_ok() || (request.api() == Api::Identity && at > 0 && at.is_multiple_of(2))
+    };
+    let path =
+        request.path().split('/').enumerate().map(|(at, part)| if is_id(at, part) { "{id}" } else { part });
     format!("{} {}", request.method().as_str(), path.collect::<Vec<_>>().join("/"))
 }
 
@@ -36,7 +42,7 @@ pub(crate) fn dispatch(cx: &mut Context<'_>) -> Reply {
     let id = cx.request.path().split('/').find_map(|part| part.parse().ok()).unwrap_or_default();
     let route = route_of(cx.request);
     if cx.request.api() == Api::Identity {
-        return identity::dispatch(cx, &route, id);
+        return identity::dispatch(cx);
     }
     match route.as_str() {
         "GET /adminUsers" => accounts::list(cx),

@@ -192,7 +192,7 @@ impl<T: Transport + 'static> Transport for SignIn<T> {
     async fn send(&self, request: Request) -> Result<Response, TransportError> {
         let can_renew = !matches!(self.link.credentials.0, Proof::AccessToken(_));
         let mut ticket = self.ticket(None).await?;
-        self.has_written.fetch_or(request.is_write(), Ordering::Relaxed);
+        self.has_written.fetch_or(request.is_write() && request.api() == Api::Zia, Ordering::Relaxed);
         let mut renewals = 0;
         loop {
             let sent = Instant::now();
