@@ -32,6 +32,7 @@ fn tell(home: &Home, flags: impl Fn(usize) -> String) -> [Value; 11] {
         "id": user["id"], "login": "ivan@example.com", "name": "Ivan Sample", "email": "ivan@example.com",
         "kind": "admin", "role": "Help Desk", "rank": 6, "scope_type": "department", "scope": ["IT"],
         "disabled": false, "password_login": false, "exec_app": false, "comments": "",
+        "managed_in": "zia", "identity_source": null, "roles": ["Help Desk"],
     });
     assert_eq!(admin, &expected);
     assert_eq!((&auditor["kind"], &auditor["rank"]), (&json!("auditor"), &Value::Null));

@@ -39,8 +39,8 @@ fn assert_every_command_says(home: &Home, cause: &str) {
 }
 
 #[test]
-fn on_zidentity() {
-    let served = Served::start("--zidentity --sign-in oneapi");
+fn on_zidentity_without_one_api() {
+    let served = Served::start("--zidentity");
     assert_every_command_says(&Home::of(&served), "ZIdentity");
     assert_eq!(served.stat("writes"), 0);
 }

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use zia_model::{Account, AccountSpec, Id, Intent, Record, Role, RoleSpec, Rules, User, UserSpec};
+use zia_model::{
+    Account, AccountSpec, ApprovedPlan, Id, Intent, ManualStep, Plan, Problem, Record, Refusal, Role,
+    RoleSpec, Rules, User, UserSpec,
+};
 use zia_transport::{Pacer, Patience, Recorder, Request, Response, Secrets, Transport};
 
 use crate::{ApplyOptions, Error, Reader, Report};
@@ -88,7 +91,7 @@ impl Client {
     ///
     /// An error means that nothing was sent. The report says what became of each change.
     pub async fn change(&self, intents: &[Intent]) -> Result<Report, Error> {
-        let approved = self.rules.approve(self.reader.plan(intents).await?)?;
+        let approved = self.approve_whole(self.reader.plan(intents).await?)?;
         Ok(self.apply(&approved, ApplyOptions::default()).await)
     }
 
@@ -145,8 +148,20 @@ impl Client {
         self.save(Intent::set_password_expiry(enabled, days)).await.map(drop)
     }
 
+    /// A caller who never sees the plan must not take its manual steps for done.
+    fn approve_whole(&self, plan: Plan) -> Result<ApprovedPlan, Error> {
+        let approved = self.rules.approve(plan)?;
+        let by_hand = |step: &ManualStep| {
+            Problem::forbidden("manual", "zia cannot make this change")
+                .with_subject(step.login())
+                .with_hint(step.step())
+        };
+        Refusal::unless_clean(approved.plan().manual().iter().map(by_hand).collect())?;
+        Ok(approved)
+    }
+
     async fn save(&self, intent: Intent) -> Result<Option<Record>, Error> {
-        let approved = self.rules.approve(self.reader.plan(&[intent]).await?)?;
+        let approved = self.approve_whole(self.reader.plan(&[intent]).await?)?;
         let report = self.apply(&approved, ApplyOptions::default().with_activation(false)).await;
         report.outcomes.into_iter().next().map_or(Ok(None), crate::Outcome::into_result)
     }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use zia_model::{FieldChange, Problem, Refusal};
-use zia_transport::{ErrorKind, Failure, Request, Response, Secrets, TransportError};
+use zia_model::{FieldChange, ManualStep, Problem, Refusal};
+use zia_transport::{Api, ErrorKind, Failure, Request, Response, Secrets, TransportError};
 
 /// Why an operation failed.
 #[derive(Debug, thiserror::Error)]
@@ -35,12 +35,29 @@ pub enum Error {
         "the change was saved, but someone else's came at the same time, and no enabled super admin is left"
     )]
     LockedOut,
+    /// After a change of ZIdentity groups, the person did not hold what was planned.
+    #[error("{}", .0.message)]
+    #[doc(hidden)]
+    Unmet(Box<Unmet>),
+}
+
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Unmet {
+    pub(crate) message: String,
+    pub(crate) step: ManualStep,
+    pub(crate) ends_the_run: bool,
 }
 
 impl Error {
     /// The service's error, if this is one.
     pub fn service(&self) -> Option<&ServiceError> {
         if let Self::Service(error) = self { Some(error) } else { None }
+    }
+
+    /// What a person must do about it, if it leaves that to one.
+    pub fn manual_step(&self) -> Option<&ManualStep> {
+        if let Self::Unmet(unmet) = self { Some(&unmet.step) } else { None }
     }
 
     /// Whether the service answered with this kind of error.
@@ -120,6 +137,7 @@ pub enum ServiceErrorKind {
 pub struct ServiceError {
     kind: ServiceErrorKind,
     request: String,
+    is_from_zidentity: bool,
     failure: Failure,
 }
 
@@ -144,25 +162,44 @@ impl ServiceError {
             _ if failure.is_maintenance() => Kind::Maintenance,
             _ if failure.is_locked() => Kind::Locked,
             _ if failure.is_breakdown() => Kind::Breakdown,
-            _ if failure.mentions("one identity") || failure.mentions("zidentity") => Kind::ZIdentity,
+            _ if request.api() == Api::Zia
+                && (failure.mentions("one identity") || failure.mentions("zidentity")) =>
+            {
+                Kind::ZIdentity
+            }
             _ if failure.mentions("higher or equal rank") || failure.mentions("equal or higher rank") => {
                 Kind::Rank
             }
             (_, Some("DUPLICATE_ITEM")) => Kind::Duplicate,
             (_, Some("LIMIT_EXCEEDED")) => Kind::Quota,
             (300..=399, _) => Kind::Redirect,
+            // There it means too little permission.
+            (401, _) if request.api() == Api::Identity => Kind::Forbidden,
             (401, _) | (_, Some("SESSION_NOT_VALID")) => Kind::Unauthorized,
             (403, _) => Kind::Forbidden,
             (404, _) => Kind::NotFound,
             (429, _) => Kind::RateLimited,
             _ => Kind::Rejected,
         };
-        Some(Self { kind, request: format!("{} {}", request.method().as_str(), request.path()), failure })
+        let is_from_zidentity = request.api() == Api::Identity;
+        let whose = if is_from_zidentity { " in ZIdentity" } else { "" };
+        Some(Self {
+            kind,
+            request: format!("{} {}{whose}", request.method().as_str(), request.path()),
+            is_from_zidentity,
+            failure,
+        })
     }
 
     /// What it means.
     pub fn kind(&self) -> ServiceErrorKind {
         self.kind
+    }
+
+    /// Whether it is ZIdentity, and not ZIA, that answered so.
+    #[doc(hidden)]
+    pub fn is_from_zidentity(&self) -> bool {
+        self.is_from_zidentity
     }
 
     /// What the service said: its status, code, message and transaction id.

@@ -59,3 +59,6 @@ pub use job::{FolderStore, Job, JobStore, JournalFile, JournalSink};
 pub use passwords::generate_password;
 pub use read::{AccountQuery, Listing, Reader, RoleQuery};
 pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};
+
+#[doc(hidden)]
+pub use {error::Unmet, read::Trial};

@@ -9,7 +9,7 @@ use jiff::tz::Offset;
 use zia_admin::roster::Precious;
 use zia_admin::{Client, FolderStore, Job, Reader};
 use zia_model::{Date, Timestamp};
-use zia_sim::Sim;
+use zia_sim::{Options, Sim};
 use zia_transport::{
     Fixture, Http, Interrupt, Network, NetworkOptions, Patience, Recorder, Replay, Secrets, Transport,
 };
@@ -158,7 +158,12 @@ impl<'a> Connector<'a> {
         let reporting = self.reporting(None);
         let connection = match (&self.global.replay, self.global.demo) {
             (Some(path), _) => replay(path, &reporting),
-            (None, true) => demo(&environment::demo_state()?, &reporting),
+            (None, _) if self.global.demo_zidentity => demo(
+                &environment::zidentity_demo_state()?,
+                Options::default().with_zidentity(true),
+                &reporting,
+            ),
+            (None, true) => demo(&environment::demo_state()?, Options::default(), &reporting),
             (None, false) => self.live(settings::from_environment()?, &reporting),
         };
         self.recorded_if_asked(connection?, reporting.secrets)
@@ -172,7 +177,7 @@ impl<'a> Connector<'a> {
     ) -> Result<Connection> {
         let reporting = self.reporting(label);
         let connection = match profiles.source(name)? {
-            Source::Demo(path) => demo(&path, &reporting),
+            Source::Demo(path) => demo(&path, Options::default(), &reporting),
             Source::Live(settings) => self.live(*settings, &reporting),
         };
         self.recorded_if_asked(
@@ -242,7 +247,7 @@ impl<'a> Connector<'a> {
     }
 }
 
-fn demo(path: &Path, reporting: &Reporting) -> Result<Connection> {
+fn demo(path: &Path, options: Options, reporting: &Reporting) -> Result<Connection> {
     let unusable = |error| {
         CliError::usage(
             format!("cannot use the demo state {}: {error}", path.display()),
@@ -250,7 +255,7 @@ fn demo(path: &Path, reporting: &Reporting) -> Result<Connection> {
         )
     };
     files::ensure_fits(path)?;
-    let sim = Sim::open(path).map_err(unusable)?;
+    let sim = Sim::open(path).map_err(unusable)?.with_options(options);
     let tenant = format!("demo-{}", sim.id().map_err(unusable)?);
     let identity = Identity { tenant, sign_in: "demo".to_owned(), now: Timestamp::now(), login: None };
     Ok(Connection {

@@ -24,6 +24,11 @@ pub(crate) fn demo_state() -> Result<PathBuf> {
     variable("ZIA_DEMO_STATE").map_or_else(|| Ok(data_folder()?.join("demo.json")), |path| Ok(path.into()))
 }
 
+/// Beside the other demo company's.
+pub(crate) fn zidentity_demo_state() -> Result<PathBuf> {
+    Ok(demo_state()?.with_extension("zidentity.json"))
+}
+
 pub(crate) fn profiles() -> Result<PathBuf> {
     variable("ZIA_PROFILES")
         .map_or_else(|| Ok(base()?.config_dir().join("zia").join("profiles.yaml")), |path| Ok(path.into()))

@@ -127,6 +127,15 @@ impl From<&Error> for CliError {
                 Exit::Failed,
                 "The service may refuse every API client's change of a role, whatever its permissions. Change the role in the Admin Portal, as a super admin.",
             ),
+            Error::Unmet(_) => (Exit::Failed, error.manual_step().map_or("", zia_model::ManualStep::step)),
+            Error::Service(error)
+                if error.is_from_zidentity() && error.kind() == ServiceErrorKind::Forbidden =>
+            {
+                (
+                    Exit::Failed,
+                    "Give the API client a ZIdentity role: View Only Admin reads, and Users Admin also changes groups.",
+                )
+            }
             Error::LockedOut => {
                 (Exit::Partial, "Take it back at once with `zia undo`, or enable a super admin.")
             }

@@ -35,8 +35,8 @@ fn worded(advice: &Advice) -> String {
         Advice::NameEncoding => "Name the right one with --encoding NAME, or save the file as UTF-8.",
         Advice::KeepPasswordsOut => "Delete it, and use password_env or --generate-passwords.",
         Advice::LookInZIdentity => {
-            "Partner clients, auditors, roles and users can still be read here, and `zia review` looks for the other admins. \
-             On ZIdentity, add and remove human admins in its Admin Console."
+            "Partner clients, auditors, roles and users can still be read here. To see human admins, sign in through OneAPI \
+             with a client that also has a ZIdentity role, such as View Only Admin; `zia doctor` tries it."
         }
     };
     fixed.to_owned()

@@ -35,7 +35,7 @@ mod wanted;
 
 pub use change::{Action, Change, FieldChange, PasswordNeed, Target};
 pub use jiff::{Timestamp, civil::Date};
-pub use plan::{Needs, Plan, PlanOptions, SavedPlan, journal};
+pub use plan::{ManualStep, Needs, Place, Plan, PlanOptions, SavedPlan, journal};
 pub use problem::{Level, Location, Problem, Refusal};
 pub use records::{
     Account, AccountKind, ActivationStatus, Directory, Entity, Id, Membership, Password, PasswordExpiry,
@@ -55,3 +55,10 @@ pub use problem::Advice;
 
 #[doc(hidden)]
 pub use rules::Recheck;
+
+#[doc(hidden)]
+pub use {
+    change::Regrouping,
+    records::{ADMINISTRATORS_GROUP, IdentityGroup, Person},
+    snapshot::{Discovery, Identities},
+};

@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tokio::time::Instant;
 use zia_model::journal::{Entry, Journal};
-use zia_model::{ApprovedPlan, Intent, Plan, Problem, SavedPlan, Timestamp, text};
+use zia_model::{ApprovedPlan, Change, Intent, Plan, Problem, SavedPlan, Timestamp, text};
 use zia_transport::{ErrorKind, TransportError};
 
 pub use journal::{JournalFile, JournalSink};
@@ -53,6 +53,8 @@ struct Begun {
     approved: Option<ApprovedPlan>,
     journal: Option<(String, Box<dyn JournalSink>)>,
     owes_activation: bool,
+    /// Changes of groups that an earlier run made and did not see the result of.
+    unchecked: Vec<Change>,
     _turn: Option<Box<dyn Send + Sync>>,
 }
 
@@ -109,7 +111,8 @@ impl Job {
             }
         }
         let plan = reader.plan(intents).await?;
-        self.planned = Some(plan.save());
+        // Steps for a person are worked out afresh each time.
+        self.planned = plan.manual().is_empty().then(|| plan.save());
         Ok(plan)
     }
 
@@ -124,7 +127,13 @@ impl Job {
     #[doc(hidden)]
     pub async fn begin(&mut self, approved: &ApprovedPlan, has_waited: bool) -> Result<(), Error> {
         let (plan, activation) = (approved.plan(), key_of(&self.client, ACTIVATION));
-        let mut begun = Begun { approved: None, journal: None, owes_activation: false, _turn: None };
+        let mut begun = Begun {
+            approved: None,
+            journal: None,
+            owes_activation: false,
+            unchecked: Vec::new(),
+            _turn: None,
+        };
         let has_changes = !plan.changes().is_empty();
         if has_changes || self.store.note(&activation).is_some() {
             let (turn, had_to_wait) = take_turn(&self.client, self.store.as_ref(), plan).await?;
@@ -140,6 +149,8 @@ impl Job {
 
         let earlier = self.earlier_journal(plan);
         self.journal = earlier.as_ref().map(|(name, _)| name.clone());
+        let journal = earlier.as_ref().and_then(|(_, entries)| Journal::from_entries(entries.clone()).ok());
+        begun.unchecked = journal.map(|journal| journal.unchecked_regroupings()).unwrap_or_default();
         if has_changes {
             if self.keeps_journal {
                 let entries = earlier
@@ -147,7 +158,13 @@ impl Job {
                 begun.journal =
                     Some(self.store.open_journal(self.journal.as_deref(), &entries).map_err(Error::Journal)?);
             }
-            self.keep_notes(begun.journal.as_ref().map(|(name, _)| name.as_str()), &activation);
+            let writes_to_zia = plan.changes().iter().any(|change| change.regrouping().is_none());
+            self.keep_notes(
+                begun.journal.as_ref().map(|(name, _)| name.as_str()),
+                writes_to_zia.then_some(&activation),
+            );
+        } else if !plan.manual().is_empty() && self.earlier.is_none() {
+            self.keep_notes(None, None);
         }
         self.begun = Some(begun);
         Ok(())
@@ -166,9 +183,10 @@ impl Job {
         };
         let (approved, activates) = (begun.approved.as_ref().unwrap_or(approved), options.activates());
         let options = options.with_activation_owed(begun.owes_activation);
-        let report = match &mut begun.journal {
-            Some((_, sink)) => self.client.apply(approved, options.journalled(sink.as_mut())).await,
-            None => self.client.apply(approved, options).await,
+        let report = match (self.client.check_earlier(begun.unchecked, approved).await, &mut begun.journal) {
+            (Some(stopped), _) => stopped,
+            (None, Some((_, sink))) => self.client.apply(approved, options.journalled(sink.as_mut())).await,
+            (None, None) => self.client.apply(approved, options).await,
         };
 
         let is_still_owed = match report.activation() {
@@ -180,7 +198,7 @@ impl Job {
             self.store.drop_note(&key_of(&self.client, ACTIVATION));
         }
         self.settle_journal(begun.journal.take().map(|(name, _)| name), report.has_changed_tenant());
-        self.is_done = report.is_success();
+        self.is_done = report.is_success() && approved.plan().manual().is_empty();
         Ok(report)
     }
 
@@ -217,11 +235,11 @@ impl Job {
     }
 
     /// A note only makes a second run smoother, so failing to keep one is no error.
-    fn keep_notes(&self, journal: Option<&str>, activation: &str) {
+    fn keep_notes(&self, journal: Option<&str>, activation: Option<&str>) {
         let note =
             Note { journal: journal.map(|name| self.store.lasting_name(name)), plan: self.planned.clone() };
         let _ = self.store.keep_note(&self.key, &serde_json::to_string(&note).unwrap_or_default());
-        for key in self.part_keys.iter().map(String::as_str).chain([activation]) {
+        for key in self.part_keys.iter().map(String::as_str).chain(activation) {
             let _ = self.store.keep_note(key, "");
         }
     }

@@ -2,7 +2,7 @@
 
 use futures_util::future::try_join3;
 use serde_json::Value;
-use zia_model::{Account, AccountKind, Caller, Completeness, Gap, Id, PasswordExpiry, text};
+use zia_model::{Account, AccountKind, Caller, Completeness, Gap, Id, PasswordExpiry, Tenant, text};
 use zia_transport::Request;
 
 use super::paging::{Paged, Rows};
@@ -70,12 +70,19 @@ impl AccountQuery {
 pub struct Listing {
     accounts: Vec<Account>,
     completeness: Completeness,
+    remarks: Vec<String>,
 }
 
 impl Listing {
     /// The accounts, in the service's order.
     pub fn accounts(&self) -> &[Account] {
         &self.accounts
+    }
+
+    /// Where two sources disagree, or why one could not be read.
+    #[doc(hidden)]
+    pub fn remarks(&self) -> &[String] {
+        &self.remarks
     }
 
     /// Whether accounts may be missing, and why.
@@ -93,7 +100,7 @@ pub(super) struct Probe {
 impl Reader {
     /// Every page of the accounts that match.
     pub async fn accounts(&self, query: &AccountQuery) -> Result<Listing, Error> {
-        let (Rows { rows: mut accounts, has_overlap, .. }, caller, probe) =
+        let (Rows { rows: accounts, has_overlap, .. }, caller, probe) =
             try_join3(self.account_rows(query), self.caller(), self.probe()).await?;
         let caller = caller.completed_from(&accounts, &[]);
         let judge = if query.search.is_some() { Completeness::of_some } else { Completeness::of_all };
@@ -109,9 +116,35 @@ impl Reader {
                     Completeness::of_some(&sample, &caller.completed_from(&sample, &[]), probe.on_zidentity);
             }
         }
-        let completeness = completeness.with_overlap(has_overlap);
-        accounts.retain(|account| query.admits(account));
-        Ok(Listing { accounts: self.with_parents(accounts).await?, completeness })
+        let mut listing =
+            Listing { accounts, completeness: completeness.with_overlap(has_overlap), remarks: Vec::new() };
+        if (probe.on_zidentity || listing.completeness.hides_all_admins()) && !query.without_admins {
+            listing = self.listing_with_people(listing, query).await?;
+        }
+        listing.accounts.retain(|account| query.admits(account));
+        Ok(Listing { accounts: self.with_parents(listing.accounts).await?, ..listing })
+    }
+
+    async fn listing_with_people(&self, listing: Listing, query: &AccountQuery) -> Result<Listing, Error> {
+        let roles = if_known(self.known_roles().await)?.unwrap_or_default();
+        let tenant = self
+            .with_people(Tenant::new(listing.accounts, roles).with_completeness(listing.completeness))
+            .await;
+        let part = query.search.as_deref().map(text::fold).unwrap_or_default();
+        let matches = |account: &&Account| {
+            account.id().is_some()
+                || !account.is_in_zidentity()
+                || [Some(account.login()), account.name()]
+                    .into_iter()
+                    .flatten()
+                    .any(|name| text::fold(name).contains(&part))
+        };
+        let accounts = tenant.accounts().iter().filter(matches).cloned().collect();
+        Ok(Listing {
+            accounts,
+            completeness: tenant.completeness().clone(),
+            remarks: tenant.remarks().to_vec(),
+        })
     }
 
     /// The whole record of the account with this id.
@@ -126,9 +159,34 @@ impl Reader {
             None => self.search_for(login_or_id).await?,
         };
         match found {
-            Some(account) => Ok(self.with_parents(vec![account.clone()]).await?.pop().unwrap_or(account)),
+            Some(mut account) => {
+                // ZIA may list a person whose roles are given in ZIdentity.
+                if account.kind() == AccountKind::Admin
+                    && self.probe().await.is_ok_and(|probe| probe.on_zidentity)
+                {
+                    let listing = Listing {
+                        accounts: vec![account.clone()],
+                        completeness: Completeness::default(),
+                        remarks: Vec::new(),
+                    };
+                    account = self
+                        .listing_with_people(listing, &AccountQuery::default())
+                        .await?
+                        .accounts
+                        .into_iter()
+                        .next()
+                        .unwrap_or(account);
+                }
+                Ok(self.with_parents(vec![account.clone()]).await?.pop().unwrap_or(account))
+            }
             // The whole list says whether it could be hidden, and what may have been meant.
-            None => Ok(self.tenant().await?.find_account(login_or_id)?.clone()),
+            None => {
+                let mut tenant = self.tenant().await?;
+                if tenant.account(login_or_id).is_none() && login_or_id.contains('@') {
+                    tenant = self.with_logins(tenant, &[text::fold(login_or_id)].into()).await?;
+                }
+                Ok(tenant.find_account(login_or_id)?.clone())
+            }
         }
     }
 

@@ -1,21 +1,22 @@
 //! Gathering the evidence for an access review, including the admins that ZIdentity hides.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use futures_util::{StreamExt, stream};
 use serde_json::Value;
 use zia_model::review::{Evidence, UnlistedAdmin};
-use zia_model::{Timestamp, User, text};
+use zia_model::{Account, Tenant, Timestamp, User, text};
 use zia_transport::{Api, Request};
 
+use super::people::USER_PAGES;
 use super::snapshot::READS_AT_ONCE;
-use super::unless_denied;
+use super::{if_known, unless_denied};
 use crate::{Error, Reader};
 
 /// Of the 1,000 reads by id that the service allows in an hour.
 const ACCOUNT_READS: usize = 900;
-/// Of the 40 pages of users that it allows in an hour.
-const USER_PAGES: usize = 30;
+/// Of ZIA's users, as a second source beside ZIdentity.
+const PAGES_TO_COMPARE: usize = 2;
 const IDENTITY_PAGES: usize = 500;
 
 impl Reader {
@@ -23,8 +24,9 @@ impl Reader {
     /// out. Whatever could not be read is explained in the evidence's notes.
     pub async fn evidence(&self, now: Timestamp) -> Result<Evidence, Error> {
         let tenant = self.fill_in(self.tenant().await?, ACCOUNT_READS).await?;
+        let (tenant, unlisted) = self.compare_with_flagged_users(tenant).await?;
         let unread = tenant.accounts().iter().filter(|account| account.lacks_password_login()).count();
-        let mut evidence = Evidence::new(tenant, now);
+        let mut evidence = Evidence::new(tenant, now).with_unlisted(&unlisted);
         if unread > 0 {
             let count = text::counted(unread, "account");
             evidence = evidence.with_note(format!("The way of signing in is unknown for {count}: reading by id was refused, or would pass the hourly limit."));
@@ -36,6 +38,55 @@ impl Reader {
         }
     }
 
+    /// ZIA flags its admins among its users. Whoever ZIdentity does not account for is kept, with no role.
+    async fn compare_with_flagged_users(
+        &self,
+        mut tenant: Tenant,
+    ) -> Result<(Tenant, Vec<UnlistedAdmin>), Error> {
+        if tenant.identities().is_none() {
+            return Ok((tenant, Vec::new()));
+        }
+        let Some(users) = if_known(self.user_pages(None, PAGES_TO_COMPARE, |_| false).await)? else {
+            tenant.remark("ZIA's own users could not be read, so ZIdentity is the only source.".to_owned());
+            return Ok((tenant, Vec::new()));
+        };
+        if !users.reached_end {
+            tenant.remark(format!(
+                "Only the first {} of ZIA's own users were compared with ZIdentity.",
+                users.rows.len()
+            ));
+        }
+        let is_known = |tenant: &Tenant, user: &User| {
+            tenant.account(user.email()).is_some()
+                || (user.id().is_some() && tenant.accounts().iter().any(|account| account.id() == user.id()))
+        };
+        let (mut flagged, unflagged): (Vec<_>, Vec<_>) = users.rows.into_iter().partition(User::is_admin);
+        flagged.retain(|user| !is_known(&tenant, user));
+        tenant =
+            self.with_logins(tenant, &flagged.iter().map(|user| text::fold(user.email())).collect()).await?;
+        flagged.retain(|user| !is_known(&tenant, user));
+        let unflagged: Vec<_> = unflagged
+            .iter()
+            .map(User::email)
+            .filter(|login| tenant.account(login).is_some_and(Account::is_in_zidentity))
+            .collect();
+        if !unflagged.is_empty() {
+            tenant.remark(format!(
+                "ZIdentity gives a role here, and ZIA does not flag the user as an admin: {}.",
+                unflagged.join(", ")
+            ));
+        }
+        if !flagged.is_empty() {
+            let logins: Vec<_> = flagged.iter().map(User::email).collect();
+            tenant.remark(format!(
+                "ZIA flags as an admin, and ZIdentity gives no role here: {}.",
+                logins.join(", ")
+            ));
+        }
+        Ok((tenant, flagged.into_iter().map(UnlistedAdmin::new).collect()))
+    }
+
+    /// Without ZIdentity's word on who is an admin here, ZIA's flags are all there is.
     async fn add_unlisted(&self, mut evidence: Evidence) -> Result<Evidence, Error> {
         let Some(users) = unless_denied(self.user_pages(None, USER_PAGES, |_| false).await)? else {
             return Ok(evidence.with_note(
@@ -78,8 +129,7 @@ impl Reader {
 
     /// ZIdentity's records for `users`, by folded address.
     async fn identities(&self, users: &[User]) -> Result<HashMap<String, Value>, Error> {
-        let mut missing: std::collections::HashSet<_> =
-            users.iter().map(|user| text::fold(user.email())).collect();
+        let mut missing: HashSet<_> = users.iter().map(|user| text::fold(user.email())).collect();
         let (mut found, mut offset) = (HashMap::new(), 0);
         for _ in 0..IDENTITY_PAGES {
             if missing.is_empty() {
@@ -141,12 +191,21 @@ impl Reader {
     }
 }
 
-/// The names of the roles that the entitlements give in ZIA, as opposed to other products.
+/// The roles of someone whom ZIA flags as an admin. With entitlements in several tenants, there is
+/// no telling here which is this one's.
 fn zia_roles(entitlements: &[Value]) -> Option<String> {
     let is_zia = |entitlement: &&Value| {
         let service = entitlement["service"]["serviceName"].as_str().unwrap_or_default().to_ascii_lowercase();
         service == "zia" || service.contains("internet access")
     };
+    let tenants: HashSet<_> = entitlements
+        .iter()
+        .filter(is_zia)
+        .map(|entitlement| entitlement["service"]["orgId"].to_string())
+        .collect();
+    if tenants.len() > 1 {
+        return None;
+    }
     let roles = entitlements
         .iter()
         .filter(is_zia)

@@ -3,8 +3,11 @@
 mod accounts;
 mod directory;
 mod evidence;
+mod identity;
 mod paging;
+mod people;
 mod roles;
+mod routes;
 mod snapshot;
 
 use std::sync::Arc;
@@ -16,6 +19,7 @@ use zia_transport::{Request, Response, Transport};
 
 pub use accounts::{AccountQuery, Listing};
 pub use roles::RoleQuery;
+pub use routes::Trial;
 
 use crate::{Error, ServiceError};
 

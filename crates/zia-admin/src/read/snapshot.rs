@@ -30,10 +30,14 @@ impl Reader {
         let caller = caller.with_api_role(self.api_role.clone()).completed_from(&accounts, &roles);
         let completeness =
             Completeness::of_all(&accounts, &caller, probe.on_zidentity).with_overlap(has_overlap);
-        let tenant = Tenant::new(accounts, roles)
+        let has_people = probe.on_zidentity || completeness.hides_all_admins();
+        let mut tenant = Tenant::new(accounts, roles)
             .with_name(&self.tenant_name)
             .with_caller(caller)
             .with_completeness(completeness);
+        if has_people {
+            tenant = self.with_people(tenant).await;
+        }
         Ok(match probe.settings {
             Some(settings) => tenant.with_password_expiry(settings),
             None => tenant,
@@ -98,7 +102,20 @@ impl Reader {
     /// The accounts and roles as they are now, for the caller of an `earlier` snapshot.
     pub(crate) async fn tenant_again(&self, earlier: &Tenant) -> Result<Tenant, Error> {
         let (read, roles) = try_join(self.account_rows(&AccountQuery::default()), self.known_roles()).await?;
-        Ok(Tenant::new(read.rows, roles).with_caller(earlier.caller().clone()))
+        let tenant = Tenant::new(read.rows, roles).with_caller(earlier.caller().clone());
+        if earlier.identities().is_none() {
+            return Ok(tenant);
+        }
+        let tenant = self.with_people(tenant).await;
+        let Some(known) = tenant.identities() else {
+            return Err(Error::BadReply("the admins in ZIdentity could not be read again".to_owned()));
+        };
+        let people = earlier.accounts().iter().filter(|account| account.is_in_zidentity());
+        let unfound = people
+            .filter(|account| !known.has_looked_for(account.login()))
+            .map(|account| text::fold(account.login()))
+            .collect();
+        self.with_logins(tenant, &unfound).await
     }
 
     /// Plans the way back from a journal.
@@ -111,13 +128,13 @@ impl Reader {
         let mut tenant = Arc::new(self.tenant().await?);
         let mut supplied = Needs::default();
         // What is fetched can change the plan, and so call for more. It does not do so for long.
-        for _ in 0..2 {
+        for _ in 0..3 {
             let draft = make(Arc::clone(&tenant));
             let needs = draft.needs().beyond(&supplied);
             if needs.is_empty() {
                 return Ok(draft);
             }
-            supplied = draft.needs().clone();
+            supplied = supplied.and(&needs);
             drop(draft);
             tenant = Arc::new(self.supply(Arc::unwrap_or_clone(tenant), &needs).await?);
         }
@@ -140,7 +157,11 @@ impl Reader {
         if needs.password_expiry() {
             tenant = tenant.with_password_expiry(self.password_expiry().await?);
         }
-        Ok(with_accounts(tenant, accounts).with_users(by_id).with_users(by_email))
+        self.supply_from_zidentity(
+            with_accounts(tenant, accounts).with_users(by_id).with_users(by_email),
+            needs,
+        )
+        .await
     }
 
     async fn whole_accounts(&self, ids: Vec<Id>) -> Result<Vec<Account>, Error> {

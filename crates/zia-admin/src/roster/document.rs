@@ -24,11 +24,12 @@ enum RoleKey {
     Permissions,
     Settings,
     Exact,
+    ZidentityGroup,
     State,
 }
 
 impl RoleKey {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Name,
         Self::Kind,
         Self::Type,
@@ -36,6 +37,7 @@ impl RoleKey {
         Self::Permissions,
         Self::Settings,
         Self::Exact,
+        Self::ZidentityGroup,
         Self::State,
     ];
 
@@ -48,6 +50,7 @@ impl RoleKey {
             Self::Permissions => "permissions",
             Self::Settings => "settings",
             Self::Exact => "exact",
+            Self::ZidentityGroup => "zidentity_group",
             Self::State => "state",
         }
     }
@@ -174,13 +177,14 @@ impl Reading {
             .into_iter()
             .filter(|(key, value, _)| !value.is_blank() && !options.ignored.contains(&header_key(key)))
         {
-            let result = match RoleKey::ALL.into_iter().find(|key| key.as_str() == header_key(&header)) {
-                Some(key) => set_role_key(spec.clone().located(key.as_str(), location), key, value),
-                None => {
-                    let known = RoleKey::ALL.map(RoleKey::as_str);
-                    Err(keys::unknown(&header, known, "Other fields of a role go under settings."))
-                }
-            };
+            let result =
+                match RoleKey::ALL.into_iter().find(|key| header_key(key.as_str()) == header_key(&header)) {
+                    Some(key) => set_role_key(spec.clone().located(key.as_str(), location), key, value),
+                    None => {
+                        let known = RoleKey::ALL.map(RoleKey::as_str);
+                        Err(keys::unknown(&header, known, "Other fields of a role go under settings."))
+                    }
+                };
             spec = self
                 .keep(result.map_err(|problem| problem.with_subject(&name).with_location(location)))
                 .unwrap_or(spec);
@@ -206,6 +210,7 @@ fn set_role_key(mut spec: RoleSpec, key: RoleKey, value: &Node) -> Result<RoleSp
             spec = spec.rank(rank.ok_or_else(|| value.expected("a rank from 0 to 7"))?);
         }
         RoleKey::State => spec = spec.state(choose(key.as_str(), &value.text()?, &STATES)?),
+        RoleKey::ZidentityGroup => spec = spec.zidentity_group(value.text()?),
         RoleKey::Exact => spec = spec.exact(entry::flag(key.as_str(), &value.text()?)?),
         RoleKey::Permissions => {
             for (feature, level, _) in value.fields()? {

@@ -95,6 +95,7 @@ fn role() -> Value {
             "rank": { "type": "integer", "minimum": 0, "maximum": 7, "description": "0 is the highest. Custom roles take 1 to 7." },
             "permissions": { "type": "object", "additionalProperties": { "type": "string", "examples": ["NONE", "READ_ONLY", "READ_WRITE"] } },
             "settings": of_type("object", "Other fields of the role, by the service's keys."),
+            "zidentity_group": of_type("string", "The ZIdentity group through which the role is given and taken."),
             "exact": of_type("boolean", "Whether the role loses every permission that is not listed."),
             "state": one_of(&["present", "absent"], "absent deletes it."),
         },

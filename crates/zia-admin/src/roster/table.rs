@@ -29,7 +29,9 @@ pub(super) fn read(table: Table, options: &ReadOptions) -> Result<RosterFile, Pr
 
     let lists = columns.iter().filter(|(_, key)| key.is_list());
     let listed = lists.flat_map(|(column, _)| table.rows().iter().filter_map(|row| row.cells.get(*column)));
-    if listed.map(|cell| entry::most_names(cell)).sum::<usize>() > MAX_VALUES {
+    if listed.map(|cell| entry::most_names(cell)).sum::<usize>() + table.rows().len() * columns.len()
+        > MAX_VALUES
+    {
         return Err(too_many_values());
     }
     let expires = column_of(Key::Entry(EntryKey::Expires));

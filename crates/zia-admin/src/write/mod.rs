@@ -1,13 +1,14 @@
 //! The one write path: running an approved plan.
 
 mod activation;
+mod groups;
 mod report;
 mod run;
 mod schedule;
 mod send;
 
-use zia_model::ApprovedPlan;
 use zia_model::journal::{Effect, Entry};
+use zia_model::{ApprovedPlan, Change};
 
 pub use activation::Activation;
 pub use report::{Outcome, Report, Status};
@@ -87,6 +88,25 @@ impl std::fmt::Debug for ApplyOptions<'_> {
 }
 
 impl Client {
+    /// A report that stops the run, if a change of groups that an earlier run never checked gave too much.
+    pub(crate) async fn check_earlier(
+        &self,
+        unchecked: Vec<Change>,
+        approved: &ApprovedPlan,
+    ) -> Option<Report> {
+        let mut outcomes = Vec::new();
+        for change in unchecked {
+            if let Some(written) = self.check_regrouping(&change, approved.plan().tenant()).await {
+                outcomes.push(Outcome::new(change, written));
+            }
+        }
+        if outcomes.is_empty() {
+            return None;
+        }
+        outcomes.extend(approved.plan().changes().iter().cloned().map(Outcome::skipped));
+        Some(Report { outcomes, activation: Activation::NotNeeded, was_interrupted: false })
+    }
+
     /// Runs a plan, one write at a time, and says what became of every change.
     ///
     /// Kinds of write take turns, since each has a rate limit of its own, and the record that the
@@ -96,7 +116,10 @@ impl Client {
     /// the rest are skipped. Do not drop the future instead: that loses the report.
     pub async fn apply(&self, approved: &ApprovedPlan, mut options: ApplyOptions<'_>) -> Report {
         let outcomes = Run::new(self, approved, &mut options).all_changes().await;
-        let has_saved = outcomes.iter().any(|outcome| outcome.effect() != Effect::Unchanged);
+        // ZIdentity has no activation, and a needless one would publish other admins' edits.
+        let has_saved = outcomes
+            .iter()
+            .any(|outcome| outcome.effect() != Effect::Unchanged && outcome.change().regrouping().is_none());
         let activation = match (has_saved, options.owes_activation, options.without_activation) {
             (true, _, true) => Activation::NotRequested,
             (true, _, false) => self.activate().await.unwrap_or_else(Activation::Failed),

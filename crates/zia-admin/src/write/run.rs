@@ -124,7 +124,10 @@ impl<'a, 'options> Run<'a, 'options> {
         if let Err(error) = self.options.record(&Entry::begin(&change)) {
             return Outcome::new(change, Written::unchanged(error));
         }
-        let mut written = self.client.write(&change).await;
+        let mut written = match change.regrouping() {
+            Some(regrouping) => self.client.regroup(&change, regrouping, self.approved.plan().tenant()).await,
+            None => self.client.write(&change).await,
+        };
         // Without this line undo treats the write as of unknown outcome, and looks for itself.
         let end = Entry::end(written.effect, written.record.as_ref()).with_user_existed(written.user_existed);
         let _ = self.options.record(&end);
@@ -141,15 +144,16 @@ impl<'a, 'options> Run<'a, 'options> {
         if let Some(pacer) = &self.client.pacer {
             pacer.ready(&send::request_line(planned)).await?;
         }
-        let change = match planned.before() {
-            Some(_) => planned.refreshed(current(self.client, planned, read).await?)?,
-            None => planned.clone(),
+        let earlier = self.approved.plan().tenant();
+        let change = match (planned.regrouping(), planned.before()) {
+            (Some(regrouping), _) => self.client.refresh_regrouping(planned, regrouping, earlier).await?,
+            (None, Some(_)) => planned.refreshed(current(self.client, planned, read).await?)?,
+            (None, None) => planned.clone(),
         };
         if change.is_noop() {
             return Ok(change);
         }
         ensure_whole(&change)?;
-        let earlier = self.approved.plan().tenant();
         let mut tenant = match self.approved.recheck_for(&change) {
             Recheck::Nothing => return Ok(change),
             Recheck::Roles => {
@@ -222,7 +226,7 @@ fn read_ahead<'a>(client: &'a Client, change: &'a Change) -> ReadAhead<'a> {
 /// A PUT replaces the whole record, and a row of the list lacks password login. Taking an account's
 /// access away goes ahead all the same.
 fn ensure_whole(change: &Change) -> Result<(), Error> {
-    let Some(account) = change.account_before() else { return Ok(()) };
+    let (Some(account), None) = (change.account_before(), change.regrouping()) else { return Ok(()) };
     let keeps_flag = change.action() == Action::Update && !change.sets(AccountField::PasswordLogin.key());
     if keeps_flag && account.lacks_password_login() && !change.is_removal() && !account.is_default_admin() {
         let why = "its record could not be read by id, and writing it back from the list could change its password login";
@@ -248,6 +252,7 @@ async fn alongside<T>(work: impl Future<Output = T>, read: Option<&mut ReadAhead
 fn ends_the_run(error: &Error) -> bool {
     match error {
         Error::NotAsAsked(_) | Error::Journal(_) | Error::LockedOut => true,
+        Error::Unmet(unmet) => unmet.ends_the_run,
         Error::Transport(error) => error.kind() != ErrorKind::Broken,
         Error::Unconfirmed(cause) => ends_the_run(cause),
         other => other.is(ServiceErrorKind::Unauthorized) || other.is(ServiceErrorKind::Maintenance),

@@ -48,8 +48,11 @@ pub(super) fn schedule(plan: &Plan) -> Schedule {
     for (index, change) in changes.iter().enumerate() {
         queues.entry((change.target(), change.action())).or_default().push_back(index);
     }
-    let reads_account =
-        |index: usize| changes[index].target() == Target::Account && changes[index].before().is_some();
+    let reads_account = |index: usize| {
+        changes[index].target() == Target::Account
+            && changes[index].before().is_some()
+            && changes[index].regrouping().is_none()
+    };
 
     let (mut budget, mut estimate) = (Budget::default(), Estimate::default());
     let (mut order, mut is_scheduled) = (Vec::new(), vec![false; changes.len()]);

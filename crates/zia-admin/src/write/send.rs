@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use zia_model::journal::Effect;
 use zia_model::{Account, AccountField, AccountKind, Action, Change, Record, Role, Target, User, text};
-use zia_transport::{Method, Request, Response};
+use zia_transport::{Api, Method, Request, Response};
 
 use crate::client::path_of;
 use crate::{AccountQuery, Client, Error, Mismatch, ServiceErrorKind, generate_password};
@@ -15,7 +15,7 @@ const LOOKS_AFTER_DOUBT: usize = 2;
 const LOOKS_AFTER_SUCCESS: usize = 4;
 const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
 
-pub(super) struct Written {
+pub(crate) struct Written {
     pub(super) effect: Effect,
     pub(super) record: Option<Record>,
     pub(super) error: Option<Error>,
@@ -59,6 +59,9 @@ enum Sighting {
 
 /// The method and path of a change's write.
 pub(super) fn request_line(change: &Change) -> Request {
+    if change.regrouping().is_some() {
+        return Request::new(Method::Post, "/groups").with_api(Api::Identity);
+    }
     let collection = match change.target() {
         Target::Role => "/adminRoles",
         Target::User => "/users",
@@ -205,6 +208,7 @@ impl Client {
     pub(super) async fn read_current(&self, change: &Change) -> Result<Option<Record>, Error> {
         let reader = self.reader();
         Ok(match (change.before(), change.before().and_then(Record::id)) {
+            _ if change.regrouping().is_some() => None,
             (Some(Record::Account(account)), _) => reader.reread(account).await?.map(Record::Account),
             (Some(Record::Role(_)), Some(id)) => match reader.role(id).await {
                 Err(error) if error.is(ServiceErrorKind::NotFound) => reader

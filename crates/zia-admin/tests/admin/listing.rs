@@ -80,6 +80,8 @@ async fn kinds_can_be_asked_for_alone() {
 #[tokio::test(start_paused = true)]
 async fn what_hides_accounts_comes_back_as_a_value() {
     let on_zidentity = Tenant::new(Options::default().with_zidentity(true));
+    on_zidentity.client.reader().status().await.unwrap();
+    on_zidentity.sim.edit(|state| state["zidentity"]["permission"] = "none".into()).unwrap();
     let outranked = Tenant::as_admin("alice.sample@example.com", Options::default(), Patience::default());
 
     for (tenant, gap) in [(on_zidentity, Gap::ZIdentity), (outranked, Gap::Rank(Rank::new(2).unwrap()))] {

@@ -44,6 +44,9 @@ pub(crate) struct Global {
     /// Use a simulated company, kept between runs
     #[arg(long, global = true)]
     pub(crate) demo: bool,
+    /// Use a simulated company whose admins are in ZIdentity
+    #[arg(long, global = true)]
+    pub(crate) demo_zidentity: bool,
     /// Use a named profile, or several: a,b
     #[arg(long, global = true, value_name = "NAME", value_delimiter = ',')]
     pub(crate) profile: Vec<String>,
@@ -96,7 +99,12 @@ pub(crate) struct Global {
 impl Global {
     /// Clap sees no conflict between a flag before the subcommand and one after it.
     pub(crate) fn ensure_consistent(&self, has_many_tenants: bool) -> Result<()> {
-        let sources = [self.demo, !self.profile.is_empty(), self.all_profiles, self.replay.is_some()];
+        let sources = [
+            self.demo || self.demo_zidentity,
+            !self.profile.is_empty(),
+            self.all_profiles,
+            self.replay.is_some(),
+        ];
         if sources.into_iter().filter(|given| *given).count() > 1 {
             return Err(CliError::usage(
                 "--demo, --profile, --all-profiles and --replay exclude each other",

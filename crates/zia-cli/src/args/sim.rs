@@ -35,7 +35,7 @@ pub(crate) struct Serve {
     /// Take this long over every request
     #[arg(long, value_name = "MS", default_value_t = 0, hide_default_value = true)]
     pub(crate) latency: u32,
-    /// Keep human admins in ZIdentity, out of the list
+    /// Keep human admins in ZIdentity, which --sign-in oneapi reaches
     #[arg(long)]
     pub(crate) zidentity: bool,
     /// Refuse changes at the caller's own rank

@@ -91,7 +91,7 @@ impl Work {
     }
 
     pub(crate) fn leaves_work_undone(&self) -> bool {
-        self.problems.iter().any(Problem::leaves_work_undone)
+        self.problems.iter().any(Problem::leaves_work_undone) || !self.plan.manual().is_empty()
     }
 
     fn approve(&mut self) {

@@ -3,12 +3,13 @@
 use serde::Serialize;
 use zia_admin::{Activation, Report, Status};
 use zia_model::journal::Effect;
+use zia_model::text::counted;
 
 use super::Work;
 use crate::app::App;
 use crate::args::Format;
 use crate::error::{CliError, Exit};
-use crate::output::documents::{ChangeRow, PlanDocument, RunSummary, TenantPart};
+use crate::output::documents::{ChangeRow, ManualRow, PlanDocument, RunSummary, TenantPart};
 use crate::output::plan::title;
 use crate::output::{Labelled, Ui, labelled};
 use crate::tenants::{PerTenant, successes};
@@ -69,7 +70,12 @@ pub(crate) fn activation(ui: &Ui, activation: &Activation) -> Exit {
 #[serde(untagged)]
 pub(crate) enum Document {
     One(Box<PlanDocument>),
-    Several { complete: bool, changes: Vec<Labelled<ChangeRow>>, tenants: Vec<TenantPart<PlanDocument>> },
+    Several {
+        complete: bool,
+        changes: Vec<Labelled<ChangeRow>>,
+        manual: Vec<Labelled<ManualRow>>,
+        tenants: Vec<TenantPart<PlanDocument>>,
+    },
 }
 
 impl Document {
@@ -79,15 +85,16 @@ impl Document {
         }
         let tenants: Vec<_> =
             tenants.iter().map(|tenant| TenantPart::of(tenant, |work| describe(work, was_run))).collect();
-        let mut changes = Vec::new();
+        let (mut changes, mut manual) = (Vec::new(), Vec::new());
         for part in &tenants {
             if let Some(document) = &part.document {
                 changes.extend(labelled(part.profile.as_deref(), document.changes.clone()));
+                manual.extend(labelled(part.profile.as_deref(), document.manual.clone()));
             }
         }
         let complete =
             tenants.iter().all(|part| part.document.as_ref().is_some_and(|document| document.complete));
-        Self::Several { complete, changes, tenants }
+        Self::Several { complete, changes, manual, tenants }
     }
 
     fn into_changes(self) -> Vec<Labelled<ChangeRow>> {
@@ -107,6 +114,8 @@ fn describe(work: &Work, was_run: bool) -> PlanDocument {
         Some(report) => {
             document.changes =
                 report.outcomes().iter().map(|outcome| ChangeRow::run(&work.plan, outcome)).collect();
+            let left = report.outcomes().iter().filter_map(|outcome| outcome.error()?.manual_step());
+            document.manual.extend(left.map(ManualRow::of));
         }
         None => {
             for change in &mut document.changes {
@@ -136,7 +145,11 @@ pub(crate) fn print(app: &App, tenants: &[PerTenant<Work>]) {
             });
             app.ui.print("\n");
             app.ui.list(&rows);
-            app.ui.print(&format!("\n{done} done, {failed} failed, {skipped} skipped.\n"));
+            let by_hand = match successes(tenants).map(|(_, work)| work.plan.manual().len()).sum() {
+                0 => String::new(),
+                steps => format!(" {} left for a person.", counted(steps, "step")),
+            };
+            app.ui.print(&format!("\n{done} done, {failed} failed, {skipped} skipped.{by_hand}\n"));
         }
     }
 }

@@ -29,10 +29,21 @@ pub(crate) fn show(app: &App, work: &Work, purpose: Purpose<'_>) {
         Format::Table if is_result => ui.print(&diff()),
         Format::Table if precedes_question => ui.aside(&diff()),
         _ if precedes_question && !app.global.yes => ui.aside(&diff()),
-        _ => {}
+        _ => {
+            for step in plan.manual() {
+                ui.warn(
+                    &format!(
+                        "{}: zia cannot make this change; do it {}",
+                        step.login(),
+                        plan_text::place(step)
+                    ),
+                    Some(step.step()),
+                );
+            }
+        }
     }
     if purpose.is_bulk() {
-        ui.warn_if_incomplete(plan.tenant().completeness());
+        ui.warn_if_incomplete(plan.tenant().completeness(), plan.tenant().remarks());
     }
     ui.problems(&work.problems, purpose.file().map(Path::to_string_lossy).as_deref());
     if is_sound && work.connection.is_live() {

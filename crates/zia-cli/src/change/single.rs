@@ -41,6 +41,7 @@ async fn single(
     let [PerTenant { result: Ok(work), .. }] = &tenants else { return Ok(exit) };
     match (work.report.as_ref().map(Report::outcomes), purpose) {
         (None, _) if exit != Exit::Done && !app.global.dry_run => {}
+        (Some(_), _) if !work.plan.manual().is_empty() => print(app, &tenants),
         (Some([]), Purpose::Removal) => print(app, &tenants),
         (Some([]), _) => {
             app.ui.note(match work.job.journal() {

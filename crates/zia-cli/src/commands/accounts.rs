@@ -70,7 +70,7 @@ async fn list_accounts(app: &App, search: Option<String>, kind: Option<Kind>) ->
 
     list(app, async |connection| {
         let listing = connection.reader().accounts(&query).await?;
-        connection.ui.warn_if_incomplete(listing.completeness());
+        connection.ui.warn_if_incomplete(listing.completeness(), listing.remarks());
         let mut accounts: Vec<_> = listing.accounts().iter().collect();
         accounts.sort_by_cached_key(|account| text::fold(account.login()));
         Ok(accounts.into_iter().map(AccountRow::of).collect())

@@ -1,7 +1,7 @@
 //! `zia doctor`.
 
 use serde::Serialize;
-use zia_admin::Error;
+use zia_admin::{Error, Trial};
 use zia_model::{Gap, Rank, Tenant};
 use zia_transport::ErrorKind;
 
@@ -126,7 +126,12 @@ async fn examine(connection: &Connection) -> Diagnosis {
         }
     }
     match tenant {
-        Ok(tenant) => judge_caller(&mut diagnosis, &tenant),
+        Ok(tenant) => {
+            judge_caller(&mut diagnosis, &tenant);
+            if tenant.identities().is_some() || tenant.completeness().hides_all_admins() {
+                try_zidentity(&mut diagnosis, connection, &tenant).await;
+            }
+        }
         Err(error) if stages_passed < 3 => return diagnosis.fail(error.into()),
         Err(error) => {
             diagnosis.add("skipped", "", None);
@@ -140,6 +145,37 @@ async fn examine(connection: &Connection) -> Diagnosis {
         }
     }
     diagnosis
+}
+
+async fn try_zidentity(diagnosis: &mut Diagnosis, connection: &Connection, tenant: &Tenant) {
+    let trials = connection.reader().try_identity_routes().await;
+    // An admin login has no way to ZIdentity at all, which the row above has said.
+    let is_unreachable = |trial: &Trial| matches!(&trial.outcome, Some(Err(Error::Transport(error))) if error.kind() == ErrorKind::Unsupported);
+    if trials.iter().any(is_unreachable) {
+        return;
+    }
+    let mut add = |check, status, detail: String, remedy: Option<&str>| {
+        diagnosis.rows.push(Checked { check, status, detail, remedy: remedy.map(str::to_owned) });
+    };
+    for Trial { name, route, outcome } in trials {
+        match outcome {
+            Some(Ok(detail)) => add(name, "ok", format!("{route}: {detail}"), None),
+            Some(Err(error)) => {
+                add(name, "warning", format!("{route}: {error}"), Some(&CliError::from(&error).hint))
+            }
+            None => add(name, "skipped", route.to_owned(), None),
+        }
+    }
+    for remark in tenant.remarks() {
+        add("identity-sources", "warning", remark.clone(), Some("Compare with the ZIdentity Admin Console."));
+    }
+    let untried = "POST and DELETE /groups/{id}/users/{id}: not tried, as they write";
+    add(
+        "membership",
+        "skipped",
+        untried.to_owned(),
+        Some("Try a spare user first, with a roster that has zidentity_group."),
+    );
 }
 
 const GRANT_ACCESS: &str = "Give the caller's role full Administrators Access.";
@@ -177,6 +213,10 @@ fn judge_caller(diagnosis: &mut Diagnosis, tenant: &Tenant) {
     }
     match tenant.completeness().gaps().iter().find(|gap| matches!(gap, Gap::ZIdentity | Gap::NoAdmins)) {
         Some(gap) => diagnosis.add("warning", &gap.to_string(), Some(&hints::of_gap(*gap))),
+        None if tenant.identities().is_some() => {
+            let people = tenant.accounts().iter().filter(|account| account.is_in_zidentity()).count();
+            diagnosis.add("ok", &format!("{people} found; {}", tenant.completeness()), None);
+        }
         None => diagnosis.add("ok", "the service lists human admins itself", None),
     }
 }

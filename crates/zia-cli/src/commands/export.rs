@@ -39,7 +39,7 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
     let reads_all =
         args.full || unknown(&tenant) <= EXPORT_READS || matches!(connection.backend, Backend::Demo);
     tenant = connection.reader().fill_in(tenant, if reads_all { usize::MAX } else { 0 }).await?;
-    app.ui.warn_if_incomplete(tenant.completeness());
+    app.ui.warn_if_incomplete(tenant.completeness(), tenant.remarks());
     if unknown(&tenant) > 0 {
         let message = format!(
             "password_login is left blank for {}, as the service's list does not show it",

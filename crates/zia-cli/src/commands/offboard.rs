@@ -1,7 +1,7 @@
 //! `zia offboard`.
 
 use serde::Serialize;
-use zia_admin::{Outcome, Status};
+use zia_admin::{Job, Outcome, Status};
 use zia_model::{Account, AccountSpec, Id, Intent, Plan, Problem, Removal, Tenant};
 
 use crate::app::App;
@@ -78,6 +78,14 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
             let mut job = app.open_job(&connection, &format!("{intents:?}"));
             let plan = job.plan(&intents).await?;
             match plan.tenant().find_account(&args.login) {
+                // ZIdentity shows that the role is gone.
+                Err(absent)
+                    if absent.id() == NO_SUCH_ADMIN
+                        && plan.other_accounts(&args.login).is_empty()
+                        && is_without_role(&plan, &job, &args.login) =>
+                {
+                    Ok(Work::new(connection, job, Plan::for_intents(&[], plan.tenant().clone())))
+                }
                 // An earlier run of this command removed it.
                 Err(_)
                     if job.is_resumed()
@@ -127,21 +135,33 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     Ok(exit)
 }
 
+/// A login that ZIdentity lacks may be misspelt, unless an earlier run of this command knew it.
+fn is_without_role(plan: &Plan, job: &Job, login: &str) -> bool {
+    plan.tenant()
+        .identities()
+        .is_some_and(|known| known.has_cleared(login) && (known.person(login).is_some() || job.is_resumed()))
+}
+
 fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Receipt> {
     let work = tenant.result.as_ref().ok();
     let snapshot = work.map(|work| work.plan.tenant());
     let account = snapshot.and_then(|snapshot| snapshot.find_account(login).ok());
     let report = work.and_then(|work| work.report.as_ref());
     let outcome = report.and_then(|report| report.outcomes().first());
+    let step = work.and_then(|work| work.plan.manual().first());
     let done = match how {
         Removal::Convert => "converted",
         Removal::Delete => "deleted",
         _ => "disabled",
     };
     let result = match (outcome.map(Outcome::status), report, account) {
+        (None | Some(Status::Done), Some(_), _) if step.is_some() => "manual",
         (Some(Status::Done), ..) => done,
         (None, Some(_), _) if work.is_some_and(|work| work.job.journal().is_some()) => done,
         (None, Some(_), Some(_)) => "already-disabled",
+        (None, Some(_), None) if work.is_some_and(|work| is_without_role(&work.plan, &work.job, login)) => {
+            "already-removed"
+        }
         (None, Some(_), None) => NO_SUCH_ADMIN,
         (Some(Status::Skipped), ..) => "skipped",
         _ => "failed",
@@ -150,7 +170,10 @@ fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Rece
         Err(error) => Some(error.message.clone()),
         Ok(work) => match work.problems.iter().find(|problem| problem.is_error()) {
             Some(refusal) => Some(refusal.to_string()),
-            None => outcome.and_then(Outcome::error).map(ToString::to_string),
+            None => outcome
+                .and_then(Outcome::error)
+                .map(ToString::to_string)
+                .or(step.map(|step| step.step().to_owned())),
         },
     };
     let row = Receipt {

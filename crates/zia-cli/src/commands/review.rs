@@ -30,7 +30,7 @@ pub(super) async fn run(app: &App, args: &args::Review) -> Result<Exit> {
     let tenants = app
         .on_each(async |connection| {
             let evidence = gather(&connection, &inputs, !args.no_activity && !app.global.dry_run).await?;
-            connection.ui.warn_if_incomplete(evidence.tenant().completeness());
+            connection.ui.warn_if_incomplete(evidence.tenant().completeness(), &[]);
             let review = checks.review(&evidence);
             Ok(Reviewed { since: inputs.since(&connection, &review), review })
         })

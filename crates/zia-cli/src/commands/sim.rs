@@ -15,7 +15,11 @@ pub(super) async fn run(app: &App, command: args::Sim) -> Result<Exit> {
     match command {
         args::Sim::Serve(args) => serve(app, args).await,
         args::Sim::Reset => {
-            let path = environment::demo_state()?;
+            let path = if app.global.demo_zidentity {
+                environment::zidentity_demo_state()?
+            } else {
+                environment::demo_state()?
+            };
             if !app.global.dry_run {
                 Sim::reset(&path).map_err(|error| CliError::unwritable(&path, error))?;
             }
@@ -41,10 +45,13 @@ async fn serve(app: &App, args: args::Serve) -> Result<Exit> {
             crate::files::ensure_fits(&path)?;
             Sim::open(path)
         }
+        None if app.global.demo_zidentity => Sim::open(environment::zidentity_demo_state()?),
         None if app.global.demo => Sim::open(environment::demo_state()?),
         None => Ok(Sim::demo()),
     };
-    let sim = sim.map_err(unusable)?.with_options(options(&args));
+    let sim = sim
+        .map_err(unusable)?
+        .with_options(options(&args).with_zidentity(args.zidentity || app.global.demo_zidentity));
     if let Some(total) = args.accounts {
         sim.grow_to(total.into()).map_err(unusable)?;
     }
@@ -74,7 +81,6 @@ fn options(args: &args::Serve) -> Options {
     let mut options = Options::default()
         .with_rate_limits(args.rate_limits)
         .with_latency(Duration::from_millis(args.latency.into()))
-        .with_zidentity(args.zidentity)
         .with_strict_rank(args.strict_rank)
         .with_omitted_fields(if args.omitted_fields == args::OmittedFields::Keep {
             OmittedFields::Keep

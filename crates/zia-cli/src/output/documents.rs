@@ -3,7 +3,9 @@
 use serde::Serialize;
 use zia_admin::{Estimate, Outcome};
 use zia_model::journal::Effect;
-use zia_model::{Action, Change, FieldChange, Gap, Level, Plan, Problem, RoleKind, Target};
+use zia_model::{
+    Action, Change, FieldChange, Gap, Level, ManualStep, Place, Plan, Problem, RoleKind, Target,
+};
 
 use super::{Cell, Column, Row};
 use crate::hints;
@@ -141,12 +143,33 @@ impl Row for ChangeRow {
     }
 }
 
+#[derive(Clone, Serialize)]
+pub(crate) struct ManualRow {
+    login: String,
+    action: Action,
+    #[serde(rename = "where")]
+    place: Place,
+    step: String,
+}
+
+impl ManualRow {
+    pub(crate) fn of(step: &ManualStep) -> Self {
+        Self {
+            login: step.login().to_owned(),
+            action: step.action(),
+            place: step.place(),
+            step: step.step().to_owned(),
+        }
+    }
+}
+
 #[derive(Serialize)]
 pub(crate) struct PlanDocument {
     tenant: String,
     pub(crate) complete: bool,
     incomplete_because: Vec<String>,
     pub(crate) changes: Vec<ChangeRow>,
+    pub(crate) manual: Vec<ManualRow>,
     unmentioned: Vec<String>,
     unverified: Vec<String>,
     problems: Vec<ProblemRow>,
@@ -169,6 +192,7 @@ impl PlanDocument {
             complete: completeness.is_complete(),
             incomplete_because: completeness.gaps().iter().map(Gap::to_string).collect(),
             changes: plan.changes().iter().map(|change| ChangeRow::planned(plan, change)).collect(),
+            manual: plan.manual().iter().map(ManualRow::of).collect(),
             unmentioned: plan.unmentioned().to_vec(),
             unverified: plan.unverified().to_vec(),
             problems: problems.iter().map(ProblemRow::of).collect(),

@@ -136,9 +136,12 @@ impl Ui {
         self.message("warning: ", YELLOW, text, hint);
     }
 
-    pub(crate) fn warn_if_incomplete(&self, completeness: &Completeness) {
+    pub(crate) fn warn_if_incomplete(&self, completeness: &Completeness, remarks: &[String]) {
         if let Some(gap) = completeness.gaps().first() {
             self.warn(&completeness.to_string(), Some(&hints::of_gap(*gap)));
+        }
+        for remark in remarks {
+            self.warn(remark, None);
         }
     }
 

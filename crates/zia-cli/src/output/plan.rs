@@ -7,7 +7,7 @@ use anstyle::Style;
 use serde_json::Value;
 use zia_admin::Estimate;
 use zia_model::text::counted;
-use zia_model::{Action, Change, FieldChange, Plan, Problem, Target};
+use zia_model::{Action, Change, FieldChange, ManualStep, Place, Plan, Problem, Target};
 
 use super::text::{markdown, printable, wrapped};
 use super::{BOLD, Cell, GREEN, RED, YELLOW};
@@ -21,6 +21,14 @@ pub(crate) fn title(change: &Change) -> String {
         (target, None) => format!("{target} "),
     };
     format!("{} {noun}{}", change.action(), change.subject())
+}
+
+pub(crate) fn place(step: &ManualStep) -> &'static str {
+    if step.place() == Place::IdentityProvider { "at the identity provider" } else { "in ZIdentity" }
+}
+
+fn step_title(step: &ManualStep) -> String {
+    format!("by hand, {}: {} admin {}", place(step), step.action(), step.login())
 }
 
 fn field_text(action: Action, field: &FieldChange) -> String {
@@ -39,6 +47,20 @@ fn field_text(action: Action, field: &FieldChange) -> String {
 }
 
 fn detail_lines(change: &Change) -> Vec<String> {
+    if let Some(regrouping) = change.regrouping() {
+        let shown_as = if change.action() == Action::Convert { Action::Delete } else { change.action() };
+        let fields = change.fields();
+        let role =
+            fields.iter().filter(|field| field.field() == "role").map(|field| field_text(shown_as, field));
+        let sides = regrouping
+            .leave()
+            .iter()
+            .map(|group| ("leaves", group))
+            .chain(regrouping.join().iter().map(|group| ("joins", group)));
+        return role
+            .chain(sides.map(|(verb, group)| format!("{verb} the ZIdentity group {}", group.name())))
+            .collect();
+    }
     let is_news = |field: &FieldChange| {
         !(change.action() == Action::Create && field.field() == "email" && field.after() == change.subject())
     };
@@ -55,6 +77,15 @@ fn detail_lines(change: &Change) -> Vec<String> {
 }
 
 fn summary(plan: &Plan) -> String {
+    let steps = counted(plan.manual().len(), "step");
+    match (plan.changes(), plan.manual()) {
+        (_, []) => summary_of_changes(plan),
+        ([], _) => format!("Nothing that zia can change, and {steps} for a person."),
+        _ => format!("{} Also {steps} for a person.", summary_of_changes(plan)),
+    }
+}
+
+fn summary_of_changes(plan: &Plan) -> String {
     let actions = [Action::Create, Action::Update, Action::Convert, Action::Delete];
     let count = |action| plan.changes().iter().filter(|change| change.action() == action).count();
     let counts: Vec<_> = actions
@@ -119,6 +150,11 @@ pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> St
             line(RED, 4, &format!("! cannot be undone: {loss}"));
         }
     }
+    for step in plan.manual() {
+        line(Style::new(), 0, "");
+        line(YELLOW, 0, &format!("? {}", step_title(step)));
+        line(Style::new(), 4, step.step());
+    }
     line(Style::new(), 0, "");
     if let Some(note) = unmentioned(plan) {
         line(Style::new(), 0, &note);
@@ -153,6 +189,9 @@ pub(crate) fn as_markdown(plan: &Plan, label: Option<&str>, problems: &[Problem]
         );
     }
     text.push('\n');
+    for step in plan.manual() {
+        let _ = writeln!(text, "- [ ] **{}.** {}", markdown(&step_title(step)), markdown(step.step()));
+    }
     for problem in problems {
         let _ = writeln!(
             text,

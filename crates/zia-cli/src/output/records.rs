@@ -27,6 +27,9 @@ pub(crate) struct AccountRow {
     password_login: Option<bool>,
     exec_app: Option<bool>,
     comments: Option<String>,
+    managed_in: Option<&'static str>,
+    identity_source: Option<String>,
+    roles: Option<Vec<String>>,
 }
 
 impl AccountRow {
@@ -41,10 +44,13 @@ impl AccountRow {
             rank: account.rank(),
             scope_type: account.scope().map(|scope| scope.scope_type().clone()),
             scope: account.scope().map(Scope::names),
-            disabled: Some(account.is_disabled()),
+            disabled: account.tells(AccountField::Disabled).then(|| account.is_disabled()),
             password_login: account.password_login(),
-            exec_app: Some(account.has_exec_app()),
-            comments: Some(account.comments().to_owned()),
+            exec_app: account.tells(AccountField::ExecApp).then(|| account.has_exec_app()),
+            comments: account.tells(AccountField::Comments).then(|| account.comments().to_owned()),
+            managed_in: Some(account.managed_in()),
+            identity_source: account.identity_source().map(str::to_owned),
+            roles: Some(account.role_names().into_iter().map(str::to_owned).collect()),
         }
     }
 
@@ -77,7 +83,11 @@ impl Row for AccountRow {
             Column::new("LOGIN", |row| row.login.as_deref().into()),
             Column::new("NAME", |row: &Self| row.name.as_deref().into()).spare(4).wrapping(),
             Column::new("KIND", |row: &Self| row.kind.map(AccountKind::as_str).into()).spare(3),
-            Column::new("ROLE", |row: &Self| row.role.as_deref().into()).wrapping(),
+            Column::new("ROLE", |row: &Self| match row.roles.as_deref() {
+                Some(roles @ [_, _, ..]) => Cell::list(roles),
+                _ => row.role.as_deref().into(),
+            })
+            .wrapping(),
             Column::new("RANK", |row: &Self| row.rank.into()).spare(2),
             Column::new("SCOPE", |row: &Self| scope_cell(row.scope_type.as_ref(), row.scope.as_deref()))
                 .wrapping(),

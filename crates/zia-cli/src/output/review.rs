@@ -286,6 +286,16 @@ impl Text<'_> {
             }
         }
         let count = |status| review.checks().iter().filter(|check| check.status() == status).count();
+        let none_found: Vec<_> = review
+            .checks()
+            .iter()
+            .filter(|check| check.status() == CheckStatus::NoneFound)
+            .map(|check| check.id())
+            .collect();
+        if !none_found.is_empty() {
+            self.heading("No finding among the admins found");
+            self.item(&none_found.join(", "));
+        }
         let (passed, unassessed) =
             (counted(count(CheckStatus::Passed), "check"), count(CheckStatus::NotAssessed));
         self.heading(&format!(

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Action, Change, Target};
+use super::{Action, Change, Regrouping, Target};
 use crate::records::{AccountField, Field, Record, RoleField, UserField};
 
 /// One field's value on two sides.
@@ -43,6 +43,7 @@ impl Change {
     /// The fields that it sets, before and after. A password shows only as `(set)`.
     pub fn fields(&self) -> Vec<FieldChange> {
         let shown = match self.action() {
+            Action::Convert if self.regrouping.is_some() => &[AccountField::Role.into()][..],
             Action::Delete => {
                 &[AccountField::Role.into(), AccountField::Scope.into(), RoleField::Rank.into()]
             }
@@ -59,6 +60,11 @@ impl Change {
         if self.action() != Action::Update {
             fields.retain(|field| !field.is_unremarkable());
         }
+        if let Some(regrouping) = self.regrouping() {
+            let [before, after] =
+                [&regrouping.leave, &regrouping.join].map(|groups| Regrouping::names(groups).into());
+            fields.push(FieldChange { field: "zidentity_group".to_owned(), before, after });
+        }
         if self.sets_password {
             fields.push(FieldChange {
                 field: "password".to_owned(),
@@ -74,6 +80,7 @@ impl Change {
         let had_password = self.account_before().is_some_and(|before| !before.never_had_password());
         let mut lost = Vec::new();
         match (self.target(), self.action()) {
+            _ if self.regrouping.is_some() => {}
             (Target::Account, Action::Delete) => {
                 lost.push("the user goes too, with its id, groups and password")
             }

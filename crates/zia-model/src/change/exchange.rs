@@ -9,7 +9,7 @@ use crate::records::wire::{self, Object};
 use crate::records::{
     Account, AccountField, AccountKind, Field, Password, Record, Role, RoleField, UserField,
 };
-use crate::records::{Comparison, RoleKind};
+use crate::records::{Comparison, PERSON_KEY, RoleKind};
 use crate::text;
 
 /// Fields on which the rules' verdict rests, whether or not a change writes them.
@@ -73,7 +73,7 @@ impl Change {
     #[doc(hidden)]
     pub fn is_noop(&self) -> bool {
         matches!(&self.edit, Edit::Update { before, after }
-            if !self.sets_password && self.asked.iter().all(|field| before.value(field) == after.value(field)))
+            if !self.sets_password && self.regrouping.is_none() && self.asked.iter().all(|field| before.value(field) == after.value(field)))
     }
 
     /// The same change, with the id of a role that did not exist when it was planned.
@@ -189,6 +189,7 @@ pub(crate) fn stale(subject: &str, what_happened: &str) -> Problem {
 
 fn account_body(account: &Account) -> Object {
     let mut body = account.to_wire();
+    body.remove(PERSON_KEY);
     for (key, value) in [("email", account.email()), ("userName", account.name())] {
         wire::put(&mut body, key, value.unwrap_or(account.login()));
     }

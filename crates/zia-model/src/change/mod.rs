@@ -2,11 +2,13 @@
 
 mod describe;
 pub(crate) mod exchange;
+mod regrouping;
 mod stored;
 
 use serde::{Deserialize, Serialize};
 
 pub use describe::FieldChange;
+pub use regrouping::Regrouping;
 
 use crate::records::{
     Account, AccountField, AccountKind, Field, Membership, Password, Record, Role, User, UserField,
@@ -76,6 +78,7 @@ pub struct Change {
     pub(crate) password_env: Option<String>,
     pub(crate) sets_password: bool,
     pub(crate) password: Option<Password>,
+    regrouping: Option<Box<Regrouping>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -106,6 +109,7 @@ impl Change {
             password_env: None,
             sets_password: false,
             password: None,
+            regrouping: None,
         }
     }
 
@@ -153,7 +157,10 @@ impl Change {
     #[doc(hidden)]
     pub fn lacks_prior_user(&self) -> bool {
         let makes_admin = self.account_after().is_some_and(|account| account.kind() != AccountKind::Auditor);
-        self.action() == Action::Create && makes_admin && self.prior_user.is_none()
+        self.action() == Action::Create
+            && makes_admin
+            && self.prior_user.is_none()
+            && self.regrouping.is_none()
     }
 
     /// Notes the user that a new admin is made from, or that there is none, for `undo` to go by.
@@ -259,7 +266,7 @@ impl Change {
 
     /// Whether it still lacks a password.
     pub fn password_need(&self) -> PasswordNeed {
-        let (Some(after), None) = (self.account_after(), &self.password) else {
+        let (Some(after), None, None) = (self.account_after(), &self.password, &self.regrouping) else {
             return PasswordNeed::None;
         };
         let allowed = after.password_login();

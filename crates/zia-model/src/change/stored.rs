@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Edit, PriorUser};
+use super::{Change, Edit, PriorUser, Regrouping};
 use crate::records::{Field, User};
 
 #[derive(Serialize, Deserialize)]
@@ -23,6 +23,8 @@ pub(super) struct StoredChange {
     prior_user: Option<PriorUser>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     associates: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    regrouping: Option<Box<Regrouping>>,
 }
 
 impl From<Change> for StoredChange {
@@ -37,9 +39,20 @@ impl From<Change> for StoredChange {
             password_env,
             sets_password,
             password: _,
+            regrouping,
         } = change;
         let [asked, defaults] = [asked, defaults].map(|fields| fields.iter().map(Field::to_string).collect());
-        Self { edit, asked, new_user, password_env, sets_password, defaults, prior_user, associates }
+        Self {
+            edit,
+            asked,
+            new_user,
+            password_env,
+            sets_password,
+            defaults,
+            prior_user,
+            associates,
+            regrouping,
+        }
     }
 }
 
@@ -57,6 +70,7 @@ impl TryFrom<StoredChange> for Change {
             defaults,
             prior_user,
             associates,
+            regrouping,
         } = stored;
         let change = Self {
             new_user,
@@ -64,6 +78,7 @@ impl TryFrom<StoredChange> for Change {
             associates,
             password_env,
             sets_password,
+            regrouping,
             ..Self::new(edit, Vec::new())
         };
         let record = change.after().unwrap_or(change.record());

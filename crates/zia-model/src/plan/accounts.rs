@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::planner::Planner;
-use crate::change::{Change, PasswordNeed};
+use crate::change::{Action, Change, PasswordNeed};
 use crate::problem::{Advice, Problem};
 use crate::records::wire::{self, Object};
 use crate::records::{
@@ -63,6 +63,9 @@ impl Planner<'_> {
     }
 
     pub(super) fn create_account(&mut self, spec: &AccountSpec) {
+        if self.is_for_zidentity(spec) {
+            return self.admit_person(spec);
+        }
         let is_auditor = spec.kind == Some(AccountKind::Auditor);
         let mut values = spec.plain.clone();
         if values.get(AccountField::Email).is_none() {
@@ -117,7 +120,8 @@ impl Planner<'_> {
     }
 
     pub(super) fn warn_if_hidden(&mut self, creation: &Change) {
-        if !self.tenant.completeness().is_complete() {
+        let completeness = self.tenant.completeness();
+        if !completeness.is_complete() && !completeness.is_only_unproven() {
             let problem = Problem::warning(
                 "may-exist",
                 "this login may already exist, as the list of accounts is incomplete",
@@ -130,6 +134,17 @@ impl Planner<'_> {
     }
 
     pub(super) fn update_account(&mut self, account: &Account, spec: &AccountSpec, matching: Matching) {
+        match account.person().filter(|_| spec.kind.is_none_or(|kind| kind == account.kind())) {
+            None => self.update_record(account, spec, matching),
+            Some(person) => {
+                if self.update_person(account, person, spec, matching) {
+                    self.update_record(account, &spec.without_identity(), matching);
+                }
+            }
+        }
+    }
+
+    fn update_record(&mut self, account: &Account, spec: &AccountSpec, matching: Matching) {
         let mut draft = self.plain_differences(account, spec, matching);
         if let Some(kind) = spec.kind.filter(|kind| *kind != account.kind()) {
             self.report(account.login(), kind_is_fixed(account.kind(), kind).with_field("kind"));
@@ -206,6 +221,9 @@ impl Planner<'_> {
     }
 
     pub(super) fn convert_account(&mut self, account: &Account, spec: &AccountSpec) {
+        if let Some(person) = account.person() {
+            return self.remove_person(person, Action::Convert);
+        }
         let mut membership = self.membership(account.login(), &spec.groups, spec.department.as_ref());
         if spec.groups.is_empty()
             && let Some(user) = self.user_of(account)
@@ -216,7 +234,10 @@ impl Planner<'_> {
     }
 
     pub(super) fn delete_account(&mut self, account: &Account) {
-        self.add(Change::delete(Record::Account(account.clone())));
+        match account.person() {
+            Some(person) => self.remove_person(person, Action::Delete),
+            None => self.add(Change::delete(Record::Account(account.clone()))),
+        }
     }
 
     fn plain_differences(&mut self, account: &Account, spec: &AccountSpec, matching: Matching) -> Draft {
@@ -242,7 +263,12 @@ impl Planner<'_> {
         draft
     }
 
-    fn role_for(&mut self, spec: &AccountSpec, login: &str, kind: Option<AccountKind>) -> Option<Role> {
+    pub(super) fn role_for(
+        &mut self,
+        spec: &AccountSpec,
+        login: &str,
+        kind: Option<AccountKind>,
+    ) -> Option<Role> {
         let found = self.find_role(spec.role.as_deref()?).and_then(|role| {
             let implied = match role.kind() {
                 RoleKind::Admin => AccountKind::Admin,
@@ -264,7 +290,12 @@ impl Planner<'_> {
         found.map_err(|problem| self.report(login, problem.with_field("role"))).ok()
     }
 
-    fn scope_for(&mut self, spec: &AccountSpec, login: &str, present: Option<&Scope>) -> Option<Scope> {
+    pub(super) fn scope_for(
+        &mut self,
+        spec: &AccountSpec,
+        login: &str,
+        present: Option<&Scope>,
+    ) -> Option<Scope> {
         let scope_type = spec.scope_type.clone()?;
         let alike = present.filter(|present| *present.scope_type() == scope_type);
         if spec.scope.is_empty() && alike.is_some() {

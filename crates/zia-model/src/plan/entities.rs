@@ -10,6 +10,8 @@ use crate::text;
 
 /// For one list. A file can hold millions of wrong names.
 const MISSES_TOLD: usize = 5;
+/// Past these, only the first wrong name of each list is told.
+const MANY_PROBLEMS: usize = 1_000;
 /// What people put between names, in place of a semicolon.
 const SEPARATORS: [char; 6] = [',', '|', '/', '+', '&', '，'];
 
@@ -71,7 +73,7 @@ impl Planner<'_> {
                 (Err(miss), None) => {
                     self.needs.directories.extend(self.unread(directory));
                     misses += 1;
-                    if misses <= MISSES_TOLD {
+                    if misses == 1 || (misses <= MISSES_TOLD && self.problems.len() < MANY_PROBLEMS) {
                         let problem = self.explain(miss, directory, name);
                         self.report(subject, problem.with_field(field));
                     }

@@ -42,6 +42,11 @@ impl Plan {
             for account in self.accounts_after() {
                 let held = self.role_after(account).map(RoleRef::of).or(account.role().cloned());
                 *holders.entry(held.map(|held| held.key()).unwrap_or_default()).or_default() += 1;
+                let lesser =
+                    account.role_names().into_iter().filter(|name| !super::people::has_role(account, name));
+                for role in lesser.filter_map(|name| self.tenant.role_named(name)) {
+                    *holders.entry(RoleRef::of(role).key()).or_default() += 1;
+                }
             }
             holders
         };
@@ -76,7 +81,7 @@ fn gains_of_new(account: &Account) -> Vec<String> {
         if let Some(rank) = account.rank() {
             gain += &format!(" of rank {rank}");
         }
-        if account.scope().is_some_and(Scope::is_organization) {
+        if account.is_unlisted() || account.scope().is_some_and(Scope::is_organization) {
             gain += " over the whole organization";
         }
     }

@@ -2,13 +2,13 @@
 //!
 //! A journal is JSON Lines: a header, then an [`Entry`] before each write and one after it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
-use crate::change::{Action, Change, PriorUser};
+use crate::change::{Action, Change, PriorUser, Regrouping};
 use crate::problem::{Location, Problem};
 use crate::records::{Membership, Record};
 use crate::snapshot::TenantId;
@@ -180,7 +180,11 @@ impl Journal {
     /// The writes that changed something or may have, one for each record.
     pub(super) fn net_writes(&self) -> Vec<Write> {
         let (mut writes, mut positions) = (Vec::<Write>::new(), HashMap::new());
-        for write in self.writes.iter().filter(|write| write.effect != Effect::Unchanged) {
+        for write in self
+            .writes
+            .iter()
+            .filter(|write| write.effect != Effect::Unchanged && write.change.regrouping().is_none())
+        {
             let at = *positions.entry(write.change.identity()).or_insert(writes.len());
             match writes.get_mut(at) {
                 Some(earlier) => *earlier = earlier.followed_by(write),
@@ -188,6 +192,31 @@ impl Journal {
             }
         }
         writes
+    }
+
+    /// The changes of groups that did something or may have, by person.
+    pub(super) fn regroupings(&self) -> BTreeMap<&str, Vec<(&Write, &Regrouping)>> {
+        let mut by_person = BTreeMap::<_, Vec<_>>::new();
+        for write in self.writes.iter().filter(|write| write.effect != Effect::Unchanged) {
+            if let Some(regrouping) = write.change.regrouping() {
+                by_person.entry(regrouping.person.id()).or_default().push((write, regrouping));
+            }
+        }
+        by_person
+    }
+
+    /// The changes of groups whose results nobody has read, as when a run is killed.
+    #[doc(hidden)]
+    pub fn unchecked_regroupings(&self) -> Vec<Change> {
+        let latest = self.regroupings().into_values().filter_map(|mut writes| writes.pop());
+        // A group that had given nothing by the end of the wait may have given too much since.
+        let is_unchecked = |(write, regrouping): &(&Write, &Regrouping)| {
+            let seen = write.result.as_ref().and_then(|record| record.account()?.person());
+            seen.is_none_or(|seen| {
+                !regrouping.join.is_empty() && !regrouping.is_met_by(seen) && regrouping.has_left(seen)
+            })
+        };
+        latest.filter(is_unchecked).map(|(write, _)| write.change.clone()).collect()
     }
 
     getters! {

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::Plan;
 use super::planner::Planner;
+use super::{ManualStep, Plan};
+use crate::change::Change;
 use crate::problem::Problem;
 use crate::records::Account;
 use crate::snapshot::Tenant;
@@ -29,10 +30,11 @@ impl<'t> Planner<'t> {
             return self.report(login, malformed);
         }
         self.leavers.push(login.to_owned());
-        if let Some(gap) = self.tenant.completeness().gaps().first() {
+        self.person(login);
+        if !self.tenant.completeness_for(login).is_complete() {
             let message =
                 "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
-            self.report(login, gap.advise(Problem::warning("removal-unverified", message)));
+            self.report(login, Problem::warning("removal-unverified", message));
             self.conditions.unverified.push(login.to_owned());
         }
         let tenant: &'t Tenant = self.tenant;
@@ -46,11 +48,14 @@ impl<'t> Planner<'t> {
 
     /// A person can have a second account under another login. It is named, and never touched unasked.
     pub(super) fn name_other_accounts(&mut self) {
+        let by_hand = self.conditions.manual.iter().filter(|step| step.is_removal()).map(ManualStep::login);
         let removed: Vec<_> = self
             .changes
             .iter()
             .filter(|change| change.is_removal())
-            .map(|change| change.subject().to_owned())
+            .map(Change::subject)
+            .chain(by_hand)
+            .map(str::to_owned)
             .collect();
         let is_going: HashSet<_> = removed.iter().map(|login| text::fold(login)).collect();
         let tenant = self.tenant;

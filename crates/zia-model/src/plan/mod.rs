@@ -3,10 +3,13 @@
 mod accounts;
 mod entities;
 mod gains;
+mod groups;
 pub mod journal;
 mod leavers;
+mod manual;
 mod needs;
 mod order;
+mod people;
 mod planner;
 mod rebase;
 mod roles;
@@ -18,6 +21,7 @@ mod undo;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
+pub use manual::{ManualStep, Place};
 pub use needs::Needs;
 pub use roster::PlanOptions;
 pub use saved::SavedPlan;
@@ -26,7 +30,7 @@ use jiff::civil::Date;
 
 use crate::change::{Change, PasswordNeed};
 use crate::problem::Problem;
-use crate::records::{Access, Account, AccountKind, Comparison, Id, Password, Rank, Role};
+use crate::records::{Access, Account, AccountKind, Comparison, Password, Rank, Role};
 use crate::snapshot::{RoleList, Tenant};
 use crate::text;
 use crate::wanted::{Intent, Origin};
@@ -44,7 +48,7 @@ pub struct Plan {
     roles_after: RoleList,
     /// How many accounts will hold each role, by its key.
     holders: OnceLock<HashMap<String, usize>>,
-    change_by_account: HashMap<Id, usize>,
+    change_by_account: HashMap<String, usize>,
     needs: Needs,
     pub(crate) problems: Vec<Problem>,
     pub(crate) conditions: Conditions,
@@ -64,6 +68,8 @@ pub(crate) struct Conditions {
     /// The last day of each entry that has yet to expire. After it, the plan is stale.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     expiring: BTreeMap<String, Date>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    manual: Vec<ManualStep>,
     /// Whether `protected` is a roster's, and so should name accounts that exist.
     #[serde(skip)]
     pub(crate) is_roster: bool,
@@ -87,6 +93,7 @@ impl Plan {
         fill(&mut planner);
         planner.need_rescuers();
         planner.name_other_accounts();
+        planner.warn_of_unchecked();
         let Planner { changes, roles, problems, needs, conditions, origins, .. } = planner;
         let mut plan = Self {
             tenant: Arc::clone(&tenant),
@@ -160,7 +167,7 @@ impl Plan {
 
     /// An existing account as it will be; none if the plan deletes or converts it.
     pub fn account_after<'a>(&'a self, account: &'a Account) -> Option<&'a Account> {
-        match account.id().and_then(|id| self.change_of(id)) {
+        match self.change_of(account) {
             Some(change) => change.account_after(),
             None => Some(account),
         }
@@ -186,7 +193,7 @@ impl Plan {
 
     pub(crate) fn access_after(&self, account: &Account) -> Access {
         let mut access = Access::of(account, self.role_after(account), self.rank_after(account));
-        if account.id().and_then(|id| self.change_of(id)).is_some_and(|change| change.sets_password) {
+        if self.change_of(account).is_some_and(|change| change.sets_password) {
             access.has_password = Some(true);
         }
         access
@@ -200,8 +207,8 @@ impl Plan {
         ))
     }
 
-    fn change_of(&self, account: Id) -> Option<&Change> {
-        self.change_by_account.get(&account).map(|&index| &self.changes[index])
+    fn change_of(&self, account: &Account) -> Option<&Change> {
+        self.change_by_account.get(&account.key()?).map(|&index| &self.changes[index])
     }
 
     /// Points a problem at the roster entry that it is about.

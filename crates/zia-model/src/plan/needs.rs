@@ -15,6 +15,8 @@ pub struct Needs {
     pub(super) users_by_id: BTreeSet<Id>,
     pub(super) users_by_email: BTreeSet<String>,
     pub(super) password_expiry: bool,
+    pub(super) people: BTreeSet<String>,
+    pub(super) identity_groups: BTreeSet<String>,
 }
 
 impl Needs {
@@ -32,6 +34,12 @@ impl Needs {
         ref users_by_email: &BTreeSet<String>;
         /// Whether the password-expiry settings are wanted.
         copy password_expiry: bool;
+        /// Logins, in lower case, to look up in ZIdentity.
+        #[doc(hidden)]
+        ref people: &BTreeSet<String>;
+        /// Names of ZIdentity groups whose members are wanted.
+        #[doc(hidden)]
+        ref identity_groups: &BTreeSet<String>;
     }
 
     /// What is needed and is not in `supplied`.
@@ -44,7 +52,25 @@ impl Needs {
             whole_accounts: &self.whole_accounts - &supplied.whole_accounts,
             users_by_id: &self.users_by_id - &supplied.users_by_id,
             users_by_email: &self.users_by_email - &supplied.users_by_email,
+            people: &self.people - &supplied.people,
+            identity_groups: &self.identity_groups - &supplied.identity_groups,
             password_expiry: self.password_expiry && !supplied.password_expiry,
+        }
+    }
+
+    /// What either needs.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn and(&self, other: &Self) -> Self {
+        Self {
+            directories: &self.directories | &other.directories,
+            directories_to_compare: &self.directories_to_compare | &other.directories_to_compare,
+            whole_accounts: &self.whole_accounts | &other.whole_accounts,
+            users_by_id: &self.users_by_id | &other.users_by_id,
+            users_by_email: &self.users_by_email | &other.users_by_email,
+            people: &self.people | &other.people,
+            identity_groups: &self.identity_groups | &other.identity_groups,
+            password_expiry: self.password_expiry || other.password_expiry,
         }
     }
 

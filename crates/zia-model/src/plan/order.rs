@@ -65,7 +65,7 @@ impl Plan {
     fn index_accounts(&mut self) {
         let numbered = self.changes.iter().enumerate();
         self.change_by_account =
-            numbered.filter_map(|(index, change)| Some((change.account_before()?.id()?, index))).collect();
+            numbered.filter_map(|(index, change)| Some((change.account_before()?.key()?, index))).collect();
     }
 
     /// On an error nothing has moved, and the change at that position waits for itself.

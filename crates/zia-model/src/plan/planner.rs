@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
+use super::groups::Binding;
 use super::{Conditions, Needs};
 use crate::change::{Change, Target};
 use crate::problem::{Advice, Problem};
@@ -28,6 +29,9 @@ pub(super) struct Planner<'t> {
     /// The logins that a roster has entries for, folded.
     pub(super) mentioned: HashSet<String>,
     pub(super) logins: OnceCell<text::NearMisses<'t>>,
+    pub(super) bindings: Vec<Binding<'t>>,
+    /// Logins whose entries state what ZIdentity does not tell.
+    pub(super) unchecked: Vec<String>,
     changed: HashSet<(Target, String)>,
     suggestions_left: usize,
 }
@@ -45,6 +49,8 @@ impl<'t> Planner<'t> {
             leavers: Vec::new(),
             mentioned: HashSet::new(),
             logins: OnceCell::new(),
+            bindings: Vec::new(),
+            unchecked: Vec::new(),
             changed: HashSet::new(),
             suggestions_left: SUGGESTIONS_PER_PLAN,
         }
@@ -169,7 +175,10 @@ impl<'t> Planner<'t> {
     fn with_account(&mut self, login_or_id: &str, act: impl FnOnce(&mut Self, &'t Account)) {
         match self.tenant.find_account(login_or_id) {
             Ok(account) => act(self, account),
-            Err(problem) => self.problems.push(problem),
+            Err(problem) => {
+                self.person(login_or_id);
+                self.problems.push(problem);
+            }
         }
     }
 

@@ -19,6 +19,10 @@ impl Plan {
         let mut later = Self::build(tenant.into(), |planner| {
             planner.conditions = self.conditions.clone();
             for change in self.whole_changes() {
+                if let Some(regrouping) = change.regrouping() {
+                    planner.revive_regrouping(regrouping, false);
+                    continue;
+                }
                 let current = planner.current(change.record());
                 let rebased = match (change.before(), current) {
                     (None, None) => Ok(change),
@@ -68,7 +72,7 @@ impl Plan {
         }
         for account in later.tenant.accounts() {
             let is_holder = account.role().is_some_and(|held| widened_roles.contains(&held.id()));
-            let is_changed = account.id().is_some_and(|id| later.change_of(id).is_some());
+            let is_changed = later.change_of(account).is_some();
             if !(is_holder || is_changed)
                 || !later.effect_on(account).is_some_and(|effect| effect.has_gains())
             {

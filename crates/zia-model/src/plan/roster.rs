@@ -48,6 +48,7 @@ impl Plan {
                 planner.origins.insert(text::fold(spec.name()), spec.origin.clone());
                 planner.ensure_role(spec);
             }
+            planner.bind_groups(roster.roles());
             let mut mentioned = HashSet::new();
             for spec in roster.admins().iter().filter(|spec| mentioned.insert(text::fold(spec.login()))) {
                 planner.origins.insert(text::fold(spec.login()), spec.origin.clone());
@@ -93,18 +94,21 @@ impl Planner<'_> {
     }
 
     fn ensure_account(&mut self, spec: &AccountSpec, today: Date) {
-        let spec = &if spec.has_expired(today) { spec.clone().disabled(true) } else { spec.clone() };
+        let spec = &if spec.has_expired(today) { spec.clone().leaving() } else { spec.clone() };
         if let Some(last_day) = spec.expires
             && spec.state == State::Present
             && spec.plain.flag(AccountField::Disabled) != Some(true)
         {
             self.conditions.expiring.insert(spec.login().to_owned(), last_day);
         }
-        let changes_before = self.changes.len();
+        let (changes_before, steps_before) = (self.changes.len(), self.conditions.manual.len());
         match (self.tenant.account(spec.login()), spec.state) {
             _ if spec.login().is_empty() => {}
             (Some(account), State::Present) => {
                 self.update_account(account, spec, Matching::Tidied);
+            }
+            (Some(account), State::User) if spec.groups.is_empty() && !account.is_in_zidentity() => {
+                self.report(spec.login(), forms::groups_required())
             }
             (Some(account), State::User) => self.convert_account(account, spec),
             (Some(account), State::Absent) => self.delete_account(account),
@@ -113,7 +117,7 @@ impl Planner<'_> {
             }
             (None, State::Present) if spec.has_expired(today) => self.note_not_found(spec.login()),
             (None, State::Present) => {
-                if spec.plain.get(AccountField::Name).is_none() {
+                if spec.plain.get(AccountField::Name).is_none() && !self.is_for_zidentity(spec) {
                     self.explain_missing_name(spec.login());
                 }
                 self.create_account(spec);
@@ -126,6 +130,7 @@ impl Planner<'_> {
                 let damaged = forms::damaged_texts(spec, |field| change.writes(field));
                 self.report_all(spec.login(), damaged);
             }
+            None if self.conditions.manual.len() > steps_before => {}
             None => self.conditions.untouched.push(spec.login().to_owned()),
         }
     }
@@ -162,7 +167,7 @@ impl Planner<'_> {
             Some(how) => {
                 let spec = AccountSpec::new(account.login());
                 match how {
-                    Removal::Disable => self.update_account(account, &spec.disabled(true), Matching::Tidied),
+                    Removal::Disable => self.update_account(account, &spec.leaving(), Matching::Tidied),
                     Removal::Convert => self.convert_account(account, &spec),
                     Removal::Delete => self.delete_account(account),
                 }

@@ -127,6 +127,7 @@ impl Plan {
             }
             planner.conditions = saved.conditions.clone();
             planner.conditions.is_roster = true;
+            planner.drop_steps_made();
             for (login, last_day) in &saved.conditions.expiring {
                 if saved.today.is_some_and(|today| today > *last_day) {
                     planner.problems.push(stale(login, &format!("its access ended on {last_day},")));
@@ -134,6 +135,9 @@ impl Plan {
             }
             for login in std::mem::take(&mut planner.conditions.unverified) {
                 planner.note_not_found(&login);
+            }
+            for login in saved.seen_accounts.keys() {
+                planner.person(login);
             }
             let accounts = saved
                 .seen_accounts
@@ -168,6 +172,9 @@ impl Plan {
 
 impl Planner<'_> {
     fn revive(&mut self, saved: &Change, is_resumed: bool) {
+        if let Some(regrouping) = saved.regrouping() {
+            return self.revive_regrouping(regrouping, is_resumed);
+        }
         // The file's word for a role's rank and type is not trusted; the tenant's is.
         let mut change = saved.clone();
         if let Edit::Create { after: Record::Account(account) }

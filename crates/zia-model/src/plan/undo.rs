@@ -32,6 +32,9 @@ impl Plan {
             for write in of_roles.into_iter().chain(others) {
                 planner.reverse(write);
             }
+            for writes in journal.regroupings().values() {
+                planner.reverse_regroupings(writes);
+            }
         })
     }
 }

@@ -56,6 +56,6 @@ impl fmt::Display for Advice {
 }
 
 impl Advice {
-    pub(crate) const LOOK_IN_ZIDENTITY: &str = "Partner clients, auditors, roles and users can still be read here, and a review looks for the other admins. \
-         On ZIdentity, add and remove human admins in its Admin Console.";
+    pub(crate) const LOOK_IN_ZIDENTITY: &str = "Partner clients, auditors, roles and users can still be read here. To see human admins, sign in through OneAPI \
+         with a client that also has a ZIdentity role, such as View Only Admin.";
 }

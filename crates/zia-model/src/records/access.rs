@@ -174,6 +174,11 @@ impl Comparison {
         self.gains().next().is_some()
     }
 
+    /// Whether a role is within `limit`. A super admin's record does not list all that it may do.
+    pub(crate) fn is_no_more(&self, limit: &Role) -> bool {
+        limit.rank() == Some(Rank::HIGHEST) || !self.has_gains()
+    }
+
     pub(crate) fn has_losses(&self) -> bool {
         self.losses().next().is_some()
     }

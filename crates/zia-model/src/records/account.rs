@@ -5,8 +5,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::wire::{self, Object, Original};
-use super::{AccountField, Form, Id, PlainValues, Rank, Role, Scope, ScopeType};
+use super::{AccountField, Form, Id, Person, PlainValues, Rank, Role, Scope, ScopeType};
 use crate::text;
+
+/// Under this key, which is ours and is never sent, a record holds what ZIdentity told.
+pub(crate) const PERSON_KEY: &str = "zidentity";
 
 /// What an [`Account`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -105,6 +108,7 @@ pub struct Account {
     is_editable: bool,
     is_default_admin: bool,
     is_deprecated_default_admin: bool,
+    person: Option<Box<Person>>,
     original: Original,
 }
 
@@ -128,6 +132,84 @@ impl Account {
         copy is_default_admin: bool;
         /// Whether it is a default admin that the vendor has deprecated.
         copy is_deprecated_default_admin: bool;
+    }
+
+    /// Whether its roles are given in ZIdentity.
+    pub fn is_in_zidentity(&self) -> bool {
+        self.person.is_some()
+    }
+
+    /// `zia` or `zidentity`.
+    #[doc(hidden)]
+    pub fn managed_in(&self) -> &'static str {
+        if self.is_in_zidentity() { "zidentity" } else { "zia" }
+    }
+
+    /// Who owns its ZIdentity user: `UI`, `API`, `SCIM`, `JIT` or `ZIDENTITY`.
+    pub fn identity_source(&self) -> Option<&str> {
+        self.person()?.source()
+    }
+
+    /// The names of all its roles in this tenant. [`role`](Self::role) is the highest.
+    pub fn role_names(&self) -> Vec<&str> {
+        match self.person() {
+            Some(person) => person.roles().iter().map(String::as_str).collect(),
+            None => Vec::from_iter(self.role().map(RoleRef::name)),
+        }
+    }
+
+    /// Whether the value of `field` was read, and is not just the default.
+    #[doc(hidden)]
+    pub fn tells(&self, field: AccountField) -> bool {
+        match (self.person().filter(|_| self.is_unlisted()), field) {
+            (Some(person), AccountField::Disabled) => person.enabled.is_some(),
+            (Some(_), AccountField::ExecApp | AccountField::Comments) => false,
+            _ => true,
+        }
+    }
+
+    pub(crate) fn person(&self) -> Option<&Person> {
+        self.person.as_deref()
+    }
+
+    /// Whether only ZIdentity shows it.
+    pub(crate) fn is_unlisted(&self) -> bool {
+        self.person.is_some() && self.id.is_none()
+    }
+
+    /// What tells it from other accounts; none for one that is yet to be made in ZIA.
+    pub(crate) fn key(&self) -> Option<String> {
+        self.id
+            .map(|id| id.to_string())
+            .or(self.person().map(|person| format!("{PERSON_KEY} {}", person.id())))
+    }
+
+    /// A ZIdentity user as an admin, on top of what ZIA has `listed` of them. Roles are joined by name.
+    pub(crate) fn of_person<'r>(
+        person: &Person,
+        listed: Option<&Self>,
+        role_named: impl Fn(&str) -> Option<&'r Role>,
+    ) -> Self {
+        let mut record = listed.filter(|account| account.id.is_some()).map(Self::to_wire).unwrap_or_default();
+        record.entry("loginName").or_insert(person.login().into());
+        for (field, value) in [(AccountField::Name, &person.name), (AccountField::Email, &person.email)] {
+            if let Some(value) = value {
+                field.write(&mut record, value.as_str());
+            }
+        }
+        if let Some(enabled) = person.enabled {
+            AccountField::Disabled.write(&mut record, !enabled);
+        }
+        let highest = person
+            .roles()
+            .iter()
+            .max_by_key(|name| (role_named(name).and_then(Role::rank), text::fold(name)));
+        let role = highest.map(|name| {
+            role_named(name).map_or_else(|| json!({ "name": name }), |role| RoleRef::of(role).to_wire())
+        });
+        wire::put(&mut record, "role", role);
+        wire::put(&mut record, PERSON_KEY, json!(person));
+        Self::from_wire(record)
     }
 
     /// Its display name.
@@ -185,7 +267,7 @@ impl Account {
     /// Whether reading it by id would tell more. An auditor's whole record is silent too.
     #[doc(hidden)]
     pub fn lacks_password_login(&self) -> bool {
-        self.password_login().is_none() && self.kind != AccountKind::Auditor
+        self.password_login().is_none() && self.kind != AccountKind::Auditor && !self.is_unlisted()
     }
 
     /// Fills in an address that was learnt elsewhere, as an auditor's must be.
@@ -240,7 +322,11 @@ impl Account {
         record.retain(|key, _| key != "password" && key != "execMobileAppTokens");
         let login = wire::text(record.get("loginName")).unwrap_or_default();
         let role = record.get("role").and_then(Value::as_object).and_then(RoleRef::from_wire);
-        let kind = kind_of(&record, role.as_ref());
+        let kind = if record.contains_key(PERSON_KEY) {
+            AccountKind::Admin
+        } else {
+            kind_of(&record, role.as_ref())
+        };
         // The service never says this of an auditor, so it was inferred, and must not be sent back.
         if kind == AccountKind::Auditor && wire::flag(record.get("isPasswordLoginAllowed")) == Some(false) {
             record.remove("isPasswordLoginAllowed");
@@ -263,6 +349,7 @@ impl Account {
             login,
             plain,
             role,
+            person: record.get(PERSON_KEY).and_then(|person| Deserialize::deserialize(person).ok()),
             original: Original::new(record),
         }
     }

@@ -141,6 +141,14 @@ fn enabled_admins(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
     enabled(evidence).filter(|holder| holder.kind() == Some(AccountKind::Admin))
 }
 
+/// Whether the lack of something among the accounts is worth a finding.
+fn may_judge_absence(evidence: &Evidence) -> bool {
+    let completeness = evidence.tenant().completeness();
+    completeness.is_complete()
+        || (completeness.is_only_unproven()
+            && evidence.holders().iter().all(|holder| holder.account.is_some() || is_default_admin(holder)))
+}
+
 fn is_default_admin(holder: &Holder) -> bool {
     let by_login = || {
         Account::from_wire([("loginName".to_owned(), holder.login().into())].into_iter().collect())
@@ -188,7 +196,7 @@ fn no_break_glass(evidence: &Evidence, found: &mut Assessment) {
         found.conclusive();
     } else if verdicts.contains(&None) {
         found.lacks("the rank or way of signing in of a possible break-glass account is unknown");
-    } else if evidence.tenant().completeness().is_complete() {
+    } else if may_judge_absence(evidence) {
         let among = if policy.break_glass().is_empty() { "" } else { " on the break-glass list" };
         found.flag_tenant(format!("no enabled super admin{among} can sign in with a password"));
     }
@@ -204,7 +212,7 @@ fn super_admin_count(evidence: &Evidence, found: &mut Assessment) {
         found.flag_tenant(format!("{stated}, more than {}", policy.max_super_admins()));
     } else if enabled_admins(evidence).any(|holder| holder.rank().is_none()) {
         found.lacks("the rank of some admins is unknown");
-    } else if count < policy.min_super_admins() && evidence.tenant().completeness().is_complete() {
+    } else if count < policy.min_super_admins() && may_judge_absence(evidence) {
         found.flag_tenant(format!("{stated}, fewer than {}", policy.min_super_admins()));
     }
 }
@@ -212,6 +220,9 @@ fn super_admin_count(evidence: &Evidence, found: &mut Assessment) {
 fn deprecated_default_admin(evidence: &Evidence, found: &mut Assessment) {
     for holder in enabled(evidence) {
         match &holder.account {
+            Some(account) if account.is_unlisted() && account.is_default_admin() => {
+                found.lacks("the default admin's record cannot be read")
+            }
             Some(account) if account.is_deprecated_default_admin() => {
                 found.flag_account(holder.login(), "is deprecated and still enabled")
             }
@@ -346,11 +357,21 @@ fn manages_admins(evidence: &Evidence, found: &mut Assessment) {
 
 fn unused_role(evidence: &Evidence, found: &mut Assessment) {
     let tenant = evidence.tenant();
-    if !tenant.completeness().is_complete() {
+    if !may_judge_absence(evidence) {
         return;
     }
-    let held: HashSet<_> =
-        tenant.accounts().iter().filter_map(|account| tenant.role_of(account)?.id()).collect();
+    let held: HashSet<_> = tenant
+        .accounts()
+        .iter()
+        .flat_map(|account| {
+            let by_name = account
+                .role_names()
+                .into_iter()
+                .filter(|_| account.is_in_zidentity())
+                .filter_map(|name| tenant.role_named(name));
+            by_name.chain(tenant.role_of(account)).filter_map(|role| role.id())
+        })
+        .collect();
     // API roles are held by OAuth clients, which cannot be listed.
     let assignable = tenant
         .roles()

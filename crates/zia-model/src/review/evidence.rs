@@ -72,13 +72,13 @@ impl Evidence {
             .map(|account| Holder::of_account(account, &tenant, date_of(time)))
             .collect();
         Self {
+            notes: tenant.remarks().to_vec(),
             tenant,
             time,
             holders,
             policy: Policy::default(),
             activity: None,
             roster: None,
-            notes: Vec::new(),
         }
         .settled()
     }

@@ -63,6 +63,9 @@ pub struct Holder {
     pub(super) role_id: Option<Id>,
     scope_ids: Option<Vec<Id>>,
     has_password: Option<bool>,
+    managed_in: Option<String>,
+    identity_source: Option<String>,
+    roles: Option<Vec<String>>,
     #[serde(skip)]
     pub(super) account: Option<Account>,
 }
@@ -80,17 +83,27 @@ impl Holder {
             rank: tenant.rank_of(account),
             scope_type: account.scope().map(|scope| scope.scope_type().clone()),
             scope: account.scope().map(Scope::names),
-            disabled: Some(account.is_disabled()),
+            disabled: account.tells(AccountField::Disabled).then(|| account.is_disabled()),
             password_login: account.password_login(),
-            exec_app: Some(account.has_exec_app()),
+            exec_app: account.tells(AccountField::ExecApp).then(|| account.has_exec_app()),
             comments: safe_to_show(account.comments()),
             manages_admins: match account.kind() {
-                AccountKind::Admin => tenant.role_of(account).and_then(manages_admins),
+                AccountKind::Admin => {
+                    let others = account
+                        .role_names()
+                        .into_iter()
+                        .filter_map(|name| tenant.role_named(name))
+                        .filter(|_| account.is_in_zidentity());
+                    tenant.role_of(account).into_iter().chain(others).map(manages_admins).max().flatten()
+                }
                 AccountKind::Auditor | AccountKind::Partner => Some(false),
             },
             password_age_days: changed.map(|changed| super::evidence::days_between(changed, today)),
             last_activity: None,
-            is_listed: true,
+            is_listed: !account.is_unlisted(),
+            managed_in: Some(account.managed_in().to_owned()),
+            identity_source: account.identity_source().map(str::to_owned),
+            roles: Some(account.role_names().into_iter().map(str::to_owned).collect()),
             role_id: account.role().and_then(RoleRef::id),
             scope_ids: account.scope().map(|scope| scope.entities().iter().map(Entity::id).collect()),
             has_password: account.has_password(),
@@ -109,6 +122,8 @@ impl Holder {
             role_id: role.and_then(Role::id),
             rank: role.and_then(Role::rank),
             disabled: admin.disabled,
+            managed_in: Some("zidentity".to_owned()),
+            roles: admin.role.clone().map(|role| vec![role]),
             comments: safe_to_show(admin.user.comments()),
             manages_admins: role.and_then(manages_admins),
             ..Self::default()

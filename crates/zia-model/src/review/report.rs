@@ -65,9 +65,11 @@ pub enum CheckStatus {
     Waived,
     /// It has no open finding, but lacked data.
     NotAssessed,
+    /// It found nothing among the admins that were found in ZIdentity, who may not be all.
+    NoneFound,
 }
 
-words!(CheckStatus { Passed => "passed", Failed => "failed", Waived => "waived", NotAssessed => "not-assessed" });
+words!(CheckStatus { Passed => "passed", Failed => "failed", Waived => "waived", NotAssessed => "not-assessed", NoneFound => "none-found" });
 
 /// One check's outcome.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -235,7 +237,8 @@ impl Review {
             if count > 1 { format!("{reason} ({count} accounts)") } else { reason }
         };
         let mut lacking: Vec<_> = assessment.lacking.into_iter().map(with_count).collect();
-        if !self.is_complete && !assessment.is_conclusive {
+        let is_open = !self.is_complete && !assessment.is_conclusive;
+        if is_open && !evidence.tenant().completeness().is_only_unproven() {
             lacking.push("the list of accounts is incomplete".to_owned());
         }
         let status = if self.findings.len() > open_before {
@@ -244,6 +247,8 @@ impl Review {
             CheckStatus::NotAssessed
         } else if self.waived.len() > waived_before {
             CheckStatus::Waived
+        } else if is_open {
+            CheckStatus::NoneFound
         } else {
             CheckStatus::Passed
         };

@@ -3,14 +3,16 @@
 use super::for_each_change;
 use crate::change::{Change, Target};
 use crate::plan::Plan;
-use crate::problem::{Advice, Problem};
+use crate::problem::Problem;
 use crate::records::{Account, AccountField, AccountKind, Rank, Role, RoleField, RoleKind, RoleRef};
 
 pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
     let Some(role) = plan.tenant().caller().role() else {
         return Vec::new();
     };
-    let changes = |target| plan.changes().iter().any(|change| change.target() == target);
+    let changes = |target| {
+        plan.changes().iter().any(|change| change.target() == target && change.regrouping().is_none())
+    };
     let refusal = |what| {
         let message = format!("the caller's role \"{}\" has no permission to manage {what}", role.name());
         Problem::forbidden("no-permission", message)
@@ -136,11 +138,7 @@ pub(super) fn role_fit(plan: &Plan) -> Vec<Problem> {
         let Some(account) = change.account_after() else { return };
         let role_type = account.role().and_then(RoleRef::role_type);
         if change.writes(AccountField::Role) && RoleKind::of_type(role_type) == RoleKind::Api {
-            let problem = Problem::forbidden(
-                "api-role",
-                "an API role is for OAuth clients, and is never given to an admin",
-            );
-            found.push(problem.with_field("role").with_advice(Advice::SeeAdminRoles));
+            found.push(crate::wanted::forms::api_role_for_admin());
         }
         if ![AccountField::Role, AccountField::Scope, AccountField::ExecApp]
             .into_iter()

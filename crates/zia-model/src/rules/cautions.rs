@@ -23,12 +23,12 @@ pub(super) fn last_password(plan: &Plan) -> Vec<Problem> {
         .filter(|account| plan.standing_before(account) == Standing::SuperAdmin && has_way_in(account))
         .collect();
     let will_rescue = |account: &Account| {
-        let gets_password = account.id().is_none() || plan.access_after(account).has_password != Some(false);
+        let gets_password = account.key().is_none() || plan.access_after(account).has_password != Some(false);
         plan.standing_after(account) == Standing::SuperAdmin
             && account.password_login() != Some(false)
             && gets_password
     };
-    let is_known = |account: &&Account| account.id().is_some() || account.password_login().is_some();
+    let is_known = |account: &&Account| account.key().is_some() || account.password_login().is_some();
     if plan.changes().is_empty() || plan.accounts_after().filter(is_known).any(will_rescue) {
         return Vec::new();
     }

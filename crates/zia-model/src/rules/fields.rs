@@ -14,6 +14,9 @@ const MAX_GROUPS: usize = 127;
 
 pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
+        if change.regrouping().is_some() {
+            return;
+        }
         if change
             .before()
             .is_some_and(|before| before.id().is_none() && !matches!(before, Record::PasswordExpiry(_)))
@@ -68,7 +71,8 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
 
 pub(super) fn users(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
-        let Some(user) = change.after().and_then(Record::user).or(change.new_user()) else { return };
+        let user = change.after().and_then(Record::user).or(change.new_user());
+        let (Some(user), None) = (user, change.regrouping()) else { return };
         match user.membership().groups().len() {
             0 => found.push(forms::groups_required()),
             1..=MAX_GROUPS => {}

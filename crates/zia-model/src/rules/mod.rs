@@ -4,6 +4,7 @@ mod authority;
 mod cautions;
 mod fields;
 mod guards;
+mod identity;
 mod steps;
 
 use std::collections::HashSet;
@@ -52,6 +53,8 @@ impl Rules {
             .with(guards::last_super_admin)
             .with(guards::roles_in_use)
             .with(guards::mass_removal)
+            .with(identity::manual_steps)
+            .with(identity::unreadable_grants)
             .with(cautions::last_password)
             .with(cautions::mass_loss)
             .with(cautions::likely_renames)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Caller;
+use super::{Caller, Discovery};
 use crate::problem::{Advice, Problem};
 use crate::records::{Account, AccountKind, Rank};
 
@@ -22,6 +22,9 @@ pub enum Gap {
     NoAdmins,
     /// The pages of the list kept repeating rows, so others may have been on none.
     Overlap,
+    /// Human admins were found in ZIdentity, in a way that may miss some.
+    #[doc(hidden)]
+    Found(Discovery),
 }
 
 impl Gap {
@@ -34,6 +37,7 @@ impl Gap {
             Self::Scope => "scope",
             Self::NoAdmins => "no-admins",
             Self::Overlap => "overlap",
+            Self::Found(_) => "zidentity-search",
         }
     }
 
@@ -41,6 +45,7 @@ impl Gap {
     pub fn remedy(self) -> &'static str {
         match self {
             Self::ZIdentity | Self::NoAdmins => Advice::LOOK_IN_ZIDENTITY,
+            Self::Found(_) => "Anyone whom a roster or a command names is still looked up there by login.",
             Self::Overlap => {
                 "The accounts shown can still be managed. Try again when nobody is adding or removing admins."
             }
@@ -79,6 +84,7 @@ impl fmt::Display for Gap {
             Self::Overlap => {
                 f.write_str("its pages overlapped each time it was read, so a row can be on none")
             }
+            Self::Found(way) => write!(f, "human admins were found {}, which may miss some", way.in_words()),
             Self::Scope => f.write_str("the caller's scope is narrow, so admins outside it can be hidden"),
             Self::NoAdmins => {
                 f.write_str("no human admin was listed, as happens on ZIdentity or when rank hides them")
@@ -151,6 +157,11 @@ impl Completeness {
         self.gaps.is_empty()
     }
 
+    /// Whether nothing is known to be missing, though that cannot be shown.
+    pub(crate) fn is_only_unproven(&self) -> bool {
+        matches!(self.gaps[..], [Gap::Found(_)])
+    }
+
     /// Whether human admins are left out whatever the caller's rank.
     pub fn hides_all_admins(&self) -> bool {
         self.gaps.iter().any(|gap| matches!(gap, Gap::ZIdentity | Gap::NoAdmins))
@@ -163,6 +174,11 @@ impl fmt::Display for Completeness {
             return f.write_str("the list of accounts is complete");
         }
         let causes: Vec<_> = self.gaps.iter().map(Gap::to_string).collect();
-        write!(f, "the list of accounts is incomplete: {}", causes.join("; "))
+        write!(
+            f,
+            "the list of accounts {} incomplete: {}",
+            if self.is_only_unproven() { "may be" } else { "is" },
+            causes.join("; ")
+        )
     }
 }

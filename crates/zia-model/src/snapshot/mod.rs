@@ -2,6 +2,7 @@
 
 mod caller;
 mod completeness;
+mod identities;
 mod listed;
 pub(crate) mod names;
 mod role_list;
@@ -13,3 +14,5 @@ pub(crate) use listed::Listed;
 pub use tenant::{Tenant, TenantId};
 
 pub(crate) use role_list::RoleList;
+
+pub use identities::{Discovery, Identities};

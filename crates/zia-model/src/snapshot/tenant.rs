@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Caller, Completeness, Listed, RoleList};
+use super::{Caller, Completeness, Gap, Identities, Listed, RoleList};
 use crate::problem::Problem;
 use crate::records::{
-    Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, Scope, User,
+    Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, RoleKind, Scope, User,
 };
 use crate::snapshot::names;
 use crate::text;
@@ -55,6 +55,8 @@ pub struct Tenant {
     directories: BTreeMap<Directory, Listed>,
     users: HashMap<String, User>,
     password_expiry: Option<PasswordExpiry>,
+    pub(super) identities: Option<Identities>,
+    remarks: Vec<String>,
 }
 
 impl Tenant {
@@ -91,12 +93,33 @@ impl Tenant {
     /// Adds an account, or replaces the one with the same login and id.
     #[must_use]
     pub fn with_account(mut self, account: Account) -> Self {
-        let account = self.qualified(account);
-        match self.positions(account.login()).iter().find(|&&at| self.accounts[at].id() == account.id()) {
-            Some(&at) => self.accounts[at] = account,
-            None => self.push(account),
-        }
+        self.put(account);
         self
+    }
+
+    pub(super) fn put(&mut self, account: Account) {
+        let mut account = self.qualified(account);
+        let Some(&at) =
+            self.positions(account.login()).iter().find(|&&at| self.accounts[at].id() == account.id())
+        else {
+            return self.push(account);
+        };
+        if let (Some(person), None) = (self.accounts[at].person(), account.person()) {
+            account = Account::of_person(person, Some(&account), |name| self.role_named(name));
+        }
+        self.accounts[at] = account;
+    }
+
+    /// Adds something that its reader should know, such as where two sources disagree.
+    #[doc(hidden)]
+    pub fn remark(&mut self, remark: String) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
+    }
+
+    pub(crate) fn role_named(&self, name: &str) -> Option<&Role> {
+        self.roles.named(name).max_by_key(|role| (role.kind() == RoleKind::Admin, role.name() == name))
     }
 
     /// Adds one of the lists in which names are looked up.
@@ -134,6 +157,12 @@ impl Tenant {
         ref completeness: &Completeness;
         /// The password-expiry settings, if they were read.
         as_ref password_expiry: Option<&PasswordExpiry>;
+        /// What ZIdentity showed, if this tenant's admins were found there.
+        #[doc(hidden)]
+        as_ref identities: Option<&Identities>;
+        /// Where two sources disagree, or why one could not be read.
+        #[doc(hidden)]
+        ref remarks: &[String];
     }
 
     /// What ties a plan or a journal to this tenant.
@@ -154,16 +183,18 @@ impl Tenant {
     pub fn find_account(&self, login_or_id: &str) -> Result<&Account, Problem> {
         match self.account(login_or_id) {
             Some(account) => Ok(account),
-            None => names::account(login_or_id, &self.accounts, &self.completeness).map_err(|problem| {
-                let others: Vec<_> = self.others_of(login_or_id).map(Account::login).collect();
-                match others[..] {
-                    [] => problem,
-                    _ => problem.with_hint(format!(
-                        "It is the email address of {}. Name an account by its login.",
-                        others.join(", ")
-                    )),
-                }
-            }),
+            None => names::account(login_or_id, &self.accounts, &self.completeness_for(login_or_id)).map_err(
+                |problem| {
+                    let others: Vec<_> = self.others_of(login_or_id).map(Account::login).collect();
+                    match others[..] {
+                        [] => problem,
+                        _ => problem.with_hint(format!(
+                            "It is the email address of {}. Name an account by its login.",
+                            others.join(", ")
+                        )),
+                    }
+                },
+            ),
         }
     }
 
@@ -199,6 +230,14 @@ impl Tenant {
             self.by_login.get(&address).into_iter().chain(self.by_email.get(&address)).flatten()
         });
         positions.filter(move |at| !own.contains(at)).map(|&at| &self.accounts[at])
+    }
+
+    /// Whether an account of this login could be hidden. ZIdentity can be asked for one login.
+    pub(crate) fn completeness_for(&self, login: &str) -> Completeness {
+        let is_cleared = self.identities.as_ref().is_some_and(|known| known.has_cleared(login));
+        let gaps =
+            self.completeness.gaps().iter().filter(|gap| !(is_cleared && matches!(gap, Gap::Found(_))));
+        Completeness::new(gaps.copied().collect())
     }
 
     pub(crate) fn has_login(&self, login: &str) -> bool {

@@ -12,6 +12,8 @@ use crate::records::{AccountField, AccountKind, Form, Password, Plain, PlainValu
 #[derive(Clone, Debug, Default)]
 pub struct AccountSpec {
     pub(crate) login: String,
+    /// It is disabled because it has expired or is pruned, so losing its role will do as well.
+    pub(crate) is_leaving: bool,
     pub(crate) plain: PlainValues,
     pub(crate) kind: Option<AccountKind>,
     pub(crate) role: Option<String>,
@@ -28,6 +30,21 @@ pub struct AccountSpec {
 }
 
 impl AccountSpec {
+    /// The part of it that ZIA still keeps for an admin who lives in ZIdentity.
+    pub(crate) fn without_identity(&self) -> Self {
+        let mut plain = PlainValues::default();
+        for (field, value) in self.plain.iter() {
+            if ![AccountField::Name, AccountField::Email, AccountField::Disabled].contains(&field) {
+                plain.set(field, value.clone());
+            }
+        }
+        Self { plain, role: None, ..self.clone() }
+    }
+
+    pub(crate) fn leaving(self) -> Self {
+        Self { is_leaving: true, ..self.disabled(true) }
+    }
+
     /// The account with this login. An update may give an id instead.
     pub fn new(login: impl Into<String>) -> Self {
         Self { login: login.into(), ..Self::default() }

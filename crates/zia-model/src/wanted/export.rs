@@ -37,14 +37,23 @@ impl Roster {
         for old in earlier.admins().iter().filter(|old| !old.login().is_empty()) {
             let plans_nothing = old.state != State::Present || old.has_expired(today);
             match positions.get(&text::fold(old.login())) {
-                Some(&at) => admins[at] = with_intentions(std::mem::take(&mut admins[at]), old),
+                Some(&at) => {
+                    admins[at] = with_intentions(std::mem::take(&mut admins[at]), old);
+                    if let Some(account) = tenant.account(old.login()).filter(|account| account.is_unlisted())
+                    {
+                        keep_untold(&mut admins[at], old, account);
+                    }
+                }
                 None if plans_nothing || !tenant.completeness().is_complete() => admins.push(old.clone()),
                 None => dropped.push(old.login().to_owned()),
             }
         }
         for old in earlier.roles() {
             match roles.iter_mut().find(|role| text::fold(role.name()) == text::fold(old.name())) {
-                Some(role) => (role.state, role.exact) = (old.state, old.exact),
+                Some(role) => {
+                    (role.state, role.exact, role.zidentity_group) =
+                        (old.state, old.exact, old.zidentity_group.clone())
+                }
                 None if old.state == State::Absent => roles.push(old.clone()),
                 None => dropped.push(old.name().to_owned()),
             }
@@ -60,10 +69,20 @@ fn with_intentions(exported: AccountSpec, old: &AccountSpec) -> AccountSpec {
     AccountSpec { login, plain, kind, role, scope_type, scope, ..old.clone() }
 }
 
+/// ZIdentity tells no scope, and to lose one from the file would later grant the organization.
+fn keep_untold(spec: &mut AccountSpec, old: &AccountSpec, account: &Account) {
+    (spec.scope_type, spec.scope) = (old.scope_type.clone(), old.scope.clone());
+    for (field, value) in
+        old.plain.iter().filter(|(field, _)| !account.tells(*field) || account.plain().get(*field).is_none())
+    {
+        spec.plain.set(field, value.clone());
+    }
+}
+
 fn account_entry(account: &Account) -> AccountSpec {
     let is_auditor = account.kind() == AccountKind::Auditor;
     let mut spec = AccountSpec::new(inert(account.login())).kind(account.kind());
-    for (field, value) in account.plain().iter() {
+    for (field, value) in account.plain().iter().filter(|(field, _)| account.tells(*field)) {
         match value {
             Plain::Text(text) => {
                 if let Some(text) = filled(text) {

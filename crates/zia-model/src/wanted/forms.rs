@@ -35,6 +35,12 @@ pub(crate) fn required(field: &str) -> Problem {
         .with_hint(format!("Give a {field}."))
 }
 
+pub(crate) fn api_role_for_admin() -> Problem {
+    Problem::forbidden("api-role", "an API role is for OAuth clients, and is never given to an admin")
+        .with_field("role")
+        .with_advice(Advice::SeeAdminRoles)
+}
+
 pub(crate) fn groups_required() -> Problem {
     Problem::invalid("required", "a user needs at least one group")
         .with_field("groups")

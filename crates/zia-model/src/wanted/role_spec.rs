@@ -25,6 +25,8 @@ pub struct RoleSpec {
     pub(crate) settings: BTreeMap<String, Value>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) exact: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) zidentity_group: Option<String>,
     #[serde(skip_serializing_if = "State::is_present")]
     pub(crate) state: State,
     #[serde(skip)]
@@ -46,6 +48,8 @@ impl RoleSpec {
         role_type: impl Into<String>;
         /// Its rank. A new role's defaults to 7.
         rank: Rank;
+        /// The ZIdentity group that grants it. A roster then gives and takes the role through that group.
+        zidentity_group: impl Into<String>;
         /// A new name.
         rename: impl Into<String>;
     }

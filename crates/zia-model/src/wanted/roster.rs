@@ -52,7 +52,8 @@ impl Roster {
     ///
     /// This is stricter than planning, which lets an odd value pass if the tenant already has it.
     pub fn validate(&self) -> Vec<Problem> {
-        let mut problems = self.contradictions();
+        let mut problems =
+            self.contradictions_where(self.roles.iter().all(|role| role.zidentity_group.is_none()));
         for spec in &self.admins {
             problems.extend(forms::of_entry(spec).into_iter().map(|problem| locate(problem, spec)));
         }
@@ -67,6 +68,10 @@ impl Roster {
 
     /// What makes the roster unusable with any tenant.
     pub fn contradictions(&self) -> Vec<Problem> {
+        self.contradictions_where(false)
+    }
+
+    fn contradictions_where(&self, needs_groups: bool) -> Vec<Problem> {
         let mut problems = Vec::new();
         if self.admins.is_empty() && self.roles.is_empty() {
             problems.push(
@@ -81,7 +86,8 @@ impl Roster {
         ));
         for spec in &self.admins {
             let mut found = forms::contradictions(spec);
-            if spec.state == State::User && spec.groups.is_empty() {
+            // A ZIdentity user keeps their groups, and only the tenant knows which kind this is.
+            if spec.state == State::User && spec.groups.is_empty() && needs_groups {
                 found.push(forms::groups_required());
             }
             problems.extend(found.into_iter().map(|problem| locate(problem, spec)));

@@ -1,0 +1,176 @@
+//! ZIdentity's routes. Filters may be ignored and totals may overstate, so neither is relied on.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+use serde_json::Value;
+use zia_model::{IdentityGroup, Person, text};
+use zia_transport::{Api, Request};
+
+use crate::{Error, Reader, ServiceErrorKind};
+
+const PAGE_SIZE: usize = 1_000;
+const MAX_PAGES: usize = 1_000;
+/// Well within the 500 a second that ZIdentity announces.
+const READS_AT_ONCE: usize = 32;
+/// For more logins than this, reading all the users is cheaper than asking for each.
+const LOGINS_ASKED_SINGLY: usize = 30;
+
+pub(crate) fn request(path: impl Into<String>) -> Request {
+    Request::get(path).with_api(Api::Identity)
+}
+
+pub(super) struct Records {
+    pub(super) records: Vec<Value>,
+    pub(super) reached_end: bool,
+}
+
+fn odd(what: &str) -> Error {
+    Error::BadReply(format!("ZIdentity's reply {what}"))
+}
+
+impl Reader {
+    /// Pages by offset, since a reply's `next_link` can name another host.
+    pub(super) async fn identity_records(&self, list: Request, most: usize) -> Result<Records, Error> {
+        let (mut records, mut seen, mut offset) = (Vec::new(), HashSet::new(), 0);
+        for _ in 0..MAX_PAGES {
+            let mut page: Value =
+                self.get(list.clone().with_query("offset", offset).with_query("limit", PAGE_SIZE)).await?;
+            let total = ["totalRecord", "results_total"].iter().filter_map(|key| page[key].as_u64()).max();
+            let rows = match page.get_mut("records").map(Value::take).unwrap_or(page) {
+                Value::Array(rows) => rows,
+                Value::Null => Vec::new(),
+                Value::Object(page) if page.contains_key("pageOffset") => Vec::new(),
+                _ => return Err(odd(&format!("to GET {} is not a list", list.path()))),
+            };
+            let (count, known) = (rows.len(), records.len());
+            offset += count;
+            records.extend(rows.into_iter().filter(|row| seen.insert(row["id"].to_string())));
+            let has_all = total.is_some_and(|total| offset as u64 >= total && count < PAGE_SIZE);
+            if count == 0
+                || has_all
+                || (records.len() == known && total.is_none_or(|total| known as u64 >= total))
+            {
+                return Ok(Records { records, reached_end: true });
+            } else if records.len() - known < count {
+                return Err(odd(&format!("to GET {} repeats rows, so others may be missing", list.path())));
+            } else if records.len() > most {
+                break;
+            }
+        }
+        Ok(Records { records, reached_end: false })
+    }
+
+    async fn all_identity_records(&self, list: Request) -> Result<Vec<Value>, Error> {
+        let read = self.identity_records(list, usize::MAX).await?;
+        if read.reached_end { Ok(read.records) } else { Err(odd("has no last page")) }
+    }
+
+    /// The number by which an entitlement names this tenant.
+    #[doc(hidden)]
+    pub async fn org_id(&self) -> Result<String, Error> {
+        let organization: Value = self.get(Request::get("/orgInformation/lite")).await?;
+        let id = &organization["orgId"];
+        let id = id.as_str().map(str::to_owned).or(id.as_u64().map(|id| id.to_string()));
+        id.ok_or_else(|| Error::BadReply("the reply to GET /orgInformation/lite has no orgId".to_owned()))
+    }
+
+    #[doc(hidden)]
+    pub async fn identity_users(&self) -> Result<Vec<Person>, Error> {
+        self.people_in(self.all_identity_records(request("/users")).await?).await
+    }
+
+    #[doc(hidden)]
+    pub async fn identity_user(&self, id: &str) -> Result<Person, Error> {
+        let record: Value = self.get(request(format!("/users/{id}"))).await?;
+        Person::from_wire(&record)
+            .filter(|person| person.id() == id)
+            .ok_or_else(|| odd("is not the user that was asked for"))
+    }
+
+    /// A list of members may give only their ids.
+    pub(super) async fn people_in(&self, records: Vec<Value>) -> Result<Vec<Person>, Error> {
+        let whole = |record: Value| async move {
+            match Person::from_wire(&record).ok_or_else(|| odd("has a user with no usable id"))? {
+                person if person.login().is_empty() => self.identity_user(person.id()).await,
+                person => Ok(person),
+            }
+        };
+        stream::iter(records).map(whole).buffered(READS_AT_ONCE).try_collect().await
+    }
+
+    /// The users with these folded logins, without their entitlements.
+    pub(super) async fn users_named(
+        &self,
+        logins: &BTreeSet<String>,
+    ) -> Result<HashMap<String, Person>, Error> {
+        let mut records = Vec::new();
+        let mut ignores_filter = logins.len() > LOGINS_ASKED_SINGLY;
+        for login in logins {
+            if ignores_filter {
+                break;
+            }
+            let read = self.identity_records(request("/users").with_query("loginname", login), 0).await?;
+            let is_match =
+                |record: &Value| record["loginName"].as_str().is_some_and(|name| text::fold(name) == *login);
+            // A filter that minds case would miss `Kim@`, so no match proves nothing either.
+            ignores_filter = !read.records.iter().any(is_match);
+            records.extend(read.records);
+        }
+        if ignores_filter {
+            records = self.all_identity_records(request("/users")).await?;
+        }
+        let people =
+            records.iter().filter_map(Person::from_wire).map(|person| (text::fold(person.login()), person));
+        Ok(people.filter(|(login, _)| logins.contains(login)).collect())
+    }
+
+    /// The groups with exactly this name, ignoring case, without their members.
+    #[doc(hidden)]
+    pub async fn identity_groups(&self, name: &str) -> Result<Vec<IdentityGroup>, Error> {
+        let records =
+            self.all_identity_records(request("/groups").with_query("name[like]", name.trim())).await?;
+        let groups = records.iter().filter_map(IdentityGroup::from_wire);
+        Ok(groups.filter(|group| text::fold(group.name()) == text::fold(name)).collect())
+    }
+
+    #[doc(hidden)]
+    pub async fn identity_group(&self, id: &str) -> Result<IdentityGroup, Error> {
+        let record: Value = self.get(request(format!("/groups/{id}"))).await?;
+        IdentityGroup::from_wire(&record)
+            .filter(|group| group.id() == id)
+            .ok_or_else(|| odd("is not the group that was asked for"))
+    }
+
+    #[doc(hidden)]
+    pub async fn members_of(&self, group: &IdentityGroup) -> Result<Vec<Person>, Error> {
+        self.people_in(self.all_identity_records(request(format!("/groups/{}/users", group.id()))).await?)
+            .await
+    }
+
+    pub(crate) async fn with_members(&self, group: IdentityGroup) -> Result<IdentityGroup, Error> {
+        let members = self.members_of(&group).await?;
+        Ok(group.with_members(&members))
+    }
+
+    /// The person, with what they hold now.
+    #[doc(hidden)]
+    pub async fn entitled(&self, person: Person, org_id: &str) -> Result<Person, Error> {
+        let entitlements =
+            self.get_list(request(format!("/users/{}/admin-entitlements", person.id()))).await?;
+        Ok(person.with_entitlements(&entitlements, org_id))
+    }
+
+    /// The same for many. Someone who was deleted meanwhile holds nothing.
+    pub(super) async fn all_entitled(&self, people: Vec<Person>, org_id: &str) -> Result<Vec<Person>, Error> {
+        let entitled = |person: Person| async move {
+            match self.entitled(person.clone(), org_id).await {
+                Err(error) if error.is(ServiceErrorKind::NotFound) => {
+                    Ok(person.with_entitlements(&[], org_id))
+                }
+                read => read,
+            }
+        };
+        stream::iter(people).map(entitled).buffered(READS_AT_ONCE).try_collect().await
+    }
+}

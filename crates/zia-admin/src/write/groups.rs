@@ -1,0 +1,289 @@
+//! Changing a person's ZIdentity groups, and believing only the entitlements that are read back.
+
+use std::time::Duration;
+
+use futures_util::future::{try_join, try_join_all};
+use zia_model::journal::Effect;
+use zia_model::{Change, IdentityGroup, ManualStep, Person, Record, Regrouping, Tenant};
+use zia_transport::{Api, Method, Request};
+
+use super::send::Written;
+use crate::{Client, Error, ServiceErrorKind, Unmet};
+
+const MAX_SENDS: usize = 3;
+/// The pauses between looks at a person's entitlements: 20 s in all.
+const PAUSES_MS: [u64; 9] = [500, 500, 1_000, 1_000, 2_000, 2_000, 3_000, 5_000, 5_000];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    In,
+    Out,
+}
+
+/// One person's change, and the calls that have been made for it.
+struct Regrouper<'a> {
+    client: &'a Client,
+    tenant: &'a Tenant,
+    change: &'a Change,
+    plan: &'a Regrouping,
+    made: Vec<(&'a IdentityGroup, Way)>,
+    effect: Effect,
+    latest: Option<Person>,
+}
+
+fn org_id(tenant: &Tenant) -> &str {
+    tenant.identities().map_or("", |known| known.org_id())
+}
+
+fn listed(holdings: &[String]) -> String {
+    if holdings.is_empty() { "no role".to_owned() } else { holdings.join(", ") }
+}
+
+impl Client {
+    /// The change, against the person and the groups as they are now.
+    pub(super) async fn refresh_regrouping(
+        &self,
+        change: &Change,
+        plan: &Regrouping,
+        tenant: &Tenant,
+    ) -> Result<Change, Error> {
+        let reader = self.reader();
+        let person =
+            async { reader.entitled(reader.identity_user(plan.person().id()).await?, org_id(tenant)).await };
+        let group =
+            async |group: &IdentityGroup| reader.with_members(reader.identity_group(group.id()).await?).await;
+        let (person, groups) =
+            try_join(person, try_join_all(plan.leave().iter().chain(plan.join()).map(group))).await?;
+        Ok(change.clone().with_regrouping(plan.refreshed(person, &groups)?))
+    }
+
+    pub(super) async fn regroup(&self, change: &Change, plan: &Regrouping, tenant: &Tenant) -> Written {
+        let mut regrouper = Regrouper {
+            client: self,
+            tenant,
+            change,
+            plan,
+            made: Vec::new(),
+            effect: Effect::Unchanged,
+            latest: None,
+        };
+        let error = regrouper.run().await.err();
+        regrouper.written(error)
+    }
+
+    /// Looks at what an earlier run's change gave, where that run never saw it. None if all is well.
+    pub(crate) async fn check_regrouping(&self, change: &Change, tenant: &Tenant) -> Option<Written> {
+        let plan = change.regrouping().filter(|_| tenant.identities().is_some())?;
+        let mut regrouper = Regrouper {
+            client: self,
+            tenant,
+            change,
+            plan,
+            made: Vec::new(),
+            effect: Effect::Unchanged,
+            latest: None,
+        };
+        let error = regrouper.check_earlier().await.err()?;
+        Some(regrouper.written(Some(error)))
+    }
+}
+
+impl<'a> Regrouper<'a> {
+    fn written(self, error: Option<Error>) -> Written {
+        let record = self.latest.map(|person| Record::Account(self.tenant.account_of(&person)));
+        Written { effect: self.effect, record, error, user_existed: false }
+    }
+
+    async fn run(&mut self) -> Result<(), Error> {
+        let plan = self.plan;
+        for group in plan.leave() {
+            self.call(group, Way::Out).await?;
+        }
+        if !plan.leave().is_empty() && !plan.join().is_empty() {
+            let between = self.watch(|now| plan.has_left(now)).await?;
+            if !plan.has_left(&between) {
+                return Err(self.unmet(&between));
+            }
+        }
+        for group in plan.join() {
+            if let Err(refusal) = self.call(group, Way::In).await {
+                // A mover must not be left between two groups.
+                if let Err(stuck) = self.take_back().await {
+                    return Err(self.not_taken_back(
+                        &format!("joining \"{}\" failed ({refusal})", group.name()),
+                        &stuck,
+                    ));
+                }
+                return Err(refusal);
+            }
+        }
+        let now = self.watch(|now| plan.is_met_by(now)).await?;
+        if plan.is_met_by(&now) { Ok(()) } else { Err(self.unmet(&now)) }
+    }
+
+    async fn check_earlier(&mut self) -> Result<(), Error> {
+        let plan = self.plan;
+        let sides = plan
+            .leave()
+            .iter()
+            .map(|group| (group, Way::Out))
+            .chain(plan.join().iter().map(|group| (group, Way::In)));
+        for (group, way) in sides {
+            if self.stands(group, way).await? {
+                self.made.push((group, way));
+            }
+        }
+        if self.made.is_empty() {
+            return Ok(());
+        }
+        let is_midway = self.made.len() < plan.leave().len() + plan.join().len();
+        self.watch(|now| if is_midway { plan.has_left(now) } else { plan.is_met_by(now) }).await.map(drop)
+    }
+
+    /// Reads the entitlements until `is_settled` or the wait is over. Anything more than was planned,
+    /// or not being able to look, takes the change back.
+    async fn watch(&mut self, is_settled: impl Fn(&Person) -> bool) -> Result<Person, Error> {
+        let (plan, tenant) = (self.plan, self.tenant);
+        let read = self.poll(|now| is_settled(now) || !plan.excess_in(now, tenant).is_empty()).await;
+        let found = match &read {
+            Ok(now) if plan.excess_in(now, tenant).is_empty() => return read,
+            Ok(now) => format!("it gave more than was planned: they held {}", listed(&now.holdings())),
+            // Putting a leaver back on no evidence would be the greater harm.
+            Err(_) if self.made.iter().all(|(_, way)| *way == Way::Out) && plan.join().is_empty() => {
+                return read.map_err(|error| Error::Unconfirmed(Box::new(error)));
+            }
+            Err(error) => format!("what it gave could not be read ({error})"),
+        };
+        if let Err(stuck) = self.take_back().await {
+            return Err(self.not_taken_back(&found, &stuck));
+        }
+        let now = self
+            .poll(|now| {
+                plan.excess_in(now, tenant).is_empty()
+                    && plan.person().roles().iter().all(|role| now.holds(role))
+            })
+            .await;
+        let (login, groups) = (plan.person().login(), self.groups());
+        let (outcome, step) = match now.map(|now| plan.excess_in(&now, tenant)) {
+            Ok(excess) if excess.is_empty() => (
+                "It was taken back".to_owned(),
+                format!(
+                    "Make this change for {login} in the console, after checking what {groups} and their other groups grant."
+                ),
+            ),
+            Ok(excess) => (
+                format!("It was taken back, but they still hold {}", listed(&excess)),
+                format!("Take {} away from {login}.", listed(&excess)),
+            ),
+            Err(_) => (
+                "It was taken back, and what they hold now is unknown".to_owned(),
+                format!("Check the entitlements of {login}."),
+            ),
+        };
+        Err(self.failure(format!("{found}. {outcome}"), step, true))
+    }
+
+    async fn poll(&mut self, is_settled: impl Fn(&Person) -> bool) -> Result<Person, Error> {
+        let mut pauses = PAUSES_MS.into_iter();
+        loop {
+            self.latest = None;
+            let now = self.client.reader().entitled(self.plan.person().clone(), org_id(self.tenant)).await?;
+            self.latest = Some(now.clone());
+            match pauses.next() {
+                Some(pause) if !is_settled(&now) => tokio::time::sleep(Duration::from_millis(pause)).await,
+                _ => return Ok(now),
+            }
+        }
+    }
+
+    async fn take_back(&mut self) -> Result<(), Error> {
+        for (group, way) in std::mem::take(&mut self.made).into_iter().rev() {
+            self.call(group, if way == Way::In { Way::Out } else { Way::In }).await?;
+        }
+        self.made.clear();
+        Ok(())
+    }
+
+    /// One member in or out. Where the reply leaves doubt, the group's members decide.
+    async fn call(&mut self, group: &'a IdentityGroup, way: Way) -> Result<(), Error> {
+        let path = format!("/groups/{}/users/{}", group.id(), self.plan.person().id());
+        let request = match way {
+            Way::In => Request::new(Method::Post, path).with_json(&serde_json::json!({})),
+            Way::Out => Request::new(Method::Delete, path),
+        };
+        let mut sends = 0;
+        loop {
+            sends += 1;
+            let Err(error) = self.client.send(request.clone().with_api(Api::Identity)).await else { break };
+            if error.is(ServiceErrorKind::Unauthorized) || !(error.leaves_doubt() || error.is_denial()) {
+                return Err(error);
+            }
+            match self.stands(group, way).await {
+                Ok(true) => break,
+                Ok(false) if error.leaves_doubt() && sends < MAX_SENDS => {}
+                Err(cause) if error.leaves_doubt() => {
+                    self.made.push((group, way));
+                    self.effect = Effect::Unknown;
+                    return Err(Error::Unconfirmed(Box::new(cause)));
+                }
+                _ => return Err(error),
+            }
+        }
+        self.made.push((group, way));
+        self.effect = Effect::Changed;
+        Ok(())
+    }
+
+    async fn stands(&self, group: &IdentityGroup, way: Way) -> Result<bool, Error> {
+        Ok(self.client.reader().with_members(group.clone()).await?.has(self.plan.person())
+            == (way == Way::In))
+    }
+
+    fn groups(&self) -> String {
+        let names: Vec<_> = self
+            .plan
+            .leave()
+            .iter()
+            .chain(self.plan.join())
+            .map(|group| format!("\"{}\"", group.name()))
+            .collect();
+        names.join(" and ")
+    }
+
+    fn unmet(&self, now: &Person) -> Error {
+        let (login, held) = (now.login(), listed(now.roles()));
+        let told = |(group, way): &(&IdentityGroup, Way)| {
+            format!("{} \"{}\"", if *way == Way::In { "joined" } else { "left" }, group.name())
+        };
+        let made: Vec<_> = self.made.iter().map(told).collect();
+        let made = if made.is_empty() { "are in the planned groups".to_owned() } else { made.join(" and ") };
+        let step = match self.change.account_after().and_then(|after| after.role()) {
+            Some(role) => format!(
+                "Give {login} the role \"{}\" and no other in this tenant, and check what {} grants.",
+                role.name(),
+                self.groups()
+            ),
+            None => format!(
+                "Take {held} in this tenant away from {login}. It is given directly, or by another group."
+            ),
+        };
+        self.failure(format!("they {made}, but after 20 s they hold {held} here"), step, false)
+    }
+
+    fn not_taken_back(&self, found: &str, cause: &Error) -> Error {
+        let step = format!(
+            "Put the membership of {} in {} back as it was.",
+            self.plan.person().login(),
+            self.groups()
+        );
+        self.failure(format!("{found}, and the change could not be taken back: {cause}"), step, true)
+    }
+
+    fn failure(&self, message: String, step: String, ends_the_run: bool) -> Error {
+        Error::Unmet(Box::new(Unmet {
+            message,
+            step: ManualStep::after_failed(self.change, step),
+            ends_the_run,
+        }))
+    }
+}

@@ -1,0 +1,221 @@
+//! Turning what is wanted of an admin who lives in ZIdentity into a change of groups or a manual step.
+
+use super::accounts::Matching;
+use super::manual::{Goal, ManualStep, Place};
+use super::planner::Planner;
+use crate::change::Action;
+use crate::problem::{Advice, Problem};
+use crate::records::{Account, AccountField, AccountKind, Person, Role, RoleKind, ScopeType};
+use crate::text;
+use crate::wanted::{AccountSpec, forms};
+
+/// The fields that ZIdentity does not tell.
+const UNTOLD: [AccountField; 3] =
+    [AccountField::PasswordLogin, AccountField::ExecApp, AccountField::Comments];
+
+pub(super) fn has_role(account: &Account, name: &str) -> bool {
+    account.role().is_some_and(|held| text::fold(held.name()) == text::fold(name))
+}
+
+fn is_narrow(spec: &AccountSpec) -> bool {
+    spec.scope_type.as_ref().is_some_and(|scope_type| *scope_type != ScopeType::Organization)
+}
+
+fn home_of(person: &Person) -> Place {
+    if person.is_provisioned() { Place::IdentityProvider } else { Place::ZIdentity }
+}
+
+impl<'t> Planner<'t> {
+    /// The ZIdentity user with this login. A first plan notes that it is wanted.
+    pub(super) fn person(&mut self, login: &str) -> Option<&'t Person> {
+        let identities = self.tenant.identities()?;
+        if !identities.has_looked_for(login) && login.contains('@') {
+            self.needs.people.insert(text::fold(login));
+        }
+        identities.person(login)
+    }
+
+    pub(super) fn ask(&mut self, login: &str, action: Action, place: Place, goal: Goal, step: String) {
+        self.conditions.manual.push(ManualStep::new(login, action, place, goal, step));
+    }
+
+    /// Whether a new account would be a human admin on a tenant whose human admins are in ZIdentity.
+    pub(super) fn is_for_zidentity(&self, spec: &AccountSpec) -> bool {
+        let is_partner = spec
+            .role
+            .as_deref()
+            .and_then(|name| self.roles.find(name, || None).ok())
+            .is_some_and(|role| role.kind() == RoleKind::Partner);
+        self.tenant.identities().is_some()
+            && spec.kind.is_none_or(|kind| kind == AccountKind::Admin)
+            && !is_partner
+    }
+
+    pub(super) fn admit_person(&mut self, spec: &AccountSpec) {
+        let login = spec.login.as_str();
+        if let Some(malformed) = forms::address("login", login, forms::MAX_LOGIN) {
+            return self.report(login, malformed);
+        }
+        let person = self.person(login);
+        // Without a role, they are as good as disabled.
+        if spec.plain.flag(AccountField::Disabled) == Some(true) {
+            return;
+        }
+        if spec.role.is_none() {
+            let problem = forms::required("role").with_advice(Advice::SeeList("roles"));
+            return self.report(login, problem);
+        }
+        let Some(role) = self.role_for_person(spec) else { return };
+        let scope = self.scope_for(spec, login, None).filter(|_| is_narrow(spec));
+        let giving = format!(
+            "the role \"{}\" in this tenant{}",
+            role.name(),
+            scope.map(|scope| format!(", with the scope {scope}")).unwrap_or_default()
+        );
+        match person {
+            None => {
+                let near = self.suggest(login, self.tenant.accounts().iter().map(Account::login));
+                if let Some(near) = near {
+                    let problem = Problem::warning("near-miss", "ZIdentity has no user of this login");
+                    self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));
+                }
+                let step = format!("Add or provision {login} as a ZIdentity user, and give them {giving}.");
+                self.ask(login, Action::Create, Place::ZIdentity, Goal::Role(role.name().to_owned()), step);
+            }
+            Some(person) => {
+                self.give_role(person, &role, is_narrow(spec), &giving);
+                self.match_details(person, spec, Matching::Tidied);
+            }
+        }
+    }
+
+    /// Returns whether ZIA's own record is free to be written in this plan.
+    pub(super) fn update_person(
+        &mut self,
+        account: &Account,
+        person: &Person,
+        spec: &AccountSpec,
+        matching: Matching,
+    ) -> bool {
+        let (login, changes_before) = (account.login(), self.changes.len());
+        if spec.plain.flag(AccountField::Disabled) == Some(true) && !account.is_disabled() {
+            self.disable_person(person, spec.is_leaving);
+        } else if spec.role.as_deref().is_some_and(|name| !has_role(account, name))
+            && !(spec.is_leaving && account.is_disabled())
+            && let Some(role) = self.role_for_person(spec).filter(|role| !has_role(account, role.name()))
+        {
+            let is_narrow = is_narrow(spec) || account.scope().is_some_and(|scope| !scope.is_organization());
+            let giving = format!(
+                "the role \"{}\" in this tenant, in place of {}",
+                role.name(),
+                quoted(person.roles())
+            );
+            self.give_role(person, &role, is_narrow, &giving);
+        }
+        self.match_details(person, spec, matching);
+        let mut untold: Vec<_> = UNTOLD
+            .into_iter()
+            .filter(|field| spec.plain.get(*field).is_some())
+            .map(AccountField::key)
+            .collect();
+        untold.extend(spec.scope_type.as_ref().map(|_| "scope"));
+        untold.extend(spec.password.as_ref().map(|_| "password"));
+        if account.id().is_some() && self.changes.len() == changes_before {
+            return true;
+        } else if matching == Matching::Exact && !untold.is_empty() {
+            let step = format!(
+                "Set the {} of {login} in the console. ZIdentity does not show zia the result.",
+                untold.join(" and ")
+            );
+            self.ask(login, Action::Update, Place::ZIdentity, Goal::Unseen, step);
+        } else if !untold.is_empty() {
+            self.unchecked.push(login.to_owned());
+        }
+        false
+    }
+
+    fn disable_person(&mut self, person: &Person, is_leaving: bool) {
+        let login = person.login();
+        let step = match home_of(person) {
+            Place::IdentityProvider => format!(
+                "Disable {login} at the identity provider, or take their role in this tenant away in ZIdentity."
+            ),
+            Place::ZIdentity => format!(
+                "Take the role in this tenant away from {login}, or disable the user, which ends their use of every Zscaler service."
+            ),
+        };
+        let by_hand = ManualStep::new(login, Action::Update, home_of(person), Goal::Disabled, step);
+        if is_leaving { self.take_roles(person, by_hand) } else { self.conditions.manual.push(by_hand) }
+    }
+
+    /// The user stays, whichever `action` was asked for.
+    pub(super) fn remove_person(&mut self, person: &Person, action: Action) {
+        let (login, roles) = (person.login(), quoted(person.roles()));
+        let (place, step) = match (home_of(person), action) {
+            (Place::IdentityProvider, Action::Delete) => (
+                Place::IdentityProvider,
+                format!(
+                    "Remove {login} from Zscaler at the identity provider, or take {roles} in this tenant away in ZIdentity."
+                ),
+            ),
+            _ => (
+                Place::ZIdentity,
+                format!(
+                    "Take {roles} in this tenant away from {login}, whether given directly or by a group."
+                ),
+            ),
+        };
+        self.take_roles(person, ManualStep::new(login, action, place, Goal::NoRole, step));
+    }
+
+    fn match_details(&mut self, person: &Person, spec: &AccountSpec, matching: Matching) {
+        let (login, home) = (person.login(), home_of(person));
+        if spec.plain.flag(AccountField::Disabled) == Some(false) && person.enabled == Some(false) {
+            self.ask(login, Action::Update, home, Goal::Enabled, format!("Enable the user {login}."));
+        }
+        // What a joiner's row says of the person is for making a user, and they have one.
+        if !person.is_admin() {
+            return;
+        }
+        for (field, held, goal) in [
+            (AccountField::Name, &person.name, Goal::Name as fn(String) -> Goal),
+            (AccountField::Email, &person.email, Goal::Email),
+        ] {
+            let Some(wanted) = spec.plain.text(field) else { continue };
+            if held
+                .as_ref()
+                .map_or(matching == Matching::Exact, |held| text::fold(held) != text::fold(wanted))
+            {
+                let step = format!("Set the {} of {login} to \"{wanted}\".", field.key());
+                self.ask(login, Action::Update, home, goal(wanted.to_owned()), step);
+            }
+        }
+    }
+
+    fn role_for_person(&mut self, spec: &AccountSpec) -> Option<Role> {
+        let role = self.role_for(spec, &spec.login, Some(AccountKind::Admin))?;
+        if role.kind() == RoleKind::Api {
+            self.report(&spec.login, forms::api_role_for_admin());
+            return None;
+        }
+        Some(role)
+    }
+
+    /// One warning for all the rows that state what cannot be read.
+    pub(super) fn warn_of_unchecked(&mut self) {
+        let Some(first) = self.unchecked.first() else { return };
+        let others = match self.unchecked.len() - 1 {
+            0 => String::new(),
+            more => format!(" and {}", text::counted(more, "other admin")),
+        };
+        let message = format!(
+            "ZIdentity tells no scope, comments or way of signing in, so those of {first}{others} were not checked"
+        );
+        self.problems
+            .push(Problem::warning("not-checked", message).with_hint("Check them in the Admin Portal."));
+    }
+}
+
+pub(super) fn quoted(names: &[String]) -> String {
+    names.iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(" and ")
+}

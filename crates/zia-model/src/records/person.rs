@@ -1,0 +1,196 @@
+//! ZIdentity's users and groups.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::wire;
+use crate::text;
+
+/// The predefined group of everyone who is an admin of any service.
+#[doc(hidden)]
+pub const ADMINISTRATORS_GROUP: &str = "Dynamic Group Administrators";
+
+/// A ZIdentity user, with what their entitlements give them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[doc(hidden)]
+pub struct Person {
+    id: String,
+    login: String,
+    pub(crate) name: Option<String>,
+    pub(crate) email: Option<String>,
+    source: Option<String>,
+    pub(crate) enabled: Option<bool>,
+    roles: Vec<String>,
+    /// Roles in other products and other tenants.
+    pub(crate) elsewhere: BTreeSet<String>,
+    /// Whether a role in ZIA does not say which tenant it is in.
+    is_doubtful: bool,
+}
+
+impl Person {
+    /// None if the record has no usable id. The login is empty if it has none.
+    pub fn from_wire(record: &Value) -> Option<Self> {
+        let text = |key| wire::text(record.get(key)).filter(|text| !text.trim().is_empty());
+        Some(Self {
+            id: opaque_id(record)?,
+            login: text("loginName").unwrap_or_default(),
+            name: text("displayName"),
+            email: text("primaryEmail"),
+            source: text("source"),
+            enabled: wire::flag(record.get("status")),
+            ..Self::default()
+        })
+    }
+
+    /// Takes in the person's admin entitlements. Those in the ZIA of `org_id` are this tenant's.
+    #[must_use]
+    pub fn with_entitlements(mut self, entitlements: &[Value], org_id: &str) -> Self {
+        (self.roles, self.elsewhere, self.is_doubtful) = Default::default();
+        for entitlement in entitlements {
+            let service = &entitlement["service"];
+            let product = service["serviceName"].as_str().or(service["name"].as_str()).unwrap_or("a service");
+            let is_zia =
+                product.eq_ignore_ascii_case("zia") || product.to_lowercase().contains("internet access");
+            let org = plain(&service["orgId"]);
+            for role in entitlement["roles"].as_array().into_iter().flatten() {
+                let name = plain(&role["name"])
+                    .or(plain(&role["displayName"]))
+                    .unwrap_or("an unnamed role".to_owned());
+                if !(is_zia && org.as_deref() == Some(org_id)) {
+                    self.is_doubtful |= is_zia && org.is_none();
+                    let place =
+                        org.as_ref().filter(|org| *org != "0").map(|org| format!(" (organization {org})"));
+                    self.elsewhere.insert(format!("{name} in {product}{}", place.unwrap_or_default()));
+                } else if !self.holds(&name) {
+                    self.roles.push(name);
+                }
+            }
+        }
+        self
+    }
+
+    getters! {
+        /// ZIdentity's id for them, which is safe in a path.
+        ref id: &str;
+        /// Their login.
+        ref login: &str;
+        /// Who owns the record: `UI`, `API`, `SCIM`, `JIT` or `ZIDENTITY`.
+        as_deref source: Option<&str>;
+        /// The names of their roles in this tenant.
+        ref roles: &[String];
+        /// Whether they have a role in ZIA that does not say in which tenant.
+        copy is_doubtful: bool;
+    }
+
+    pub fn is_admin(&self) -> bool {
+        !self.roles.is_empty()
+    }
+
+    pub fn holds(&self, role: &str) -> bool {
+        self.roles.iter().any(|held| text::fold(held) == text::fold(role))
+    }
+
+    /// Their roles here and elsewhere, for a message.
+    pub fn holdings(&self) -> Vec<String> {
+        self.roles.iter().chain(&self.elsewhere).cloned().collect()
+    }
+
+    pub(crate) fn is_provisioned(&self) -> bool {
+        is_from_provider(self.source())
+    }
+
+    pub(crate) fn has_same_roles(&self, roles: &[String]) -> bool {
+        self.roles.len() == roles.len() && roles.iter().all(|role| self.holds(role))
+    }
+
+    pub(crate) fn with_roles(&self, roles: Vec<String>) -> Self {
+        Self { roles, ..self.clone() }
+    }
+}
+
+/// A ZIdentity group.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct IdentityGroup {
+    id: String,
+    name: String,
+    source: Option<String>,
+    is_dynamic: bool,
+    /// By id. A stored file's word for this would be stale.
+    #[serde(skip)]
+    members: BTreeSet<String>,
+}
+
+impl IdentityGroup {
+    pub fn from_wire(record: &Value) -> Option<Self> {
+        Some(Self {
+            id: opaque_id(record)?,
+            name: wire::text(record.get("name"))?,
+            source: wire::text(record.get("source")),
+            is_dynamic: ["dynamicGroup", "isDynamicGroup"]
+                .iter()
+                .any(|key| wire::flag(record.get(key)) == Some(true)),
+            members: BTreeSet::new(),
+        })
+    }
+
+    #[must_use]
+    pub fn with_members(self, members: &[Person]) -> Self {
+        Self { members: members.iter().map(|member| member.id.clone()).collect(), ..self }
+    }
+
+    getters! {
+        /// ZIdentity's id for it, which is safe in a path.
+        ref id: &str;
+        /// Its name.
+        ref name: &str;
+    }
+
+    pub fn has(&self, person: &Person) -> bool {
+        self.members.contains(&person.id)
+    }
+
+    /// Why zia never changes its members, if it does not.
+    pub fn why_off_limits(&self) -> Option<&'static str> {
+        let name = text::fold(&self.name);
+        let is_own =
+            |source: &str| ["UI", "API", "ZIDENTITY"].iter().any(|own| source.eq_ignore_ascii_case(own));
+        if name.contains("global administrator") {
+            Some("makes a super admin of everything")
+        } else if self.is_provisioned() {
+            Some("belongs to the identity provider")
+        } else if self.is_dynamic || name == text::fold(ADMINISTRATORS_GROUP) {
+            Some("is dynamic")
+        } else if !self.source.as_deref().is_some_and(is_own) {
+            Some("has an owner that zia does not know")
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn is_provisioned(&self) -> bool {
+        is_from_provider(self.source.as_deref())
+    }
+}
+
+fn is_from_provider(source: Option<&str>) -> bool {
+    source.is_some_and(|source| ["SCIM", "JIT"].iter().any(|word| source.eq_ignore_ascii_case(word)))
+}
+
+/// A text or a number, as text.
+fn plain(value: &Value) -> Option<String> {
+    let text =
+        value.as_str().map(|text| text.trim().to_owned()).or(value.as_number().map(ToString::to_string));
+    text.filter(|text| !text.is_empty())
+}
+
+/// An id goes into a path, so it must not be able to name another one.
+fn opaque_id(record: &Value) -> Option<String> {
+    let is_safe = |id: &String| {
+        id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:=~@".contains(c)) && !id.starts_with('.')
+    };
+    plain(&record["id"]).filter(is_safe)
+}
