@@ -20,3 +20,4 @@ mod secrets;
 mod settings;
 mod sign_in;
 mod support;
+mod zidentity;

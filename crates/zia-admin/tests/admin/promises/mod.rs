@@ -2,6 +2,7 @@
 //! run again or undone. `ZIA_PROMISE_SEEDS=FROM..TO` runs other seeds.
 
 mod measure;
+mod membership;
 mod stage;
 mod world;
 
@@ -224,12 +225,20 @@ async fn play_seed(seed: u64) -> usize {
     variants.len()
 }
 
-#[test]
-fn the_promises_hold_after_every_write() {
+fn play_seeds(play: impl Fn(u64) -> usize) {
     let seeds = std::env::var("ZIA_PROMISE_SEEDS").unwrap_or("0..60".to_owned());
     let (from, to) = seeds.split_once("..").unwrap();
-    let cases: usize =
-        (from.parse().unwrap()..to.parse().unwrap()).map(|seed| on_paused_clock(play_seed(seed))).sum();
+    let cases: usize = (from.parse().unwrap()..to.parse().unwrap()).map(play).sum();
     println!("{cases} cases");
     assert!(cases > 0);
+}
+
+#[test]
+fn the_promises_hold_after_every_write() {
+    play_seeds(|seed| on_paused_clock(play_seed(seed)));
+}
+
+#[test]
+fn the_promises_hold_for_group_membership() {
+    play_seeds(|seed| on_paused_clock(membership::play_seed(seed)));
 }
