@@ -62,6 +62,11 @@ pub(crate) fn run(folder: &Path) -> Result<()> {
             (total, failed) = (total + 1, failed + usize::from(word != "ok"));
         }
     }
+    let identity = folder.join("identity/calls.json");
+    if identity.exists() {
+        let (checked, misread) = runtime.block_on(crate::identity_conformance::run(&identity))?;
+        (total, failed) = (total + checked, failed + misread);
+    }
     ensure!(total > 0, "{} holds no recordings", folder.display());
     ensure!(failed == 0, "{failed} of {total} responses were misread");
     println!("All {total} responses are read rightly.");

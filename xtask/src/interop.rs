@@ -107,5 +107,48 @@ pub(crate) fn run() -> Result<()> {
         ensure_has("the SDK", &pair.sdk(&json!(["user", { "name": "Neil" }]))?, &user)?;
         println!("ok  the user that {writer} kept: both read the same");
     }
+    membership(&Pair {
+        python: &python,
+        sandbox: &sandbox,
+        tenant: sandbox.serve("--zidentity --sign-in oneapi")?,
+    })
+}
+
+fn membership(pair: &Pair<'_>) -> Result<()> {
+    let (group, login) = ("ZIA-Helpdesk", "grace.sample@example.com");
+    let sdk_sees_member = |arguments: &[&str]| -> Result<bool> {
+        Ok(shell::output(&mut pair.python.identity(pair.sandbox, &pair.tenant, arguments))?.contains(login))
+    };
+    let zia_sees_role = || -> Result<bool> {
+        // The simulator's entitlements lag by one read.
+        pair.zia(&["admins", "list"])?;
+        let list = pair.zia(&["admins", "list"])?;
+        Ok(list
+            .as_array()
+            .into_iter()
+            .flatten()
+            .any(|row| row["login"] == login && row["role"] == "Help Desk"))
+    };
+    let roster = tempfile::NamedTempFile::with_suffix(".json")?;
+    for (step, entry, is_member) in [
+        ("add", json!({ "login": login, "role": "Help Desk" }), true),
+        ("remove", json!({ "login": login, "state": "user" }), false),
+    ] {
+        std::fs::write(
+            &roster,
+            json!({ "roles": [{ "name": "Help Desk", "zidentity_group": group }], "admins": [entry] })
+                .to_string(),
+        )?;
+        pair.zia(&["apply", &roster.path().to_string_lossy()])?;
+        ensure!(sdk_sees_member(&["members", group])? == is_member, "the SDK does not see zia's {step}");
+        println!("ok  {step} in a ZIdentity group by zia: the SDK sees it");
+    }
+    for (step, is_member) in [("add", true), ("remove", false)] {
+        ensure!(
+            sdk_sees_member(&[step, group, login])? == is_member && zia_sees_role()? == is_member,
+            "zia does not see the SDK's {step}"
+        );
+        println!("ok  {step} in a ZIdentity group by the SDK: zia sees it");
+    }
     Ok(())
 }

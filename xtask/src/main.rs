@@ -6,6 +6,7 @@ mod compat;
 mod conformance;
 mod dist;
 mod generate;
+mod identity_conformance;
 mod install;
 mod interop;
 mod python;

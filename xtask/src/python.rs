@@ -33,6 +33,13 @@ impl Python {
         command.arg(folder().join("sdk.py")).arg(steps.to_string());
         tenant.aim(command)
     }
+
+    /// The SDK's ZIdentity client. It prints the logins that are in the group afterwards.
+    pub(crate) fn identity(&self, sandbox: &Sandbox, tenant: &Tenant, arguments: &[&str]) -> Command {
+        let mut command = sandbox.command(&self.0);
+        command.arg("-B").arg(folder().join("identity.py")).args(arguments);
+        tenant.aim(command)
+    }
 }
 
 pub(crate) fn lint() -> Result<()> {
