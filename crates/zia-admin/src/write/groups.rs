@@ -99,11 +99,13 @@ impl<'a> Regrouper<'a> {
         for group in plan.leave() {
             self.call(group, Way::Out).await?;
         }
+        let mut looked_met = plan.is_met_by(plan.person());
         if !plan.leave().is_empty() && !plan.join().is_empty() {
             let between = self.watch(|now| plan.has_left(now)).await?;
             if !plan.has_left(&between) {
                 return Err(self.unmet(&between));
             }
+            looked_met = plan.is_met_by(&between);
         }
         for group in plan.join() {
             if let Err(refusal) = self.call(group, Way::In).await {
@@ -117,7 +119,9 @@ impl<'a> Regrouper<'a> {
                 return Err(refusal);
             }
         }
-        let now = self.watch(|now| plan.is_met_by(now)).await?;
+        // If it looked right before the joining, a read that lags would pass for the result.
+        let needs_whole_wait = looked_met && !plan.join().is_empty();
+        let now = self.watch(|now| plan.is_met_by(now) && !needs_whole_wait).await?;
         if plan.is_met_by(&now) { Ok(()) } else { Err(self.unmet(&now)) }
     }
 
