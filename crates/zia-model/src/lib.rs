@@ -48,7 +48,7 @@ pub use snapshot::{Caller, Completeness, Gap, Tenant, TenantId};
 pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};
 
 #[doc(hidden)]
-pub use wanted::EntryKey;
+pub use wanted::{EntryKey, Member, MemberFile};
 
 #[doc(hidden)]
 pub use problem::Advice;

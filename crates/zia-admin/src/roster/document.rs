@@ -2,18 +2,18 @@
 
 use std::collections::HashSet;
 
-use zia_model::{AccountSpec, Problem, Rank, RoleKind, RoleSpec, Roster, State};
+use zia_model::{AccountSpec, MemberFile, Problem, Rank, RoleKind, RoleSpec, Roster, ScopeType, State};
 
 use super::entry::{self, Given, choose};
 use super::keys::{self, Key};
-use super::{ReadOptions, RosterFile};
+use super::{ReadOptions, RosterFile, members};
 use crate::files::dates::Order;
-use crate::files::limits::{MAX_VALUES, too_many_values};
+use crate::files::limits::{MAX_ROWS, MAX_VALUES, too_many_rows, too_many_values};
 use crate::files::table::header_key;
 use crate::files::tree::{Content, Node};
 
 const MAX_KEYS_TOLD: usize = 100;
-const SECTIONS: [&str; 4] = ["admins", "roles", "protected", "version"];
+const SECTIONS: [&str; 5] = ["admins", "members", "roles", "protected", "version"];
 
 #[derive(Clone, Copy)]
 enum RoleKey {
@@ -59,6 +59,7 @@ impl RoleKey {
 #[derive(Default)]
 struct Reading {
     admins: Vec<AccountSpec>,
+    members: Vec<MemberFile>,
     roles: Vec<RoleSpec>,
     protected: Vec<String>,
     problems: Vec<Problem>,
@@ -86,7 +87,8 @@ pub(super) fn read(root: &Node, options: &ReadOptions) -> RosterFile {
         reading.keep(outcome);
     }
     let roster = Roster::new(reading.admins).with_roles(reading.roles).with_protected(reading.protected);
-    RosterFile { roster, problems: reading.problems }
+    let (roster, conflicts) = roster.with_members(reading.members);
+    RosterFile { roster, problems: [reading.problems, conflicts].concat() }
 }
 
 fn accounts_in(node: &Node) -> Option<Vec<Node>> {
@@ -104,6 +106,18 @@ impl Reading {
                 Some(accounts) => self.accounts(&accounts, options),
                 None => self.accounts(value.items()?, options),
             },
+            "members" => {
+                for item in &value.listed()? {
+                    let Some(mut file) = self.keep(member_file(item)) else { continue };
+                    self.problems.extend(members::load(&mut file, options));
+                    if self.members.iter().chain([&file]).map(|file| file.people.len()).sum::<usize>()
+                        > MAX_ROWS
+                    {
+                        return Err(too_many_rows());
+                    }
+                    self.members.push(file);
+                }
+            }
             "roles" => {
                 for item in &value.listed()? {
                     self.role(item, options);
@@ -118,7 +132,13 @@ impl Reading {
             }
             "version" | "schema" => {}
             other if options.ignored.iter().any(|ignored| ignored == other) => {}
-            _ => return Err(keys::unknown(key, SECTIONS, "A roster has admins, roles and protected.")),
+            _ => {
+                return Err(keys::unknown(
+                    key,
+                    SECTIONS,
+                    "A roster has admins, members, roles and protected.",
+                ));
+            }
         }
         Ok(())
     }
@@ -152,13 +172,7 @@ impl Reading {
             let is_given =
                 |key: &Key| !value.is_blank() || (key.is_cleared_by_blank() && value.text().is_ok());
             let Some(key) = key.filter(is_given) else { continue };
-            let given = match &value.unwrapped().content {
-                Content::List(items) => {
-                    items.iter().map(Node::text).collect::<Result<_, _>>().map(Given::Names)
-                }
-                _ => value.text().map(Given::Text),
-            };
-            if let Some(given) = self.keep(given) {
+            if let Some(given) = self.keep(given(value)) {
                 values.push((key, given, location));
             }
         }
@@ -190,6 +204,34 @@ impl Reading {
                 .unwrap_or(spec);
         }
         self.roles.push(spec);
+    }
+}
+
+fn member_file(node: &Node) -> Result<MemberFile, Problem> {
+    const KEYS: [&str; 5] = ["file", "role", "scope_type", "scope", "login_column"];
+    let mut file = MemberFile { location: Some(node.location()), ..MemberFile::default() };
+    for (key, value, location) in node.fields()?.into_iter().filter(|(_, value, _)| !value.is_blank()) {
+        match header_key(&key).as_str() {
+            "file" => file.file = value.text()?,
+            "role" => file.role = value.text()?,
+            "scopetype" => file.scope_type = Some(ScopeType::parse(&value.text()?)),
+            "scope" => file.scope = given(value)?.names()?,
+            "logincolumn" => file.login_column = Some(value.text()?),
+            _ => return Err(keys::unknown(&key, KEYS, "").with_location(location)),
+        }
+    }
+    if file.file.is_empty() || file.role.is_empty() {
+        return Err(node.expected("a file and a role"));
+    } else if file.scope_type.is_none() && !file.scope.is_empty() {
+        return Err(node.expected("a scope_type with the scope"));
+    }
+    Ok(file)
+}
+
+fn given(value: &Node) -> Result<Given, Problem> {
+    match &value.unwrapped().content {
+        Content::List(items) => items.iter().map(Node::text).collect::<Result<_, _>>().map(Given::Names),
+        _ => value.text().map(Given::Text),
     }
 }
 

@@ -95,7 +95,7 @@ impl Given {
         }
     }
 
-    fn names(self) -> Result<Vec<String>, Problem> {
+    pub(super) fn names(self) -> Result<Vec<String>, Problem> {
         match self {
             Self::Text(cell) if most_names(&cell) > MAX_ROWS => {
                 Err(too_large("has more than 100,000 names in one list"))
@@ -185,7 +185,7 @@ fn edit<T>(
     Ok(())
 }
 
-pub(super) fn flag(key: &str, value: &str) -> Result<bool, Problem> {
+pub(crate) fn flag(key: &str, value: &str) -> Result<bool, Problem> {
     choose(key, value, &[(YES, true), (NO, false)])
 }
 

@@ -4,14 +4,15 @@
 //! its aliases to 128 MiB. Anything larger is refused before it is loaded.
 
 mod document;
-mod entry;
+pub(crate) mod entry;
 mod keys;
+mod members;
 mod precious;
 mod schema;
 mod table;
 mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use zia_model::{Problem, Refusal, Roster};
 
@@ -54,7 +55,9 @@ impl Format {
 
     fn of_text(text: &str) -> Self {
         let is_section = |line: &str| {
-            ["admins:", "roles:", "protected:", "- login:"].iter().any(|key| line.starts_with(key))
+            ["admins:", "members:", "roles:", "protected:", "- login:"]
+                .iter()
+                .any(|key| line.starts_with(key))
         };
         match text.trim_start().chars().next() {
             Some('{' | '[') => Self::Json,
@@ -70,6 +73,7 @@ pub struct ReadOptions {
     format: Option<Format>,
     ignored: Vec<String>,
     encoding: Option<Encoding>,
+    folder: Option<PathBuf>,
 }
 
 impl ReadOptions {
@@ -85,6 +89,15 @@ impl ReadOptions {
     #[must_use]
     pub fn with_encoding(mut self, encoding: Option<Encoding>) -> Self {
         self.encoding = encoding;
+        self
+    }
+
+    /// Says where the roster is, since the files of its `members` are found from there.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn beside(mut self, roster: &Path) -> Self {
+        let folder = roster.parent().filter(|folder| !folder.as_os_str().is_empty());
+        self.folder = Some(folder.unwrap_or(Path::new(".")).to_owned());
         self
     }
 
@@ -106,7 +119,8 @@ pub struct RosterFile {
 impl RosterFile {
     /// Reads a file, in the format of its extension unless the options name one.
     pub fn load(path: impl AsRef<Path>, options: &ReadOptions) -> Self {
-        let options = options.clone().with_format(options.format.or(Format::of_path(&path)));
+        let options =
+            options.clone().with_format(options.format.or(Format::of_path(&path))).beside(path.as_ref());
         match files::read(path.as_ref()) {
             Ok(bytes) => Self::parse(&bytes, &options),
             Err(problem) => Self::failed(problem),

@@ -1,7 +1,7 @@
 //! The JSON Schema that editors check YAML and JSON rosters against.
 
 use serde_json::{Value, json};
-use zia_model::{Description, EntryKey, Form};
+use zia_model::{AccountField, Description, EntryKey, Form};
 
 use crate::files::limits::MAX_ROWS;
 
@@ -18,6 +18,7 @@ pub fn json_schema() -> Value {
             "$schema": { "type": "string" },
             "version": { "const": 1 },
             "admins": { "type": "array", "maxItems": MAX_ROWS, "items": account() },
+            "members": { "type": "array", "items": member_file() },
             "roles": { "type": "array", "items": role() },
             "protected": names("Logins that no plan may remove, disable or demote."),
         },
@@ -81,6 +82,22 @@ fn property(key: EntryKey) -> Value {
             json!({ "type": "string", "format": "date", "description": "After this day the account is planned as disabled." })
         }
     }
+}
+
+fn member_file() -> Value {
+    json!({
+        "type": "object",
+        "required": ["file", "role"],
+        "additionalProperties": false,
+        "dependentRequired": { "scope": ["scope_type"] },
+        "properties": {
+            "file": of_type("string", "A directory group's export, by its path from the roster's folder."),
+            "role": property(EntryKey::Field(AccountField::Role)),
+            "scope_type": property(EntryKey::ScopeType),
+            "scope": property(EntryKey::Field(AccountField::Scope)),
+            "login_column": of_type("string", "The column or key that holds the login, if zia does not know it."),
+        },
+    })
 }
 
 fn role() -> Value {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use zia_admin::roster::{self, Precious, RosterFile};
 use zia_model::text::counted;
-use zia_model::{Date, Roster, Tenant};
+use zia_model::{Date, Refusal, Roster, Tenant};
 
 use crate::app::App;
 use crate::args::{Format, rosters as args};
@@ -69,6 +69,10 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
     let (bytes, format) = (files::read(path)?, roster::Format::of_path(path));
     let (earlier, problems) =
         RosterFile::parse(&bytes, &super::inputs::roster_options(app, path, &[])).into_parts();
+    // Without its member files, everyone would get an entry of their own, and outlive their group.
+    if !earlier.members().is_empty() {
+        Refusal::unless_clean(problems.clone()).map_err(|refusal| CliError::from(refusal).in_file(path))?;
+    }
     let mut lost: Vec<_> =
         problems.iter().filter(|problem| problem.is_error()).map(|problem| problem.to_string()).collect();
     let has_remarks =

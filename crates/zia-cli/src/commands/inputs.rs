@@ -18,8 +18,10 @@ pub(super) fn roster_file(app: &App, path: &Path, ignored: &[String]) -> RosterF
 }
 
 pub(super) fn roster_options(app: &App, path: &Path, ignored: &[String]) -> ReadOptions {
-    let mut options =
-        ReadOptions::default().with_format(Format::of_path(path)).with_encoding(app.global.encoding);
+    let mut options = ReadOptions::default()
+        .with_format(Format::of_path(path))
+        .with_encoding(app.global.encoding)
+        .beside(path);
     for column in ignored {
         options = options.ignoring(column);
     }

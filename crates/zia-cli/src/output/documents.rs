@@ -47,6 +47,8 @@ pub(crate) struct ChangeRow {
     #[serde(flatten)]
     role: Option<RoleHeld>,
     fields: Vec<FieldChange>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<String>,
     provisions_user: bool,
     gains: Vec<String>,
     irreversible: Vec<&'static str>,
@@ -82,6 +84,7 @@ impl ChangeRow {
                 holders: (role.kind() != RoleKind::Api).then(|| plan.holders(role)),
             }),
             fields: change.fields(),
+            source: plan.source_of(change.subject()).map(str::to_owned),
             provisions_user: change.new_user().is_some(),
             gains: plan.gains(change),
             irreversible: change.irreversible(),

@@ -46,7 +46,13 @@ fn field_text(action: Action, field: &FieldChange) -> String {
     }
 }
 
-fn detail_lines(change: &Change) -> Vec<String> {
+fn detail_lines(plan: &Plan, change: &Change) -> Vec<String> {
+    let mut lines = field_lines(change);
+    lines.extend(plan.source_of(change.subject()).map(|source| format!("from {source}")));
+    lines
+}
+
+fn field_lines(change: &Change) -> Vec<String> {
     if let Some(regrouping) = change.regrouping() {
         let shown_as = if change.action() == Action::Convert { Action::Delete } else { change.action() };
         let fields = change.fields();
@@ -140,7 +146,7 @@ pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> St
         };
         line(Style::new(), 0, "");
         line(style, 0, &format!("{sign} {}", title(change)));
-        for detail in detail_lines(change) {
+        for detail in detail_lines(plan, change) {
             line(Style::new(), 4, &detail);
         }
         for gain in plan.gains(change) {
@@ -154,6 +160,9 @@ pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> St
         line(Style::new(), 0, "");
         line(YELLOW, 0, &format!("? {}", step_title(step)));
         line(Style::new(), 4, step.step());
+        if let Some(source) = plan.source_of(step.login()) {
+            line(Style::new(), 4, &format!("from {source}"));
+        }
     }
     line(Style::new(), 0, "");
     if let Some(note) = unmentioned(plan) {
@@ -174,7 +183,7 @@ pub(crate) fn as_markdown(plan: &Plan, label: Option<&str>, problems: &[Problem]
         text.push_str("| Change | Fields | Take note |\n|---|---|---|\n");
     }
     for change in plan.changes() {
-        let fields: Vec<_> = detail_lines(change).iter().map(|detail| markdown(detail)).collect();
+        let fields: Vec<_> = detail_lines(plan, change).iter().map(|detail| markdown(detail)).collect();
         let gains =
             plan.gains(change).into_iter().map(|gain| format!("**Gains privilege:** {}", markdown(&gain)));
         let notes: Vec<_> = gains

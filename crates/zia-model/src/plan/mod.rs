@@ -70,6 +70,9 @@ pub(crate) struct Conditions {
     expiring: BTreeMap<String, Date>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     manual: Vec<ManualStep>,
+    /// The member files that each change comes from, by folded login.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    sources: BTreeMap<String, String>,
     /// Whether `protected` is a roster's, and so should name accounts that exist.
     #[serde(skip)]
     pub(crate) is_roster: bool,
@@ -135,6 +138,12 @@ impl Plan {
     /// Logins that should be gone, were not seen, and could be hidden.
     pub fn unverified(&self) -> &[String] {
         &self.conditions.unverified
+    }
+
+    /// The member files that have this login, or that none has it, if that is why it changes.
+    #[doc(hidden)]
+    pub fn source_of(&self, login: &str) -> Option<&str> {
+        self.conditions.sources.get(&text::fold(login)).map(String::as_str)
     }
 
     /// The positions of the changes that must succeed before the one at `index`.

@@ -66,6 +66,10 @@ impl<'t> Planner<'t> {
                 self.with_account(&spec.login, |planner, account| planner.convert_account(account, spec))
             }
             Act::DeleteAccount(login) => self.with_account(login, Self::delete_account),
+            Act::RemoveIfPresent(spec, how) if self.tenant.has_login(&spec.login) => {
+                self.intend(&Intent::remove_account(spec.clone(), *how))
+            }
+            Act::RemoveIfPresent(spec, _) => self.note_not_found(&spec.login),
             Act::CreateRole(spec) => self.create_role(spec),
             Act::UpdateRole(spec) => {
                 self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))

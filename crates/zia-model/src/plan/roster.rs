@@ -52,6 +52,13 @@ impl Plan {
             let mut mentioned = HashSet::new();
             for spec in roster.admins().iter().filter(|spec| mentioned.insert(text::fold(spec.login()))) {
                 planner.origins.insert(text::fold(spec.login()), spec.origin.clone());
+                if let Some(membership) = &spec.membership {
+                    let entry = if membership.has_entry { "its entry under admins, and " } else { "" };
+                    planner
+                        .conditions
+                        .sources
+                        .insert(text::fold(spec.login()), format!("{entry}{}", membership.files));
+                }
                 planner.ensure_account(spec, options.today);
             }
             let tenant = planner.tenant;
@@ -59,6 +66,9 @@ impl Plan {
             for account in tenant.accounts() {
                 let login = text::fold(account.login());
                 if !mentioned.contains(&login) {
+                    if options.prune.is_some() && !roster.members().is_empty() {
+                        planner.conditions.sources.insert(login.clone(), "no member file".to_owned());
+                    }
                     planner.settle_unmentioned(account, options.prune, protected.contains(&login));
                 }
             }
@@ -94,7 +104,8 @@ impl Planner<'_> {
     }
 
     fn ensure_account(&mut self, spec: &AccountSpec, today: Date) {
-        let spec = &if spec.has_expired(today) { spec.clone().leaving() } else { spec.clone() };
+        let spec = if self.tenant.has_login(spec.login()) { spec.clone() } else { spec.as_new() };
+        let spec = &if spec.has_expired(today) { spec.leaving() } else { spec };
         if let Some(last_day) = spec.expires
             && spec.state == State::Present
             && spec.plain.flag(AccountField::Disabled) != Some(true)
@@ -115,7 +126,7 @@ impl Planner<'_> {
             (None, _) if self.tenant.has_login(spec.login()) => {
                 self.report(spec.login(), shared_identity("account has this login"))
             }
-            (None, State::Present) if spec.has_expired(today) => self.note_not_found(spec.login()),
+            (None, State::Present) if spec.is_leaving => self.note_not_found(spec.login()),
             (None, State::Present) => {
                 if spec.plain.get(AccountField::Name).is_none() && !self.is_for_zidentity(spec) {
                     self.explain_missing_name(spec.login());

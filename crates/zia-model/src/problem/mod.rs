@@ -84,6 +84,16 @@ struct Details {
 }
 
 impl Problem {
+    /// A problem in a file that another one names, told at the place where it is named.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn inside(mut self, file: &str, named_at: Option<Location>) -> Self {
+        let place = self.0.location.map(|location| format!(", {location}")).unwrap_or_default();
+        self.0.message = format!("{file}{place}: {}", self.0.message);
+        self.0.location = named_at;
+        self
+    }
+
     fn new(level: Level, id: &'static str, message: String) -> Self {
         Self(Box::new(Details {
             id,

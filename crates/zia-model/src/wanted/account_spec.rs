@@ -4,6 +4,7 @@ use jiff::civil::Date;
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 use serde_json::{Value, json};
 
+use super::members::Membership;
 use super::{Origin, State};
 use crate::problem::Location;
 use crate::records::{AccountField, AccountKind, Form, Password, Plain, PlainValues, ScopeType};
@@ -27,6 +28,7 @@ pub struct AccountSpec {
     pub(crate) associate_existing: Option<bool>,
     pub(crate) password: Option<Password>,
     pub(crate) origin: Origin,
+    pub(crate) membership: Option<Box<Membership>>,
 }
 
 impl AccountSpec {

@@ -1,6 +1,6 @@
 //! A tenant as a roster that plans to no change.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use jiff::civil::Date;
 
@@ -34,7 +34,12 @@ impl Roster {
             (self.admins().to_vec(), self.roles().to_vec(), Vec::new());
         let positions: HashMap<_, _> =
             admins.iter().enumerate().map(|(at, spec)| (text::fold(spec.login()), at)).collect();
-        for old in earlier.admins().iter().filter(|old| !old.login().is_empty()) {
+        // An entry of their own would keep someone an admin after they had left their group.
+        let is_only_member =
+            |old: &&AccountSpec| old.membership.as_ref().is_some_and(|membership| !membership.has_entry);
+        let members: HashSet<_> =
+            earlier.admins().iter().filter(is_only_member).map(|old| text::fold(old.login())).collect();
+        for old in earlier.admins().iter().filter(|old| !old.login().is_empty() && !is_only_member(old)) {
             let plans_nothing = old.state != State::Present || old.has_expired(today);
             match positions.get(&text::fold(old.login())) {
                 Some(&at) => {
@@ -58,9 +63,12 @@ impl Roster {
                 None => dropped.push(old.name().to_owned()),
             }
         }
+        admins.retain(|spec| !members.contains(&text::fold(spec.login())));
         admins.sort_by_cached_key(|spec| text::fold(spec.login()));
         roles.sort_by_cached_key(|spec| text::fold(spec.name()));
-        (Self::new(admins).with_roles(roles).with_protected(earlier.protected().to_vec()), dropped)
+        let mut roster = Self::new(admins).with_roles(roles).with_protected(earlier.protected().to_vec());
+        roster.members.clone_from(&earlier.members);
+        (roster, dropped)
     }
 }
 

@@ -27,11 +27,16 @@ pub(crate) enum Act {
     UpdateAccount(AccountSpec),
     ConvertAccount(AccountSpec),
     DeleteAccount(String),
+    /// An account that is gone already is no mistake.
+    RemoveIfPresent(AccountSpec, Removal),
     CreateRole(RoleSpec),
     UpdateRole(RoleSpec),
     DeleteRole(String),
     CreateUser(UserSpec),
-    SetPasswordExpiry { enabled: Option<bool>, days: Option<i64> },
+    SetPasswordExpiry {
+        enabled: Option<bool>,
+        days: Option<i64>,
+    },
 }
 
 impl Intent {

@@ -6,6 +6,7 @@ mod entry;
 mod export;
 pub(crate) mod forms;
 mod intent;
+mod members;
 mod role_spec;
 pub(crate) mod roster;
 mod user_spec;
@@ -18,3 +19,5 @@ pub use intent::{Intent, Removal};
 pub use role_spec::RoleSpec;
 pub use roster::Roster;
 pub use user_spec::UserSpec;
+
+pub use members::{Member, MemberFile};

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::{AccountSpec, RoleSpec, State};
+use super::{AccountSpec, MemberFile, RoleSpec, State};
 use crate::problem::{Advice, Location, Problem};
 use crate::text;
 use crate::wanted::forms;
@@ -12,7 +12,9 @@ use crate::wanted::forms;
 /// The accounts and roles that a tenant should have. It serializes in the roster file format.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Roster {
-    admins: Vec<AccountSpec>,
+    pub(super) admins: Vec<AccountSpec>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) members: Vec<MemberFile>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     roles: Vec<RoleSpec>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -44,6 +46,9 @@ impl Roster {
         ref admins: &[AccountSpec];
         /// The roles.
         ref roles: &[RoleSpec];
+        /// The files of directory groups, whose people are among the accounts.
+        #[doc(hidden)]
+        ref members: &[MemberFile];
         /// The protected logins.
         ref protected: &[String];
     }
