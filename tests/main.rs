@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod article;
+mod certify;
 mod command_line;
 mod contract;
 mod docs;
@@ -12,6 +13,7 @@ mod formats;
 mod incomplete;
 mod interruptions;
 mod many_tenants;
+mod members;
 mod network;
 mod promises;
 mod review;

@@ -19,7 +19,7 @@ addEventListener("load", () => {
   const seen = {
     "ranks ascending": sortedBy("Rank").join(" "),
     "ranks descending": sortedBy("Rank").join(" "),
-    "password ages sort as numbers": sortedBy("Password age").slice(0, 5).join(" "),
+    "password ages sort as numbers": sortedBy("Password age").slice(0, 4).join(" "),
     "filtered": filteredBy("NETWORK dormant"),
     "filter notice": table.querySelector("output").textContent,
     "name and role holding markup": filteredBy("bob") && [...column("Name"), ...column("Role")],

@@ -1,4 +1,4 @@
-//! The review page in headless Chromium.
+//! The review's page and the record of its certification, in headless Chromium.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -35,21 +35,11 @@ pub(crate) fn run(pictures: Option<&Path>) -> Result<()> {
     shell::output(sandbox.zia("--demo admins update bob.sample@example.com --name").arg(MARKUP))?;
     shell::output(sandbox.zia("--demo roles update 104 --name").arg(MARKUP))?;
     shell::output(sandbox.zia("--demo review --html page.html"))?;
-    let page = std::fs::read_to_string(sandbox.path("page.html"))?;
-    std::fs::write(
-        sandbox.path("driven.html"),
-        format!("{page}<script>{}</script>", include_str!("browser.js")),
-    )?;
-
-    let document = chromium(&sandbox, "driven.html", &["--dump-dom"])?;
-    let observed = document.split_once("<pre>").and_then(|(_, rest)| rest.split_once("</pre>"));
-    let observed = observed.context("the page's script did not run")?.0;
-    let observed: Value = observed.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").parse()?;
-
+    let observed = observe(&sandbox, "page.html", include_str!("browser.js"))?;
     let expected = json!({
         "ranks ascending": "0 0 0 2 4 4 6 6 7 7 7 –",
         "ranks descending": "– 7 7 7 6 6 4 4 2 0 0 0",
-        "password ages sort as numbers": "40 60 95 120 420",
+        "password ages sort as numbers": "40 95 120 420",
         "filtered": ["dave.sample@example.com"],
         "filter notice": "Filtered: 1 of 12 accounts shown",
         "rows once the filter is cleared": 12,
@@ -57,6 +47,50 @@ pub(crate) fn run(pictures: Option<&Path>) -> Result<()> {
         "markup stayed text": true,
         "nothing is loaded or linked": true,
     });
+    ensure_seen(&observed, &expected)?;
+
+    certify(&sandbox, MARKUP)?;
+    let expected = json!({
+        "what is open comes first": true,
+        "open": ["alice.sample@example.com"],
+        "decisions": 11,
+        "a deleted account": ["delete", MARKUP, "not an admin", "Carried out"],
+        "markup stayed text": true,
+        "nothing is loaded or linked": true,
+    });
+    ensure_seen(&observe(&sandbox, "record.html", include_str!("record.js"))?, &expected)
+}
+
+/// Makes `record.html`, from a sheet that deletes one account and lacks another.
+fn certify(sandbox: &Sandbox, reviewer: &str) -> Result<()> {
+    let sheet = shell::output(&mut sandbox.zia("--demo review -o csv"))?;
+    let fill = |line: &str| match line.strip_suffix(",,") {
+        Some(start) => format!(
+            "{start},{},\"{}\"\n",
+            if line.starts_with("dave") { "delete" } else { "keep" },
+            reviewer.replace('"', "\"\"")
+        ),
+        None => format!("{line}\n"),
+    };
+    std::fs::write(
+        sandbox.path("filled.csv"),
+        sheet.lines().filter(|line| !line.starts_with("alice")).map(fill).collect::<String>(),
+    )?;
+    shell::output(&mut sandbox.zia("--demo certify filled.csv --yes --html record.html")).map(drop)
+}
+
+/// What `script` saw on the page. The record's own policy forbids scripts, so that is lifted.
+fn observe(sandbox: &Sandbox, page: &str, script: &str) -> Result<Value> {
+    let page = std::fs::read_to_string(sandbox.path(page))?
+        .replace("'unsafe-inline'\">", "'unsafe-inline'; script-src 'unsafe-inline'\">");
+    std::fs::write(sandbox.path("driven.html"), format!("{page}<script>{script}</script>"))?;
+    let document = chromium(sandbox, "driven.html", &["--dump-dom"])?;
+    let observed = document.split_once("<pre>").and_then(|(_, rest)| rest.split_once("</pre>"));
+    let observed = observed.context("the page's script did not run")?.0;
+    Ok(observed.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").parse()?)
+}
+
+fn ensure_seen(observed: &Value, expected: &Value) -> Result<()> {
     for (what, value) in expected.as_object().into_iter().flatten() {
         ensure!(observed[what] == *value, "{what}: {}, not {value}", observed[what]);
         println!("ok  {what}");

@@ -49,6 +49,8 @@ mod passwords;
 mod read;
 #[cfg(feature = "roster-files")]
 pub mod roster;
+#[cfg(feature = "roster-files")]
+mod sheet;
 mod write;
 
 pub use audit::{AuditLog, AuditQuery, AuditRow};
@@ -62,3 +64,7 @@ pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};
 
 #[doc(hidden)]
 pub use {error::Unmet, read::Trial};
+
+#[cfg(feature = "roster-files")]
+#[doc(hidden)]
+pub use sheet::{BASELINE_SHEET, Sheet};

@@ -54,7 +54,7 @@ pub(crate) fn ensure_size(bytes: u64) -> Result<(), Problem> {
     if bytes > MAX_BYTES { Err(too_large("is larger than 64 MiB")) } else { Ok(()) }
 }
 
-fn unreadable(error: std::io::Error) -> Problem {
+pub(crate) fn unreadable(error: std::io::Error) -> Problem {
     Problem::invalid("unreadable", format!("the file cannot be read: {error}"))
         .with_hint("Check its path and permissions.")
 }

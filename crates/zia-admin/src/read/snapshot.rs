@@ -7,6 +7,7 @@ use futures_util::future::{join_all, try_join, try_join_all, try_join4};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use jiff::tz::Offset;
 use zia_model::journal::Journal;
+use zia_model::review::{Decision, SignOff};
 use zia_model::{
     Account, Completeness, Directory, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant,
     Timestamp, User, text,
@@ -118,6 +119,31 @@ impl Reader {
         self.with_logins(tenant, &unfound).await
     }
 
+    /// Plans a review's decisions. To compare with what the reviewers saw, it reads whether those
+    /// who had no password login have it now.
+    #[doc(hidden)]
+    pub async fn plan_sign_off(&self, sign_off: &SignOff, compares: bool) -> Result<Plan, Error> {
+        let tenant = self.tenant().await?;
+        let rows = || sign_off.verdicts.iter();
+        let unseen = rows()
+            .filter(|row| tenant.account(&row.login).is_none())
+            .map(|row| text::fold(&row.login))
+            .collect();
+        let mut tenant = self.with_logins(tenant, &unseen).await?;
+        if compares {
+            let staying = rows().filter(|row| {
+                row.password_login == Some(false) && !matches!(row.decision, Some(Decision::Remove(_)))
+            });
+            let lacking = staying
+                .filter_map(|row| tenant.account(&row.login))
+                .filter(|account| account.lacks_password_login());
+            let whole = self.whole_accounts(lacking.filter_map(Account::id).collect()).await?;
+            let in_use = directories_in(tenant.accounts());
+            tenant = self.with_directories(with_accounts(tenant, whole), &in_use).await?;
+        }
+        self.plan_from(tenant, |tenant| sign_off.plan(tenant)).await
+    }
+
     /// Plans the way back from a journal.
     pub async fn plan_undo(&self, journal: &Journal) -> Result<Plan, Error> {
         self.plan_with(|tenant| Plan::for_undo(journal, tenant)).await
@@ -125,7 +151,11 @@ impl Reader {
 
     /// A first plan shows what the snapshot lacks, so that only that is fetched.
     async fn plan_with(&self, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
-        let mut tenant = Arc::new(self.tenant().await?);
+        self.plan_from(self.tenant().await?, make).await
+    }
+
+    async fn plan_from(&self, tenant: Tenant, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
+        let mut tenant = Arc::new(tenant);
         let mut supplied = Needs::default();
         // What is fetched can change the plan, and so call for more. It does not do so for long.
         for _ in 0..3 {

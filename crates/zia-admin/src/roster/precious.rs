@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Format, ReadOptions, RosterFile};
-use crate::files::table::{Layout, Table, header_key, is_workbook};
+use crate::files::table::{Table, header_key, is_workbook};
 use crate::files::{decode_text, likeliest, read};
 
 /// A kind of file that holds something which cannot be made again.
@@ -24,11 +24,7 @@ impl Precious {
     /// None for a file that is missing or empty, or is none of these.
     pub fn of(path: &Path) -> Option<Self> {
         let bytes = path.is_file().then(|| read(path).ok())??;
-        let score = |cells: &[String]| match (column_of("decision", cells), column_of("severity", cells)) {
-            (Some(_), None) => Layout::HEADER,
-            _ => 0,
-        };
-        let layout = Layout { score: &score, sheet: "accounts" };
+        let layout = crate::sheet::LAYOUT;
         if let Some(review) =
             Table::read(&bytes, layout, likeliest(&bytes)).ok().and_then(|table| table.headed(layout).ok())
         {
@@ -92,7 +88,9 @@ const SETTINGS_KEYS: [&str; 11] = [
 fn is_roster(bytes: &[u8], path: &Path) -> bool {
     let options = ReadOptions::default().with_format(Format::of_path(path)).with_encoding(likeliest(bytes));
     let roster = RosterFile::parse(bytes, &options).into_parts().0;
-    roster.admins().iter().any(|spec| spec.login().contains('@')) || !roster.roles().is_empty()
+    roster.admins().iter().any(|spec| spec.login().contains('@'))
+        || !roster.roles().is_empty()
+        || !roster.members().is_empty()
 }
 
 fn column_of(name: &str, cells: &[String]) -> Option<usize> {

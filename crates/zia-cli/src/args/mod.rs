@@ -182,6 +182,9 @@ pub(crate) enum Command {
     /// Report who holds admin rights, and what looks wrong
     #[command(after_help = "Example:\n  zia review --html review.html")]
     Review(review::Review),
+    /// Carry out the decisions in a filled-in review
+    #[command(after_help = "Example:\n  zia certify review.xlsx --html record.html")]
+    Certify(review::Certify),
     /// Print the admin audit log
     #[command(after_help = "Example:\n  zia audit-log --days 30 --action sign-in")]
     AuditLog(review::AuditLog),

@@ -37,6 +37,21 @@ pub(crate) struct Review {
 }
 
 #[derive(Args)]
+pub(crate) struct Certify {
+    /// The review's workbook or CSV, with a decision and a reviewer in each row
+    pub(crate) sheet: PathBuf,
+    /// Exit with 6 if an account is new or has gained access since the review
+    #[arg(long)]
+    pub(crate) check: bool,
+    /// Write the record for an auditor, as one self-contained page
+    #[arg(long, value_name = "FILE")]
+    pub(crate) html: Option<PathBuf>,
+    /// Allow removing or disabling up to N accounts, in place of half of them
+    #[arg(long, value_name = "N")]
+    pub(crate) max_removals: Option<usize>,
+}
+
+#[derive(Args)]
 pub(crate) struct AuditLog {
     /// How many days to cover, up to the last one
     #[arg(long, default_value_t = 7, conflicts_with = "from", value_parser = clap::value_parser!(u16).range(1..))]

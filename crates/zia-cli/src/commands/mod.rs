@@ -2,6 +2,7 @@
 
 mod accounts;
 mod audit_log;
+mod certify;
 mod directory;
 mod doctor;
 mod export;
@@ -42,6 +43,7 @@ pub(crate) async fn dispatch(app: &App, command: Command) -> Result<Exit> {
         Command::Apply(args) => rosters::apply(app, args).await,
         Command::Undo(args) => rosters::undo(app, args).await,
         Command::Review(args) => review::run(app, &args).await,
+        Command::Certify(args) => certify::run(app, &args).await,
         Command::AuditLog(args) => audit_log::run(app, &args).await,
         Command::Offboard(args) => offboard::run(app, &args).await,
         Command::Status => tenant::status(app).await,

@@ -65,8 +65,12 @@ pub(crate) fn page(tenants: &[PerTenant<Reviewed>]) -> askama::Result<String> {
         [only] if tenants.len() == 1 => only.name.clone(),
         _ => format!("{} tenants", tenants.len()),
     };
-    let page = Page { title, sections, failures }.render()?;
-    Ok(page.lines().map(|line| printable(line.trim()) + "\n").filter(|line| line != "\n").collect())
+    Ok(tidied(&Page { title, sections, failures }.render()?))
+}
+
+/// Without the template's indentation, or any control code of the tenant's.
+pub(super) fn tidied(page: &str) -> String {
+    page.lines().map(|line| printable(line.trim()) + "\n").filter(|line| line != "\n").collect()
 }
 
 fn section<'a>(label: Option<&str>, reviewed: &'a Reviewed) -> Section<'a> {

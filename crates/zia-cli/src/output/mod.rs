@@ -1,7 +1,9 @@
 //! The terminal. Results go to standard output, and everything else to standard error.
 
+pub(crate) mod certificate;
 pub(crate) mod documents;
 pub(crate) mod html;
+mod instructions;
 pub(crate) mod plan;
 pub(crate) mod records;
 pub(crate) mod review;

@@ -1,19 +1,28 @@
 //! A review as an Excel workbook, with empty columns for the reviewer's decisions.
 
-use rust_xlsxwriter::{DataValidation, Format, Workbook, XlsxError};
+use std::collections::BTreeSet;
+
+use rust_xlsxwriter::{Format, FormatBorder, Workbook, Worksheet, XlsxError};
+use serde::Serialize;
+use zia_admin::BASELINE_SHEET;
 use zia_model::review::{CheckResult, Difference, Finding, Review};
 use zia_model::text::is_control_code;
+use zia_model::{Rank, RoleKind};
 
+use super::documents::TenantPart;
 use super::review::{Line, Reviewed, account_lines, gathered, minute};
 use super::table::fill;
-use super::{Cell, Column, Labelled, Row, labelled};
+use super::{Cell, Column, Labelled, Row, instructions, labelled};
 use crate::tenants::{PerTenant, successes};
 
 const MAX_CELL_CHARS: usize = 32_000;
 
 pub(crate) fn of_reviews(tenants: &[PerTenant<Reviewed>]) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
-    add_sheet(&mut workbook, "accounts", Line::fields(), &gathered(tenants, account_lines))?;
+    let held = successes(tenants).flat_map(|(_, reviewed)| reviewed.review.roles());
+    let lesser = held.filter(|role| role.kind() == RoleKind::Admin && role.rank() != Some(Rank::HIGHEST));
+    let roles = Vec::from_iter(lesser.map(|role| inert(role.name())).collect::<BTreeSet<_>>());
+    add_accounts(&mut workbook, tenants, &roles)?;
     let findings = gathered(tenants, |review| review.findings().iter().chain(review.waived()));
     add_sheet(&mut workbook, "findings", finding_fields(), &findings)?;
     add_sheet(&mut workbook, "checks", check_fields(), &gathered(tenants, Review::checks))?;
@@ -25,7 +34,48 @@ pub(crate) fn of_reviews(tenants: &[PerTenant<Reviewed>]) -> Result<Vec<u8>, Xls
         add_sheet(&mut workbook, "since", <&Difference>::fields(), &changes)?;
     }
     add_sheet(&mut workbook, "about", About::fields(), &tenants.iter().map(About::of).collect::<Vec<_>>())?;
+    instructions::add_sheet(&mut workbook, &roles)?;
+    add_baseline(&mut workbook, tenants)?;
     workbook.save_to_buffer()
+}
+
+fn add_accounts(
+    workbook: &mut Workbook,
+    tenants: &[PerTenant<Reviewed>],
+    roles: &[String],
+) -> Result<(), XlsxError> {
+    let rows = gathered(tenants, account_lines);
+    let (sheet, width) = add_sheet(workbook, "accounts", Line::fields(), &rows)?;
+    let (decision, reviewer, last_row) =
+        (width - 2, width - 1, u32::try_from(rows.len()).unwrap_or(u32::MAX));
+    let to_fill_in = Format::new().set_background_color(0xFF_F2_CC).set_border(FormatBorder::Hair);
+    for row in 1..=last_row {
+        sheet.write_blank(row, decision, &to_fill_in)?.write_blank(row, reviewer, &to_fill_in)?;
+    }
+    if last_row > 0 {
+        sheet.add_data_validation(1, decision, last_row, decision, &instructions::drop_down(roles)?)?;
+    }
+    let login = u16::from(rows.iter().any(|row| row.tenant.is_some()));
+    sheet.set_column_range_width(decision, reviewer, 26)?.set_freeze_panes(1, login + 1)?;
+    sheet.set_selection(1, decision, 1, decision).map(drop)
+}
+
+/// What the reviewers saw, in full, for `certify` to compare the tenant with.
+fn add_baseline(workbook: &mut Workbook, tenants: &[PerTenant<Reviewed>]) -> Result<(), XlsxError> {
+    #[derive(Serialize)]
+    struct Baselines {
+        tenants: Vec<TenantPart<Review>>,
+    }
+    let tenants = tenants
+        .iter()
+        .map(|tenant| TenantPart::of(tenant, |reviewed| reviewed.review.as_baseline()))
+        .collect();
+    let json: Vec<_> = serde_json::to_string(&Baselines { tenants }).unwrap_or_default().chars().collect();
+    let sheet = workbook.add_worksheet().set_name(BASELINE_SHEET)?.set_hidden(true);
+    for (row, piece) in (0..).zip(json.chunks(MAX_CELL_CHARS / 2)) {
+        sheet.write_string(row, 0, format!("|{}|", String::from_iter(piece)))?;
+    }
+    Ok(())
 }
 
 fn finding_fields<'a>() -> Vec<Column<&'a Finding>> {
@@ -82,12 +132,13 @@ impl<'a> About<'a> {
 }
 
 /// Text is written as strings, so that none of it is ever a formula.
-fn add_sheet<T>(
-    workbook: &mut Workbook,
+/// Also returns how many columns it has.
+fn add_sheet<'w, T>(
+    workbook: &'w mut Workbook,
     name: &str,
     fields: Vec<Column<T>>,
     rows: &[Labelled<T>],
-) -> Result<(), XlsxError> {
+) -> Result<(&'w mut Worksheet, u16), XlsxError> {
     let columns = fill("tenant", fields, rows);
     let sheet = workbook.add_worksheet().set_name(name)?;
     let last_row = u32::try_from(rows.len()).unwrap_or(u32::MAX);
@@ -100,14 +151,10 @@ fn add_sheet<T>(
                 Cell::Flag(_) | Cell::Text(_) => sheet.write_string(row, at, inert(&cell.stored()))?,
             };
         }
-        if column.header == "decision" && name == "accounts" && last_row > 0 {
-            let choices = DataValidation::new().allow_list_strings(&["keep", "change", "remove"])?;
-            sheet.add_data_validation(1, at, last_row, at, &choices)?;
-        }
     }
     sheet.set_freeze_panes(1, 0)?.autofilter(0, 0, last_row, columns.len() as u16 - 1)?;
     sheet.set_autofit_max_width(400).autofit();
-    Ok(())
+    Ok((sheet, columns.len() as u16))
 }
 
 fn inert(text: &str) -> String {

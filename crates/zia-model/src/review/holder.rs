@@ -5,6 +5,7 @@ use std::sync::Arc;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::Verdict;
 use super::secrets::looks_secret;
 use crate::records::{
     Access, Account, AccountField, AccountKind, Id, Plain, PlainValues, Rank, Reach, Role, RoleAccess, Scope,
@@ -12,6 +13,7 @@ use crate::records::{
 };
 use crate::records::{Entity, RoleRef};
 use crate::snapshot::Tenant;
+use crate::text;
 
 const WITHHELD: &str = "[withheld: looks like a secret]";
 
@@ -128,6 +130,35 @@ impl Holder {
             manages_admins: role.and_then(manages_admins),
             ..Self::default()
         }
+    }
+
+    /// The account as a row of a sheet shows it. `now` is the same account, which settles spellings.
+    pub(super) fn as_seen(row: &Verdict, now: &Self) -> Self {
+        let is_same_scope =
+            now.scope.as_ref().is_some_and(|names| text::tidy(&names.join("; ")) == row.scope);
+        let names = || row.scope.split([';', '\n']).map(text::tidy).filter(|name| !name.is_empty()).collect();
+        Self {
+            login: row.login.clone(),
+            role: row.role.clone(),
+            rank: row.rank,
+            scope_type: row.scope_type.clone(),
+            scope: if is_same_scope { now.scope.clone() } else { Some(names()) },
+            disabled: row.disabled,
+            password_login: row.password_login,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn without_comments(&self) -> Self {
+        Self { comments: String::new(), ..self.clone() }
+    }
+
+    /// Roles beside its highest that it did not have `then`.
+    pub(super) fn further_roles(&self, then: &Self) -> Vec<&str> {
+        let is_new = |role: &&String| {
+            Some(*role) != self.role.as_ref() && then.roles.as_ref().is_some_and(|had| !had.contains(role))
+        };
+        self.roles.iter().flatten().filter(is_new).map(String::as_str).collect()
     }
 
     getters! {

@@ -4,6 +4,7 @@
 //! reported as not assessed, never as passed.
 
 mod builtin;
+mod certify;
 mod check;
 mod evidence;
 mod holder;
@@ -12,6 +13,8 @@ mod report;
 mod secrets;
 mod since;
 
+#[doc(hidden)]
+pub use certify::{Decision, SignOff, Unreviewed, Verdict};
 pub use check::{Assessment, Check, Checks, Severity};
 pub use evidence::{Activity, Evidence};
 pub use holder::{Holder, UnlistedAdmin};

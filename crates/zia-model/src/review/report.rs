@@ -156,7 +156,7 @@ pub struct Review {
     tenant: String,
     /// Tenants of one cloud can share a name, but not this.
     #[serde(default)]
-    oldest_role: Option<Id>,
+    pub(super) oldest_role: Option<Id>,
     /// Where it was one of several, the profile that reached it.
     #[serde(default, skip_serializing)]
     profile: Option<String>,
@@ -274,6 +274,20 @@ impl Review {
             })
         };
         several.unwrap_or(vec![document]).into_iter().map(read).collect()
+    }
+
+    /// Only what a later comparison needs: the accounts and the roles.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn as_baseline(&self) -> Self {
+        let accounts = self.accounts.iter().map(Holder::without_comments).collect();
+        Self { accounts, findings: Vec::new(), waived: Vec::new(), checks: Vec::new(), ..self.clone() }
+    }
+
+    /// The profile that reached it, where it was one of several.
+    #[doc(hidden)]
+    pub fn profile(&self) -> Option<&str> {
+        self.profile.as_deref()
     }
 
     /// The one of `earlier` that is of the same tenant. `profile` settles it among namesakes.

@@ -81,7 +81,8 @@ impl Review {
                 continue;
             };
             still_there.insert(at);
-            let gains = self.gains(earlier, &earlier.accounts()[at], now);
+            let (in_role, beside_role) = self.gains(earlier, &earlier.accounts()[at], now);
+            let gains = [in_role, beside_role].concat();
             if !gains.is_empty() {
                 differences.push(Difference::of_account(now, DifferenceKind::Gained, gains.join("; ")));
             }
@@ -94,14 +95,15 @@ impl Review {
         differences
     }
 
-    fn role(&self, id: Option<Id>, name: Option<&str>) -> Option<&ReviewedRole> {
+    pub(super) fn role(&self, id: Option<Id>, name: Option<&str>) -> Option<&ReviewedRole> {
         self.roles().iter().find(|role| match id.zip(role.id) {
             Some((wanted, own)) => wanted == own,
             None => Some(role.name()) == name,
         })
     }
 
-    fn gains(&self, earlier: &Self, then: &Holder, now: &Holder) -> Vec<String> {
+    /// What it has gained through its roles, and what otherwise.
+    pub(super) fn gains(&self, earlier: &Self, then: &Holder, now: &Holder) -> (Vec<String>, Vec<String>) {
         let roles = earlier.role(then.role_id, then.role()).zip(self.role(now.role_id, now.role()));
         let (old, new) =
             roles.map(|(old, new)| (Arc::new(old.access(new)), Arc::new(new.access(old)))).unzip();
@@ -111,8 +113,8 @@ impl Review {
         if widened > 0 {
             gains.push(format!("more access to {} as {}", text::counted(widened, "feature"), role_of(now)));
         }
-        gains.extend(gains_beside_role(comparison.more.iter()));
-        gains
+        gains.extend(now.further_roles(then).into_iter().map(|role| format!("also the role {role}")));
+        (gains, gains_beside_role(comparison.more.iter()))
     }
 
     /// What a role gained whose holders are not listed, as API clients never are.

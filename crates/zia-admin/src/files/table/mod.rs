@@ -13,7 +13,7 @@ mod xlsx;
 use zia_model::{Location, Problem, text};
 
 #[cfg(feature = "roster-files")]
-pub(crate) use headed::Headed;
+pub(crate) use {headed::Headed, xlsx::rows_of_sheet};
 
 use super::{Encoding, decode_text, foreign};
 

@@ -19,8 +19,25 @@ const MAX_COLUMNS: usize = 256;
 /// The rows of the sheet that has a header.
 pub(super) fn read(bytes: &[u8], layout: Layout<'_>) -> Result<Table, Problem> {
     ensure_small_when_unzipped(bytes)?;
-    // The parser indexes by what the file says, and a damaged file must not end the process.
-    std::panic::catch_unwind(AssertUnwindSafe(|| read_sheet(bytes, layout)))
+    without_panic(|| read_sheet(bytes, layout))
+}
+
+/// The rows of the sheet with this name, even if it is hidden. For a workbook that has been [`read`].
+pub(crate) fn rows_of_sheet(bytes: &[u8], name: &str) -> Result<Vec<Row>, Problem> {
+    let rows = || {
+        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+        if workbook.sheet_names().iter().any(|sheet| sheet == name) {
+            rows_of(&mut workbook, name)
+        } else {
+            Ok(Vec::new())
+        }
+    };
+    if super::is_workbook(bytes) { without_panic(rows) } else { Ok(Vec::new()) }
+}
+
+/// The parser indexes by what the file says, and a damaged file must not end the process.
+fn without_panic<T>(parse: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
+    std::panic::catch_unwind(AssertUnwindSafe(parse))
         .unwrap_or_else(|_| Err(damaged("its content is inconsistent")))
 }
 
