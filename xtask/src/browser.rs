@@ -49,12 +49,13 @@ pub(crate) fn run(pictures: Option<&Path>) -> Result<()> {
     });
     ensure_seen(&observed, &expected)?;
 
-    certify(&sandbox, MARKUP)?;
+    let reviewer = format!("Sample {MARKUP}");
+    certify(&sandbox, &reviewer)?;
     let expected = json!({
         "what is open comes first": true,
         "open": ["alice.sample@example.com"],
         "decisions": 11,
-        "a deleted account": ["delete", MARKUP, "not an admin", "Carried out"],
+        "a deleted account": ["delete", reviewer, "not an admin", "Carried out"],
         "markup stayed text": true,
         "nothing is loaded or linked": true,
     });
