@@ -77,6 +77,14 @@ impl Client {
         (self, recorder)
     }
 
+    /// Tells `observer` what a long read is of, how much is done, and of how much.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn observed(mut self, observer: impl Fn(&str, usize, usize) + Send + Sync + 'static) -> Self {
+        self.reader.observer = Some(Arc::new(observer));
+        self
+    }
+
     /// Its reading and planning half.
     pub fn reader(&self) -> &Reader {
         &self.reader

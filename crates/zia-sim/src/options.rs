@@ -22,6 +22,7 @@ pub struct Options {
     pub(crate) latency: Duration,
     pub(crate) zidentity: bool,
     pub(crate) strict_rank: bool,
+    pub(crate) lists_password_login: bool,
     pub(crate) omitted_fields: OmittedFields,
     pub(crate) page_cap: Option<usize>,
     pub(crate) status_ids: bool,
@@ -38,6 +39,7 @@ impl Default for Options {
             latency: Duration::ZERO,
             zidentity: false,
             strict_rank: false,
+            lists_password_login: false,
             omitted_fields: OmittedFields::Reset,
             page_cap: None,
             status_ids: true,
@@ -72,6 +74,12 @@ impl Options {
     #[must_use]
     pub fn with_strict_rank(self, strict_rank: bool) -> Self {
         Self { strict_rank, ..self }
+    }
+
+    /// Shows password login in the list of accounts, as the article does and the recordings do not.
+    #[must_use]
+    pub fn with_password_login_listed(self, lists_password_login: bool) -> Self {
+        Self { lists_password_login, ..self }
     }
 
     /// Chooses what a PUT does with a field that it is not sent.

@@ -85,7 +85,9 @@ impl Client {
     /// It reads from the newest back, and stops once all of `logins` have been seen or half the
     /// hourly reports are spent. The result says how far back it got.
     pub async fn activity(&self, now: Timestamp, days: u16, logins: &[&str]) -> Result<Activity, Error> {
-        let start = Timestamp::from_second(now.as_second() - i64::from(days) * DAY).unwrap_or(now);
+        // Both ends count, so one more second would take a report of its own.
+        let start = Timestamp::from_second(now.as_second() - i64::from(days) * DAY + i64::from(days > 0))
+            .unwrap_or(now);
         let query = AuditQuery::new(start, now);
         let (mut periods, mut log, mut covered_from) = (Periods::of(&query), AuditLog::default(), now);
         let mut reports = Reports::new(self, &query.filters).at_most(REPORTS_FOR_ACTIVITY);

@@ -23,7 +23,13 @@ impl Reader {
     /// The tenant with each account read whole, and on ZIdentity the admins that its list leaves
     /// out. Whatever could not be read is explained in the evidence's notes.
     pub async fn evidence(&self, now: Timestamp) -> Result<Evidence, Error> {
-        let tenant = self.fill_in(self.tenant().await?, ACCOUNT_READS).await?;
+        self.evidence_of(self.tenant().await?, now).await
+    }
+
+    /// The same from a snapshot, so that other reads can go on beside it.
+    #[doc(hidden)]
+    pub async fn evidence_of(&self, tenant: Tenant, now: Timestamp) -> Result<Evidence, Error> {
+        let tenant = self.fill_in(tenant, ACCOUNT_READS).await?;
         let (tenant, unlisted) = self.compare_with_flagged_users(tenant).await?;
         let unread = tenant.accounts().iter().filter(|account| account.lacks_password_login()).count();
         let mut evidence = Evidence::new(tenant, now).with_unlisted(&unlisted);

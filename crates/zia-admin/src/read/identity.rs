@@ -171,6 +171,12 @@ impl Reader {
                 read => read,
             }
         };
-        stream::iter(people).map(entitled).buffered(READS_AT_ONCE).try_collect().await
+        let mut tally = self.tally("reading entitlements", people.len());
+        stream::iter(people)
+            .map(entitled)
+            .buffered(READS_AT_ONCE)
+            .inspect(|_| tally.advance())
+            .try_collect()
+            .await
     }
 }

@@ -9,6 +9,8 @@ mod people;
 mod roles;
 mod routes;
 mod snapshot;
+mod tally;
+mod whole;
 
 use std::sync::Arc;
 
@@ -42,6 +44,7 @@ pub struct Reader {
     pub(crate) tenant_name: String,
     login: Option<String>,
     pub(crate) api_role: Option<String>,
+    pub(crate) observer: Option<tally::Observer>,
 }
 
 impl Reader {
@@ -51,7 +54,13 @@ impl Reader {
     }
 
     pub(crate) fn over(transport: Arc<dyn Transport>) -> Self {
-        Self { link: Link(transport), tenant_name: "tenant".to_owned(), login: None, api_role: None }
+        Self {
+            link: Link(transport),
+            tenant_name: "tenant".to_owned(),
+            login: None,
+            api_role: None,
+            observer: None,
+        }
     }
 
     /// Names the tenant. Saved plans and journals are tied to the name.

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use futures_util::future::{join_all, try_join, try_join_all, try_join4};
+use futures_util::future::{try_join, try_join_all, try_join4, try_join5};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use jiff::tz::Offset;
 use zia_model::journal::Journal;
 use zia_model::review::{Decision, SignOff};
 use zia_model::{
-    Account, Completeness, Directory, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan, Tenant,
-    Timestamp, User, text,
+    Account, Completeness, Directory, Entity, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan,
+    Tenant, Timestamp, User, text,
 };
 
 use super::if_known;
@@ -45,13 +45,20 @@ impl Reader {
         })
     }
 
-    /// Reads by id the accounts whose list row does not say whether they may use a password, up
-    /// to `limit` of them. The service allows two such reads a second, and 1,000 an hour.
+    /// Learns whether each account may use a password. Where the list does not settle that, it reads up
+    /// to `limit` accounts by id. The service allows two such reads a second, and 1,000 an hour.
     pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
         let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
-        let whole = self.whole_accounts(lacking.filter_map(Account::id).take(limit).collect()).await?;
+        let ids = lacking.filter_map(Account::id).collect();
+        self.with_details(tenant, &ids, limit).await
+    }
+
+    /// Adds the password login of these accounts, and the lists that the scopes' names come from.
+    async fn with_details(&self, tenant: Tenant, ids: &BTreeSet<Id>, limit: usize) -> Result<Tenant, Error> {
         let in_use = directories_in(tenant.accounts());
-        self.with_directories(with_accounts(tenant, whole), &in_use).await
+        let (whole, lists) =
+            try_join(self.whole_accounts(&tenant, ids, limit), self.directories_if_known(&in_use)).await?;
+        Ok(with_lists(with_accounts(tenant, whole), lists))
     }
 
     /// The accounts, with each sub-location that shares its name written with its parent.
@@ -59,24 +66,16 @@ impl Reader {
         if !directories_in(&accounts).contains(&Directory::Locations) {
             return Ok(accounts);
         }
-        let tenant =
-            self.with_directories(Tenant::new(accounts, Vec::new()), &[Directory::Locations].into()).await?;
-        Ok(tenant.accounts().to_vec())
+        let lists = self.directories_if_known(&[Directory::Locations].into()).await?;
+        Ok(with_lists(Tenant::new(accounts, Vec::new()), lists).accounts().to_vec())
     }
 
-    /// Adds those of the lists that can be read, which tells apart names that are shared.
-    pub(super) async fn with_directories(
-        &self,
-        mut tenant: Tenant,
-        directories: &BTreeSet<Directory>,
-    ) -> Result<Tenant, Error> {
-        let lists = join_all(directories.iter().map(|directory| self.directory(*directory))).await;
-        for (directory, entities) in directories.iter().zip(lists) {
-            if let Some(entities) = if_known(entities)? {
-                tenant = tenant.with_directory(*directory, entities);
-            }
-        }
-        Ok(tenant)
+    /// Those of the lists that can be read, which tell apart names that are shared.
+    async fn directories_if_known(&self, directories: &BTreeSet<Directory>) -> Result<Lists, Error> {
+        let read = async |directory: &Directory| {
+            Ok::<_, Error>(if_known(self.directory(*directory).await)?.map(|entities| (*directory, entities)))
+        };
+        Ok(try_join_all(directories.iter().map(read)).await?.into_iter().flatten().collect())
     }
 
     /// Plans acts that were each asked for by name.
@@ -137,9 +136,8 @@ impl Reader {
             let lacking = staying
                 .filter_map(|row| tenant.account(&row.login))
                 .filter(|account| account.lacks_password_login());
-            let whole = self.whole_accounts(lacking.filter_map(Account::id).collect()).await?;
-            let in_use = directories_in(tenant.accounts());
-            tenant = self.with_directories(with_accounts(tenant, whole), &in_use).await?;
+            let ids = lacking.filter_map(Account::id).collect();
+            tenant = self.with_details(tenant, &ids, usize::MAX).await?;
         }
         self.plan_from(tenant, |tenant| sign_off.plan(tenant)).await
     }
@@ -172,18 +170,17 @@ impl Reader {
     }
 
     async fn supply(&self, mut tenant: Tenant, needs: &Needs) -> Result<Tenant, Error> {
-        let (directories, accounts, by_id, by_email) = try_join4(
+        let to_compare = needs.directories_to_compare() - needs.directories();
+        let (directories, lists, accounts, by_id, by_email) = try_join5(
             try_join_all(needs.directories().iter().map(|directory| self.directory(*directory))),
-            self.whole_accounts(needs.whole_accounts().iter().copied().collect()),
+            self.directories_if_known(&to_compare),
+            self.whole_accounts(&tenant, needs.whole_accounts(), usize::MAX),
             each(needs.users_by_id().iter().copied().collect(), |id| self.user(id)),
             self.users_among(needs.users_by_email()),
         )
         .await?;
-        for (directory, entities) in needs.directories().iter().zip(directories) {
-            tenant = tenant.with_directory(*directory, entities);
-        }
         tenant =
-            self.with_directories(tenant, &(needs.directories_to_compare() - needs.directories())).await?;
+            with_lists(tenant, needs.directories().iter().copied().zip(directories).chain(lists).collect());
         if needs.password_expiry() {
             tenant = tenant.with_password_expiry(self.password_expiry().await?);
         }
@@ -192,10 +189,6 @@ impl Reader {
             needs,
         )
         .await
-    }
-
-    async fn whole_accounts(&self, ids: Vec<Id>) -> Result<Vec<Account>, Error> {
-        each(ids, |id| self.account(id)).await
     }
 
     async fn users_among(&self, emails: &BTreeSet<String>) -> Result<Vec<User>, Error> {
@@ -208,6 +201,15 @@ impl Reader {
 
 fn directories_in(accounts: &[Account]) -> BTreeSet<Directory> {
     accounts.iter().filter_map(|account| account.scope()?.scope_type().directory()).collect()
+}
+
+type Lists = Vec<(Directory, Vec<Entity>)>;
+
+fn with_lists(mut tenant: Tenant, lists: Lists) -> Tenant {
+    for (directory, entities) in lists {
+        tenant = tenant.with_directory(directory, entities);
+    }
+    tenant
 }
 
 fn with_accounts(mut tenant: Tenant, accounts: Vec<Account>) -> Tenant {

@@ -38,6 +38,9 @@ pub(crate) struct Serve {
     /// Keep human admins in ZIdentity, which --sign-in oneapi reaches
     #[arg(long)]
     pub(crate) zidentity: bool,
+    /// Show password login in the list of accounts
+    #[arg(long)]
+    pub(crate) list_password_login: bool,
     /// Refuse changes at the caller's own rank
     #[arg(long)]
     pub(crate) strict_rank: bool,

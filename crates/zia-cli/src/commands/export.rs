@@ -4,7 +4,7 @@ use std::path::Path;
 
 use zia_admin::roster::{self, Precious, RosterFile};
 use zia_model::text::counted;
-use zia_model::{Date, Refusal, Roster, Tenant};
+use zia_model::{Account, Date, Refusal, Roster, Tenant};
 
 use crate::app::App;
 use crate::args::{Format, rosters as args};
@@ -14,6 +14,8 @@ use crate::files;
 
 /// Under a minute of reading by id, at the service's two a second.
 const EXPORT_READS: usize = 100;
+/// Room for auditors, and for a list that turns out not to settle the others.
+const MOST_READS: usize = 2 * EXPORT_READS;
 const LOSSES_NAMED: usize = 10;
 
 pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
@@ -36,9 +38,15 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
     let unknown = |tenant: &zia_model::Tenant| {
         tenant.accounts().iter().filter(|account| account.lacks_password_login()).count()
     };
-    let reads_all =
-        args.full || unknown(&tenant) <= EXPORT_READS || matches!(connection.backend, Backend::Demo);
-    tenant = connection.reader().fill_in(tenant, if reads_all { usize::MAX } else { 0 }).await?;
+    let unsettled =
+        |account: &&Account| account.lacks_password_login() && !tenant.lists_password_login(account.kind());
+    let is_quick = tenant.accounts().iter().filter(unsettled).count() <= EXPORT_READS;
+    let limit = match (args.full || matches!(connection.backend, Backend::Demo), is_quick) {
+        (true, _) => usize::MAX,
+        (false, true) => MOST_READS,
+        (false, false) => 0,
+    };
+    tenant = connection.reader().fill_in(tenant, limit).await?;
     app.ui.warn_if_incomplete(tenant.completeness(), tenant.remarks());
     if unknown(&tenant) > 0 {
         let message = format!(

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use futures_util::future::try_join;
 use zia_admin::AuditLog;
 use zia_model::review::{Activity, Checks, Evidence, Policy, Review};
 use zia_model::{AccountKind, Refusal, Roster};
@@ -126,23 +127,35 @@ fn policy(app: &App, path: &Path, checks: &Checks) -> Result<Policy> {
 }
 
 async fn gather(connection: &Connection, inputs: &Inputs, may_request_report: bool) -> Result<Evidence> {
-    let now = connection.identity.now;
-    let mut evidence = connection.reader().evidence(now).await?.with_policy(inputs.policy.clone());
+    let (reader, now) = (connection.reader(), connection.identity.now);
+    let tenant = reader.tenant().await?;
+    let wants_report = may_request_report && inputs.activity.is_none();
+    let report = async |logins: Vec<&str>| match wants_report {
+        true => {
+            connection.ui.note(&format!("{REPLACES_REPORT} --no-activity skips this."));
+            Some(connection.client.activity(now, inputs.policy.dormant_days(), &logins).await)
+        }
+        false => None,
+    };
+    // The log is read only until everyone has been seen, so it must wait if more admins may be found.
+    let (mut evidence, activity) =
+        if tenant.identities().is_some() || tenant.completeness().hides_all_admins() {
+            let evidence = reader.evidence_of(tenant, now).await?;
+            let activity = report(who_can_sign_in(&evidence)).await;
+            (evidence, activity)
+        } else {
+            let listed = Evidence::new(tenant.clone(), now);
+            try_join(reader.evidence_of(tenant, now), async { Ok(report(who_can_sign_in(&listed)).await) })
+                .await?
+        };
+    evidence = evidence.with_policy(inputs.policy.clone());
     if let Some(roster) = &inputs.roster {
         evidence = evidence.with_roster(roster.clone());
     }
-    if let Some(activity) = &inputs.activity {
-        return Ok(evidence.with_activity(activity.clone()));
-    }
-    if !may_request_report {
-        return Ok(evidence);
-    }
-    connection.ui.note(&format!("{REPLACES_REPORT} --no-activity skips this."));
-    let can_sign_in = evidence.holders().iter().filter(|holder| holder.kind() != Some(AccountKind::Auditor));
-    let logins: Vec<_> = can_sign_in.map(|holder| holder.login()).collect();
-    Ok(match connection.client.activity(now, inputs.policy.dormant_days(), &logins).await {
-        Ok(activity) => evidence.with_activity(activity),
-        Err(error) => {
+    Ok(match activity.or(inputs.activity.clone().map(Ok)) {
+        None => evidence,
+        Some(Ok(activity)) => evidence.with_activity(activity),
+        Some(Err(error)) => {
             connection.ui.warn(
                 &format!("last activity is unknown: {error}"),
                 Some("Download the audit log from the Admin Portal, and give --activity FILE."),
@@ -150,4 +163,9 @@ async fn gather(connection: &Connection, inputs: &Inputs, may_request_report: bo
             evidence.with_note(format!("The audit log could not be read: {error}"))
         }
     })
+}
+
+fn who_can_sign_in(evidence: &Evidence) -> Vec<&str> {
+    let holders = evidence.holders().iter().filter(|holder| holder.kind() != Some(AccountKind::Auditor));
+    holders.map(|holder| holder.login()).collect()
 }

@@ -69,12 +69,15 @@ async fn serve(app: &App, args: args::Serve) -> Result<Exit> {
         Format::Json => app
             .ui
             .print_bytes(format!("{}\n", variables.into_iter().collect::<serde_json::Value>()).as_bytes()),
-        _ => app.ui.print(
-            &variables.iter().map(|(name, value)| format!("export {name}='{value}'\n")).collect::<String>(),
-        ),
+        _ => app.ui.print(&variables.iter().map(|(name, value)| assignment(name, value)).collect::<String>()),
     }
     app.ui.note(&format!("Serving a simulated tenant at {}. Stop it with Ctrl-C.", server.url()));
     server.run().await.map(|()| Exit::Done).map_err(stopped)
+}
+
+/// For PowerShell on Windows, and for sh elsewhere.
+fn assignment(name: &str, value: &str) -> String {
+    if cfg!(windows) { format!("$env:{name} = '{value}'\n") } else { format!("export {name}='{value}'\n") }
 }
 
 fn options(args: &args::Serve) -> Options {
@@ -82,6 +85,7 @@ fn options(args: &args::Serve) -> Options {
         .with_rate_limits(args.rate_limits)
         .with_latency(Duration::from_millis(args.latency.into()))
         .with_strict_rank(args.strict_rank)
+        .with_password_login_listed(args.list_password_login)
         .with_omitted_fields(if args.omitted_fields == args::OmittedFields::Keep {
             OmittedFields::Keep
         } else {

@@ -1,6 +1,6 @@
 //! A snapshot of a tenant: everything that planning and the rules may look at.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +57,8 @@ pub struct Tenant {
     password_expiry: Option<PasswordExpiry>,
     pub(super) identities: Option<Identities>,
     remarks: Vec<String>,
+    /// The kinds for which the list itself showed password login.
+    kinds_with_flag: HashSet<AccountKind>,
 }
 
 impl Tenant {
@@ -64,6 +66,7 @@ impl Tenant {
     pub fn new(accounts: Vec<Account>, roles: Vec<Role>) -> Self {
         let mut tenant = Self { roles: RoleList::new(roles), ..Self::default() };
         for account in accounts {
+            tenant.kinds_with_flag.extend(account.password_login().map(|_| account.kind()));
             tenant.push(account);
         }
         tenant
@@ -201,6 +204,12 @@ impl Tenant {
     /// The role with this whole name or id, or a problem that suggests a near miss.
     pub fn find_role(&self, name_or_id: &str) -> Result<&Role, Problem> {
         self.roles.find(name_or_id, || text::closest(name_or_id, self.roles.iter().map(Role::name)))
+    }
+
+    /// Whether the list that it was made from shows password login for any account of this kind.
+    #[doc(hidden)]
+    pub fn lists_password_login(&self, kind: AccountKind) -> bool {
+        self.kinds_with_flag.contains(&kind)
     }
 
     /// The full record of an account's role.

@@ -75,7 +75,9 @@ pub(super) fn list(cx: &Context<'_>) -> Reply {
     });
     cx.page(rows, 1_000, |account| {
         let mut row = show(cx.state, account);
-        row.remove(PASSWORD_LOGIN);
+        if !cx.options.lists_password_login {
+            row.remove(PASSWORD_LOGIN);
+        }
         row
     })
 }
