@@ -113,7 +113,8 @@ fn lock(path: &Path) -> io::Result<File> {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
     folder.recursive(true).create(folder_of(path))?;
-    let file = options.append(true).create(true).open(path.with_added_extension("lock"))?;
+    // Windows cannot lock a file that is open only for appending.
+    let file = options.read(true).append(true).create(true).open(path.with_added_extension("lock"))?;
     file.lock()?;
     Ok(file)
 }

@@ -3,6 +3,7 @@
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
+use std::process::Command;
 
 /// Replaces `path` with `bytes` in one step, durably.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -13,6 +14,7 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     folder_of(&path).metadata()?;
     let mut draft = tempfile::NamedTempFile::new_in(folder_of(&path))?;
+    restrict(draft.path());
     draft.write_all(bytes)?;
     draft.as_file().sync_all()?;
     draft.persist(&path)?;
@@ -26,6 +28,7 @@ pub fn create_new(path: &Path) -> io::Result<File> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let file = options.append(true).create_new(true).open(path)?;
+    restrict(path);
     sync_folder(path);
     Ok(file)
 }
@@ -36,6 +39,18 @@ pub fn create_folder(path: &Path) -> io::Result<()> {
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(path)
+}
+
+/// On Windows a new file inherits its folder's access, so that is replaced by its owner's alone. A
+/// disk without access lists, such as a FAT one, refuses, and the file is written all the same.
+fn restrict(path: &Path) {
+    const OWNER_ALONE: [&str; 3] = ["/inheritance:r", "/grant:r", "*S-1-3-4:F"];
+    if let Some(windows) = std::env::var_os("SystemRoot").filter(|_| cfg!(windows)) {
+        let _ = Command::new(Path::new(&windows).join("System32/icacls.exe"))
+            .arg(path)
+            .args(OWNER_ALONE)
+            .output();
+    }
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -146,7 +146,9 @@ impl JobStore for FolderStore {
     }
 
     fn try_turn(&self, key: &str) -> Option<Box<dyn Send + Sync>> {
-        let open = |folder: PathBuf| File::options().append(true).create(true).open(folder.join(key));
+        // Windows cannot lock a file that is open only for appending.
+        let open =
+            |folder: PathBuf| File::options().read(true).append(true).create(true).open(folder.join(key));
         match self.subfolder("turns").and_then(open) {
             Ok(file) if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) => None,
             // Where no lock can be had, each write is still judged afresh.

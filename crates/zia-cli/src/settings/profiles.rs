@@ -195,7 +195,10 @@ impl Profiles {
 
     /// Relative paths start at the profiles file, and `~/` at the home folder.
     fn resolve(&self, path: &str) -> PathBuf {
-        let in_home = path.strip_prefix("~/").and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
+        let in_home = path
+            .strip_prefix('~')
+            .and_then(|rest| rest.strip_prefix(std::path::is_separator))
+            .and_then(|rest| Some(etcetera::home_dir().ok()?.join(rest)));
         in_home.unwrap_or_else(|| self.path.parent().unwrap_or(Path::new("")).join(path))
     }
 }
