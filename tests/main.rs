@@ -8,6 +8,7 @@ mod certify;
 mod command_line;
 mod contract;
 mod docs;
+mod everyday;
 mod files;
 mod formats;
 mod incomplete;

@@ -10,7 +10,7 @@ pub(crate) use front::{Authority, Front, Seen, reply};
 pub(crate) use home::{Home, Run, ZIA, repository};
 pub(crate) use served::Served;
 pub(crate) use tenant::Tenant;
-pub(crate) use terminal::Prompted;
+pub(crate) use terminal::{Prompted, drawn_by};
 
 use serde_json::Value;
 

@@ -14,11 +14,29 @@ pub(crate) struct Prompted {
     keyboard: File,
 }
 
+/// Our end of a terminal, and the command's.
+fn open() -> (File, File) {
+    let ours = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    pty::grantpt(&ours).and_then(|()| pty::unlockpt(&ours)).unwrap();
+    let name = pty::ptsname(&ours, Vec::new()).unwrap();
+    let theirs = File::options().read(true).write(true).open(name.to_str().unwrap()).unwrap();
+    (ours.into(), theirs)
+}
+
+/// What a command that prints no result draws, when its standard error is a terminal.
+pub(crate) fn drawn_by(home: &Home, line: &str) -> String {
+    let (mut screen, terminal) = open();
+    let child = home.command(ZIA).args(shlex::split(line).unwrap()).stderr(terminal).spawn().unwrap();
+    let mut drawn = Vec::new();
+    // A terminal ends in an error, once the command has closed it.
+    let _ = screen.read_to_end(&mut drawn);
+    assert_eq!(Run::of(line, child).exits(0).stdout, "");
+    String::from_utf8_lossy(&drawn).into_owned()
+}
+
 impl Prompted {
     pub(crate) fn start(home: &Home, line: &str) -> Self {
-        let keyboard = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
-        pty::grantpt(&keyboard).and_then(|()| pty::unlockpt(&keyboard)).unwrap();
-        let terminal = File::open(pty::ptsname(&keyboard, Vec::new()).unwrap().to_str().unwrap()).unwrap();
+        let (keyboard, terminal) = open();
         let mut child = home.command(ZIA).args(shlex::split(line).unwrap()).stdin(terminal).spawn().unwrap();
 
         let (mut said, mut byte) = (Vec::new(), [0]);
@@ -27,7 +45,7 @@ impl Prompted {
             assert_eq!(read, 1, "`{line}` did not ask: {}", String::from_utf8_lossy(&said));
             said.push(byte[0]);
         }
-        Self { child, keyboard: keyboard.into() }
+        Self { child, keyboard }
     }
 
     pub(crate) fn agree(mut self) -> Run {

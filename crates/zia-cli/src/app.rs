@@ -136,6 +136,7 @@ impl App {
     ) -> Result<Vec<PerTenant<T>>> {
         let run = async |tenant: PerTenant<Rc<Connection>>| {
             let result = async { work(tenant.result?).await }.await;
+            self.ui.about(tenant.label.as_deref()).idle();
             PerTenant { label: tenant.label, result }
         };
         let tenants = join_all(self.connect_all()?.into_iter().map(run)).await;

@@ -166,7 +166,7 @@ impl<'a> Connector<'a> {
             (None, true) => demo(&environment::demo_state()?, Options::default(), &reporting),
             (None, false) => self.live(settings::from_environment()?, &reporting),
         };
-        self.recorded_if_asked(connection?, reporting.secrets)
+        self.finished(connection?, reporting.secrets)
     }
 
     pub(crate) fn open_profile(
@@ -180,10 +180,7 @@ impl<'a> Connector<'a> {
             Source::Demo(path) => demo(&path, Options::default(), &reporting),
             Source::Live(settings) => self.live(*settings, &reporting),
         };
-        self.recorded_if_asked(
-            Connection { profile: Some(name.to_owned()), ..connection? },
-            reporting.secrets,
-        )
+        self.finished(Connection { profile: Some(name.to_owned()), ..connection? }, reporting.secrets)
     }
 
     fn reporting(&self, label: Option<&str>) -> Reporting {
@@ -239,7 +236,10 @@ impl<'a> Connector<'a> {
         Ok(network)
     }
 
-    fn recorded_if_asked(&self, connection: Connection, secrets: Secrets) -> Result<Connection> {
+    /// Adds the showing of progress, and a recording if one was asked for.
+    fn finished(&self, mut connection: Connection, secrets: Secrets) -> Result<Connection> {
+        let ui = connection.ui.clone();
+        connection.client = connection.client.observed(move |what, done, total| ui.count(what, done, total));
         let Some(path) = &self.global.record else { return Ok(connection) };
         ensure_free_for_recording(path)?;
         let (client, recorder) = connection.client.recorded(secrets);

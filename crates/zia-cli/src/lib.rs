@@ -18,7 +18,7 @@ mod tenants;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 
 use app::App;
 use args::Cli;
@@ -27,7 +27,8 @@ use error::{CliError, Exit};
 /// Runs `zia` on the process's arguments. It exists for the binary, and is no stable interface.
 #[doc(hidden)]
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = command().get_matches_from(args::with_lone_flags_filled(std::env::args_os().collect()));
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let app = App::new(cli.global);
     let exit = match tokio::runtime::Builder::new_current_thread().enable_all().build() {
         Ok(runtime) => {
@@ -42,11 +43,12 @@ pub fn run() -> ExitCode {
             "Check the limits on open files.",
         )),
     };
+    app.ui.end_progress();
     ExitCode::from(exit as u8)
 }
 
 /// The command tree. It exists for generating manuals, and is no stable interface.
 #[doc(hidden)]
 pub fn command() -> clap::Command {
-    Cli::command()
+    args::help::grouped(Cli::command())
 }

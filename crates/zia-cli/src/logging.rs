@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use zia_transport::{Request, Response, Secrets, Transport, TransportError, async_trait};
+use zia_transport::{Api, Method, Request, Response, Secrets, Transport, TransportError, async_trait};
 
 use crate::output::Ui;
 
@@ -28,9 +28,26 @@ impl<T> Logged<T> {
     }
 }
 
+fn activity(request: &Request) -> &'static str {
+    let collection = request.path().split('/').nth(1).unwrap_or_default();
+    match (request.api(), collection, request.method()) {
+        (_, "authenticatedSession", Method::Delete) => "signing out",
+        (Api::Token, ..) | (_, "authenticatedSession", _) => "signing in",
+        _ if request.is_write() => "saving a change",
+        (Api::Identity, ..) => "reading ZIdentity",
+        (_, "auditlogEntryReport", _) => "reading the audit log",
+        (_, "status", _) => "looking at the activation",
+        (_, "adminUsers", _) => "reading accounts",
+        (_, "adminRoles", _) => "reading roles",
+        (_, "users", _) => "reading users",
+        _ => "reading the tenant",
+    }
+}
+
 #[async_trait]
 impl<T: Transport> Transport for Logged<T> {
     async fn send(&self, request: Request) -> Result<Response, TransportError> {
+        self.ui.doing(activity(&request));
         if self.verbosity == 0 {
             return self.inner.send(request).await;
         }

@@ -34,6 +34,7 @@ pub(crate) fn listen(interrupt: Interrupt, ui: Ui, is_writing: Arc<AtomicBool>) 
             true => ("a write in flight may have been saved", Exit::Partial),
             false => ("nothing was changed", Exit::Failed),
         };
+        ui.end_progress();
         ui.warn(&format!("quit without signing out; {state}"), None);
         std::process::exit(exit as i32);
     });

@@ -26,7 +26,7 @@ pub(crate) enum Admins {
     },
     /// Create an admin, or a partner client if the role is for those
     #[command(
-        after_help = "Example:\n  zia admins create grace.sample@example.com --name 'Grace Sample' \\\n    --role 'Help Desk' --scope-type department --scope Sales"
+        after_help = "Example:\n  zia admins create grace.sample@example.com --name 'Grace Sample' --role 'Help Desk'"
     )]
     Create {
         /// Its login, an address on one of the tenant's domains
@@ -78,9 +78,7 @@ pub(crate) enum Auditors {
         search: Option<String>,
     },
     /// Create an auditor; change or delete one with `zia admins`
-    #[command(
-        after_help = "Example:\n  zia auditors create audit2@example.com --name 'Second Auditor' \\\n    --password-stdin < password.txt"
-    )]
+    #[command(after_help = "Example:\n  zia auditors create audit2@example.com --name 'Second Auditor'")]
     Create {
         /// Its login, an address on one of the tenant's domains
         login: String,
@@ -108,7 +106,7 @@ pub(crate) struct CommonFields {
     #[arg(long)]
     pub(crate) password_stdin: bool,
     /// Whether it is disabled, which clears its password
-    #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true)]
+    #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
     pub(crate) disabled: Option<bool>,
     /// Comments, which every admin can read; '' clears them
     #[arg(long, value_name = "TEXT")]
@@ -129,10 +127,10 @@ pub(crate) struct Fields {
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub(crate) scope: Vec<String>,
     /// Whether it may sign in with a password
-    #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true)]
+    #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
     pub(crate) password_login: Option<bool>,
     /// Whether it may use the Executive Insights app
-    #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true)]
+    #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
     pub(crate) exec_app: Option<bool>,
 }
 

@@ -22,7 +22,7 @@ pub(crate) enum Users {
     },
     /// Create a user
     #[command(
-        after_help = "Example:\n  zia users create ivan.sample@example.com --name 'Ivan Sample' \\\n    --group Employees --department IT"
+        after_help = "Example:\n  zia users create ivan.sample@example.com --name Ivan --group Employees --department IT"
     )]
     Create {
         /// Its address, on one of the tenant's domains
@@ -66,7 +66,7 @@ pub(crate) enum PasswordExpiry {
     #[command(group = ArgGroup::new("change").required(true).multiple(true))]
     Set {
         /// Whether passwords expire at all
-        #[arg(long, group = "change", value_name = "true|false", value_parser = boolean(), hide_possible_values = true)]
+        #[arg(long, group = "change", value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
         enabled: Option<bool>,
         /// After how many days, from 15 to 365
         #[arg(long, group = "change")]

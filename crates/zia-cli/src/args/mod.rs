@@ -2,11 +2,13 @@
 
 pub(crate) mod accounts;
 pub(crate) mod directory;
+pub(crate) mod help;
 pub(crate) mod review;
 pub(crate) mod roles;
 pub(crate) mod rosters;
 pub(crate) mod sim;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
@@ -215,6 +217,18 @@ pub(crate) enum Command {
 }
 
 /// `true` or `false`, and the other usual words for them.
+/// In `--disabled kim@example.com`, clap would take the login for the flag's value.
+pub(crate) fn with_lone_flags_filled(mut words: Vec<OsString>) -> Vec<OsString> {
+    for at in 1..words.len() {
+        let is_boolean =
+            ["--disabled", "--password-login", "--exec-app"].iter().any(|flag| words[at - 1] == *flag);
+        if is_boolean && words[at].to_string_lossy().contains('@') {
+            words[at - 1].push("=true");
+        }
+    }
+    words
+}
+
 fn boolean() -> impl clap::builder::TypedValueParser<Value = bool> {
     clap::builder::BoolishValueParser::new()
 }

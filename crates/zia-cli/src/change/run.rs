@@ -73,7 +73,10 @@ impl Runner<'_> {
     async fn run(&self, work: &mut Work) {
         let Some(approved) = work.approved.take() else { return };
         let ui = work.connection.ui.clone();
-        match self.try_run(work, &approved).await {
+        ui.doing("waiting for its turn");
+        let ran = self.try_run(work, &approved).await;
+        ui.idle();
+        match ran {
             Ok(report) => {
                 work.exit = result::explain(&ui, &report, work.job.journal());
                 if work.exit == Exit::Done && work.leaves_work_undone() {
@@ -105,13 +108,14 @@ impl Runner<'_> {
             .with_activation(!self.app.global.no_activate);
         if self.purpose.is_bulk() {
             let mut finished = 0;
+            ui.count("making changes", 0, total);
             options = options.with_progress(move |outcome: &Outcome| {
                 finished += 1;
-                ui.progress(&format!(
-                    "[{finished}/{total}] {}: {}",
-                    outcome.status().as_str(),
-                    title(outcome.change())
-                ));
+                ui.step(
+                    finished,
+                    total,
+                    &format!("{}: {}", outcome.status().as_str(), title(outcome.change())),
+                );
             });
         }
         Ok(work.job.run(approved, options).await?)

@@ -5,6 +5,7 @@ pub(crate) mod documents;
 pub(crate) mod html;
 mod instructions;
 pub(crate) mod plan;
+mod progress;
 pub(crate) mod records;
 pub(crate) mod review;
 mod row;
@@ -24,6 +25,7 @@ pub(crate) use row::{Cell, Column, Labelled, Row, labelled};
 use crate::args::Format;
 use crate::error::{CliError, Exit};
 use crate::hints;
+use progress::Progress;
 use text::{printable, wrapped};
 
 pub(crate) const BOLD: Style = Style::new().bold();
@@ -41,18 +43,19 @@ pub(crate) struct Ui {
     /// The tenant that messages are about, when there are several.
     label: Option<String>,
     state: Arc<Mutex<State>>,
+    progress: Progress,
 }
 
 #[derive(Default)]
 struct State {
     output_failure: Option<io::Error>,
-    has_progress_line: bool,
+
     has_printed: bool,
 }
 
 impl Ui {
     pub(crate) fn new(format: Format) -> Self {
-        Self { format, label: None, state: Arc::default() }
+        Self { format, label: None, state: Arc::default(), progress: Progress::new() }
     }
 
     pub(crate) fn about(&self, label: Option<&str>) -> Self {
@@ -104,9 +107,8 @@ impl Ui {
 
     /// A closed pipe is silent, and the command still runs to its end and signs out.
     fn emit(&self, mut stream: impl Write, bytes: &[u8]) {
-        self.clear_progress();
         self.with_state(|state| state.has_printed = true);
-        if let Err(error) = stream.write_all(bytes).and_then(|()| stream.flush())
+        if let Err(error) = self.progress.suspend(|| stream.write_all(bytes).and_then(|()| stream.flush()))
             && error.kind() != io::ErrorKind::BrokenPipe
         {
             self.with_state(|state| state.output_failure = Some(error));
@@ -187,27 +189,41 @@ impl Ui {
         }
     }
 
-    /// On a terminal one line is rewritten. In a log each step gets its own.
-    pub(crate) fn progress(&self, text: &str) {
-        let line = printable(&self.labelled(text));
-        match width_of(io::stderr()) {
-            Some(width) if io::stderr().is_terminal() => {
-                self.aside(&line.chars().take(width.saturating_sub(1)).collect::<String>());
-                self.with_state(|state| state.has_progress_line = true);
-            }
-            _ => self.aside(&format!("{line}\n")),
+    /// Says what the tenant is busy with. Only a terminal shows it.
+    pub(crate) fn doing(&self, what: &str) {
+        self.progress.doing(self.label(), what);
+    }
+
+    pub(crate) fn count(&self, what: &str, done: usize, total: usize) {
+        self.progress.count(self.label(), what, done, total);
+    }
+
+    /// One of a run's changes has ended. In a log each gets a line.
+    pub(crate) fn step(&self, done: usize, total: usize, outcome: &str) {
+        self.count("making changes", done, total);
+        if !self.progress.is_shown() {
+            self.aside(&format!("{}\n", printable(&self.labelled(&format!("[{done}/{total}] {outcome}")))));
         }
     }
 
+    /// The tenant's work is over for now.
+    pub(crate) fn idle(&self) {
+        self.progress.finish(self.label());
+    }
+
+    pub(crate) fn end_progress(&self) {
+        self.progress.finish_all();
+    }
+
     pub(crate) fn ask(&self, question: &str) {
+        self.end_progress();
         self.aside(&format!("{BOLD}{}{BOLD:#}", printable(question)));
     }
 
     /// Prints text of our own on standard error.
     pub(crate) fn aside(&self, text: &str) {
-        self.clear_progress();
         // There is nowhere left to report that standard error is broken.
-        let _ = anstream::stderr().lock().write_all(text.as_bytes());
+        let _ = self.progress.suspend(|| anstream::stderr().lock().write_all(text.as_bytes()));
     }
 
     fn message(&self, heading: &str, style: Style, text: &str, hint: Option<&str>) {
@@ -229,16 +245,6 @@ impl Ui {
 
     fn labelled(&self, text: &str) -> String {
         self.label.as_ref().map_or_else(|| text.to_owned(), |label| format!("[{label}] {text}"))
-    }
-
-    fn clear_progress(&self) {
-        if self.with_state(|state| std::mem::take(&mut state.has_progress_line)) {
-            let _ = write!(
-                io::stderr(),
-                "\r{}\r",
-                " ".repeat(width_of(io::stderr()).unwrap_or(1).saturating_sub(1))
-            );
-        }
     }
 
     fn with_state<T>(&self, act: impl FnOnce(&mut State) -> T) -> T {

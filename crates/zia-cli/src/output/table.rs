@@ -1,6 +1,6 @@
 //! Rows as a table, CSV or Markdown.
 
-use comfy_table::{ColumnConstraint, ContentArrangement, Table, presets};
+use comfy_table::{ColumnConstraint, ContentArrangement, Table, Width, presets};
 use serde::Serialize;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
@@ -12,6 +12,8 @@ use super::{BOLD, Cell, Column, Labelled, Row};
 const GAP: usize = 2;
 /// A column of prose stays readable when it is wrapped to this.
 const WRAPPED_WIDTH: usize = 18;
+/// Longer than a login, and shorter than a path or a key.
+const LONGEST_WORD: usize = 48;
 
 /// A column with its cells.
 pub(super) struct Filled {
@@ -25,7 +27,12 @@ impl Filled {
     fn least_width(&self) -> usize {
         let widest = self.cells.iter().map(|cell| printable(&cell.shown()).width()).max();
         let natural = widest.unwrap_or_default().max(self.header.len());
-        if self.wraps { natural.min(WRAPPED_WIDTH) } else { natural }
+        if self.wraps { natural.min(WRAPPED_WIDTH.max(self.longest_word())) } else { natural }
+    }
+
+    fn longest_word(&self) -> usize {
+        let longest = |cell: &Cell| printable(&cell.shown()).split(' ').map(UnicodeWidthStr::width).max();
+        self.cells.iter().filter_map(longest).max().unwrap_or_default().clamp(self.header.len(), LONGEST_WORD)
     }
 }
 
@@ -64,7 +71,7 @@ pub(super) fn as_markdown<T: Row>(rows: &[Labelled<T>]) -> String {
 
 pub(super) fn for_terminal<T: Row>(rows: &[Labelled<T>], width: Option<usize>) -> String {
     let mut columns = fill("TENANT", T::columns(), rows);
-    let fits = drop_spare_columns(&mut columns, width);
+    drop_spare_columns(&mut columns, width);
 
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_header(columns.iter().map(|column| column.header));
@@ -75,25 +82,27 @@ pub(super) fn for_terminal<T: Row>(rows: &[Labelled<T>], width: Option<usize>) -
     }
     for (laid_out, column) in table.column_iter_mut().zip(&columns) {
         laid_out.set_padding((0, GAP as u16));
-        if fits && !column.wraps {
-            laid_out.set_constraint(ColumnConstraint::ContentWidth);
-        }
+        // A line that is too long is better than a login or a word in two pieces.
+        laid_out.set_constraint(match column.wraps {
+            true => ColumnConstraint::LowerBoundary(Width::Fixed(
+                u16::try_from(column.longest_word() + GAP).unwrap_or(u16::MAX),
+            )),
+            false => ColumnConstraint::ContentWidth,
+        });
     }
     let mut lines = table.lines();
     let header = format!("{BOLD}{}{BOLD:#}\n", lines.next().unwrap_or_default().trim_end());
     header + &lines.map(|line| format!("{}\n", line.trim_end())).collect::<String>()
 }
 
-/// Returns whether what is left fits.
-fn drop_spare_columns(columns: &mut Vec<Filled>, width: Option<usize>) -> bool {
-    let Some(width) = width else { return true };
+fn drop_spare_columns(columns: &mut Vec<Filled>, width: Option<usize>) {
+    let Some(width) = width else { return };
     while columns.iter().map(|column| column.least_width() + GAP).sum::<usize>() > width + GAP {
         match (0..columns.len()).max_by_key(|&at| columns[at].spare) {
             Some(at) if columns[at].spare > 0 => columns.remove(at),
-            _ => return false,
+            _ => return,
         };
     }
-    true
 }
 
 fn markdown_table(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {

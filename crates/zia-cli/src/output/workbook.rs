@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rust_xlsxwriter::{Format, FormatBorder, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
 use serde::Serialize;
 use zia_admin::BASELINE_SHEET;
 use zia_model::review::{CheckResult, Difference, Finding, Review};
@@ -142,12 +142,13 @@ fn add_sheet<'w, T>(
     let columns = fill("tenant", fields, rows);
     let sheet = workbook.add_worksheet().set_name(name)?;
     let last_row = u32::try_from(rows.len()).unwrap_or(u32::MAX);
+    let centred = Format::new().set_align(FormatAlign::Center);
     for (at, column) in (0..).zip(&columns) {
         sheet.write_string_with_format(0, at, column.header, &Format::new().set_bold())?;
         for (row, cell) in (1..).zip(&column.cells) {
             match cell {
                 Cell::Unknown => continue,
-                Cell::Number(number) => sheet.write_number(row, at, *number as f64)?,
+                Cell::Number(number) => sheet.write_number_with_format(row, at, *number as f64, &centred)?,
                 Cell::Flag(_) | Cell::Text(_) => sheet.write_string(row, at, inert(&cell.stored()))?,
             };
         }
