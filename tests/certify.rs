@@ -76,6 +76,7 @@ fn reviewed(tenant: &Tenant) -> Home {
 #[test]
 fn a_filled_in_workbook_becomes_changes_and_a_record_and_a_rerun_is_clean() {
     let tenant = Tenant::new();
+    tenant.set("accounts", "helpdesk@example.com", json!({ "email": DAVE }));
     let home = reviewed(&tenant);
     let decisions = [
         (BOB, "Disable", REVIEWER),

@@ -68,8 +68,12 @@ impl Reader {
         };
         let (mut flagged, unflagged): (Vec<_>, Vec<_>) = users.rows.into_iter().partition(User::is_admin);
         flagged.retain(|user| !is_known(&tenant, user));
-        tenant =
-            self.with_logins(tenant, &flagged.iter().map(|user| text::fold(user.email())).collect()).await?;
+        // The default admin is ZIA's own, and proving that would take every page of ZIdentity's users.
+        let people = flagged
+            .iter()
+            .map(|user| text::fold(user.email()))
+            .filter(|login| !Account::is_default_login(login));
+        tenant = self.with_logins(tenant, &people.collect()).await?;
         flagged.retain(|user| !is_known(&tenant, user));
         let unflagged: Vec<_> = unflagged
             .iter()

@@ -113,7 +113,7 @@ impl Reader {
             let read = self.identity_records(request("/users").with_query("loginname", login), 0).await?;
             let is_match =
                 |record: &Value| record["loginName"].as_str().is_some_and(|name| text::fold(name) == *login);
-            // A filter that minds case would miss `Kim@`, so no match proves nothing either.
+            // A filter that minds case would miss `Kim@`, so an empty answer proves nothing either.
             ignores_filter = !read.records.iter().any(is_match);
             records.extend(read.records);
         }

@@ -58,15 +58,7 @@ impl Client {
     }
 
     pub(super) async fn regroup(&self, change: &Change, plan: &Regrouping, tenant: &Tenant) -> Written {
-        let mut regrouper = Regrouper {
-            client: self,
-            tenant,
-            change,
-            plan,
-            made: Vec::new(),
-            effect: Effect::Unchanged,
-            latest: None,
-        };
+        let mut regrouper = Regrouper::new(self, change, plan, tenant);
         let error = regrouper.run().await.err();
         regrouper.written(error)
     }
@@ -74,21 +66,17 @@ impl Client {
     /// Looks at what an earlier run's change gave, where that run never saw it. None if all is well.
     pub(crate) async fn check_regrouping(&self, change: &Change, tenant: &Tenant) -> Option<Written> {
         let plan = change.regrouping().filter(|_| tenant.identities().is_some())?;
-        let mut regrouper = Regrouper {
-            client: self,
-            tenant,
-            change,
-            plan,
-            made: Vec::new(),
-            effect: Effect::Unchanged,
-            latest: None,
-        };
+        let mut regrouper = Regrouper::new(self, change, plan, tenant);
         let error = regrouper.check_earlier().await.err()?;
         Some(regrouper.written(Some(error)))
     }
 }
 
 impl<'a> Regrouper<'a> {
+    fn new(client: &'a Client, change: &'a Change, plan: &'a Regrouping, tenant: &'a Tenant) -> Self {
+        Self { client, tenant, change, plan, made: Vec::new(), effect: Effect::Unchanged, latest: None }
+    }
+
     fn written(self, error: Option<Error>) -> Written {
         let record = self.latest.map(|person| Record::Account(self.tenant.account_of(&person)));
         Written { effect: self.effect, record, error, user_existed: false }

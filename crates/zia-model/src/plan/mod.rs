@@ -18,7 +18,7 @@ mod saved;
 pub(crate) mod standing;
 mod undo;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 pub use manual::{ManualStep, Place};
@@ -84,7 +84,17 @@ pub(crate) struct Conditions {
 impl Plan {
     /// Plans acts that were each asked for by name.
     pub fn for_intents(intents: &[Intent], tenant: impl Into<Arc<Tenant>>) -> Self {
-        Self::build(tenant.into(), |planner| {
+        Self::for_intents_among(intents, HashSet::new(), tenant.into())
+    }
+
+    /// The same, where someone has knowingly decided on each of the `mentioned` logins, which are folded.
+    pub(crate) fn for_intents_among(
+        intents: &[Intent],
+        mentioned: HashSet<String>,
+        tenant: Arc<Tenant>,
+    ) -> Self {
+        Self::build(tenant, |planner| {
+            planner.mentioned = mentioned;
             for intent in intents {
                 planner.intend(intent);
             }

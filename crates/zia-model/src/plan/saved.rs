@@ -136,7 +136,7 @@ impl Plan {
             for login in std::mem::take(&mut planner.conditions.unverified) {
                 planner.note_not_found(&login);
             }
-            for login in saved.seen_accounts.keys() {
+            for login in saved.seen_accounts.keys().filter(|login| !tenant.has_login(login)) {
                 planner.person(login);
             }
             let accounts = saved

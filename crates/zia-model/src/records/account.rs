@@ -134,6 +134,12 @@ impl Account {
         copy is_deprecated_default_admin: bool;
     }
 
+    /// Whether it is the login that the vendor gives a tenant's default admin.
+    #[doc(hidden)]
+    pub fn is_default_login(login: &str) -> bool {
+        looks_like_default_admin(login, "")
+    }
+
     /// Whether its roles are given in ZIdentity.
     pub fn is_in_zidentity(&self) -> bool {
         self.person.is_some()

@@ -1,12 +1,12 @@
 //! The built-in checks.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::evidence::days_between;
+use super::roster_checks::{expired_access, not_in_roster};
 use super::{Assessment, Check, Evidence, Holder, Severity};
-use crate::records::{Account, AccountField, AccountKind, Id, Rank, RoleKind, ScopeType};
+use crate::records::{Account, AccountKind, Rank, RoleKind, ScopeType};
 use crate::text;
-use crate::wanted::{AccountSpec, State};
 
 pub(super) struct Builtin {
     id: &'static str,
@@ -132,7 +132,7 @@ pub(super) const ALL: [Builtin; 13] = [
     },
 ];
 
-fn enabled(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
+pub(super) fn enabled(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
     evidence.holders().iter().filter(|holder| holder.may_be_enabled())
 }
 
@@ -150,11 +150,10 @@ fn may_judge_absence(evidence: &Evidence) -> bool {
 }
 
 fn is_default_admin(holder: &Holder) -> bool {
-    let by_login = || {
-        Account::from_wire([("loginName".to_owned(), holder.login().into())].into_iter().collect())
-            .is_default_admin()
-    };
-    holder.account.as_ref().map_or_else(by_login, Account::is_default_admin)
+    holder
+        .account
+        .as_ref()
+        .map_or_else(|| Account::is_default_login(holder.login()), Account::is_default_admin)
 }
 
 fn password_login(evidence: &Evidence, found: &mut Assessment) {
@@ -379,74 +378,5 @@ fn unused_role(evidence: &Evidence, found: &mut Assessment) {
         .filter(|role| role.is_editable() && matches!(role.kind(), RoleKind::Admin | RoleKind::Partner));
     for role in assignable.filter(|role| !role.id().is_some_and(|id| held.contains(&id))) {
         found.flag_role(role.name(), "has no holder");
-    }
-}
-
-fn roster_entries<'a>(
-    evidence: &'a Evidence,
-    found: &mut Assessment,
-) -> Option<HashMap<String, &'a AccountSpec>> {
-    if evidence.roster().is_none() {
-        found.lacks("no roster was given");
-    }
-    Some(evidence.roster()?.admins().iter().map(|spec| (text::fold(spec.login()), spec)).collect())
-}
-
-fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
-    let Some(entries) = roster_entries(evidence, found) else { return };
-    let protected: HashSet<_> = evidence
-        .roster()
-        .iter()
-        .flat_map(|roster| roster.protected())
-        .map(|login| text::fold(login))
-        .collect();
-    // Offboarding disables an account, and that is the remedy.
-    for holder in enabled(evidence) {
-        let login = text::fold(holder.login());
-        let excess = match entries.get(&login) {
-            Some(spec) => beyond_entry(holder, spec),
-            None if protected.contains(&login) => None,
-            None => Some("the roster does not mention it".to_owned()),
-        };
-        if let Some(excess) = excess {
-            found.flag_account(holder.login(), excess);
-        }
-    }
-}
-
-/// What an enabled account has that its entry in the roster does not give it.
-fn beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
-    if spec.state != State::Present {
-        return Some("the roster says that it should be gone".to_owned());
-    }
-    if spec.plain.flag(AccountField::Disabled) == Some(true) {
-        return Some("the roster says that it should be disabled".to_owned());
-    }
-    if let (Some(wanted), Some(held), Some(AccountKind::Admin)) = (&spec.role, holder.role(), holder.kind())
-        && text::fold(wanted) != text::fold(held)
-        && Id::parse(wanted).is_none_or(|id| Some(id) != holder.role_id)
-    {
-        return Some(format!("it holds \"{held}\", and the roster gives it \"{wanted}\""));
-    }
-    if let (Some(wanted), Some(held)) = (&spec.scope_type, holder.scope_type())
-        && *wanted != ScopeType::Organization
-        && wanted != held
-    {
-        return Some(format!("its scope type is {held}, and the roster gives it {wanted}"));
-    }
-    [(AccountField::PasswordLogin, holder.password_login()), (AccountField::ExecApp, holder.exec_app())]
-        .into_iter()
-        .find(|(field, held)| *held == Some(true) && spec.plain.flag(*field) == Some(false))
-        .map(|(field, _)| format!("it has {field}, which the roster turns off"))
-}
-
-fn expired_access(evidence: &Evidence, found: &mut Assessment) {
-    let Some(entries) = roster_entries(evidence, found) else { return };
-    for holder in enabled(evidence) {
-        let expired =
-            entries.get(&text::fold(holder.login())).filter(|spec| spec.has_expired(evidence.today()));
-        if let Some(last_day) = expired.and_then(|spec| spec.expires) {
-            found.flag_account(holder.login(), format!("its access ended on {last_day}"));
-        }
     }
 }

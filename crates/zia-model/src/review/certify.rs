@@ -135,9 +135,10 @@ impl SignOff {
                 (Some(Decision::Keep) | None, _) => {}
             }
         }
-        let mut plan = Plan::for_intents(&intents, tenant);
+
         let rows: HashMap<_, _> =
             self.verdicts.iter().map(|verdict| (text::fold(&verdict.login), verdict)).collect();
+        let mut plan = Plan::for_intents_among(&intents, rows.keys().cloned().collect(), tenant);
         let whole = plan.with_manual_steps_made();
         for change in whole.changes() {
             let gains = whole.gains(change);

@@ -10,6 +10,7 @@ mod evidence;
 mod holder;
 mod policy;
 mod report;
+mod roster_checks;
 mod secrets;
 mod since;
 
