@@ -19,6 +19,10 @@ pub(super) fn list() -> Result<Promises> {
         let items = api.items().map(ToString::to_string);
         // A derived impl names its type parameters `__S` and `__D`.
         let items = items.map(|item| item.replace("__", ""));
+        // Private fields are no promise, whether or not they have names.
+        let items = items.map(|item| {
+            if item.starts_with("pub struct") { item.trim_end_matches("(_)").to_owned() } else { item }
+        });
         let promised = items.filter(|item| !UNSTABLE_TRAITS.iter().any(|name| item.contains(name)));
         promises.extend(promised.map(|item| with_short_type_names(&item)));
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::records::{Directory, Id};
 
-/// What planning looked for in a [`Tenant`] and did not find there.
+/// What planning looked for in a [`Tenant`](crate::Tenant) and did not find there.
 ///
 /// The planner reports this itself, so that nothing is fetched that a plan does not use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
