@@ -1,7 +1,7 @@
 """Drives a simulated ZIdentity through Zscaler's Python SDK.
 
-The arguments are a step (add, remove or members), a group's name and, but for members, a login.
-The output is a JSON list of the logins in the group afterwards.
+The arguments are a step (add, remove, members or admins), a group's name, and for the first two a login.
+The output is a JSON list: of the group's logins afterwards, or for admins of those with a role here.
 """
 
 import json
@@ -13,6 +13,8 @@ from sdk import checked
 from zscaler import ZscalerClient
 from zscaler.oneapi_oauth_client import OAuth
 from zscaler.request_executor import RequestExecutor
+
+ORG_ID = "1234567"
 
 
 def aim_at_loopback() -> None:
@@ -29,6 +31,22 @@ def aim_at_loopback() -> None:
         setattr(owner, method, lambda *_, address=address: address)
 
 
+def members_of(zid: Any, group: Any) -> list[Any]:
+    members = checked(zid.groups.list_group_users_details(group.id, {"limit": 1000}))
+    return list(getattr(members, "records", members))
+
+
+def admins_in(zid: Any, group: Any) -> list[dict[str, str]]:
+    """Reads one member's entitlements after another."""
+    found = []
+    for member in members_of(zid, group):
+        _, response, _ = outcome = zid.user_entitlement.get_admin_entitlement(member.id)
+        checked(outcome)
+        if any(it["service"]["orgId"] == ORG_ID for it in response.get_body()):
+            found.append({"login": member.id})
+    return found
+
+
 def main() -> None:
     aim_at_loopback()
     step, name, *logins = sys.argv[1:]
@@ -39,12 +57,14 @@ def main() -> None:
     }
     zid: Any = ZscalerClient(config).zid
     (group,) = (it for it in checked(zid.groups.list_groups()).records if it.name == name)
+    if step == "admins":
+        json.dump(admins_in(zid, group), sys.stdout)
+        return
     users = {user.id: user.login_name for user in checked(zid.users.list_users()).records}
     change = zid.groups.add_user_to_group if step == "add" else zid.groups.remove_user_from_group
     for user_id in (key for key, login in users.items() if login in logins):
         checked(change(group.id, user_id))
-    members = checked(zid.groups.list_group_users_details(group.id))
-    json.dump(sorted(users[member.id] for member in getattr(members, "records", members)), sys.stdout)
+    json.dump(sorted(users[member.id] for member in members_of(zid, group)), sys.stdout)
 
 
 if __name__ == "__main__":

@@ -57,6 +57,12 @@ class Steps:
     def get(self, login: str) -> dict[str, Any]:
         return as_zia_shows(checked(self.zia.admin_users.get_admin_user(self.ids[login])))
 
+    def get_all(self) -> list[dict[str, Any]]:
+        return [self.get(login) for login in self.ids]
+
+    def roles(self) -> list[str]:
+        return [role.name for role in checked(self.zia.admin_roles.list_roles())]
+
     def user(self, name: str) -> dict[str, Any]:
         (user,) = checked(self.zia.user_management.list_users({"name": name}))
         return {"admin": bool(user.admin_user), "groups": [group.name for group in user.groups]}

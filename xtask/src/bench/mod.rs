@@ -1,5 +1,6 @@
 //! Whole processes against `zia sim serve`. A missed target is printed, and is no failure.
 
+mod everyday;
 mod measure;
 
 use std::fs;
@@ -28,7 +29,11 @@ type Benchmark = fn(&Bench) -> Result<()>;
 
 pub(crate) fn run(filter: &str) -> Result<()> {
     let bench = Bench { sandbox: Sandbox::new(&shell::release_binary()?)?, python: Python::install()? };
-    let all: [(&str, Benchmark); 5] = [
+    let all: [(&str, Benchmark); 9] = [
+        ("everyday commands, the list showing password login", Bench::flag_shown),
+        ("everyday commands, the list hiding it", Bench::flag_hidden),
+        ("a full review of 60 accounts", Bench::full_review),
+        ("list 200 admins among 20,000 ZIdentity users", Bench::many_people),
         ("list a small tenant, no limits", Bench::small_list),
         ("60 mixed changes, vendor limits, 250 ms", Bench::mixed_changes),
         ("review 100 tenants, vendor limits, 250 ms", Bench::many_reviews),
@@ -132,6 +137,7 @@ impl Bench {
     fn quiet_plan(&self) -> Result<()> {
         let plan = |rows: u64| {
             let flags = format!("--accounts {rows}");
+            let _ = fs::remove_file(self.sandbox.path("all.csv"));
             self.zia(&flags, "export all.csv")?;
             let middle = median(|| self.zia(&flags, "plan all.csv --check"), |run| run.cpu_seconds)?;
             anyhow::Ok(show(&format!("{rows} rows"), middle))
