@@ -12,6 +12,7 @@ mod interop;
 mod python;
 mod sandbox;
 mod shell;
+mod windows;
 
 use std::path::PathBuf;
 

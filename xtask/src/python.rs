@@ -1,6 +1,6 @@
 //! The virtual environment with Zscaler's SDK.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
@@ -25,6 +25,25 @@ impl Python {
         let pip = "-m pip install --quiet --disable-pip-version-check --requirement requirements.txt";
         shell::run(Command::new(&python).args(pip.split(' ')).current_dir(folder()))?;
         Ok(Self(python))
+    }
+
+    pub(crate) fn module(&self, name: &str) -> Command {
+        let mut command = Command::new(&self.0);
+        command.args(["-m", name]);
+        command
+    }
+
+    /// Builds the release binary, and packs it into a wheel in `out`. Only this needs maturin.
+    pub(crate) fn wheel(&self, out: &Path) -> Result<Command> {
+        shell::run(self.module("pip").args([
+            "install",
+            "--quiet",
+            "--disable-pip-version-check",
+            "maturin>=1.8,<2",
+        ]))?;
+        let mut maturin = shell::without_own_variables(Command::new(self.0.with_file_name("maturin")));
+        maturin.args(["build", "--release", "--locked", "--out"]).arg(out).current_dir(shell::root());
+        Ok(maturin)
     }
 
     /// The SDK, carrying out `steps` in one sign-in. It prints a list of their results.

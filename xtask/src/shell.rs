@@ -17,14 +17,18 @@ pub(crate) fn target() -> PathBuf {
 
 /// Cargo, without the variables that it gave this program. Build scripts watch those, and would run again.
 pub(crate) fn cargo(words: &str) -> Command {
-    let mut cargo = Command::new(env!("CARGO"));
+    let mut cargo = without_own_variables(Command::new(env!("CARGO")));
+    cargo.args(words.split(' ')).current_dir(root());
+    cargo
+}
+
+pub(crate) fn without_own_variables(mut command: Command) -> Command {
     for (name, _) in std::env::vars()
         .filter(|(name, _)| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
     {
-        cargo.env_remove(name);
+        command.env_remove(name);
     }
-    cargo.args(words.split(' ')).current_dir(root());
-    cargo
+    command
 }
 
 pub(crate) fn run(mut command: impl BorrowMut<Command>) -> Result<()> {
