@@ -54,6 +54,10 @@ fn offboard_gives_its_receipt_once_the_step_is_made() {
         directory["users"].as_array_mut().unwrap().retain(|user| user["login"] != BOB)
     });
     assert_eq!(offboard(BOB, 0)["receipts"][0]["result"], "already-removed");
+    home.zia("offboard admin@1234567.zscalerthree.net --yes").exits(1).says("may exist");
+    home.zia(&format!("admins create {GRACE} --role 'Read Only' --disabled"))
+        .exits(2)
+        .says("created disabled");
     home.zia("offboard nobody@example.com --yes").exits(2).says("no such admin");
     assert_eq!(tenant.writes(), [""; 0]);
 }

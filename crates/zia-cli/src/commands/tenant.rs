@@ -60,6 +60,11 @@ pub(super) async fn whoami(app: &App) -> Result<Exit> {
     let mut account = caller.account().map(AccountRow::of).unwrap_or_default();
     account.login = caller.login().map(str::to_owned);
     account.rank = caller.rank();
+    if let Some(listed) =
+        caller.login().and_then(|login| tenant.account(login)).filter(|listed| listed.is_in_zidentity())
+    {
+        account = account.managed_as(listed);
+    }
     app.ui.show(&Whoami {
         account,
         manages_admins: caller.role().and_then(Role::manages_admins),

@@ -54,6 +54,12 @@ impl AccountRow {
         }
     }
 
+    /// With what ZIdentity told of the same person.
+    pub(crate) fn managed_as(self, account: &Account) -> Self {
+        let Self { managed_in, identity_source, roles, .. } = Self::of(account);
+        Self { managed_in, identity_source, roles, ..self }
+    }
+
     fn fields_for(field: AccountField) -> Vec<Column<Self>> {
         let own = |cell| Column::<Self>::new(field.key(), cell);
         match field {

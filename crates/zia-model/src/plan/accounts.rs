@@ -53,6 +53,12 @@ impl Planner<'_> {
                 .with_field("login")
                 .with_advice(Advice::UpdateInstead(spec.login.clone()));
             self.report(&spec.login, problem);
+        } else if self.is_for_zidentity(spec) && spec.plain.flag(AccountField::Disabled) == Some(true) {
+            let problem = Problem::invalid("value", "an admin in ZIdentity cannot be created disabled");
+            self.report(
+                &spec.login,
+                problem.with_field("disabled").with_hint("Give the role when it is needed."),
+            );
         }
         self.create_account(spec);
     }

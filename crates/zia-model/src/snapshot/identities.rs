@@ -50,9 +50,10 @@ impl Identities {
         self.people.contains_key(&text::fold(login))
     }
 
-    /// Whether ZIdentity showed that this login has no role here.
+    /// Whether ZIdentity showed that this login has no role here. The default admin needs none from there.
     pub fn has_cleared(&self, login: &str) -> bool {
         self.has_looked_for(login)
+            && !Account::is_default_login(login)
             && self.person(login).is_none_or(|person| !person.is_admin() && !person.is_doubtful())
     }
 
