@@ -101,6 +101,7 @@ impl Order {
 }
 
 /// A date that stands alone.
+#[cfg(feature = "roster-files")]
 pub(crate) fn parse(text: &str) -> Result<Date, &'static str> {
     Order::default().parse(text)
 }
