@@ -9,10 +9,11 @@ import os
 import sys
 from typing import Any
 
-from sdk import checked
 from zscaler import ZscalerClient
 from zscaler.oneapi_oauth_client import OAuth
 from zscaler.request_executor import RequestExecutor
+
+from sdk import checked
 
 ORG_ID = "1234567"
 
