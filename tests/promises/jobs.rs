@@ -17,6 +17,14 @@ fn kill_when(home: &Home, line: &str, tenant: &Tenant, is_time: impl Fn(&Tenant)
     child.kill().and_then(|()| child.wait()).unwrap();
 }
 
+/// On Linux zia honours an inherited `nohup`, and the tests themselves may be running under one.
+fn spawn_hearing_hang_ups(home: &Home, line: &str) -> std::process::Child {
+    if !cfg!(target_os = "linux") {
+        return home.spawn(line);
+    }
+    home.command("env").args(["--default-signal=HUP", ZIA]).args(line.split(' ')).spawn().unwrap()
+}
+
 fn has_written(tenant: &Tenant) -> bool {
     tenant.sim.stats().writes > 0
 }
@@ -94,7 +102,7 @@ fn a_hang_up_or_a_doubled_signal_stops_the_run_in_good_order() {
     for signals in ["kill -HUP $0", "kill -TERM $0; sleep 0.02; kill -TERM $0"] {
         let tenant = slow();
         let home = tenant.admin(DEMO_ADMIN).with_file("r.csv", joiners(3));
-        let child = home.spawn("apply r.csv --yes");
+        let child = spawn_hearing_hang_ups(&home, "apply r.csv --yes");
         tenant.wait_until(has_written);
         assert!(
             std::process::Command::new("sh")
