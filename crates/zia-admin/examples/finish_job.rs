@@ -36,7 +36,8 @@ async fn onboard(url: &str, folder: &Path) -> Result<Report> {
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
-    let (tenant, folder) = (Sim::demo(), tempfile::tempdir()?);
+    let tenant = Sim::demo();
+    let folder = tempfile::tempdir()?;
     let server = Server::bind(tenant.clone(), 0).await?;
     let url = server.url();
     tokio::spawn(server.run());

@@ -59,7 +59,8 @@ impl Sheet {
         let read: Vec<_> =
             DECIDING.iter().chain(&SEEN).filter_map(|key| columns.by_key.get(*key).copied()).collect();
         let mut problems = table.problems(&read, columns.at("login"))?;
-        let (mut rows, mut decided) = (Vec::new(), HashMap::new());
+        let mut rows = Vec::new();
+        let mut decided = HashMap::new();
         for row in table.rows().iter().filter(|row| !row.is_comment_at(columns.at("login"))) {
             let Some(verdict) = columns.verdict(row, &mut problems) else { continue };
             let tenant = columns.text(row, "tenant");
@@ -96,7 +97,8 @@ impl Sheet {
 
     /// What it says of the tenant that `profile` reaches.
     pub fn sign_off(&self, profile: Option<&str>) -> Result<SignOff, Problem> {
-        let (profiles, mut problems) = (self.profiles(), self.problems.clone());
+        let profiles = self.profiles();
+        let mut problems = self.problems.clone();
         let wanted = profile.filter(|_| !profiles.is_empty());
         if !profiles.is_empty() && !wanted.is_some_and(|wanted| profiles.contains(&wanted)) {
             let problem = Problem::invalid(

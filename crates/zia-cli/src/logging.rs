@@ -51,8 +51,9 @@ impl<T: Transport> Transport for Logged<T> {
         if self.verbosity == 0 {
             return self.inner.send(request).await;
         }
-        let (line, sent, started) =
-            (request.to_string(), self.secrets.request_body(&request), Instant::now());
+        let line = request.to_string();
+        let sent = self.secrets.request_body(&request);
+        let started = Instant::now();
         let outcome = self.inner.send(request).await;
         let received =
             outcome.as_ref().map(|response| self.secrets.response_body(response)).unwrap_or_default();

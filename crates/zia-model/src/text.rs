@@ -108,7 +108,8 @@ fn letters_of(name: &str) -> u64 {
 /// What two names share at either end, such as a domain, is left out of the reckoning.
 fn slips_between(a: &str, b: &str) -> usize {
     let start: usize = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
-    let (a, b) = (&a[start..], &b[start..]);
+    let a = &a[start..];
+    let b = &b[start..];
     let end: usize =
         a.chars().rev().zip(b.chars().rev()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
     strsim::osa_distance(&a[..a.len() - end], &b[..b.len() - end])

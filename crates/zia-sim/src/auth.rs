@@ -95,7 +95,8 @@ impl Logins {
             self.locked_until = (self.failures.len() >= LOCKING_FAILURES).then(|| now + LOCK_TIME);
             return Err(error(400, "INVALID_USERNAME_OR_PASSWORD", "Invalid email or password"));
         };
-        let (id, login) = (random_hex(), account.text("loginName").to_owned());
+        let id = random_hex();
+        let login = account.text("loginName").to_owned();
         state.log(&login, "Sign In", "");
         self.sessions.insert(id.clone(), (login, now));
         Ok(logged_in()?.with_header("set-cookie", format!("JSESSIONID={id}; Path=/; Secure; HttpOnly")))

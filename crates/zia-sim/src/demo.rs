@@ -96,8 +96,8 @@ fn empty_company() -> State {
 
 fn add_user(state: &mut State, email: &str, name: &str, is_admin: bool) -> i64 {
     let id = state.new_id();
-    let (groups, department) =
-        (json!([{ "id": 202, "name": "Employees" }]), json!({ "id": 304, "name": "IT" }));
+    let groups = json!([{ "id": 202, "name": "Employees" }]);
+    let department = json!({ "id": 304, "name": "IT" });
     state.users.push(object(json!({ "id": id, "name": name, "email": email, "groups": groups, "department": department, "adminUser": is_admin })));
     id
 }

@@ -188,7 +188,8 @@ impl Runtime {
     }
 
     fn count(&mut self, call: Call, outcome: &Result<Response, TransportError>, delay: Duration) {
-        let (stats, now) = (&mut self.stats, Instant::now());
+        let stats = &mut self.stats;
+        let now = Instant::now();
         stats.requests += 1;
         stats.rate_limited += usize::from(outcome.as_ref().is_ok_and(|response| response.status() == 429));
         stats.writes += usize::from(call.was_saved);

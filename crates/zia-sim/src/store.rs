@@ -106,7 +106,8 @@ fn save(path: &Path, state: &State) -> io::Result<()> {
 
 /// The lock is on a second file, because saving replaces the first.
 fn lock(path: &Path) -> io::Result<File> {
-    let (mut folder, mut options) = (DirBuilder::new(), OpenOptions::new());
+    let mut folder = DirBuilder::new();
+    let mut options = OpenOptions::new();
     #[cfg(unix)]
     {
         std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);

@@ -61,7 +61,8 @@ impl Pacer {
     }
 
     fn try_spend(&self, request: &Request) -> Option<Duration> {
-        let (now, budget) = (self.now(), &mut lock(&self.0.ledger).budget);
+        let now = self.now();
+        let budget = &mut lock(&self.0.ledger).budget;
         (budget.earliest(request) <= now).then(|| {
             budget.spend(request, now);
             now

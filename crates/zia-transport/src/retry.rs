@@ -63,7 +63,8 @@ fn backoff(tries: u32) -> Duration {
 #[async_trait]
 impl<T: Transport> Transport for Retry<T> {
     async fn send(&self, request: Request) -> Result<Response, TransportError> {
-        let (mut rate_limited, mut failed) = (0, 0);
+        let mut rate_limited = 0;
+        let mut failed = 0;
         // The clock starts at the first failure, so that a long wait for a turn does not count.
         let mut first_failure = None;
         loop {

@@ -47,7 +47,8 @@ struct Periods(Vec<(i64, i64)>);
 
 impl Periods {
     fn of(query: &AuditQuery) -> Self {
-        let (first, last) = (query.from.as_second(), query.to.as_second());
+        let first = query.from.as_second();
+        let last = query.to.as_second();
         let ends = std::iter::successors(Some(last), |end| Some(end - LONGEST_PERIOD))
             .take_while(|end| *end >= first);
         let mut periods: Vec<_> = ends.map(|end| (first.max(end - LONGEST_PERIOD + 1), end)).collect();
@@ -69,7 +70,8 @@ impl Client {
     /// The rows of a period, oldest first. A period that passes 31 days or fills 1,000 rows takes
     /// several reports, of which the service allows 10 a minute and 40 an hour.
     pub async fn audit_log(&self, query: &AuditQuery) -> Result<AuditLog, Error> {
-        let (mut periods, mut log) = (Periods::of(query), AuditLog::default());
+        let mut periods = Periods::of(query);
+        let mut log = AuditLog::default();
         let mut reports = Reports::new(self, &query.filters);
         while let Some(period) = periods.0.pop() {
             let part = reports.read(period).await?;
@@ -89,7 +91,9 @@ impl Client {
         let start = Timestamp::from_second(now.as_second() - i64::from(days) * DAY + i64::from(days > 0))
             .unwrap_or(now);
         let query = AuditQuery::new(start, now);
-        let (mut periods, mut log, mut covered_from) = (Periods::of(&query), AuditLog::default(), now);
+        let mut periods = Periods::of(&query);
+        let mut log = AuditLog::default();
+        let mut covered_from = now;
         let mut reports = Reports::new(self, &query.filters).at_most(REPORTS_FOR_ACTIVITY);
         while !reports.are_spent()
             && let Some(period) = periods.0.pop()

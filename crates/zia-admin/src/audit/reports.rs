@@ -40,7 +40,8 @@ impl<'a> Reports<'a> {
 
     /// The rows of a period, marked as truncated if there may be more.
     pub(super) async fn read(&mut self, period: (i64, i64)) -> Result<AuditLog, Error> {
-        let (mut log, mut last_page) = (AuditLog::default(), Vec::new());
+        let mut log = AuditLog::default();
+        let mut last_page = Vec::new();
         for number in 1.. {
             let page = self.page(period, number).await?;
             let count = page.rows().len();

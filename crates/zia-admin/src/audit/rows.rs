@@ -169,7 +169,8 @@ impl AuditLog {
             }
         }
         let stated = |key| above.iter().find(|row| header_key(&row.text(0)) == key).map(|row| row.text(1));
-        let (start, end) = (stated("starttime"), stated("endtime"));
+        let start = stated("starttime");
+        let end = stated("endtime");
         log.order = Order::of(log.rows.iter().map(|row| &row.time).chain(&start).chain(&end));
         let day = |text: Option<String>| log.order.parse(&text?).ok();
         log.stated_period = (day(start), day(end));

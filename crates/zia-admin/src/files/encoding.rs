@@ -101,7 +101,8 @@ fn as_western(bytes: &[u8], first_odd_byte: usize) -> Result<Decoded<'_>, Proble
         return Err(unreadable("is not text"));
     }
     let sample = sample_of(bytes);
-    let (guess, western) = (detect(&sample), WINDOWS_1252.decode_without_bom_handling(&sample).0);
+    let guess = detect(&sample);
+    let western = WINDOWS_1252.decode_without_bom_handling(&sample).0;
     let is_guess_western = agrees(&guess.decode_without_bom_handling(&sample).0, &western);
     if is_partly_utf8(bytes, is_guess_western) {
         return Err(unreadable("mixes UTF-8 with another encoding").with_location(line));

@@ -29,7 +29,9 @@ pub(crate) fn too_many_values() -> Problem {
 pub(crate) fn ensure_json_fits(text: &str) -> Result<(), Problem> {
     /// An object takes the memory of many plain values.
     const VALUES_AN_OBJECT: usize = 8;
-    let (mut values, mut in_text, mut is_escaped) = (0, false, false);
+    let mut values = 0;
+    let mut in_text = false;
+    let mut is_escaped = false;
     for byte in text.bytes() {
         match (in_text, byte) {
             _ if is_escaped => is_escaped = false,

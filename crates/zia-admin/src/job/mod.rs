@@ -126,7 +126,8 @@ impl Job {
     /// or the caller's own, the plan is judged again.
     #[doc(hidden)]
     pub async fn begin(&mut self, approved: &ApprovedPlan, has_waited: bool) -> Result<(), Error> {
-        let (plan, activation) = (approved.plan(), key_of(&self.client, ACTIVATION));
+        let plan = approved.plan();
+        let activation = key_of(&self.client, ACTIVATION);
         let mut begun = Begun {
             approved: None,
             journal: None,
@@ -181,7 +182,8 @@ impl Job {
         let Some(mut begun) = self.begun.take() else {
             return Err(Error::BadReply("the job did not begin".to_owned()));
         };
-        let (approved, activates) = (begun.approved.as_ref().unwrap_or(approved), options.activates());
+        let approved = begun.approved.as_ref().unwrap_or(approved);
+        let activates = options.activates();
         let options = options.with_activation_owed(begun.owes_activation);
         let report = match (self.client.check_earlier(begun.unchecked, approved).await, &mut begun.journal) {
             (Some(stopped), _) => stopped,
@@ -270,8 +272,8 @@ async fn take_turn(
     plan: &Plan,
 ) -> Result<(Box<dyn Send + Sync>, bool), Error> {
     const REASON: &str = "another run on this machine is changing this tenant";
-    let (key, patience) =
-        (text::digest(&serde_json::to_string(&plan.tenant().id()).unwrap_or_default()), &client.patience);
+    let key = text::digest(&serde_json::to_string(&plan.tenant().id()).unwrap_or_default());
+    let patience = &client.patience;
     if let Some(turn) = store.try_turn(&key) {
         return Ok((turn, false));
     }

@@ -64,7 +64,8 @@ impl Reader {
     /// The user with exactly this address, id or name. The service cannot filter by address, so
     /// this reads the list until it finds one.
     pub async fn find_user(&self, wanted: &str) -> Result<User, Error> {
-        let (folded, id) = (text::fold(wanted), Id::parse(wanted));
+        let folded = text::fold(wanted);
+        let id = Id::parse(wanted);
         let is_it = |user: &User| text::fold(user.email()) == folded || (id.is_some() && user.id() == id);
         let Rows { rows: users, has_overlap, .. } =
             self.user_pages(None, usize::MAX, |users| users.iter().any(is_it)).await?;

@@ -140,7 +140,8 @@ impl Reader {
     /// ZIdentity's records for `users`, by folded address.
     async fn identities(&self, users: &[User]) -> Result<HashMap<String, Value>, Error> {
         let mut missing: HashSet<_> = users.iter().map(|user| text::fold(user.email())).collect();
-        let (mut found, mut offset) = (HashMap::new(), 0);
+        let mut found = HashMap::new();
+        let mut offset = 0;
         for _ in 0..IDENTITY_PAGES {
             if missing.is_empty() {
                 break;

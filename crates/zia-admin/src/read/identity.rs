@@ -32,7 +32,9 @@ fn odd(what: &str) -> Error {
 impl Reader {
     /// Pages by offset, since a reply's `next_link` can name another host.
     pub(super) async fn identity_records(&self, list: Request, most: usize) -> Result<Records, Error> {
-        let (mut records, mut seen, mut offset) = (Vec::new(), HashSet::new(), 0);
+        let mut records = Vec::new();
+        let mut seen = HashSet::new();
+        let mut offset = 0;
         for _ in 0..MAX_PAGES {
             let mut page: Value =
                 self.get(list.clone().with_query("offset", offset).with_query("limit", PAGE_SIZE)).await?;
@@ -43,7 +45,8 @@ impl Reader {
                 Value::Object(page) if page.contains_key("pageOffset") => Vec::new(),
                 _ => return Err(odd(&format!("to GET {} is not a list", list.path()))),
             };
-            let (count, known) = (rows.len(), records.len());
+            let count = rows.len();
+            let known = records.len();
             offset += count;
             records.extend(rows.into_iter().filter(|row| seen.insert(row["id"].to_string())));
             let has_all = total.is_some_and(|total| offset as u64 >= total && count < PAGE_SIZE);

@@ -71,8 +71,11 @@ impl Reader {
         max_pages: usize,
         is_enough: impl Fn(&[T]) -> bool,
     ) -> Result<Rows<T>, Error> {
-        let (mut rows, mut seen, mut number) = (Vec::new(), HashSet::new(), 1);
-        let (mut has_overlap, mut last_keys) = (false, Vec::new());
+        let mut rows = Vec::new();
+        let mut seen = HashSet::new();
+        let mut number = 1;
+        let mut has_overlap = false;
+        let mut last_keys = Vec::new();
         while number <= max_pages && !is_enough(&rows) {
             let page = match fetched.pop() {
                 Some(page) => page,
@@ -84,13 +87,15 @@ impl Reader {
                         && list.page_size > DEFAULT_PAGE_SIZE
                         && error.has_code("OUT_OF_RANGE_PAGE_SIZE") =>
                 {
-                    (list.page_size, fetched) = ((list.page_size / 10).max(DEFAULT_PAGE_SIZE), Vec::new());
+                    list.page_size = (list.page_size / 10).max(DEFAULT_PAGE_SIZE);
+                    fetched = Vec::new();
                     continue;
                 }
                 Err(error) if number > 1 && error.has_code("OUT_OF_RANGE_PAGE_NUMBER") => Vec::new(),
                 page => page?,
             };
-            let (known, is_full) = (rows.len(), page.len() == list.page_size);
+            let known = rows.len();
+            let is_full = page.len() == list.page_size;
             let keys: Vec<_> = page.iter().map(list.key).collect();
             rows.extend(
                 page.into_iter()

@@ -158,7 +158,8 @@ impl Reading {
 
     fn account(&mut self, node: &Node, order: Order, options: &ReadOptions) {
         let Some(fields) = self.keep(node.fields()) else { return };
-        let (mut taken, mut values) = (Vec::new(), Vec::new());
+        let mut taken = Vec::new();
+        let mut values = Vec::new();
         for (header, value, location) in fields {
             let key = keys::resolve(&header, &taken, options).unwrap_or_else(|problem| {
                 // A key that every entry has is told once, as a table's column is.

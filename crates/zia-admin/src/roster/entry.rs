@@ -222,7 +222,8 @@ pub(super) fn most_names(cell: &str) -> usize {
 
 /// The names in a cell. `\;` is a semicolon inside a name, and `\\` a backslash.
 fn split_names(cell: &str) -> Vec<String> {
-    let (mut names, mut name) = (Vec::new(), String::new());
+    let mut names = Vec::new();
+    let mut name = String::new();
     let mut chars = cell.chars().peekable();
     while let Some(c) = chars.next() {
         match c {

@@ -134,7 +134,8 @@ fn from_table(bytes: &[u8], logins: &[&str], options: &ReadOptions) -> Result<Li
     let table = Table::read(bytes, layout, options.encoding)?.headed(layout).map_err(no_header)?;
     let keys: Vec<_> = table.header().cells.iter().map(|cell| key_of(cell)).collect();
     let column_of = |names: &[&str]| names.iter().find_map(|name| keys.iter().position(|key| key == name));
-    let (login, name) = (column_of(logins).unwrap_or_default(), column_of(NAME));
+    let login = column_of(logins).unwrap_or_default();
+    let name = column_of(NAME);
     let mut read = vec![login];
     read.extend(
         [NAME, EMAIL, KIND, &["accountenabled", "enabled"], &["disabled"], &["status"]]

@@ -57,7 +57,8 @@ pub(super) fn read(table: Table, options: &ReadOptions) -> Result<RosterFile, Pr
 
 /// The columns that are read, and their keys.
 fn columns_of(table: &Headed, options: &ReadOptions, problems: &mut Vec<Problem>) -> Vec<(usize, Key)> {
-    let (mut columns, mut taken) = (Vec::new(), Vec::new());
+    let mut columns = Vec::new();
+    let mut taken = Vec::new();
     for column in 0..table.header().cells.len() {
         let title = table.header().text(column);
         if title.is_empty() || is_row_index(table, column) {

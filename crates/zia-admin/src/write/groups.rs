@@ -135,7 +135,8 @@ impl<'a> Regrouper<'a> {
     /// Reads the entitlements until `is_settled` or the wait is over. Anything more than was planned,
     /// or not being able to look, takes the change back.
     async fn watch(&mut self, is_settled: impl Fn(&Person) -> bool) -> Result<Person, Error> {
-        let (plan, tenant) = (self.plan, self.tenant);
+        let plan = self.plan;
+        let tenant = self.tenant;
         let read = self.poll(|now| is_settled(now) || !plan.excess_in(now, tenant).is_empty()).await;
         let found = match &read {
             Ok(now) if plan.excess_in(now, tenant).is_empty() => return read,
@@ -155,7 +156,8 @@ impl<'a> Regrouper<'a> {
                     && plan.person().roles().iter().all(|role| now.holds(role))
             })
             .await;
-        let (login, groups) = (plan.person().login(), self.groups());
+        let login = plan.person().login();
+        let groups = self.groups();
         let (outcome, step) = match now.map(|now| plan.excess_in(&now, tenant)) {
             Ok(excess) if excess.is_empty() => (
                 "It was taken back".to_owned(),
@@ -243,7 +245,8 @@ impl<'a> Regrouper<'a> {
     }
 
     fn unmet(&self, now: &Person) -> Error {
-        let (login, held) = (now.login(), listed(now.roles()));
+        let login = now.login();
+        let held = listed(now.roles());
         let told = |(group, way): &(&IdentityGroup, Way)| {
             format!("{} \"{}\"", if *way == Way::In { "joined" } else { "left" }, group.name())
         };

@@ -51,14 +51,18 @@ impl<'a, 'options> Run<'a, 'options> {
     }
 
     pub(super) async fn all_changes(mut self) -> Vec<Outcome> {
-        let (plan, changes) = (self.approved.plan(), self.approved.plan().changes());
+        let plan = self.approved.plan();
+        let changes = self.approved.plan().changes();
         let order = schedule::schedule(plan).order;
         self.look_for_users().await;
 
-        let (mut outcomes, mut is_done) = (Vec::new(), vec![false; changes.len()]);
-        let (mut is_stopped, mut next_read) = (false, None);
+        let mut outcomes = Vec::new();
+        let mut is_done = vec![false; changes.len()];
+        let mut is_stopped = false;
+        let mut next_read = None;
         for (position, &index) in order.iter().enumerate() {
-            let (change, read) = (&changes[index], next_read.take());
+            let change = &changes[index];
+            let read = next_read.take();
             let is_ready = plan.prerequisites(index).iter().all(|&earlier| is_done[earlier]);
             if is_stopped || !is_ready || self.client.patience.interrupt().is_triggered() {
                 outcomes.push(Outcome::skipped(change.clone()));

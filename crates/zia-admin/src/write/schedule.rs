@@ -43,7 +43,8 @@ pub(super) struct Schedule {
 pub(super) fn schedule(plan: &Plan) -> Schedule {
     let changes = plan.changes();
     let writes: Vec<_> = changes.iter().map(request_line).collect();
-    let (provisioning, reading) = (Request::new(Method::Post, "/users"), Request::get("/adminUsers/0"));
+    let provisioning = Request::new(Method::Post, "/users");
+    let reading = Request::get("/adminUsers/0");
     let mut queues: HashMap<_, VecDeque<usize>> = HashMap::new();
     for (index, change) in changes.iter().enumerate() {
         queues.entry((change.target(), change.action())).or_default().push_back(index);
@@ -54,8 +55,10 @@ pub(super) fn schedule(plan: &Plan) -> Schedule {
             && changes[index].regrouping().is_none()
     };
 
-    let (mut budget, mut estimate) = (Budget::default(), Estimate::default());
-    let (mut order, mut is_scheduled) = (Vec::new(), vec![false; changes.len()]);
+    let mut budget = Budget::default();
+    let mut estimate = Estimate::default();
+    let mut order = Vec::new();
+    let mut is_scheduled = vec![false; changes.len()];
     loop {
         let now = estimate.duration;
         let start_of = |index: usize| {

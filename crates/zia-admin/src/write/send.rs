@@ -82,7 +82,8 @@ pub(super) fn request_line(change: &Change) -> Request {
 
 impl Client {
     pub(super) async fn write(&self, change: &Change) -> Written {
-        let (mut user_effect, mut user_existed) = (Effect::Unchanged, false);
+        let mut user_effect = Effect::Unchanged;
+        let mut user_existed = false;
         if change.new_user().is_some() {
             let user = match generate_password().map(|spare| change.provisioning(spare)) {
                 Ok(Some(creation)) => self.write_once(&creation).await,
@@ -94,7 +95,8 @@ impl Client {
             if user.error.as_ref().is_some_and(|error| !error.is(ServiceErrorKind::Duplicate)) {
                 return Written { record: None, ..user };
             }
-            (user_effect, user_existed) = (user.effect, user.error.is_some());
+            user_effect = user.effect;
+            user_existed = user.error.is_some();
         }
         let written = self.write_once(change).await;
         let effect = if written.effect == Effect::Unchanged { user_effect } else { written.effect };

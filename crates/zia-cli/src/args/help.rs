@@ -16,7 +16,8 @@ const JOBS: [(&str, &[&str]); 6] = [
 
 /// Clap has no headings for subcommands, so their part of the page is written here.
 pub(crate) fn grouped(command: Command) -> Command {
-    let (heading, name_style) = (Style::new().bold().underline(), Style::new().bold());
+    let heading = Style::new().bold().underline();
+    let name_style = Style::new().bold();
     let mut commands = String::new();
     for (job, names) in JOBS {
         let _ = writeln!(commands, "{heading}{job}:{heading:#}");

@@ -72,7 +72,8 @@ impl Passwords {
 
     /// A password from a cut-off run is used again, since its write may yet have arrived.
     fn generate(&mut self, login: &str, tenant: &str) -> Option<Password> {
-        let (start, end) = (csv_line([login, ""]), csv_line(["", tenant]));
+        let start = csv_line([login, ""]);
+        let end = csv_line(["", tenant]);
         let mut lines = self.earlier.iter().flat_map(|text| text.lines());
         if let Some(known) =
             lines.find_map(|line| line.strip_prefix(start.trim_end())?.strip_suffix(end.trim_end()))

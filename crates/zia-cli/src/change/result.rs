@@ -85,7 +85,8 @@ impl Document {
         }
         let tenants: Vec<_> =
             tenants.iter().map(|tenant| TenantPart::of(tenant, |work| describe(work, was_run))).collect();
-        let (mut changes, mut manual) = (Vec::new(), Vec::new());
+        let mut changes = Vec::new();
+        let mut manual = Vec::new();
         for part in &tenants {
             if let Some(document) = &part.document {
                 changes.extend(labelled(part.profile.as_deref(), document.changes.clone()));

@@ -102,7 +102,8 @@ impl Runner<'_> {
         let stored = self.passwords.borrow_mut().store(&work.connection);
         stored.inspect_err(|_| work.job.abandon())?;
 
-        let (ui, total) = (&work.connection.ui, work.plan.changes().len());
+        let ui = &work.connection.ui;
+        let total = work.plan.changes().len();
         let mut options = ApplyOptions::default()
             .with_keep_going(self.running.keep_going)
             .with_activation(!self.app.global.no_activate);

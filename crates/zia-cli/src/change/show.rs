@@ -13,7 +13,8 @@ use crate::output::plan as plan_text;
 
 /// Shows the plan if there is a point in it, and then everything wrong with it.
 pub(crate) fn show(app: &App, work: &Work, purpose: Purpose<'_>) {
-    let (ui, plan) = (&work.connection.ui, &work.plan);
+    let ui = &work.connection.ui;
+    let plan = &work.plan;
     // A plan from bad input is a guess, and so is not shown.
     let is_sound = match work.exit {
         Exit::Done => true,

@@ -36,7 +36,8 @@ pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
     }
     let in_sheet = |problem: Problem| CliError::from(problem).in_file(&args.sheet);
     let bytes = files::read(&args.sheet)?;
-    let (sheet, digest) = (Sheet::parse(&bytes, app.global.encoding).map_err(in_sheet)?, sha256(&bytes));
+    let sheet = Sheet::parse(&bytes, app.global.encoding).map_err(in_sheet)?;
+    let digest = sha256(&bytes);
     if app.has_many_tenants() && sheet.profiles().is_empty() {
         return Err(CliError::usage("the sheet is of one tenant", "Name one profile."));
     }

@@ -77,7 +77,8 @@ impl Diagnosis {
 pub(super) async fn run(app: &App) -> Result<Exit> {
     let tenants = app.on_each(async |connection| Ok(examine(&connection).await)).await;
     let tenants = tenants.unwrap_or_else(|error| vec![PerTenant { label: None, result: Err(error) }]);
-    let (mut rows, mut exits) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut exits = Vec::new();
     for tenant in tenants {
         let diagnosis = tenant.result.unwrap_or_else(|error| Diagnosis::default().fail(error));
         rows.extend(labelled(tenant.label.as_deref(), diagnosis.rows));

@@ -74,7 +74,8 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
     if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
         return Ok(export);
     }
-    let (bytes, format) = (files::read(path)?, roster::Format::of_path(path));
+    let bytes = files::read(path)?;
+    let format = roster::Format::of_path(path);
     let (earlier, problems) =
         RosterFile::parse(&bytes, &super::inputs::roster_options(app, path, &[])).into_parts();
     // Without its member files, everyone would get an entry of their own, and outlive their group.

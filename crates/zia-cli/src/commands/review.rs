@@ -127,7 +127,8 @@ fn policy(app: &App, path: &Path, checks: &Checks) -> Result<Policy> {
 }
 
 async fn gather(connection: &Connection, inputs: &Inputs, may_request_report: bool) -> Result<Evidence> {
-    let (reader, now) = (connection.reader(), connection.identity.now);
+    let reader = connection.reader();
+    let now = connection.identity.now;
     let tenant = reader.tenant().await?;
     let wants_report = may_request_report && inputs.activity.is_none();
     let report = async |logins: Vec<&str>| match wants_report {

@@ -29,7 +29,8 @@ struct Validation<'a> {
 
 pub(super) fn validate(app: &App, source: &args::Source) -> Exit {
     let file = inputs::roster_file(app, &source.file, &source.ignored);
-    let (problems, name) = (file.validate(), source.file.display().to_string());
+    let problems = file.validate();
+    let name = source.file.display().to_string();
     let roster = match file.into_roster() {
         Ok((roster, _)) if !problems.iter().any(Problem::is_error) => Some(roster),
         _ => None,

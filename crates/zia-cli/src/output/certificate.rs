@@ -58,7 +58,8 @@ pub(crate) fn render(page: &Page) -> askama::Result<String> {
 }
 
 pub(crate) fn section(certified: &Certified<'_>) -> Section {
-    let (tenant, (reviewed, started, read_back)) = (certified.plan.tenant(), certified.times);
+    let tenant = certified.plan.tenant();
+    let (reviewed, started, read_back) = certified.times;
     let open = open_matters(certified);
     let open_logins: std::collections::HashSet<_> = open.iter().map(|(login, _)| text::fold(login)).collect();
     let mut verdicts: Vec<_> = certified.sign_off.verdicts.iter().collect();

@@ -50,7 +50,8 @@ pub(super) fn drop_down(roles: &[String]) -> Result<DataValidation, XlsxError> {
 }
 
 pub(super) fn add_sheet(workbook: &mut Workbook, roles: &[String]) -> Result<(), XlsxError> {
-    let (sheet, bold) = (workbook.add_worksheet().set_name(SHEET)?, Format::new().set_bold());
+    let sheet = workbook.add_worksheet().set_name(SHEET)?;
+    let bold = Format::new().set_bold();
     sheet
         .set_column_width(0, 30)?
         .set_column_width(1, 90)?

@@ -296,8 +296,8 @@ impl Text<'_> {
             self.heading("No finding among the admins found");
             self.item(&none_found.join(", "));
         }
-        let (passed, unassessed) =
-            (counted(count(CheckStatus::Passed), "check"), count(CheckStatus::NotAssessed));
+        let passed = counted(count(CheckStatus::Passed), "check");
+        let unassessed = count(CheckStatus::NotAssessed);
         self.heading(&format!(
             "{}; {passed} passed, {unassessed} not assessed.",
             counted(review.findings().len(), "finding")

@@ -46,7 +46,8 @@ pub(crate) fn json(value: &impl Serialize) -> String {
 /// so that a path or a login can be copied.
 pub(crate) fn wrapped(line: &str, width: Option<usize>, indent: usize) -> String {
     let Some(width) = width else { return line.to_owned() };
-    let (mut text, mut column) = (String::new(), 0);
+    let mut text = String::new();
+    let mut column = 0;
     for (index, word) in line.split(' ').enumerate() {
         if column > indent && column + 1 + word.width() > width {
             text.push('\n');

@@ -46,8 +46,9 @@ fn add_accounts(
 ) -> Result<(), XlsxError> {
     let rows = gathered(tenants, account_lines);
     let (sheet, width) = add_sheet(workbook, "accounts", Line::fields(), &rows)?;
-    let (decision, reviewer, last_row) =
-        (width - 2, width - 1, u32::try_from(rows.len()).unwrap_or(u32::MAX));
+    let decision = width - 2;
+    let reviewer = width - 1;
+    let last_row = u32::try_from(rows.len()).unwrap_or(u32::MAX);
     let to_fill_in = Format::new().set_background_color(0xFF_F2_CC).set_border(FormatBorder::Hair);
     for row in 1..=last_row {
         sheet.write_blank(row, decision, &to_fill_in)?.write_blank(row, reviewer, &to_fill_in)?;

@@ -134,7 +134,8 @@ impl Change {
     /// Settings that should be gone and are not, limits that are missing, and unasked rights to write.
     /// Any other that the service fills in is its own default.
     fn unmet_settings(&self, expected: &Role, actual: &Role) -> Vec<String> {
-        let (wanted, saved) = (&expected.access().settings, &actual.access().settings);
+        let wanted = &expected.access().settings;
+        let saved = &actual.access().settings;
         let is_unmet = |key: &&String| {
             let field = RoleField::Setting((*key).clone()).into();
             let is_more = levels::allows_more(key, wanted.get(*key), saved.get(*key));

@@ -54,7 +54,8 @@ impl Planner<'_> {
         for name in &wanted {
             *times_named.entry(text::fold(name)).or_default() += 1;
         }
-        let (mut found, mut misses) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut misses = 0;
         for name in wanted {
             let folded = text::fold(name);
 

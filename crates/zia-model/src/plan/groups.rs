@@ -206,7 +206,8 @@ impl<'t> Planner<'t> {
     /// Takes back one person's changes of groups, which `writes` has in order.
     pub(super) fn reverse_regroupings(&mut self, writes: &[(&Write, &Regrouping)]) {
         let (Some((_, first)), Some((last_write, last))) = (writes.first(), writes.last()) else { return };
-        let (earlier, login) = (&first.person, first.person.login());
+        let earlier = &first.person;
+        let login = first.person.login();
         let person = self.person(login).filter(|person| person.id() == earlier.id());
         // The first thing done with a group shows whether the person was in it before.
         let mut touched: Vec<(&IdentityGroup, bool)> = Vec::new();
@@ -231,7 +232,8 @@ impl<'t> Planner<'t> {
                 Problem::unfinished("not-undone", "left alone, because ZIdentity does not show this user");
             return self.report(login, problem);
         };
-        let (mut leave, mut join) = (Vec::new(), Vec::new());
+        let mut leave = Vec::new();
+        let mut join = Vec::new();
         for ((planned, was_member), group) in touched.into_iter().zip(current) {
             let Some(group) = group.filter(|group| group.why_off_limits().is_none()) else {
                 let message =

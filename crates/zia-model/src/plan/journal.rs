@@ -58,7 +58,8 @@ enum Line {
 impl Entry {
     /// The header, for a run of `plan` that starts at `time`.
     pub fn start(plan: &Plan, time: Timestamp) -> Self {
-        let (tenant, protected) = (plan.tenant().id(), plan.protected().to_vec());
+        let tenant = plan.tenant().id();
+        let protected = plan.protected().to_vec();
         Self(Line::Start { format: FORMAT.to_owned(), version: VERSION, tenant, time, protected })
     }
 
@@ -166,7 +167,8 @@ impl Journal {
                     writes.push(Write { change: *change, effect: Effect::Unknown, result: None })
                 }
                 (Line::End { effect, record, user_existed }, Some(write)) => {
-                    (write.effect, write.result) = (effect, record.map(|record| *record));
+                    write.effect = effect;
+                    write.result = record.map(|record| *record);
                     if user_existed {
                         write.change.prior_user = Some(PriorUser::Existing(Membership::default()));
                     }
@@ -179,7 +181,8 @@ impl Journal {
 
     /// The writes that changed something or may have, one for each record.
     pub(super) fn net_writes(&self) -> Vec<Write> {
-        let (mut writes, mut positions) = (Vec::<Write>::new(), HashMap::new());
+        let mut writes = Vec::<Write>::new();
+        let mut positions = HashMap::new();
         for write in self
             .writes
             .iter()

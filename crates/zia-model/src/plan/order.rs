@@ -71,7 +71,8 @@ impl Plan {
     /// On an error nothing has moved, and the change at that position waits for itself.
     fn sort(&mut self, waits: Waits) -> Result<(), usize> {
         let waits_for = self.dependencies(waits);
-        let (mut order, mut visits) = (Vec::new(), vec![Visit::NotYet; self.changes.len()]);
+        let mut order = Vec::new();
+        let mut visits = vec![Visit::NotYet; self.changes.len()];
         for index in 0..self.changes.len() {
             visit(index, &waits_for, &mut visits, &mut order)?;
         }
@@ -91,8 +92,9 @@ impl Plan {
 
     fn dependencies(&self, waits: Waits) -> Vec<Vec<usize>> {
         let mut waits_for = vec![Vec::new(); self.changes.len()];
-        let (mut role_steps, mut new_users, mut promotions) =
-            (HashMap::<_, Vec<RoleStep>>::new(), HashMap::new(), Vec::new());
+        let mut role_steps = HashMap::<_, Vec<RoleStep>>::new();
+        let mut new_users = HashMap::new();
+        let mut promotions = Vec::new();
         for (index, change) in self.changes.iter().enumerate() {
             if let Some(role) = change.record().role() {
                 let steps = role_steps.entry(RoleRef::of(role).key()).or_default();

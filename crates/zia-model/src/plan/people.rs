@@ -97,7 +97,8 @@ impl<'t> Planner<'t> {
         spec: &AccountSpec,
         matching: Matching,
     ) -> bool {
-        let (login, changes_before) = (account.login(), self.changes.len());
+        let login = account.login();
+        let changes_before = self.changes.len();
         if spec.plain.flag(AccountField::Disabled) == Some(true) && !account.is_disabled() {
             self.disable_person(person, spec.is_leaving);
         } else if spec.role.as_deref().is_some_and(|name| !has_role(account, name))
@@ -150,7 +151,8 @@ impl<'t> Planner<'t> {
 
     /// The user stays, whichever `action` was asked for.
     pub(super) fn remove_person(&mut self, person: &Person, action: Action) {
-        let (login, roles) = (person.login(), quoted(person.roles()));
+        let login = person.login();
+        let roles = quoted(person.roles());
         let (place, step) = match (home_of(person), action) {
             (Place::IdentityProvider, Action::Delete) => (
                 Place::IdentityProvider,
@@ -169,7 +171,8 @@ impl<'t> Planner<'t> {
     }
 
     fn match_details(&mut self, person: &Person, spec: &AccountSpec, matching: Matching) {
-        let (login, home) = (person.login(), home_of(person));
+        let login = person.login();
+        let home = home_of(person);
         if spec.plain.flag(AccountField::Disabled) == Some(false) && person.enabled == Some(false) {
             self.ask(login, Action::Update, home, Goal::Enabled, format!("Enable the user {login}."));
         }

@@ -214,8 +214,8 @@ impl<'t> Planner<'t> {
                 .with_hint("Add them to the tenant, and plan again.");
             return self.report("password expiry", problem);
         };
-        let (before, wanted) =
-            (Record::PasswordExpiry(present.clone()), Record::PasswordExpiry(present.with(enabled, days)));
+        let before = Record::PasswordExpiry(present.clone());
+        let wanted = Record::PasswordExpiry(present.with(enabled, days));
         let mut asked = Vec::new();
         if enabled.is_some_and(|enabled| enabled != present.is_enabled()) {
             asked.push(ExpiryField::Enabled.into());

@@ -104,7 +104,8 @@ impl Plan {
 
     fn exceeds(&self, later: &Self, account: &Account) -> bool {
         let Some(shown) = self.shown(account) else { return true };
-        let (mut allowed, access) = (self.access_after(shown), later.access_after(account));
+        let mut allowed = self.access_after(shown);
+        let access = later.access_after(account);
         if let (Some(planned), Some(saved)) = (self.role_after(shown), later.role_after(account))
             && planned.id().is_none()
             && planned.name() == saved.name()

@@ -112,7 +112,8 @@ impl Planner<'_> {
         {
             self.conditions.expiring.insert(spec.login().to_owned(), last_day);
         }
-        let (changes_before, steps_before) = (self.changes.len(), self.conditions.manual.len());
+        let changes_before = self.changes.len();
+        let steps_before = self.conditions.manual.len();
         match (self.tenant.account(spec.login()), spec.state) {
             _ if spec.login().is_empty() => {}
             (Some(account), State::Present) => {

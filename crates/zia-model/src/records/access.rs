@@ -221,11 +221,13 @@ impl Comparison {
         }
         if let (Some(old), Some(new)) = (&before.role_type, &after.role_type) {
             for (word, entrance) in ENTRANCES {
-                let (had, has) = (old.contains(word), new.contains(word));
+                let had = old.contains(word);
+                let has = new.contains(word);
                 self.add(Aspect::Entrance(entrance), has && !had, had && !has && can_lose);
             }
         }
-        let (could, can) = (before.manages_admins == Some(true), after.manages_admins == Some(true));
+        let could = before.manages_admins == Some(true);
+        let can = after.manages_admins == Some(true);
         self.add(Aspect::ManagesAdmins, can && !could, could && !can);
     }
 
@@ -261,7 +263,8 @@ fn keys_of<'a, T>(a: &'a BTreeMap<String, T>, b: &'a BTreeMap<String, T>) -> BTr
 /// The words for more access in everything but a role's rank, permissions and settings.
 pub(crate) fn gains_beside_role<'a>(gains: impl Iterator<Item = &'a Aspect>) -> Vec<String> {
     // What is switched on comes first, and then that the account itself is.
-    let (mut words, mut status) = (Vec::new(), None);
+    let mut words = Vec::new();
+    let mut status = None;
     for aspect in gains {
         match aspect {
             Aspect::Scope => words.push("wider scope".to_owned()),

@@ -36,7 +36,8 @@ pub(super) fn shift(key: &str, before: Option<&Value>, after: Option<&Value>) ->
             Some(whole)
         }
         (old, new) => {
-            let (old, new) = (height(key, old)?, height(key, new)?);
+            let old = height(key, old)?;
+            let new = height(key, new)?;
             Some(Shift { is_more: new > old, is_less: new < old })
         }
     }

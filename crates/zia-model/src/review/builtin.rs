@@ -235,7 +235,8 @@ fn dormant(evidence: &Evidence, found: &mut Assessment) {
     let Some(activity) = evidence.activity() else {
         return found.lacks("the audit log was not read");
     };
-    let (today, limit) = (evidence.today(), i64::from(evidence.policy().dormant_days()));
+    let today = evidence.today();
+    let limit = i64::from(evidence.policy().dormant_days());
     // A day of slack at the near end, since the log's time zone is not ours.
     let covers_period =
         days_between(activity.from(), today) >= limit && days_between(activity.to(), today) <= 1;

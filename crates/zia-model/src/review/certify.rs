@@ -117,7 +117,8 @@ impl SignOff {
         }
         let mut intents = Vec::new();
         for verdict in &self.verdicts {
-            let (spec, account) = (AccountSpec::new(&verdict.login), tenant.account(&verdict.login));
+            let spec = AccountSpec::new(&verdict.login);
+            let account = tenant.account(&verdict.login);
             problems.extend(verdict.self_review(account).map(|problem| verdict.about(problem)));
             match (&verdict.decision, account) {
                 (Some(Decision::Remove(how)), _) => intents.push(Intent(Act::RemoveIfPresent(spec, *how))),
@@ -203,7 +204,8 @@ impl SignOff {
             Some(Decision::Role(_)) => false,
             Some(Decision::Remove(_)) | None => return None,
         };
-        let (seen, mut gains) = (Holder::as_seen(verdict, holder), Vec::new());
+        let seen = Holder::as_seen(verdict, holder);
+        let mut gains = Vec::new();
         let mut comparisons = vec![(now, &seen)];
         match self.baseline.as_ref().zip(then) {
             Some((_, then)) if then.id().zip(holder.id()).is_some_and(|(old, new)| old != new) => {

@@ -206,7 +206,8 @@ impl Review {
     fn run(&mut self, check: &dyn Check, evidence: &Evidence) {
         let mut assessment = Assessment::default();
         check.assess(evidence, &mut assessment);
-        let (open_before, waived_before) = (self.findings.len(), self.waived.len());
+        let open_before = self.findings.len();
+        let waived_before = self.waived.len();
         for flag in assessment.flags {
             let mut finding = Finding {
                 check: check.id().to_owned(),

@@ -73,7 +73,8 @@ impl Review {
             same_id.or(namesake.filter(|&at| now.id().is_none() || earlier.accounts()[at].id().is_none()))
         };
 
-        let (mut differences, mut still_there) = (Vec::new(), HashSet::new());
+        let mut differences = Vec::new();
+        let mut still_there = HashSet::new();
         for now in self.accounts() {
             let Some(at) = position_of(now) else {
                 let doubt = if earlier.is_complete() { "" } else { "; it may have been hidden before" };

@@ -47,7 +47,9 @@ pub(super) fn mass_loss(plan: &Plan) -> Vec<Problem> {
     if plan.changes().is_empty() {
         return Vec::new();
     }
-    let (mut enabled, mut removed, mut demoted) = (0, 0, 0);
+    let mut enabled = 0;
+    let mut removed = 0;
+    let mut demoted = 0;
     for account in plan.tenant().accounts().iter().filter(|account| !account.is_disabled()) {
         enabled += 1;
         match plan.effect_on(account) {

@@ -114,7 +114,8 @@ impl Tenant {
     }
 
     fn add_person(&mut self, person: Person) {
-        let (login, listed) = (person.login(), self.account(person.login()));
+        let login = person.login();
+        let listed = self.account(person.login());
         let listed_role = listed
             .filter(|account| account.person().is_none())
             .and_then(Account::role)

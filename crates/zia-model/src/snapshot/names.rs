@@ -37,7 +37,8 @@ fn find<'a, T>(
     items: &'a [T],
     describe: impl Fn(&'a T) -> (Option<Id>, String),
 ) -> Result<&'a T, Miss> {
-    let (folded, id) = (text::fold(wanted), Id::parse(wanted));
+    let folded = text::fold(wanted);
+    let id = Id::parse(wanted);
     let is_match = |item: &&'a T| {
         let (its_id, name) = describe(item);
         (id.is_some() && its_id == id) || (!folded.is_empty() && text::fold(&name) == folded)

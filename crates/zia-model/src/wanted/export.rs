@@ -30,8 +30,9 @@ impl Roster {
     /// the logins and role names that the earlier one wanted and that are left out.
     #[doc(hidden)]
     pub fn keeping_from(self, earlier: &Self, tenant: &Tenant, today: Date) -> (Self, Vec<String>) {
-        let (mut admins, mut roles, mut dropped) =
-            (self.admins().to_vec(), self.roles().to_vec(), Vec::new());
+        let mut admins = self.admins().to_vec();
+        let mut roles = self.roles().to_vec();
+        let mut dropped = Vec::new();
         let positions: HashMap<_, _> =
             admins.iter().enumerate().map(|(at, spec)| (text::fold(spec.login()), at)).collect();
         // An entry of their own would keep someone an admin after they had left their group.
@@ -79,7 +80,8 @@ fn with_intentions(exported: AccountSpec, old: &AccountSpec) -> AccountSpec {
 
 /// ZIdentity tells no scope, and to lose one from the file would later grant the organization.
 fn keep_untold(spec: &mut AccountSpec, old: &AccountSpec, account: &Account) {
-    (spec.scope_type, spec.scope) = (old.scope_type.clone(), old.scope.clone());
+    spec.scope_type = old.scope_type.clone();
+    spec.scope = old.scope.clone();
     for (field, value) in
         old.plain.iter().filter(|(field, _)| !account.tells(*field) || account.plain().get(*field).is_none())
     {

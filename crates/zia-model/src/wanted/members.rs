@@ -60,7 +60,8 @@ impl Roster {
     /// Adds the people in `files`. Also returns the conflicts that no entry of `admins` settles.
     #[doc(hidden)]
     pub fn with_members(mut self, files: Vec<MemberFile>) -> (Self, Vec<Problem>) {
-        let (mut logins, mut places) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+        let mut logins = Vec::new();
+        let mut places = HashMap::<_, Vec<_>>::new();
         for file in &files {
             for member in &file.people {
                 let own = places.entry(text::fold(&member.login)).or_default();
@@ -143,7 +144,8 @@ fn inherit(spec: &mut AccountSpec, places: &[(&MemberFile, &Member)], has_entry:
         && spec.scope.is_empty()
         && files.iter().all(|file| file.scope_key() == first.scope_key())
     {
-        (spec.scope_type, spec.scope) = (first.scope_type.clone(), first.scope.clone());
+        spec.scope_type = first.scope_type.clone();
+        spec.scope = first.scope.clone();
     }
 }
 

@@ -63,11 +63,9 @@ fn show(state: &State, account: &Object) -> Object {
 }
 
 pub(super) fn list(cx: &Context<'_>) -> Reply {
-    let (auditors, admins, rank) = (
-        cx.query_flag("includeAuditorUsers", false),
-        cx.query_flag("includeAdminUsers", true),
-        cx.caller_rank(),
-    );
+    let auditors = cx.query_flag("includeAuditorUsers", false);
+    let admins = cx.query_flag("includeAdminUsers", true);
+    let rank = cx.caller_rank();
     let rows = cx.state.accounts.iter().filter(|account| {
         (if account.flag("isAuditor") { auditors } else { admins })
             && cx.matches(account, "search", &["loginName", "userName"])
@@ -121,7 +119,8 @@ pub(super) fn create(cx: &mut Context<'_>) -> Reply {
 }
 
 pub(super) fn update(cx: &mut Context<'_>, id: i64) -> Reply {
-    let (old, mut body) = (visible(cx, id)?, cx.body()?);
+    let old = visible(cx, id)?;
+    let mut body = cx.body()?;
     ensure_may_manage(cx, &old)?;
     ["loginName", "email", "userName"].iter().try_for_each(|key| required(&body, key, 256))?;
     ensure(old.flag("isAuditor") || body.contains_key("role"), || invalid("role is required"))?;
@@ -162,7 +161,8 @@ pub(super) fn delete(cx: &mut Context<'_>, id: i64) -> Reply {
 }
 
 pub(super) fn convert(cx: &mut Context<'_>, id: i64) -> Reply {
-    let (account, body) = (removable(cx, id)?, cx.body()?);
+    let account = removable(cx, id)?;
+    let body = cx.body()?;
     ensure(!account.flag("isDefaultAdmin"), || error(400, "UNMODIFIABLE", "This admin cannot be converted"))?;
     let mut changes = body.only(&["name", "comments"]);
     changes.set("groups", references(&cx.state.groups, &body, "groups")?);

@@ -26,7 +26,8 @@ pub(super) fn request(cx: &mut Context<'_>) -> Reply {
     let time = |key: &str| {
         body.get(key).and_then(Value::as_i64).ok_or_else(|| invalid(&format!("{key} is required")))
     };
-    let (start, end) = (time("startTime")?, time("endTime")?);
+    let start = time("startTime")?;
+    let end = time("endTime")?;
     ensure((0..=MAX_PERIOD_MS).contains(&end.saturating_sub(start)), || {
         invalid("A report covers at most 31 days")
     })?;
@@ -82,7 +83,8 @@ pub(super) fn download(cx: &mut Context<'_>) -> Reply {
     })?;
     let author = cx.audit_name();
     let report = current(cx)?;
-    let (start, end) = (stamp(report.period.0), stamp(report.period.1));
+    let start = stamp(report.period.0);
+    let end = stamp(report.period.1);
     let mut lines = vec![
         vec!["Administrator".to_owned(), author],
         vec!["Report Created".to_owned(), stamp(jiff::Timestamp::now().as_millisecond())],

@@ -74,8 +74,8 @@ pub(super) fn promote(state: &mut State, login: &str, name: &str) -> i64 {
             .find(|entity| entity.text("name") == "Service Admin")
             .map(|entity| entity.only(&["id", "name"]))
     };
-    let (groups, department) =
-        (Vec::from_iter(service_admin(&state.groups)), service_admin(&state.departments));
+    let groups = Vec::from_iter(service_admin(&state.groups));
+    let department = service_admin(&state.departments);
     state.users.push(object(json!({ "id": id, "name": name, "email": login, "groups": groups, "department": department, "adminUser": true })));
     id
 }

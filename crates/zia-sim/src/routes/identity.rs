@@ -117,8 +117,8 @@ fn group<'a>(directory: &'a Directory, id: &str) -> Result<&'a Group, Response> 
 
 fn page(request: &Request, cap: Option<usize>, rows: &[&dyn Record]) -> Reply {
     let number = |name: &str| request.query(name).and_then(|value| value.parse::<usize>().ok());
-    let (offset, limit) =
-        (number("offset").unwrap_or(0), number("limit").unwrap_or(100).min(cap.unwrap_or(1_000)).min(1_000));
+    let offset = number("offset").unwrap_or(0);
+    let limit = number("limit").unwrap_or(100).min(cap.unwrap_or(1_000)).min(1_000);
     let records: Vec<_> = rows.iter().skip(offset).take(limit).map(|row| row.shown()).collect();
     let total = if rows.len() > limit { rows.len() + OVERSTATED_BY } else { rows.len() };
     let mut page = json!({ "pageOffset": offset, "pageSize": limit, "results_total": total, "totalRecord": total, "records": records });

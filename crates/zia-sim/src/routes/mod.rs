@@ -159,7 +159,8 @@ impl Context<'_> {
         };
         let held_back = if self.fault == Some(FaultKind::ShortPage) { size / 2 } else { 0 };
         let end_of = |page: usize| page.saturating_mul(size) - if page >= 2 { held_back } else { 0 };
-        let (start, end) = (end_of(page - 1), end_of(page));
+        let start = end_of(page - 1);
+        let end = end_of(page);
         let mut rows: Vec<_> = rows.take(end).collect();
         if self.fault == Some(FaultKind::Overlap) && (1..rows.len()).contains(&start) {
             rows[start] = rows[start - 1];

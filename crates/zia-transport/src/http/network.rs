@@ -82,8 +82,8 @@ impl NetworkOptions {
             .filter(|url| matches!(url.scheme(), "http" | "https"))
             .ok_or_else(unusable)?;
         // Plain http is allowed only because it stays on this machine, so it must not leave by a proxy.
-        let (origin, matcher) =
-            (url.origin().ascii_serialization(), Matcher::builder().no(self.no_proxy.as_str()));
+        let origin = url.origin().ascii_serialization();
+        let matcher = Matcher::builder().no(self.no_proxy.as_str());
         let (proxy, matcher) = match is_loopback(&url) && !self.proxies_only_tls {
             true => (Proxy::all(url), matcher.all(origin)),
             false => (Proxy::https(url), matcher.https(origin)),

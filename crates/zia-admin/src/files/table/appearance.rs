@@ -67,7 +67,8 @@ impl Appearance {
             Step::Text(time) => appearance.is_untouched_export |= is_modified_time && time == EXPORT_TIME,
             Step::Close(_) => {}
         })?;
-        let (styles, struck_texts) = (Styles::of(archive)?, struck_texts(archive)?);
+        let styles = Styles::of(archive)?;
+        let struck_texts = struck_texts(archive)?;
         appearance.read_sheet(
             archive,
             &part.ok_or("its sheet is missing")?,
@@ -86,21 +87,28 @@ impl Appearance {
         struck_texts: &HashSet<usize>,
         max_columns: usize,
     ) -> Result<(), Failure> {
-        let (mut row, mut next_column, mut column) = (0, 0, 0);
-        let (mut is_shared, mut in_cell, mut flaw) = (false, false, None);
+        let mut row = 0;
+        let mut next_column = 0;
+        let mut column = 0;
+        let mut is_shared = false;
+        let mut in_cell = false;
+        let mut flaw = None;
         let mut is_row_hidden = false;
         walk(archive, part, |step| match step {
             Step::Open("col", tag) if is_set(tag, "hidden") || is_zero(tag, "width") => {
-                let (first, last) = (number(tag, "min").unwrap_or(1), number(tag, "max").unwrap_or(0));
+                let first = number(tag, "min").unwrap_or(1);
+                let last = number(tag, "max").unwrap_or(0);
                 self.hidden_columns.extend(first.saturating_sub(1)..last.min(max_columns));
             }
             Step::Open("row", tag) => {
-                (row, next_column) = (number(tag, "r").unwrap_or(row + 1), 0);
+                row = number(tag, "r").unwrap_or(row + 1);
+                next_column = 0;
                 is_row_hidden = is_set(tag, "hidden") || is_zero(tag, "ht");
             }
             Step::Open("c", tag) => {
                 column = attribute(tag, "r").and_then(|name| column_of(&name)).unwrap_or(next_column);
-                (next_column, in_cell) = (column + 1, true);
+                next_column = column + 1;
+                in_cell = true;
                 is_shared = attribute(tag, "t").as_deref() == Some("s");
                 flaw = styles.of_cells.get(number(tag, "s").unwrap_or(0)).copied().flatten();
             }
@@ -124,8 +132,9 @@ impl Appearance {
 
 impl Styles {
     fn of(archive: &mut Archive<'_>) -> Result<Self, Failure> {
-        let (mut styles, mut do_fonts_strike, mut blank_formats) =
-            (Self::default(), Vec::new(), HashSet::new());
+        let mut styles = Self::default();
+        let mut do_fonts_strike = Vec::new();
+        let mut blank_formats = HashSet::new();
         let mut section = String::new();
         walk(archive, "styles.xml", |step| {
             let Step::Open(name, tag) = step else { return };
@@ -162,7 +171,8 @@ impl Styles {
 
 /// The shared texts of which some part is crossed out.
 fn struck_texts(archive: &mut Archive<'_>) -> Result<HashSet<usize>, Failure> {
-    let (mut struck, mut count) = (HashSet::new(), 0_usize);
+    let mut struck = HashSet::new();
+    let mut count = 0_usize;
     walk(archive, "sharedStrings.xml", |step| match step {
         Step::Open("si", _) => count += 1,
         Step::Open("strike", tag) if is_on(tag) => struck.extend(count.checked_sub(1)),

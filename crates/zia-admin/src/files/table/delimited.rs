@@ -13,7 +13,8 @@ const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 const MAX_COLUMNS: usize = 16_384;
 
 pub(crate) fn read(content: &str, layout: Layout<'_>) -> Result<Table, Problem> {
-    let (mut table, mut values) = (Table::default(), 0);
+    let mut table = Table::default();
+    let mut values = 0;
     for row in rows(content, layout.score) {
         let mut row = match row {
             Ok(row) => row,
@@ -69,12 +70,14 @@ struct Rows<'a> {
 impl Rows<'_> {
     /// Spreadsheets leave up to a million blank rows at the end, so these are passed over unparsed.
     fn skip_blank_lines(&mut self) {
-        let (bytes, mut line_start) = (self.rest.as_bytes(), 0);
+        let bytes = self.rest.as_bytes();
+        let mut line_start = 0;
         for (at, &byte) in bytes.iter().enumerate() {
             if byte == b'\n'
                 || (byte == b'\r' && !matches!(bytes.get(at + 1..), Some([b'\n', ..] | [b'\r', b'\n', ..])))
             {
-                (line_start, self.line) = (at + 1, self.line + 1);
+                line_start = at + 1;
+                self.line = self.line + 1;
             } else if !(matches!(byte, b' ' | b'\t' | b'\r')
                 || (byte.is_ascii() && char::from(byte) == self.delimiter))
             {
@@ -151,7 +154,8 @@ impl Iterator for Rows<'_> {
                 }
             }
         }
-        (self.rest, self.blank_cells) = ("", 0);
+        self.rest = "";
+        self.blank_cells = 0;
         Some(Err(too_many_values()))
     }
 }

@@ -100,9 +100,11 @@ fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<Strin
     let names: Vec<_> = sheets.map(|sheet| sheet.name.clone()).collect();
     let mut with_header = Vec::new();
     for name in &names {
-        let (mut seen, mut found) = (0, false);
+        let mut seen = 0;
+        let mut found = false;
         each_row(workbook, name, |row| {
-            (seen, found) = (seen + 1, layout.is_header(&row.cells));
+            seen = seen + 1;
+            found = layout.is_header(&row.cells);
             !found && seen < MAX_ROWS_ABOVE
         })?;
         if found {
@@ -127,16 +129,17 @@ fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<Strin
 
 fn rows_of(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, Problem> {
     // Measured first, so that refusing a huge sheet builds nothing. One shared string can fill many cells.
-    let (mut count, mut cells, mut size, mut width) = (0, 0, 0, 0);
+    let mut count = 0;
+    let mut cells = 0;
+    let mut size = 0;
+    let mut width = 0;
     let is_within = |count, cells, size| {
         count <= MAX_ROWS + MAX_ROWS_ABOVE && cells <= MAX_VALUES && size <= MAX_EXPANDED_BYTES
     };
     each_row(workbook, name, |row| {
-        (count, cells, size) = (
-            count + 1,
-            cells + row.cells.len(),
-            size + row.cells.iter().map(|cell| cell.len() as u64).sum::<u64>(),
-        );
+        count = count + 1;
+        cells = cells + row.cells.len();
+        size = size + row.cells.iter().map(|cell| cell.len() as u64).sum::<u64>();
         width = width.max(row.cells.len());
         is_within(count, cells, size)
     })?;
@@ -153,7 +156,8 @@ fn rows_of(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, Problem>
     })?;
     for region in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
         let (filled, length) = fill_down(&mut rows, region, MAX_EXPANDED_BYTES - size);
-        (cells, size) = (cells + filled, size + (filled * length) as u64);
+        cells = cells + filled;
+        size = size + (filled * length) as u64;
         if !is_within(count, cells, size) {
             return Err(too_much_content());
         }
@@ -169,8 +173,9 @@ fn too_much_content() -> Problem {
 /// Read as blank, a merged scope would grant the organization. Returns how many cells the region
 /// covers and the value's length, and fills none if that is past `room`.
 fn fill_down(rows: &mut [Row], region: Dimensions, room: u64) -> (usize, usize) {
-    let (first, last, column) =
-        (region.start.0 as usize + 1, region.end.0 as usize + 1, region.start.1 as usize);
+    let first = region.start.0 as usize + 1;
+    let last = region.end.0 as usize + 1;
+    let column = region.start.1 as usize;
     let covered =
         rows.partition_point(|row| row.number < first)..rows.partition_point(|row| row.number <= last);
     let Some(rows) = rows.get_mut(covered).filter(|_| column < MAX_COLUMNS) else { return (0, 0) };
@@ -206,7 +211,8 @@ fn each_row(
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut current: Option<Row> = None;
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
-        let (number, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
+        let number = cell.pos.0 as usize + 1;
+        let column = cell.pos.1 as usize;
         let (text, flaw) = text_of(&cell.value, cell.formula.is_some());
         if text.trim().is_empty() && flaw.is_none() {
             continue;

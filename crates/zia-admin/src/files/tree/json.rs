@@ -107,8 +107,8 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn node(&self, raw: &RawValue) -> Result<Node, Problem> {
-        let (offset, (known, line)) =
-            (raw.get().as_ptr().addr() - self.text.as_ptr().addr(), self.position.get());
+        let offset = raw.get().as_ptr().addr() - self.text.as_ptr().addr();
+        let (known, line) = self.position.get();
         let passed = self.text.get(known..offset).unwrap_or_default();
         let line = line + passed.matches(['\r', '\n']).count() - passed.matches("\r\n").count();
         self.position.set((offset, line));

@@ -87,7 +87,8 @@ impl Node {
         let mut seen = std::collections::HashSet::new();
         let mut fields = Vec::new();
         for (key, value) in pairs.iter() {
-            let (location, key) = (key.location(), key.text()?);
+            let location = key.location();
+            let key = key.text()?;
             if !seen.insert(key.clone()) {
                 return Err(Problem::invalid(
                     "duplicate",

@@ -75,7 +75,8 @@ fn from_rows(columns: &[Node], rows: &[Node]) -> Option<Vec<Node>> {
 
 /// From `{"login": {"0": ..., "1": ...}, "role": {...}}`.
 fn from_columns(columns: &[(Node, Node)]) -> Option<Vec<Node>> {
-    let (mut rows, mut positions) = (Vec::<(usize, Vec<_>)>::new(), HashMap::new());
+    let mut rows = Vec::<(usize, Vec<_>)>::new();
+    let mut positions = HashMap::new();
     for (key, column) in columns {
         for (index, value, _) in column.fields().ok()? {
             let at = *positions.entry(index).or_insert(rows.len());

@@ -121,7 +121,8 @@ impl Tree {
             self.anchors.insert(anchor, (node.clone(), size));
         }
         let Some(parent) = self.open.last_mut() else {
-            let (line, is_empty) = (node.line, matches!(node.content, Content::Null));
+            let line = node.line;
+            let is_empty = matches!(node.content, Content::Null);
             return if is_empty || self.root.replace(node).is_none() {
                 Ok(())
             } else {
@@ -143,7 +144,8 @@ impl Tree {
 
 /// A mapping's pairs, with those that `<<` brings in after its own, unless it has their keys already.
 fn merged(items: &[Node]) -> Vec<(Node, Node)> {
-    let (mut pairs, mut inherited) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
+    let mut inherited = Vec::new();
     for pair in items.chunks_exact(2) {
         let is_merge =
             matches!(&pair[0].content, Content::Scalar { text, is_quoted: false } if &**text == "<<");
