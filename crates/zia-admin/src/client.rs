@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use zia_model::{
-    Account, AccountSpec, ApprovedPlan, Id, Intent, ManualStep, Plan, Problem, Record, Refusal, Role,
-    RoleSpec, Rules, User, UserSpec,
+    Account, AccountSpec, ApprovedPlan, Intent, ManualStep, Plan, Problem, Record, Refusal, Role, RoleSpec,
+    Rules, User, UserSpec,
 };
 use zia_transport::{Pacer, Patience, Recorder, Request, Response, Secrets, Transport};
 
@@ -183,9 +183,4 @@ fn saved_as<T: Clone>(record: Option<Record>, part: fn(&Record) -> Option<&T>) -
     record.as_ref().and_then(part).cloned().ok_or_else(|| {
         Error::BadReply("the change was saved, but its record could not be read back".to_owned())
     })
-}
-
-/// The path of the record with this id. A missing id has been refused by the rules.
-pub(crate) fn path_of(collection: &str, id: Option<Id>) -> String {
-    format!("{collection}/{}", id.map_or(0, Id::get))
 }

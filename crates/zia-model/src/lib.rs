@@ -34,8 +34,11 @@ pub mod text;
 mod wanted;
 
 pub use change::{Action, Change, FieldChange, PasswordNeed, Target};
-pub use jiff::{Timestamp, civil::Date};
+pub use jiff::Timestamp;
+pub use jiff::civil::Date;
 pub use plan::{ManualStep, Needs, Place, Plan, PlanOptions, SavedPlan, journal};
+#[doc(hidden)]
+pub use problem::Advice;
 pub use problem::{Level, Location, Problem, Refusal};
 pub use records::{
     Account, AccountKind, ActivationStatus, Directory, Entity, Id, Membership, Password, PasswordExpiry,
@@ -43,22 +46,16 @@ pub use records::{
 };
 #[doc(hidden)]
 pub use records::{AccountField, Description, Form, Plain};
+#[doc(hidden)]
+pub use rules::Recheck;
 pub use rules::{ApprovedPlan, Rule, Rules};
 pub use snapshot::{Caller, Completeness, Gap, Tenant, TenantId};
 pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};
-
 #[doc(hidden)]
 pub use wanted::{EntryKey, Member, MemberFile};
-
-#[doc(hidden)]
-pub use problem::Advice;
-
-#[doc(hidden)]
-pub use rules::Recheck;
-
 #[doc(hidden)]
 pub use {
-    change::Regrouping,
+    change::{GroupChange, Write, ZiaWrite},
     records::{ADMINISTRATORS_GROUP, IdentityGroup, Person},
     snapshot::{Discovery, Identities},
 };

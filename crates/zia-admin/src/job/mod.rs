@@ -5,14 +5,13 @@ mod store;
 
 use std::time::Duration;
 
+pub use journal::{JournalFile, JournalSink};
 use serde::{Deserialize, Serialize};
+pub use store::{FolderStore, JobStore};
 use tokio::time::Instant;
 use zia_model::journal::{Entry, Journal};
-use zia_model::{ApprovedPlan, Change, Intent, Plan, Problem, SavedPlan, Timestamp, text};
+use zia_model::{ApprovedPlan, GroupChange, Intent, Plan, Problem, SavedPlan, Timestamp, text};
 use zia_transport::{ErrorKind, TransportError};
-
-pub use journal::{JournalFile, JournalSink};
-pub use store::{FolderStore, JobStore};
 
 use crate::{Activation, ApplyOptions, Client, Error, Report};
 
@@ -54,7 +53,7 @@ struct Begun {
     journal: Option<(String, Box<dyn JournalSink>)>,
     owes_activation: bool,
     /// Changes of groups that an earlier run made and did not see the result of.
-    unchecked: Vec<Change>,
+    unchecked: Vec<GroupChange>,
     _turn: Option<Box<dyn Send + Sync>>,
 }
 
@@ -151,7 +150,7 @@ impl Job {
         let earlier = self.earlier_journal(plan);
         self.journal = earlier.as_ref().map(|(name, _)| name.clone());
         let journal = earlier.as_ref().and_then(|(_, entries)| Journal::from_entries(entries.clone()).ok());
-        begun.unchecked = journal.map(|journal| journal.unchecked_regroupings()).unwrap_or_default();
+        begun.unchecked = journal.map(|journal| journal.unchecked_group_changes()).unwrap_or_default();
         if has_changes {
             if self.keeps_journal {
                 let entries = earlier
@@ -159,7 +158,7 @@ impl Job {
                 begun.journal =
                     Some(self.store.open_journal(self.journal.as_deref(), &entries).map_err(Error::Journal)?);
             }
-            let writes_to_zia = plan.changes().iter().any(|change| change.regrouping().is_none());
+            let writes_to_zia = plan.changes().iter().any(crate::write::needs_activation);
             self.keep_notes(
                 begun.journal.as_ref().map(|(name, _)| name.as_str()),
                 writes_to_zia.then_some(&activation),

@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use futures_util::future::{try_join, try_join_all};
 use zia_model::journal::Effect;
-use zia_model::{Change, IdentityGroup, ManualStep, Person, Record, Regrouping, Tenant};
-use zia_transport::{Api, Method, Request};
+use zia_model::{GroupChange, IdentityGroup, ManualStep, Person, Record, Tenant};
+use zia_transport::{Api, Method, Request, async_trait};
 
-use super::send::Written;
+use super::read_ahead::ReadAhead;
+use super::step::{Context, Refreshed, Step, Written};
 use crate::{Client, Error, ServiceErrorKind, Unmet};
 
 const MAX_SENDS: usize = 3;
@@ -21,11 +22,10 @@ enum Way {
 }
 
 /// One person's change, and the calls that have been made for it.
-struct Regrouper<'a> {
+struct GroupRun<'a> {
     client: &'a Client,
     tenant: &'a Tenant,
-    change: &'a Change,
-    plan: &'a Regrouping,
+    change: &'a GroupChange,
     made: Vec<(&'a IdentityGroup, Way)>,
     effect: Effect,
     latest: Option<Person>,
@@ -39,51 +39,73 @@ fn listed(holdings: &[String]) -> String {
     if holdings.is_empty() { "no role".to_owned() } else { holdings.join(", ") }
 }
 
-impl Client {
-    /// The change, against the person and the groups as they are now.
-    pub(super) async fn refresh_regrouping(
-        &self,
-        change: &Change,
-        plan: &Regrouping,
-        tenant: &Tenant,
-    ) -> Result<Change, Error> {
-        let reader = self.reader();
-        let person =
-            async { reader.entitled(reader.identity_user(plan.person().id()).await?, org_id(tenant)).await };
-        let group =
-            async |group: &IdentityGroup| reader.with_members(reader.identity_group(group.id()).await?).await;
-        let (person, groups) =
-            try_join(person, try_join_all(plan.leave().iter().chain(plan.join()).map(group))).await?;
-        Ok(change.clone().with_regrouping(plan.refreshed(person, &groups)?))
+/// The calls of a change, in order.
+fn calls_of(change: &GroupChange) -> impl Iterator<Item = (&IdentityGroup, Way)> {
+    let leaving = change.route().leave().iter().map(|group| (group, Way::Out));
+    leaving.chain(change.route().join().iter().map(|group| (group, Way::In)))
+}
+
+fn request_for(person: &Person, group: &IdentityGroup, way: Way) -> Request {
+    let path = format!("/groups/{}/users/{}", group.id(), person.id());
+    let request = match way {
+        Way::In => Request::new(Method::Post, path).with_json(&serde_json::json!({})),
+        Way::Out => Request::new(Method::Delete, path),
+    };
+    request.with_api(Api::Identity)
+}
+
+#[async_trait]
+impl Step for GroupChange {
+    fn request_line(&self) -> Option<Request> {
+        calls_of(self).next().map(|(group, way)| request_for(self.route().person(), group, way))
     }
 
-    pub(super) async fn regroup(&self, change: &Change, plan: &Regrouping, tenant: &Tenant) -> Written {
-        let mut regrouper = Regrouper::new(self, change, plan, tenant);
-        let error = regrouper.run().await.err();
-        regrouper.written(error)
+    /// ZIdentity has no activation, and a needless one would publish other admins' edits.
+    fn needs_activation(&self) -> bool {
+        false
     }
 
-    /// Looks at what an earlier run's change gave, where that run never saw it. None if all is well.
-    pub(crate) async fn check_regrouping(&self, change: &Change, tenant: &Tenant) -> Option<Written> {
-        let plan = change.regrouping().filter(|_| tenant.identities().is_some())?;
-        let mut regrouper = Regrouper::new(self, change, plan, tenant);
-        let error = regrouper.check_earlier().await.err()?;
-        Some(regrouper.written(Some(error)))
+    async fn refresh(&self, context: &Context<'_>, _: Option<ReadAhead<'_>>) -> Result<Refreshed, Error> {
+        let reader = context.client.reader();
+        let person = async {
+            let user = reader.identity_user(self.route().person().id()).await?;
+            reader.entitled(user, org_id(context.tenant)).await
+        };
+        let ids: Vec<_> = calls_of(self).map(|(group, _)| group.id().to_owned()).collect();
+        let groups = ids
+            .into_iter()
+            .map(|id| async move { reader.with_members(reader.identity_group(&id).await?).await });
+        let (person, groups) = try_join(person, try_join_all(groups)).await?;
+        Ok(Refreshed::Needed(self.refreshed(person, &groups)?.into()))
+    }
+
+    async fn send(&self, context: &Context<'_>) -> Written {
+        let mut run = GroupRun::new(context.client, self, context.tenant);
+        let error = run.run().await.err();
+        run.written(error)
     }
 }
 
-impl<'a> Regrouper<'a> {
-    fn new(client: &'a Client, change: &'a Change, plan: &'a Regrouping, tenant: &'a Tenant) -> Self {
-        Self { client, tenant, change, plan, made: Vec::new(), effect: Effect::Unchanged, latest: None }
+/// Looks at what an earlier run's change gave, where that run never saw it. None if all is well.
+pub(super) async fn check_earlier(client: &Client, change: &GroupChange, tenant: &Tenant) -> Option<Written> {
+    tenant.identities()?;
+    let mut run = GroupRun::new(client, change, tenant);
+    let error = run.check_earlier().await.err()?;
+    Some(run.written(Some(error)))
+}
+
+impl<'a> GroupRun<'a> {
+    fn new(client: &'a Client, change: &'a GroupChange, tenant: &'a Tenant) -> Self {
+        Self { client, tenant, change, made: Vec::new(), effect: Effect::Unchanged, latest: None }
     }
 
     fn written(self, error: Option<Error>) -> Written {
         let record = self.latest.map(|person| Record::Account(self.tenant.account_of(&person)));
-        Written { effect: self.effect, record, error, user_existed: false }
+        Written::new(self.effect, record, error)
     }
 
     async fn run(&mut self) -> Result<(), Error> {
-        let plan = self.plan;
+        let plan = self.change.route();
         for group in plan.leave() {
             self.call(group, Way::Out).await?;
         }
@@ -114,13 +136,8 @@ impl<'a> Regrouper<'a> {
     }
 
     async fn check_earlier(&mut self) -> Result<(), Error> {
-        let plan = self.plan;
-        let sides = plan
-            .leave()
-            .iter()
-            .map(|group| (group, Way::Out))
-            .chain(plan.join().iter().map(|group| (group, Way::In)));
-        for (group, way) in sides {
+        let plan = self.change.route();
+        for (group, way) in calls_of(self.change).collect::<Vec<_>>() {
             if self.stands(group, way).await? {
                 self.made.push((group, way));
             }
@@ -135,7 +152,7 @@ impl<'a> Regrouper<'a> {
     /// Reads the entitlements until `is_settled` or the wait is over. Anything more than was planned,
     /// or not being able to look, takes the change back.
     async fn watch(&mut self, is_settled: impl Fn(&Person) -> bool) -> Result<Person, Error> {
-        let plan = self.plan;
+        let plan = self.change.route();
         let tenant = self.tenant;
         let read = self.poll(|now| is_settled(now) || !plan.excess_in(now, tenant).is_empty()).await;
         let found = match &read {
@@ -181,7 +198,11 @@ impl<'a> Regrouper<'a> {
         let mut pauses = PAUSES_MS.into_iter();
         loop {
             self.latest = None;
-            let now = self.client.reader().entitled(self.plan.person().clone(), org_id(self.tenant)).await?;
+            let now = self
+                .client
+                .reader()
+                .entitled(self.change.route().person().clone(), org_id(self.tenant))
+                .await?;
             self.latest = Some(now.clone());
             match pauses.next() {
                 Some(pause) if !is_settled(&now) => tokio::time::sleep(Duration::from_millis(pause)).await,
@@ -200,15 +221,11 @@ impl<'a> Regrouper<'a> {
 
     /// One member in or out. Where the reply leaves doubt, the group's members decide.
     async fn call(&mut self, group: &'a IdentityGroup, way: Way) -> Result<(), Error> {
-        let path = format!("/groups/{}/users/{}", group.id(), self.plan.person().id());
-        let request = match way {
-            Way::In => Request::new(Method::Post, path).with_json(&serde_json::json!({})),
-            Way::Out => Request::new(Method::Delete, path),
-        };
+        let request = request_for(self.change.route().person(), group, way);
         let mut sends = 0;
         loop {
             sends += 1;
-            let Err(error) = self.client.send(request.clone().with_api(Api::Identity)).await else { break };
+            let Err(error) = self.client.send(request.clone()).await else { break };
             if error.is(ServiceErrorKind::Unauthorized) || !(error.leaves_doubt() || error.is_denial()) {
                 return Err(error);
             }
@@ -229,18 +246,12 @@ impl<'a> Regrouper<'a> {
     }
 
     async fn stands(&self, group: &IdentityGroup, way: Way) -> Result<bool, Error> {
-        Ok(self.client.reader().with_members(group.clone()).await?.has(self.plan.person())
+        Ok(self.client.reader().with_members(group.clone()).await?.has(self.change.route().person())
             == (way == Way::In))
     }
 
     fn groups(&self) -> String {
-        let names: Vec<_> = self
-            .plan
-            .leave()
-            .iter()
-            .chain(self.plan.join())
-            .map(|group| format!("\"{}\"", group.name()))
-            .collect();
+        let names: Vec<_> = calls_of(self.change).map(|(group, _)| format!("\"{}\"", group.name())).collect();
         names.join(" and ")
     }
 
@@ -252,7 +263,7 @@ impl<'a> Regrouper<'a> {
         };
         let made: Vec<_> = self.made.iter().map(told).collect();
         let made = if made.is_empty() { "are in the planned groups".to_owned() } else { made.join(" and ") };
-        let step = match self.change.account_after().and_then(|after| after.role()) {
+        let step = match self.change.edit().account_after().and_then(|after| after.role()) {
             Some(role) => format!(
                 "Give {login} the role \"{}\" and no other in this tenant, and check what {} grants.",
                 role.name(),
@@ -268,7 +279,7 @@ impl<'a> Regrouper<'a> {
     fn not_taken_back(&self, found: &str, cause: &Error) -> Error {
         let step = format!(
             "Put the membership of {} in {} back as it was.",
-            self.plan.person().login(),
+            self.change.route().person().login(),
             self.groups()
         );
         self.failure(format!("{found}, and the change could not be taken back: {cause}"), step, true)

@@ -2,20 +2,27 @@
 
 mod activation;
 mod groups;
+mod read_ahead;
 mod report;
 mod run;
 mod schedule;
-mod send;
-
-use zia_model::journal::{Effect, Entry};
-use zia_model::{ApprovedPlan, Change};
+mod step;
+mod zia;
 
 pub use activation::Activation;
 pub use report::{Outcome, Report, Status};
+use run::Run;
 pub use schedule::Estimate;
+use step::step_of;
+use zia_model::journal::{Effect, Entry};
+use zia_model::{ApprovedPlan, Change, GroupChange};
 
 use crate::{Client, Error, JournalSink};
-use run::Run;
+
+/// Whether `change` is live only once ZIA has been activated.
+pub(crate) fn needs_activation(change: &Change) -> bool {
+    step_of(change).needs_activation()
+}
 
 type Progress<'a> = Box<dyn FnMut(&Outcome) + Send + 'a>;
 
@@ -91,13 +98,13 @@ impl Client {
     /// A report that stops the run, if a change of groups that an earlier run never checked gave too much.
     pub(crate) async fn check_earlier(
         &self,
-        unchecked: Vec<Change>,
+        unchecked: Vec<GroupChange>,
         approved: &ApprovedPlan,
     ) -> Option<Report> {
         let mut outcomes = Vec::new();
         for change in unchecked {
-            if let Some(written) = self.check_regrouping(&change, approved.plan().tenant()).await {
-                outcomes.push(Outcome::new(change, written));
+            if let Some(written) = groups::check_earlier(self, &change, approved.plan().tenant()).await {
+                outcomes.push(Outcome::new(change.into(), written));
             }
         }
         if outcomes.is_empty() {
@@ -119,7 +126,7 @@ impl Client {
         // ZIdentity has no activation, and a needless one would publish other admins' edits.
         let has_saved = outcomes
             .iter()
-            .any(|outcome| outcome.effect() != Effect::Unchanged && outcome.change().regrouping().is_none());
+            .any(|outcome| outcome.effect() != Effect::Unchanged && needs_activation(outcome.change()));
         let activation = match (has_saved, options.owes_activation, options.without_activation) {
             (true, _, true) => Activation::NotRequested,
             (true, _, false) => self.activate().await.unwrap_or_else(Activation::Failed),

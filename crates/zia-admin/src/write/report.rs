@@ -3,7 +3,7 @@
 use zia_model::journal::Effect;
 use zia_model::{Change, Record};
 
-use super::send::Written;
+use super::step::Written;
 use crate::{Activation, Error};
 
 /// What became of one change.

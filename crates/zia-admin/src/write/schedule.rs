@@ -3,10 +3,10 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
-use zia_model::{Plan, Target};
+use zia_model::Plan;
 use zia_transport::{Budget, Method, Request};
 
-use super::send::request_line;
+use super::step::step_of;
 
 const ASSUMED_ROUND_TRIP: Duration = Duration::from_millis(250);
 
@@ -42,18 +42,14 @@ pub(super) struct Schedule {
 /// Each kind of write has its own limit, so the next to go is whichever can start soonest.
 pub(super) fn schedule(plan: &Plan) -> Schedule {
     let changes = plan.changes();
-    let writes: Vec<_> = changes.iter().map(request_line).collect();
+    let writes: Vec<_> = changes.iter().map(|change| step_of(change).request_line()).collect();
     let provisioning = Request::new(Method::Post, "/users");
     let reading = Request::get("/adminUsers/0");
     let mut queues: HashMap<_, VecDeque<usize>> = HashMap::new();
     for (index, change) in changes.iter().enumerate() {
         queues.entry((change.target(), change.action())).or_default().push_back(index);
     }
-    let reads_account = |index: usize| {
-        changes[index].target() == Target::Account
-            && changes[index].before().is_some()
-            && changes[index].regrouping().is_none()
-    };
+    let reads_account = |index: usize| step_of(&changes[index]).reads_account();
 
     let mut budget = Budget::default();
     let mut estimate = Estimate::default();
@@ -67,7 +63,8 @@ pub(super) fn schedule(plan: &Plan) -> Schedule {
             } else {
                 Duration::ZERO
             };
-            now.max(budget.earliest(&writes[index])).max(read_done)
+            let allowed = writes[index].as_ref().map_or(Duration::ZERO, |write| budget.earliest(write));
+            now.max(allowed).max(read_done)
         };
         let heads = queues.values().filter_map(|queue| queue.front().copied());
         let ready =
@@ -82,7 +79,9 @@ pub(super) fn schedule(plan: &Plan) -> Schedule {
             budget.spend(&provisioning, start);
             start += ASSUMED_ROUND_TRIP;
         }
-        budget.spend(&writes[index], start);
+        if let Some(write) = &writes[index] {
+            budget.spend(write, start);
+        }
         estimate.duration = start + ASSUMED_ROUND_TRIP;
         queues.entry((changes[index].target(), changes[index].action())).or_default().pop_front();
         is_scheduled[index] = true;

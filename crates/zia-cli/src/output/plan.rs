@@ -7,7 +7,7 @@ use anstyle::Style;
 use serde_json::Value;
 use zia_admin::Estimate;
 use zia_model::text::counted;
-use zia_model::{Action, Change, FieldChange, ManualStep, Place, Plan, Problem, Target};
+use zia_model::{Action, Change, FieldChange, GroupChange, ManualStep, Place, Plan, Problem, Target};
 
 use super::text::{markdown, printable, wrapped};
 use super::{BOLD, Cell, GREEN, RED, YELLOW};
@@ -47,26 +47,26 @@ fn field_text(action: Action, field: &FieldChange) -> String {
 }
 
 fn detail_lines(plan: &Plan, change: &Change) -> Vec<String> {
-    let mut lines = field_lines(change);
+    let mut lines = match zia_model::Write::of(change) {
+        zia_model::Write::Zia(_) => field_lines(change),
+        zia_model::Write::Groups(groups) => group_lines(change, groups),
+    };
     lines.extend(plan.source_of(change.subject()).map(|source| format!("from {source}")));
     lines
 }
 
-fn field_lines(change: &Change) -> Vec<String> {
-    if let Some(regrouping) = change.regrouping() {
-        let shown_as = if change.action() == Action::Convert { Action::Delete } else { change.action() };
-        let fields = change.fields();
-        let role =
-            fields.iter().filter(|field| field.field() == "role").map(|field| field_text(shown_as, field));
-        let sides = regrouping
-            .leave()
-            .iter()
-            .map(|group| ("leaves", group))
-            .chain(regrouping.join().iter().map(|group| ("joins", group)));
-        return role
-            .chain(sides.map(|(verb, group)| format!("{verb} the ZIdentity group {}", group.name())))
-            .collect();
+fn group_lines(change: &Change, groups: &GroupChange) -> Vec<String> {
+    let shown_as = if change.action() == Action::Convert { Action::Delete } else { change.action() };
+    let fields = change.fields();
+    let role = fields.iter().filter(|field| field.field() == "role");
+    let mut lines: Vec<_> = role.map(|field| field_text(shown_as, field)).collect();
+    for (verb, groups) in [("leaves", groups.route().leave()), ("joins", groups.route().join())] {
+        lines.extend(groups.iter().map(|group| format!("{verb} the ZIdentity group {}", group.name())));
     }
+    lines
+}
+
+fn field_lines(change: &Change) -> Vec<String> {
     let is_news = |field: &FieldChange| {
         !(change.action() == Action::Create && field.field() == "email" && field.after() == change.subject())
     };

@@ -1,9 +1,9 @@
-//! A change in people's conditions: fields before and after, and what is lost for good.
+//! A change in people's terms: fields before and after, and what is lost for good.
 
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Action, Change, Regrouping, Target};
+use super::{Action, Change, GroupChange, Route, Target, Write, ZiaWrite};
 use crate::records::{AccountField, Field, Record, RoleField, UserField};
 
 /// One field's value on two sides.
@@ -42,28 +42,52 @@ impl FieldChange {
 impl Change {
     /// The fields that it sets, before and after. A password shows only as `(set)`.
     pub fn fields(&self) -> Vec<FieldChange> {
-        let shown = match self.action() {
-            Action::Convert if self.regrouping.is_some() => &[AccountField::Role.into()][..],
+        match &self.write {
+            Write::Zia(write) => write.fields(),
+            Write::Groups(change) => change.fields(),
+        }
+    }
+
+    /// What `undo` will not be able to bring back.
+    pub fn irreversible(&self) -> Vec<&'static str> {
+        match &self.write {
+            Write::Zia(write) => Vec::from_iter(write.irreversible()),
+            Write::Groups(_) => Vec::new(),
+        }
+    }
+}
+
+impl GroupChange {
+    fn fields(&self) -> Vec<FieldChange> {
+        let role = FieldChange::between(self.edit.before(), self.edit.after(), &AccountField::Role.into());
+        let groups = FieldChange {
+            field: "zidentity_group".to_owned(),
+            before: Route::names(&self.route.leave).into(),
+            after: Route::names(&self.route.join).into(),
+        };
+        if role.is_unremarkable() { vec![groups] } else { vec![role, groups] }
+    }
+}
+
+impl ZiaWrite {
+    fn fields(&self) -> Vec<FieldChange> {
+        let edit = &self.edit;
+        let shown = match edit.action() {
             Action::Delete => {
                 &[AccountField::Role.into(), AccountField::Scope.into(), RoleField::Rank.into()]
             }
             _ => self.asked.as_slice(),
         };
         let mut fields: Vec<_> =
-            shown.iter().map(|field| FieldChange::between(self.before(), self.after(), field)).collect();
+            shown.iter().map(|field| FieldChange::between(edit.before(), edit.after(), field)).collect();
         if let Some(user) = &self.new_user {
             let user = Record::User(user.clone());
             for field in [UserField::Groups, UserField::Department] {
                 fields.push(FieldChange::between(None, Some(&user), &field.into()));
             }
         }
-        if self.action() != Action::Update {
+        if edit.action() != Action::Update {
             fields.retain(|field| !field.is_unremarkable());
-        }
-        if let Some(regrouping) = self.regrouping() {
-            let [before, after] =
-                [&regrouping.leave, &regrouping.join].map(|groups| Regrouping::names(groups).into());
-            fields.push(FieldChange { field: "zidentity_group".to_owned(), before, after });
         }
         if self.sets_password {
             fields.push(FieldChange {
@@ -75,28 +99,21 @@ impl Change {
         fields
     }
 
-    /// What `undo` will not be able to bring back.
-    pub fn irreversible(&self) -> Vec<&'static str> {
-        let had_password = self.account_before().is_some_and(|before| !before.never_had_password());
-        let mut lost = Vec::new();
-        match (self.target(), self.action()) {
-            _ if self.regrouping.is_some() => {}
-            (Target::Account, Action::Delete) => {
-                lost.push("the user goes too, with its id, groups and password")
-            }
-            (Target::Account, Action::Convert) => {
-                lost.push("the admin password and the user's former groups are lost")
-            }
-            (Target::Account, Action::Update) if had_password && self.is_removal() => {
-                lost.push("disabling clears the password")
+    fn irreversible(&self) -> Option<&'static str> {
+        let edit = &self.edit;
+        let had_password = edit.account_before().is_some_and(|before| !before.never_had_password());
+        Some(match (edit.target(), edit.action()) {
+            (Target::Account, Action::Delete) => "the user goes too, with its id, groups and password",
+            (Target::Account, Action::Convert) => "the admin password and the user's former groups are lost",
+            (Target::Account, Action::Update) if had_password && edit.is_removal() => {
+                "disabling clears the password"
             }
             (Target::Account, Action::Update) if had_password && self.sets_password => {
-                lost.push("the old password is lost")
+                "the old password is lost"
             }
-            (Target::Role, Action::Delete) => lost.push("the role's id is lost"),
-            (Target::User, _) => lost.push("zia does not delete ordinary users"),
-            _ => {}
-        }
-        lost
+            (Target::Role, Action::Delete) => "the role's id is lost",
+            (Target::User, _) => "zia does not delete ordinary users",
+            _ => return None,
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Edit, PriorUser, Regrouping};
+use super::{Change, Edit, GroupChange, PriorUser, Route, Write, ZiaWrite};
 use crate::records::{Field, User};
 
 #[derive(Serialize, Deserialize)]
@@ -24,12 +24,17 @@ pub(super) struct StoredChange {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     associates: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    regrouping: Option<Box<Regrouping>>,
+    regrouping: Option<Route>,
 }
 
 impl From<Change> for StoredChange {
     fn from(change: Change) -> Self {
-        let Change {
+        let asked = change.asked().to_vec();
+        let (write, regrouping) = match change.write {
+            Write::Zia(write) => (*write, None),
+            Write::Groups(change) => (ZiaWrite::new(change.edit, asked), Some(change.route)),
+        };
+        let ZiaWrite {
             edit,
             asked,
             defaults,
@@ -39,16 +44,14 @@ impl From<Change> for StoredChange {
             password_env,
             sets_password,
             password: _,
-            regrouping,
-        } = change;
-        let [asked, defaults] = [asked, defaults].map(|fields| fields.iter().map(Field::to_string).collect());
+        } = write;
         Self {
             edit,
-            asked,
+            asked: asked.iter().map(Field::to_string).collect(),
             new_user,
             password_env,
             sets_password,
-            defaults,
+            defaults: defaults.iter().map(Field::to_string).collect(),
             prior_user,
             associates,
             regrouping,
@@ -72,21 +75,26 @@ impl TryFrom<StoredChange> for Change {
             associates,
             regrouping,
         } = stored;
-        let change = Self {
-            new_user,
-            prior_user,
-            associates,
-            password_env,
-            sets_password,
-            regrouping,
-            ..Self::new(edit, Vec::new())
-        };
-        let record = change.after().unwrap_or(change.record());
+        let record = edit.after().unwrap_or(edit.record());
         let field = |key: &String| {
             record.field_named(key).ok_or_else(|| format!("it changes the unknown field \"{key}\""))
         };
         let asked = asked.iter().map(field).collect::<Result<_, _>>()?;
         let defaults = defaults.iter().map(field).collect::<Result<_, _>>()?;
-        Ok(Self { asked, defaults, ..change })
+        Ok(match regrouping {
+            Some(route) => GroupChange { edit, route }.into(),
+            None => ZiaWrite {
+                edit,
+                asked,
+                defaults,
+                new_user,
+                prior_user,
+                associates,
+                password_env,
+                sets_password,
+                password: None,
+            }
+            .into(),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::planner::Planner;
-use crate::change::{Action, Change, PasswordNeed};
+use crate::change::{Action, PasswordNeed, ZiaWrite};
 use crate::problem::{Advice, Problem};
 use crate::records::wire::{self, Object};
 use crate::records::{
@@ -11,8 +11,7 @@ use crate::records::{
     ScopeType, User,
 };
 use crate::text;
-use crate::wanted::forms;
-use crate::wanted::{AccountSpec, EntryKey};
+use crate::wanted::{AccountSpec, EntryKey, forms};
 
 /// How closely text must match to count as unchanged.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +95,7 @@ impl Planner<'_> {
             draft.set_scope(&scope.unwrap_or_else(Scope::organization));
         }
 
-        let mut change = Change::create(Record::Account(Account::from_wire(draft.record)));
+        let mut change = ZiaWrite::create(Record::Account(Account::from_wire(draft.record)));
         if !is_auditor && !spec.groups.is_empty() && spec.department.is_some() {
             let membership = self.membership(&spec.login, &spec.groups, spec.department.as_ref());
             if !self.user_exists(&spec.login) {
@@ -121,21 +120,18 @@ impl Planner<'_> {
         change.password_env.clone_from(&spec.password_env);
         change.sets_password = spec.password_env.is_some();
         change.set_password(spec.password.clone());
-        self.warn_if_hidden(&change);
+        self.warn_if_hidden(&spec.login);
         self.add(change);
     }
 
-    pub(super) fn warn_if_hidden(&mut self, creation: &Change) {
+    pub(super) fn warn_if_hidden(&mut self, login: &str) {
         let completeness = self.tenant.completeness();
         if !completeness.is_complete() && !completeness.is_only_unproven() {
             let problem = Problem::warning(
                 "may-exist",
                 "this login may already exist, as the list of accounts is incomplete",
             );
-            self.report(
-                creation.subject(),
-                problem.with_hint("If it does, the service refuses to create it again."),
-            );
+            self.report(login, problem.with_hint("If it does, the service refuses to create it again."));
         }
     }
 
@@ -185,7 +181,7 @@ impl Planner<'_> {
         }
 
         let wanted = Record::Account(Account::from_wire(draft.record));
-        let mut change = Change::update(Record::Account(account.clone()), &wanted, draft.asked);
+        let mut change = ZiaWrite::update(Record::Account(account.clone()), &wanted, draft.asked);
         change.set_password(spec.password.clone());
         if change.writes(AccountField::Disabled) && account.is_disabled() {
             self.need_whole(account);
@@ -236,13 +232,13 @@ impl Planner<'_> {
         {
             membership.groups = user.membership().groups().to_vec();
         }
-        self.add(Change::convert(account, &membership));
+        self.add(ZiaWrite::convert(account, &membership));
     }
 
     pub(super) fn delete_account(&mut self, account: &Account) {
         match account.person() {
             Some(person) => self.remove_person(person, Action::Delete),
-            None => self.add(Change::delete(Record::Account(account.clone()))),
+            None => self.add(ZiaWrite::delete(Record::Account(account.clone()))),
         }
     }
 

@@ -1,10 +1,10 @@
 //! Giving and taking roles through the ZIdentity groups that a roster names.
 
-use super::journal::Write;
+use super::journal::RecordedWrite;
 use super::manual::{Goal, ManualStep, Place};
 use super::planner::Planner;
-use crate::change::exchange::stale;
-use crate::change::{Action, Change, Regrouping};
+use super::saved::Resumption;
+use crate::change::{Action, GroupChange, Route, stale};
 use crate::plan::journal::Effect;
 use crate::problem::Problem;
 use crate::records::{IdentityGroup, Person, Role};
@@ -180,13 +180,13 @@ impl<'t> Planner<'t> {
         join: Vec<IdentityGroup>,
         roles: Vec<String>,
     ) {
-        let regrouping =
-            Regrouping { person: person.clone(), leave, join, roles, regained: Default::default() };
-        self.add(Change::regroup(regrouping, self.tenant));
+        let route = Route { person: person.clone(), leave, join, roles, regained: Default::default() };
+        self.add(GroupChange::new(route, self.tenant));
     }
 
     /// A change of groups from a saved or an earlier plan, against the person as they are now.
-    pub(super) fn revive_regrouping(&mut self, saved: &Regrouping, is_resumed: bool) {
+    pub(super) fn revive_group_change(&mut self, saved: &Route, resumption: Resumption) {
+        let is_resumed = resumption == Resumption::Resumed;
         let login = saved.person.login();
         let Some(person) = self.person(login).filter(|person| person.id() == saved.person.id()) else {
             return self
@@ -200,23 +200,23 @@ impl<'t> Planner<'t> {
         if !person.has_same_roles(saved.person.roles()) && !is_between_groups {
             return self.problems.push(stale(login, "its role changed"));
         }
-        self.add(Change::regroup(Regrouping { person: person.clone(), ..saved.clone() }, self.tenant));
+        self.add(GroupChange::new(Route { person: person.clone(), ..saved.clone() }, self.tenant));
     }
 
     /// Takes back one person's changes of groups, which `writes` has in order.
-    pub(super) fn reverse_regroupings(&mut self, writes: &[(&Write, &Regrouping)]) {
-        let (Some((_, first)), Some((last_write, last))) = (writes.first(), writes.last()) else { return };
-        let earlier = &first.person;
-        let login = first.person.login();
+    pub(super) fn reverse_group_changes(&mut self, writes: &[RecordedWrite<GroupChange>]) {
+        let Some((first, last)) = writes.first().zip(writes.last()) else { return };
+        let earlier = &first.write.route.person;
+        let login = earlier.login();
         let person = self.person(login).filter(|person| person.id() == earlier.id());
         // The first thing done with a group shows whether the person was in it before.
         let mut touched: Vec<(&IdentityGroup, bool)> = Vec::new();
-        for (_, regrouping) in writes {
-            let sides = regrouping
+        for route in writes.iter().map(|recorded| &recorded.write.route) {
+            let sides = route
                 .leave
                 .iter()
                 .map(|group| (group, true))
-                .chain(regrouping.join.iter().map(|group| (group, false)));
+                .chain(route.join.iter().map(|group| (group, false)));
             for (group, was_member) in sides {
                 if touched.iter().all(|(other, _)| other.id() != group.id()) {
                     touched.push((group, was_member));
@@ -249,22 +249,22 @@ impl<'t> Planner<'t> {
         if leave.is_empty() && join.is_empty() {
             return;
         }
-        let left = last_write.result.as_ref().and_then(|record| record.account()?.person());
-        let is_as_left =
-            last.is_met_by(person) || left.is_some_and(|left| person.has_same_roles(left.roles()));
-        if !is_as_left && last_write.effect != Effect::Unknown {
+        let left = last.result.as_ref().and_then(|record| record.account()?.person());
+        let is_as_left = last.write.route.is_met_by(person)
+            || left.is_some_and(|left| person.has_same_roles(left.roles()));
+        if !is_as_left && last.effect != Effect::Unknown {
             return self.report(
                 login,
                 Problem::warning("left-alone", "left alone, because its role has been changed since"),
             );
         }
-        let regrouping = Regrouping {
+        let route = Route {
             person: person.clone(),
             leave,
             join,
             roles: earlier.roles().to_vec(),
             regained: earlier.elsewhere.clone(),
         };
-        self.add(Change::regroup(regrouping, self.tenant));
+        self.add(GroupChange::new(route, self.tenant));
     }
 }

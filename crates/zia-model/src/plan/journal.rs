@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
-use crate::change::{Action, Change, PriorUser, Regrouping};
+use crate::change::{Action, Change, GroupChange, PriorUser, Write, ZiaWrite};
 use crate::problem::{Location, Problem};
 use crate::records::{Membership, Record};
 use crate::snapshot::TenantId;
@@ -84,31 +84,32 @@ impl Entry {
     }
 }
 
+/// A write, and what the journal says of its end.
 #[derive(Clone, Debug)]
-pub(crate) struct Write {
-    pub(crate) change: Change,
+pub(crate) struct RecordedWrite<W> {
+    pub(crate) write: W,
     pub(crate) effect: Effect,
     pub(crate) result: Option<Record>,
 }
 
-impl Write {
+impl RecordedWrite<ZiaWrite> {
     /// What it left behind: the service's own word if there is one, else what was asked.
     pub(super) fn left(&self) -> Option<&Record> {
-        self.result.as_ref().or(self.change.after())
+        self.result.as_ref().or(self.write.edit.after())
     }
 
     /// This write and a later one of the same record, as one. A job that took several runs has both.
     fn followed_by(&self, later: &Self) -> Self {
         let mut both = later.clone();
-        match (self.change.action(), later.change.action(), later.change.before()) {
+        match (self.write.edit.action(), later.write.edit.action(), later.write.edit.before()) {
             (Action::Create, Action::Create, _) => {
-                both.change.prior_user = self.change.prior_user.clone().or(both.change.prior_user);
-                both.change.new_user = self.change.new_user.clone().or(both.change.new_user);
+                both.write.prior_user = self.write.prior_user.clone().or(both.write.prior_user);
+                both.write.new_user = self.write.new_user.clone().or(both.write.new_user);
             }
             (Action::Update, Action::Update, Some(between))
                 if self.left().is_some_and(|left| left.differences(between).is_empty()) =>
             {
-                both.change = self.change.followed_by(&later.change);
+                both.write = self.write.followed_by(&later.write);
             }
             _ => {}
         }
@@ -116,12 +117,21 @@ impl Write {
     }
 }
 
+/// The writes of a journal that changed something or may have.
+#[derive(Default)]
+pub(super) struct NetWrites {
+    /// One for each record.
+    pub(super) zia: Vec<RecordedWrite<ZiaWrite>>,
+    /// By ZIdentity's id for the person, in order.
+    pub(super) groups: BTreeMap<String, Vec<RecordedWrite<GroupChange>>>,
+}
+
 /// A journal, read back.
 #[derive(Clone, Debug)]
 pub struct Journal {
     pub(crate) tenant: TenantId,
     pub(crate) protected: Vec<String>,
-    pub(crate) writes: Vec<Write>,
+    writes: Vec<RecordedWrite<Change>>,
 }
 
 impl Journal {
@@ -160,17 +170,17 @@ impl Journal {
         let Some(Entry(Line::Start { tenant, protected, .. })) = entries.next() else {
             return Err(damaged("it has no header"));
         };
-        let mut writes: Vec<Write> = Vec::new();
+        let mut writes = Vec::new();
         for Entry(line) in entries {
             match (line, writes.last_mut()) {
                 (Line::Begin { change }, _) => {
-                    writes.push(Write { change: *change, effect: Effect::Unknown, result: None })
+                    writes.push(RecordedWrite { write: *change, effect: Effect::Unknown, result: None })
                 }
-                (Line::End { effect, record, user_existed }, Some(write)) => {
-                    write.effect = effect;
-                    write.result = record.map(|record| *record);
-                    if user_existed {
-                        write.change.prior_user = Some(PriorUser::Existing(Membership::default()));
+                (Line::End { effect, record, user_existed }, Some(recorded)) => {
+                    recorded.effect = effect;
+                    recorded.result = record.map(|record| *record);
+                    if user_existed && let Write::Zia(write) = &mut recorded.write.write {
+                        write.prior_user = Some(PriorUser::Existing(Membership::default()));
                     }
                 }
                 _ => return Err(damaged("its lines are out of order")),
@@ -179,47 +189,41 @@ impl Journal {
         Ok(Self { tenant, protected, writes })
     }
 
-    /// The writes that changed something or may have, one for each record.
-    pub(super) fn net_writes(&self) -> Vec<Write> {
-        let mut writes = Vec::<Write>::new();
+    pub(super) fn net_writes(&self) -> NetWrites {
+        let mut net = NetWrites::default();
         let mut positions = HashMap::new();
-        for write in self
-            .writes
-            .iter()
-            .filter(|write| write.effect != Effect::Unchanged && write.change.regrouping().is_none())
-        {
-            let at = *positions.entry(write.change.identity()).or_insert(writes.len());
-            match writes.get_mut(at) {
-                Some(earlier) => *earlier = earlier.followed_by(write),
-                None => writes.push(write.clone()),
+        for recorded in self.writes.iter().filter(|recorded| recorded.effect != Effect::Unchanged) {
+            let RecordedWrite { write: change, effect, result } = recorded.clone();
+            let key = change.key();
+            match change.write {
+                Write::Zia(write) => {
+                    let recorded = RecordedWrite { write: *write, effect, result };
+                    let at = *positions.entry(key).or_insert(net.zia.len());
+                    match net.zia.get_mut(at) {
+                        Some(earlier) => *earlier = earlier.followed_by(&recorded),
+                        None => net.zia.push(recorded),
+                    }
+                }
+                Write::Groups(change) => {
+                    let own = net.groups.entry(change.route.person.id().to_owned()).or_default();
+                    own.push(RecordedWrite { write: *change, effect, result });
+                }
             }
         }
-        writes
-    }
-
-    /// The changes of groups that did something or may have, by person.
-    pub(super) fn regroupings(&self) -> BTreeMap<&str, Vec<(&Write, &Regrouping)>> {
-        let mut by_person = BTreeMap::<_, Vec<_>>::new();
-        for write in self.writes.iter().filter(|write| write.effect != Effect::Unchanged) {
-            if let Some(regrouping) = write.change.regrouping() {
-                by_person.entry(regrouping.person.id()).or_default().push((write, regrouping));
-            }
-        }
-        by_person
+        net
     }
 
     /// The changes of groups whose results nobody has read, as when a run is killed.
     #[doc(hidden)]
-    pub fn unchecked_regroupings(&self) -> Vec<Change> {
-        let latest = self.regroupings().into_values().filter_map(|mut writes| writes.pop());
+    pub fn unchecked_group_changes(&self) -> Vec<GroupChange> {
+        let latest = self.net_writes().groups.into_values().filter_map(|mut writes| writes.pop());
         // A group that had given nothing by the end of the wait may have given too much since.
-        let is_unchecked = |(write, regrouping): &(&Write, &Regrouping)| {
-            let seen = write.result.as_ref().and_then(|record| record.account()?.person());
-            seen.is_none_or(|seen| {
-                !regrouping.join.is_empty() && !regrouping.is_met_by(seen) && regrouping.has_left(seen)
-            })
+        let is_unchecked = |recorded: &RecordedWrite<GroupChange>| {
+            let route = &recorded.write.route;
+            let seen = recorded.result.as_ref().and_then(|record| record.account()?.person());
+            seen.is_none_or(|seen| !route.join.is_empty() && !route.is_met_by(seen) && route.has_left(seen))
         };
-        latest.filter(is_unchecked).map(|(write, _)| write.change.clone()).collect()
+        latest.filter(is_unchecked).map(|recorded| recorded.write).collect()
     }
 
     getters! {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Plan;
 use super::planner::Planner;
-use crate::change::{Action, Change, Regrouping};
+use crate::change::{Action, Change, GroupChange, Route, ZiaWrite};
 use crate::records::{AccountField, Person, Record};
 use crate::text;
 
@@ -55,8 +55,8 @@ impl ManualStep {
 
     /// For a change of groups after which the person does not hold what was planned.
     #[doc(hidden)]
-    pub fn after_failed(change: &Change, step: String) -> Self {
-        Self::new(change.subject(), change.action(), Place::ZIdentity, Goal::Unseen, step)
+    pub fn after_failed(change: &GroupChange, step: String) -> Self {
+        Self::new(change.edit().subject(), change.edit().action(), Place::ZIdentity, Goal::Unseen, step)
     }
 
     pub(super) fn is_removal(&self) -> bool {
@@ -106,22 +106,20 @@ impl Plan {
             Goal::Disabled => {
                 let account = self.tenant.account(&step.login)?;
                 let disabled = account.edited(|record| AccountField::Disabled.write(record, true));
-                return Some(Change::update(
-                    Record::Account(account.clone()),
-                    &Record::Account(disabled),
-                    vec![AccountField::Disabled.into()],
-                ));
+                let before = Record::Account(account.clone());
+                let asked = vec![AccountField::Disabled.into()];
+                return Some(ZiaWrite::update(before, &Record::Account(disabled), asked).into());
             }
             Goal::Enabled | Goal::Name(_) | Goal::Email(_) | Goal::Unseen => return None,
         };
-        let regrouping = Regrouping {
+        let route = Route {
             person: person.clone(),
             leave: Vec::new(),
             join: Vec::new(),
             roles,
             regained: Default::default(),
         };
-        Some(Change::regroup(regrouping, &self.tenant))
+        Some(GroupChange::new(route, &self.tenant).into())
     }
 }
 

@@ -21,20 +21,19 @@ mod undo;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
+use jiff::civil::Date;
 pub use manual::{ManualStep, Place};
 pub use needs::Needs;
+use planner::Planner;
 pub use roster::PlanOptions;
 pub use saved::SavedPlan;
 
-use jiff::civil::Date;
-
-use crate::change::{Change, PasswordNeed};
+use crate::change::{Change, PasswordNeed, Write};
 use crate::problem::Problem;
 use crate::records::{Access, Account, AccountKind, Comparison, Password, Rank, Role};
 use crate::snapshot::{RoleList, Tenant};
 use crate::text;
 use crate::wanted::{Intent, Origin};
-use planner::Planner;
 
 /// Changes to make, together with the snapshot that they were worked out from.
 ///
@@ -172,7 +171,9 @@ impl Plan {
     pub fn supply_passwords(&mut self, mut source: impl FnMut(&Change) -> Option<Password>) {
         for change in self.changes.iter_mut().filter(|change| change.password_need() != PasswordNeed::None) {
             let password = source(change);
-            change.set_password(password);
+            if let Write::Zia(write) = &mut change.write {
+                write.set_password(password);
+            }
         }
     }
 
@@ -212,7 +213,7 @@ impl Plan {
 
     pub(crate) fn access_after(&self, account: &Account) -> Access {
         let mut access = Access::of(account, self.role_after(account), self.rank_after(account));
-        if self.change_of(account).is_some_and(|change| change.sets_password) {
+        if self.change_of(account).is_some_and(Change::sets_password) {
             access.has_password = Some(true);
         }
         access

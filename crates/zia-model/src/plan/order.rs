@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Plan;
-use crate::change::{Action, Change, Edit, Target};
+use crate::change::{Action, Change, Edit, Target, Write, ZiaWrite};
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, Comparison, Field, Id, Record, Role, RoleRef};
 use crate::text;
@@ -50,13 +50,15 @@ impl Plan {
         let mut whole: Vec<Change> = Vec::new();
         let mut first_steps: HashMap<Id, usize> = HashMap::new();
         for change in &self.changes {
-            let role = change.role_before().and_then(Role::id);
-            match role.and_then(|id| first_steps.get(&id)) {
-                Some(&first) => whole[first] = whole[first].followed_by(change),
-                None => {
-                    first_steps.extend(role.map(|id| (id, whole.len())));
-                    whole.push(change.clone());
-                }
+            let (Write::Zia(later), Some(role)) = (&change.write, change.role_before().and_then(Role::id))
+            else {
+                whole.push(change.clone());
+                continue;
+            };
+            let first = *first_steps.entry(role).or_insert(whole.len());
+            match whole.get_mut(first) {
+                Some(Change { write: Write::Zia(earlier) }) => **earlier = earlier.followed_by(later),
+                _ => whole.push(change.clone()),
             }
         }
         whole
@@ -149,17 +151,20 @@ impl Plan {
 
 /// A role's edit that both takes and gives, as one step that only takes and one that does the rest.
 fn narrowing_first(change: Change) -> Vec<Change> {
-    let Edit::Update { before: before @ Record::Role(_), after } = &change.edit else { return vec![change] };
+    let Edit::Update { before: before @ Record::Role(_), after } = change.edit() else { return vec![change] };
     let only_takes = |field: &Field| {
-        let effect = Change::update(before.clone(), after, vec![field.clone()]).own_effect();
+        let effect = ZiaWrite::update(before.clone(), after, vec![field.clone()]).own_effect();
         effect.has_losses() && !effect.has_gains()
     };
-    let (taking, rest): (Vec<_>, Vec<_>) = change.asked.iter().cloned().partition(only_takes);
+    let (taking, rest): (Vec<_>, Vec<_>) = change.asked().iter().cloned().partition(only_takes);
     if taking.is_empty() || !change.own_effect().has_gains() {
         return vec![change];
     }
     let narrowed = before.taking(after, &taking);
-    vec![Change::update(before.clone(), after, taking), Change::update(narrowed, after, rest)]
+    vec![
+        ZiaWrite::update(before.clone(), after, taking).into(),
+        ZiaWrite::update(narrowed, after, rest).into(),
+    ]
 }
 
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::groups::Binding;
 use super::{Conditions, Needs};
-use crate::change::{Change, Target};
+use crate::change::{Change, Target, ZiaWrite};
 use crate::problem::{Advice, Problem};
 use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, User};
 use crate::snapshot::{RoleList, Tenant};
@@ -74,16 +74,16 @@ impl<'t> Planner<'t> {
             Act::UpdateRole(spec) => {
                 self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))
             }
-            Act::DeleteRole(name) => {
-                self.with_role(name, |planner, role| planner.add(Change::delete(Record::Role(role.clone()))))
-            }
+            Act::DeleteRole(name) => self
+                .with_role(name, |planner, role| planner.add(ZiaWrite::delete(Record::Role(role.clone())))),
             Act::CreateUser(spec) => self.create_user(spec),
             Act::SetPasswordExpiry { enabled, days } => self.set_password_expiry(*enabled, *days),
         }
     }
 
-    pub(super) fn add(&mut self, change: Change) {
-        if !self.changed.insert(change.identity()) {
+    pub(super) fn add(&mut self, change: impl Into<Change>) {
+        let change = change.into();
+        if !self.changed.insert(change.key()) {
             let problem = Problem::invalid("duplicate", "is changed twice in one plan")
                 .with_hint("Combine the two changes into one.");
             return self.report(change.subject(), problem);
@@ -140,7 +140,7 @@ impl<'t> Planner<'t> {
                 && !account.never_had_password()
         };
         let keeps_access = |change: &&Change| {
-            change.account_after().is_some() && change.asked.iter().all(|field| !field.bears_on_access())
+            change.account_after().is_some() && change.asked().iter().all(|field| !field.bears_on_access())
         };
         if self
             .changes
@@ -203,7 +203,7 @@ impl<'t> Planner<'t> {
         }
         let membership = self.membership(&spec.email, &spec.groups, spec.department.as_ref());
         let user = User::planned(&spec.email, spec.name.as_deref(), &membership, spec.comments.as_deref());
-        let mut change = Change::create(Record::User(user));
+        let mut change = ZiaWrite::create(Record::User(user));
         change.set_password(spec.password.clone());
         self.add(change);
     }
@@ -224,7 +224,7 @@ impl<'t> Planner<'t> {
             asked.push(ExpiryField::Days.into());
         }
         if !asked.is_empty() {
-            self.add(Change::update(before, &wanted, asked));
+            self.add(ZiaWrite::update(before, &wanted, asked));
         }
     }
 }

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::Plan;
-use crate::change::Change;
-use crate::change::exchange::stale;
+use super::planner::Planner;
+use super::saved::Resumption;
+use crate::change::{Change, Write, ZiaWrite, stale};
 use crate::problem::Problem;
 use crate::records::{Account, Comparison, RoleRef};
 use crate::snapshot::Tenant;
@@ -19,20 +20,9 @@ impl Plan {
         let mut later = Self::build(tenant.into(), |planner| {
             planner.conditions = self.conditions.clone();
             for change in self.whole_changes() {
-                if let Some(regrouping) = change.regrouping() {
-                    planner.revive_regrouping(regrouping, false);
-                    continue;
-                }
-                let current = planner.current(change.record());
-                let rebased = match (change.before(), current) {
-                    (None, None) => Ok(change),
-                    (None, Some(_)) => Err(stale(change.subject(), "it was created")),
-                    (Some(before), Some(current)) if before.id() == current.id() => change.refreshed(current),
-                    (Some(_), _) => Err(stale(change.subject(), "it disappeared")),
-                };
-                match rebased {
-                    Ok(change) => planner.add(change),
-                    Err(problem) => planner.problems.push(problem),
+                match change.write {
+                    Write::Zia(write) => planner.rebase(*write),
+                    Write::Groups(change) => planner.revive_group_change(&change.route, Resumption::FirstRun),
                 }
             }
         });
@@ -115,6 +105,22 @@ impl Plan {
             allowed.rank = allowed.rank.or(access.rank);
         }
         !Comparison::of_accounts(&allowed, &access).more.is_empty()
+    }
+}
+
+impl Planner<'_> {
+    fn rebase(&mut self, write: ZiaWrite) {
+        let subject = write.edit.subject();
+        let rebased = match (write.edit.before(), self.current(write.edit.record())) {
+            (None, None) => Ok(write),
+            (None, Some(_)) => Err(stale(subject, "it was created")),
+            (Some(before), Some(current)) if before.id() == current.id() => write.refreshed(current),
+            (Some(_), _) => Err(stale(subject, "it disappeared")),
+        };
+        match rebased {
+            Ok(write) => self.add(write),
+            Err(problem) => self.problems.push(problem),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::planner::Planner;
-use crate::change::Change;
+use crate::change::ZiaWrite;
 use crate::problem::Problem;
 use crate::records::levels::is_access_level;
 use crate::records::role::{ACCESS_LEVELS, NO_ACCESS, NOT_SETTINGS};
@@ -57,7 +57,7 @@ impl Planner<'_> {
             Role::put(&mut record, &field, Some(value));
             given.push(field.into());
         }
-        let mut change = Change::create(Record::Role(Role::from_wire(record)));
+        let mut change = ZiaWrite::create(Record::Role(Role::from_wire(record)));
         change.defaults = change.asked.iter().filter(|field| !given.contains(field)).cloned().collect();
         self.add(change);
     }
@@ -94,7 +94,7 @@ impl Planner<'_> {
             *field == RoleField::Name.into() || key_in(&before, field) != key_in(&wanted, field)
         });
         if !asked.is_empty() {
-            self.add(Change::update(before, &wanted, asked));
+            self.add(ZiaWrite::update(before, &wanted, asked));
         }
     }
 

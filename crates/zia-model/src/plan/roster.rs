@@ -8,7 +8,7 @@ use jiff::civil::Date;
 use super::Plan;
 use super::accounts::Matching;
 use super::planner::Planner;
-use crate::change::Change;
+use crate::change::ZiaWrite;
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, AccountKind, Record};
 use crate::snapshot::Tenant;
@@ -93,7 +93,7 @@ impl Planner<'_> {
                 self.update_role(role, spec);
                 self.warn_of_unlisted_access(role, spec);
             }
-            ([role], State::Absent) => self.add(Change::delete(Record::Role((*role).clone()))),
+            ([role], State::Absent) => self.add(ZiaWrite::delete(Record::Role((*role).clone()))),
             ([_], State::User) => self.report(
                 spec.name(),
                 Problem::invalid("state", "a role is either present or absent")

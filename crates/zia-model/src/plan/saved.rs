@@ -7,11 +7,9 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Plan;
 use super::planner::Planner;
-use super::{Conditions, Fingerprints};
-use crate::change::exchange::stale;
-use crate::change::{Change, Edit, Target};
+use super::{Conditions, Fingerprints, Plan};
+use crate::change::{Change, Target, Write, ZiaWrite, stale};
 use crate::problem::{Advice, Problem};
 use crate::records::{AccountField, Field, Id, Record, Role, RoleRef};
 use crate::snapshot::{Tenant, TenantId};
@@ -20,6 +18,14 @@ use crate::text;
 
 const FORMAT: &str = "zia-plan";
 const VERSION: u64 = 1;
+
+/// Whether an earlier run may have made some of a plan's changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Resumption {
+    #[default]
+    FirstRun,
+    Resumed,
+}
 
 /// A plan as it is stored. It serializes as the plan file, and holds no password.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,7 +42,7 @@ pub struct SavedPlan {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     seen_holders: BTreeMap<String, BTreeSet<String>>,
     #[serde(skip)]
-    is_resumed: bool,
+    resumption: Resumption,
     #[serde(skip)]
     today: Option<Date>,
 }
@@ -66,7 +72,7 @@ impl SavedPlan {
     /// place count as done instead of making the plan stale.
     #[must_use]
     pub fn resumed(mut self) -> Self {
-        self.is_resumed = true;
+        self.resumption = Resumption::Resumed;
         self
     }
 
@@ -112,7 +118,7 @@ impl Plan {
                 .map(|name| (name.to_owned(), role_fingerprint(&self.tenant, name)))
                 .collect(),
             seen_holders: self.holders_of_widened_roles(),
-            is_resumed: false,
+            resumption: Resumption::FirstRun,
             today: None,
         }
     }
@@ -147,7 +153,7 @@ impl Plan {
                 saved.seen_roles.iter().filter(|(name, seen)| role_fingerprint(tenant, name) != **seen);
             planner.problems.extend(accounts.chain(roles).map(|(subject, _)| stale(subject, "it changed")));
             for change in &saved.changes {
-                planner.revive(change, saved.is_resumed);
+                planner.revive(change, saved.resumption);
             }
         });
         for (role, holders) in plan.holders_of_widened_roles() {
@@ -171,65 +177,72 @@ impl Plan {
 }
 
 impl Planner<'_> {
-    fn revive(&mut self, saved: &Change, is_resumed: bool) {
-        if let Some(regrouping) = saved.regrouping() {
-            return self.revive_regrouping(regrouping, is_resumed);
+    fn revive(&mut self, saved: &Change, resumption: Resumption) {
+        match &saved.write {
+            Write::Zia(write) => self.revive_zia_write(write, resumption),
+            Write::Groups(change) => self.revive_group_change(&change.route, resumption),
         }
+    }
+
+    fn revive_zia_write(&mut self, saved: &ZiaWrite, resumption: Resumption) {
+        let subject = saved.edit.subject();
+        let is_resumed = resumption == Resumption::Resumed;
         // The file's word for a role's rank and type is not trusted; the tenant's is.
-        let mut change = saved.clone();
-        if let Edit::Create { after: Record::Account(account) }
-        | Edit::Update { after: Record::Account(account), .. } = &mut change.edit
+        let mut write = saved.clone();
+        if let Some(account) = write.edit.account_after_mut()
             && saved.writes(AccountField::Role)
         {
             match account.role().and_then(|held| self.roles.held_as(held)) {
                 Some(role) => *account = account.with_role(role),
-                None => return self.problems.push(stale(saved.subject(), "its new role was deleted")),
+                None => return self.problems.push(stale(subject, "its new role was deleted")),
             }
         }
-        change.prior_user = None;
-        if change.new_user.is_some() {
-            if self.user_exists(change.subject()) {
-                change.new_user = None;
+        write.prior_user = None;
+        if write.new_user.is_some() {
+            if self.user_exists(subject) {
+                write.new_user = None;
             }
-            change = change.with_prior_user(self.tenant.user(saved.subject()));
+            write = write.with_prior_user(self.tenant.user(subject));
         }
-        let current = self.current(change.record());
-        let mentions_password_login = [change.account_before(), change.account_after()]
+        let edit = &write.edit;
+        let current = self.current(edit.record());
+        let mentions_password_login = [edit.account_before(), edit.account_after()]
             .into_iter()
             .flatten()
             .any(|account| account.password_login().is_some());
         if mentions_password_login && let Some(Record::Account(account)) = &current {
             self.need_whole(account);
         }
+
         let is_done = |current: &Record| {
-            change.after().is_some_and(|after| after.account().is_some() == current.account().is_some())
-                && change.discrepancies(current).is_empty()
+            edit.after().is_some_and(|after| after.account().is_some() == current.account().is_some())
+                && write.discrepancies(current).is_empty()
         };
-        let outcome = match (change.before(), current) {
-            (None, None) => Ok(change.clone()),
+        let outcome = match (edit.before(), current) {
+            (None, None) => Ok(write.clone()),
             (Some(before), Some(current))
                 if before.id() == current.id() && before.differences(&current).is_empty() =>
             {
-                change.refreshed(current)
+                write.refreshed(current)
             }
             (_, Some(current)) if is_resumed && is_done(&current) => return,
             // A role's edit can be made in two steps.
             (Some(before), Some(current @ Record::Role(_)))
                 if is_resumed
-                    && before.differences(&current).iter().all(|field| change.asked.contains(field)) =>
+                    && before.differences(&current).iter().all(|field| write.asked.contains(field)) =>
             {
-                change.refreshed(current)
+                write.refreshed(current)
             }
-            (Some(_), None) if is_resumed && change.is_removal() && change.account_after().is_none() => {
-                return self.note_not_found(change.subject());
+            (Some(_), None) if is_resumed && edit.is_removal() && edit.account_after().is_none() => {
+                return self.note_not_found(subject);
             }
-            (Some(_), None) if is_resumed && change.after().is_none() => return,
-            (Some(_), None) => Err(stale(change.subject(), "it disappeared")),
-            (None, Some(_)) => Err(stale(change.subject(), "it was created")),
-            (Some(_), Some(_)) => Err(stale(change.subject(), "it changed")),
+            (Some(_), None) if is_resumed && edit.after().is_none() => return,
+            (Some(_), None) => Err(stale(subject, "it disappeared")),
+            (None, Some(_)) => Err(stale(subject, "it was created")),
+            (Some(_), Some(_)) => Err(stale(subject, "it changed")),
         };
         match outcome {
-            Ok(change) => self.add(change),
+            Ok(write) => self.add(write),
             Err(problem) => self.problems.push(problem),
         }
     }

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::planner::Planner;
-use crate::change::{Change, Edit, PriorUser};
-use crate::plan::journal::{Journal, Write};
+use crate::change::{Edit, PriorUser, ZiaWrite};
+use crate::plan::journal::{Journal, RecordedWrite};
 use crate::problem::Problem;
-use crate::records::levels;
 use crate::records::{
-    Account, AccountField, AccountKind, Aspect, Comparison, Field, Record, Role, RoleField, User,
+    Account, AccountField, AccountKind, Aspect, Comparison, Field, Record, Role, RoleField, User, levels,
 };
 use crate::snapshot::Tenant;
 
@@ -28,33 +27,36 @@ impl Plan {
             // Roles first, so that a restored account finds a restored role.
             let writes = journal.net_writes();
             let (of_roles, others): (Vec<_>, Vec<_>) =
-                writes.iter().rev().partition(|write| write.change.record().role().is_some());
+                writes.zia.iter().rev().partition(|recorded| recorded.write.edit.record().role().is_some());
             for write in of_roles.into_iter().chain(others) {
                 planner.reverse(write);
             }
-            for writes in journal.regroupings().values() {
-                planner.reverse_regroupings(writes);
+            for writes in writes.groups.values() {
+                planner.reverse_group_changes(writes);
             }
         })
     }
 }
 
 impl Planner<'_> {
-    fn reverse(&mut self, write: &Write) {
-        let subject = write.change.subject();
-        let left = write.left();
-        let current = self.current(write.change.before().or(left).unwrap_or(write.change.record()));
+    fn reverse(&mut self, recorded: &RecordedWrite<ZiaWrite>) {
+        let subject = recorded.write.edit.subject();
+        let left = recorded.left();
+        let current =
+            self.current(recorded.write.edit.before().or(left).unwrap_or(recorded.write.edit.record()));
         if let Some(account) = current.as_ref().and_then(Record::account) {
             self.need_whole(account);
         }
-        match (&write.change.edit, left, current) {
+        match (&recorded.write.edit, left, current) {
             (Edit::Create { after: Record::User(_) }, ..) => {
                 self.leave(subject, "zia does not delete ordinary users")
             }
-            (Edit::Create { .. }, Some(left), Some(current)) => self.reverse_creation(write, left, current),
+            (Edit::Create { .. }, Some(left), Some(current)) => {
+                self.reverse_creation(recorded, left, current)
+            }
             (Edit::Create { after: Record::Account(_) }, _, None) => {
                 self.note_not_found(subject);
-                if write.change.new_user().is_some() && write.result.is_none() {
+                if recorded.write.new_user.is_some() && recorded.result.is_none() {
                     self.leave(
                         subject,
                         "its user may have been provisioned, and zia does not delete ordinary users",
@@ -63,11 +65,11 @@ impl Planner<'_> {
             }
             (Edit::Create { .. }, ..) => {}
             (Edit::Update { before, .. }, Some(left), Some(current)) if before.id() == current.id() => {
-                self.reverse_update(&write.change, before, left, current);
+                self.reverse_update(&recorded.write, before, left, current);
             }
             (Edit::Update { .. }, ..) => self.leave(subject, "it has since been deleted, replaced or hidden"),
             (Edit::Convert { before, .. } | Edit::Delete { before }, _, None) => {
-                self.restore(&write.change, before)
+                self.restore(&recorded.write, before)
             }
             (Edit::Convert { before, .. } | Edit::Delete { before }, _, Some(current)) => {
                 if !before.differences(&current).is_empty() {
@@ -77,12 +79,12 @@ impl Planner<'_> {
         }
     }
 
-    fn reverse_creation(&mut self, write: &Write, left: &Record, current: Record) {
-        let subject = write.change.subject();
-        let drifted: Vec<_> = match write.result {
+    fn reverse_creation(&mut self, recorded: &RecordedWrite<ZiaWrite>, left: &Record, current: Record) {
+        let subject = recorded.write.edit.subject();
+        let drifted: Vec<_> = match recorded.result {
             Some(_) => left.differences(&current).iter().map(Field::to_string).collect(),
             None => {
-                write.change.discrepancies(&current).iter().map(|field| field.field().to_owned()).collect()
+                recorded.write.discrepancies(&current).iter().map(|field| field.field().to_owned()).collect()
             }
         };
         if left.id().is_some_and(|id| Some(id) != current.id()) {
@@ -92,29 +94,29 @@ impl Planner<'_> {
             return self.leave(subject, &format!("its {} changed since", drifted.join(", ")));
         }
         match current.account().filter(|account| account.kind() != AccountKind::Auditor) {
-            Some(admin) => self.unmake_admin(write, admin),
-            None => self.add(Change::delete(current)),
+            Some(admin) => self.unmake_admin(recorded, admin),
+            None => self.add(ZiaWrite::delete(current)),
         }
     }
 
     /// Deleting an admin deletes its user, so that is done only if the run is known to have made both.
-    fn unmake_admin(&mut self, write: &Write, admin: &Account) {
-        let was_provisioned = write.change.new_user.is_some();
+    fn unmake_admin(&mut self, recorded: &RecordedWrite<ZiaWrite>, admin: &Account) {
+        let was_provisioned = recorded.write.new_user.is_some();
         let now = self.user_of(admin).map(User::membership);
-        let (was_made, earlier) = match &write.change.prior_user {
+        let (was_made, earlier) = match &recorded.write.prior_user {
             // A user that was to be provisioned may have been made by someone else since the plan.
-            Some(PriorUser::Absent) => (!was_provisioned || write.result.is_some(), None),
+            Some(PriorUser::Absent) => (!was_provisioned || recorded.result.is_some(), None),
             Some(PriorUser::Existing(membership)) => (false, Some(membership)),
-            None => (was_provisioned && write.result.is_some(), None),
+            None => (was_provisioned && recorded.result.is_some(), None),
         };
         // Someone has since put it to use, or made it in the moment between our look and our write.
         let is_in_use = !was_provisioned
             && now.is_some_and(|now| now.groups().iter().any(|group| group.name() != AUTOMATIC_GROUP));
         if was_made && !is_in_use {
-            return self.add(Change::delete(Record::Account(admin.clone())));
+            return self.add(ZiaWrite::delete(Record::Account(admin.clone())));
         }
         match now.or(earlier).filter(|membership| !membership.groups().is_empty()) {
-            Some(membership) => self.add(Change::convert(admin, membership)),
+            Some(membership) => self.add(ZiaWrite::convert(admin, membership)),
             None => {
                 let message = "it is still an admin: its user may be older than the run, and no group is known to leave that user in";
                 let problem = Problem::unfinished("not-undone", message)
@@ -124,8 +126,8 @@ impl Planner<'_> {
         }
     }
 
-    fn reverse_update(&mut self, change: &Change, before: &Record, left: &Record, current: Record) {
-        let subject = change.subject();
+    fn reverse_update(&mut self, change: &ZiaWrite, before: &Record, left: &Record, current: Record) {
+        let subject = change.edit.subject();
         let before = &with_absences_stated(before, &change.asked, left);
         let is_added = |field: &&Field| matches!(field, Field::Role(_)) && before.value(field).is_none();
         let (restored, mut written): (Vec<_>, Vec<_>) =
@@ -163,17 +165,20 @@ impl Planner<'_> {
         if asked.is_empty() {
             return;
         }
-        let mut reversal = Change::update(current, &source, asked);
+        let mut reversal = ZiaWrite::update(current, &source, asked);
         if reversal.writes(AccountField::Disabled)
-            && reversal.account_after().is_some_and(|after| !after.is_disabled() && !after.is_default_admin())
+            && reversal
+                .edit
+                .account_after()
+                .is_some_and(|after| !after.is_disabled() && !after.is_default_admin())
         {
             self.require_new_password(&mut reversal);
         }
         self.add(reversal);
     }
 
-    fn tell_what_is_lost(&mut self, change: &Change, before: &Record) {
-        let subject = change.subject();
+    fn tell_what_is_lost(&mut self, change: &ZiaWrite, before: &Record) {
+        let subject = change.edit.subject();
         let unknown_before: Vec<_> = change
             .asked
             .iter()
@@ -194,7 +199,7 @@ impl Planner<'_> {
         }
     }
 
-    fn restore(&mut self, change: &Change, before: &Record) {
+    fn restore(&mut self, change: &ZiaWrite, before: &Record) {
         let forget = |record: &mut crate::records::wire::Object| {
             record.retain(|key, _| {
                 !["id", "name", "pwdLastModifiedTime", "isPasswordExpired"].contains(&key.as_str())
@@ -214,28 +219,29 @@ impl Planner<'_> {
             Record::Role(role) => Record::Role(role.edited(|record| drop(record.remove("id")))),
             Record::User(_) | Record::PasswordExpiry(_) => return,
         };
-        let mut creation = Change::create(restored);
-        match (change.after(), before) {
+        let mut creation = ZiaWrite::create(restored);
+        match (change.edit.after(), before) {
             (None, Record::Account(_)) => {
-                self.lose(change.subject(), "it comes back with a new id, and without its user's groups")
+                self.lose(change.edit.subject(), "it comes back with a new id, and without its user's groups")
             }
-            (None, _) => self.lose(change.subject(), "it comes back with a new id"),
+            (None, _) => self.lose(change.edit.subject(), "it comes back with a new id"),
             (Some(_), _) => {}
         }
         if before.account().is_some() {
             self.require_new_password(&mut creation);
-            self.warn_if_hidden(&creation);
+            self.warn_if_hidden(before.subject());
         }
         self.add(creation);
     }
 
-    fn require_new_password(&mut self, change: &mut Change) {
+    fn require_new_password(&mut self, change: &mut ZiaWrite) {
         if change
+            .edit
             .account_after()
             .is_some_and(|after| after.password_login() == Some(true) || after.kind() == AccountKind::Auditor)
         {
             change.sets_password = true;
-            self.lose(change.subject(), "its password cannot come back, so it gets a new one");
+            self.lose(change.edit.subject(), "its password cannot come back, so it gets a new one");
         }
     }
 
@@ -272,12 +278,12 @@ fn with_absences_stated(before: &Record, asked: &[Field], left: &Record) -> Reco
     }))
 }
 
-fn has_access_changed(left: &Record, current: &Record, change: &Change) -> bool {
+fn has_access_changed(left: &Record, current: &Record, change: &ZiaWrite) -> bool {
     let since = Comparison::of_records(left, current);
     // Disabling clears the password, and may take the flag with it.
     let counts = |aspect: &Aspect| match aspect {
         Aspect::Password => false,
-        Aspect::Flag(AccountField::PasswordLogin) => !change.is_removal(),
+        Aspect::Flag(AccountField::PasswordLogin) => !change.edit.is_removal(),
         _ => true,
     };
     since.more.iter().chain(&since.less).any(counts) || since.perhaps_more.iter().any(Aspect::is_privilege)

@@ -4,9 +4,8 @@ mod advice;
 
 use std::fmt;
 
-use serde::Serialize;
-
 pub use advice::Advice;
+use serde::Serialize;
 
 /// How a [`Problem`] bears on going ahead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -81,6 +80,8 @@ struct Details {
     advice: Option<Advice>,
     location: Option<Location>,
     is_unfinished: bool,
+    /// It stops a run, and is only a warning for a plan that is being shown.
+    is_only_when_run: bool,
 }
 
 impl Problem {
@@ -105,6 +106,7 @@ impl Problem {
             advice: None,
             location: None,
             is_unfinished: false,
+            is_only_when_run: false,
         }))
     }
 
@@ -194,8 +196,15 @@ impl Problem {
         self
     }
 
-    pub(crate) fn into_warning(mut self) -> Self {
-        self.0.level = Level::Warning;
+    pub(crate) fn only_when_run(mut self) -> Self {
+        self.0.is_only_when_run = true;
+        self
+    }
+
+    pub(crate) fn in_preview(mut self) -> Self {
+        if self.0.is_only_when_run {
+            self.0.level = Level::Warning;
+        }
         self
     }
 

@@ -1,7 +1,7 @@
 //! Rules on what the caller may hand out, and on what an account may hold.
 
 use super::for_each_change;
-use crate::change::{Change, Target};
+use crate::change::{Change, Target, Write};
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, AccountKind, Rank, Role, RoleField, RoleKind, RoleRef};
@@ -11,7 +11,11 @@ pub(super) fn permission(plan: &Plan) -> Vec<Problem> {
         return Vec::new();
     };
     let changes = |target| {
-        plan.changes().iter().any(|change| change.target() == target && change.regrouping().is_none())
+        plan.changes().iter().any(|change| match &change.write {
+            Write::Zia(_) => change.target() == target,
+            // The client's role in ZIdentity decides, and that cannot be read.
+            Write::Groups(_) => false,
+        })
     };
     let refusal = |what| {
         let message = format!("the caller's role \"{}\" has no permission to manage {what}", role.name());

@@ -2,21 +2,18 @@
 //! value already in the tenant blocks nothing.
 
 use super::for_each_change;
-use crate::change::{Action, PasswordNeed};
+use crate::change::{Action, PasswordNeed, Write};
 use crate::plan::Plan;
 use crate::problem::{Advice, Problem};
 use crate::records::{AccountField, AccountKind, ExpiryField, Rank, Record, RoleField, ScopeType, User};
 use crate::wanted::forms;
 
-pub(super) const PASSWORD_REQUIRED: &str = "password-required";
 const MAX_SCOPE_DEPARTMENTS: usize = 2_048;
 const MAX_GROUPS: usize = 127;
 
 pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
-        if change.regrouping().is_some() {
-            return;
-        }
+        let Write::Zia(write) = &change.write else { return };
         if change
             .before()
             .is_some_and(|before| before.id().is_none() && !matches!(before, Record::PasswordExpiry(_)))
@@ -34,7 +31,7 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
                 forms::address("login", account.login(), forms::MAX_LOGIN)
                     .or_else(|| forms::look_alike(account.login())),
             );
-            if change.associates {
+            if write.associates {
                 let message = "if it is an admin of ZDX or another service, its password and scope there are overwritten";
                 found.push(Problem::warning("associates", message).with_field("associate_existing"));
             }
@@ -71,8 +68,10 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
 
 pub(super) fn users(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
-        let user = change.after().and_then(Record::user).or(change.new_user());
-        let (Some(user), None) = (user, change.regrouping()) else { return };
+        let Write::Zia(write) = &change.write else { return };
+        let Some(user) = write.edit.after().and_then(Record::user).or(write.new_user.as_ref()) else {
+            return;
+        };
         match user.membership().groups().len() {
             0 => found.push(forms::groups_required()),
             1..=MAX_GROUPS => {}
@@ -82,27 +81,29 @@ pub(super) fn users(plan: &Plan) -> Vec<Problem> {
                     .with_hint("Name fewer."),
             ),
         }
-        if change.action() == Action::Create {
-            found.extend(new_user(user, change.new_user().is_some()));
+        if change.action() != Action::Create {
+            return;
+        }
+        match write.new_user {
+            // The account's own check has said the rest; only a user's tighter limits are news.
+            Some(_) => found.extend(lengths_of(user)),
+            None => found.extend(forms_of(user)),
+        }
+        found.extend(forms::notes("comments", user.comments()));
+        if user.membership().department().is_none() {
+            found.push(forms::required("department"));
         }
     })
 }
 
-fn new_user(user: &User, comes_with_account: bool) -> Vec<Problem> {
-    let mut found: Vec<_> = [
-        forms::address("email", user.email(), forms::MAX_USER_TEXT),
-        forms::name("name", user.name().unwrap_or_default(), forms::MAX_USER_TEXT),
-        forms::notes("comments", user.comments()),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
-    // The account's own check has said the rest; only a user's tighter limits are news.
-    found.retain(|problem| !comes_with_account || problem.id() == "too-long");
-    if user.membership().department().is_none() {
-        found.push(forms::required("department"));
-    }
-    found
+fn lengths_of(user: &User) -> impl Iterator<Item = Problem> {
+    let email = forms::too_long("email", user.email(), forms::MAX_USER_TEXT);
+    email.into_iter().chain(forms::too_long("name", user.name().unwrap_or_default(), forms::MAX_USER_TEXT))
+}
+
+fn forms_of(user: &User) -> impl Iterator<Item = Problem> {
+    let email = forms::address("email", user.email(), forms::MAX_USER_TEXT);
+    email.into_iter().chain(forms::name("name", user.name().unwrap_or_default(), forms::MAX_USER_TEXT))
 }
 
 pub(super) fn roles(plan: &Plan) -> Vec<Problem> {
@@ -125,7 +126,7 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
         found.extend(change.password_env().and_then(forms::password_variable));
         let problem = match (change.password_need(), change.action()) {
             (PasswordNeed::Required, _) => {
-                Some(Problem::invalid(PASSWORD_REQUIRED, "a password is required"))
+                Some(Problem::invalid("password-required", "a password is required").only_when_run())
             }
             (PasswordNeed::Optional, Action::Update) if change.writes(AccountField::Disabled) => {
                 Some(Problem::warning(

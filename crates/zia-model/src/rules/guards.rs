@@ -13,8 +13,8 @@ use crate::text;
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
         let only_toggles_disabled = change.action() == Action::Update
-            && change.asked == [AccountField::Disabled.into()]
-            && !change.sets_password;
+            && change.asked() == [AccountField::Disabled.into()]
+            && !change.sets_password();
         match change.account_before() {
             Some(account) if account.is_default_admin() && only_toggles_disabled => {}
             Some(account) if account.is_deprecated_default_admin() && change.action() == Action::Delete => {}

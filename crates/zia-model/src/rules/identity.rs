@@ -1,6 +1,7 @@
 //! Rules on changes that are made in ZIdentity.
 
 use super::guards;
+use crate::change::Write;
 use crate::plan::Plan;
 use crate::problem::Problem;
 
@@ -19,7 +20,7 @@ pub(super) fn manual_steps(plan: &Plan) -> Vec<Problem> {
 }
 
 pub(super) fn unreadable_grants(plan: &Plan) -> Vec<Problem> {
-    if plan.changes().iter().all(|change| change.regrouping().is_none()) {
+    if !plan.changes().iter().any(|change| matches!(change.write, Write::Groups(_))) {
         return Vec::new();
     }
     let problem = Problem::warning(

@@ -10,12 +10,12 @@ mod steps;
 use std::collections::HashSet;
 use std::sync::Arc;
 
+pub use steps::Recheck;
+
 use crate::change::Change;
 use crate::plan::Plan;
 use crate::problem::{Level, Problem, Refusal};
 use crate::text;
-
-pub use steps::Recheck;
 
 /// Something that a plan must satisfy. A closure or a function will do.
 pub trait Rule: Send + Sync {
@@ -84,10 +84,7 @@ impl Rules {
     /// Like [`check`](Self::check), for a plan that is only being shown: passwords that have yet
     /// to be supplied are warnings.
     pub fn preview(&self, plan: &Plan) -> Vec<Problem> {
-        let soften = |problem: Problem| {
-            if problem.id() == fields::PASSWORD_REQUIRED { problem.into_warning() } else { problem }
-        };
-        self.check(plan).into_iter().map(soften).collect()
+        self.check(plan).into_iter().map(Problem::in_preview).collect()
     }
 
     /// The plan, ready to run, unless any problem is more than a warning.

@@ -47,7 +47,7 @@ pub(crate) fn groups_required() -> Problem {
         .with_advice(Advice::GiveGroup)
 }
 
-fn too_long(field: &str, value: &str, max: usize) -> Option<Problem> {
+pub(crate) fn too_long(field: &str, value: &str, max: usize) -> Option<Problem> {
     let length = value.chars().count();
     (length > max).then(|| {
         Problem::invalid("too-long", format!("{field} has {length} characters, and the service takes {max}"))

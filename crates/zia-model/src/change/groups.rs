@@ -1,0 +1,150 @@
+//! A change of role that is made by leaving and joining ZIdentity groups.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Edit, FieldChange, stale};
+use crate::problem::Problem;
+use crate::records::{AccountField, Comparison, Field, IdentityGroup, Membership, Person, Record, User};
+use crate::snapshot::Tenant;
+use crate::text;
+
+/// One person's change of ZIdentity groups.
+#[derive(Clone, Debug)]
+pub struct GroupChange {
+    /// A joiner is a creation, a mover an update, and a leaver a conversion, since the user stays.
+    pub(super) edit: Edit,
+    pub(crate) route: Route,
+}
+
+/// Groups are left first, so that the person never holds both the old role and the new.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Route {
+    /// As they are before it.
+    pub(crate) person: Person,
+    pub(crate) leave: Vec<IdentityGroup>,
+    pub(crate) join: Vec<IdentityGroup>,
+    /// Their roles in this tenant afterwards.
+    pub(crate) roles: Vec<String>,
+    /// What they had elsewhere before the run that this undoes, and may get back.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(crate) regained: BTreeSet<String>,
+}
+
+impl GroupChange {
+    pub(crate) fn new(route: Route, tenant: &Tenant) -> Self {
+        let person = &route.person;
+        let before = Record::Account(tenant.account_of(person));
+        let after = Record::Account(tenant.account_of(&person.with_roles(route.roles.clone())));
+        let edit = if route.roles.is_empty() {
+            let user = User::planned(person.login(), None, &Membership::default(), None);
+            Edit::Convert { before, after: Record::User(user) }
+        } else if person.is_admin() {
+            Edit::Update { before, after }
+        } else {
+            Edit::Create { after }
+        };
+        Self { edit, route }
+    }
+
+    getters! {
+        /// The account before and after.
+        ref edit: &Edit;
+        /// The groups to leave and to join.
+        ref route: &Route;
+    }
+
+    /// The same, from the person and the groups as they were read just now.
+    pub fn refreshed(&self, person: Person, groups: &[IdentityGroup]) -> Result<Self, Problem> {
+        Ok(Self { edit: self.edit.clone(), route: self.route.refreshed(person, groups)? })
+    }
+
+    pub(super) fn asked(&self) -> &'static [Field] {
+        static ROLE: [Field; 1] = [Field::Account(AccountField::Role)];
+        if self.route.roles.is_empty() { &[] } else { &ROLE }
+    }
+
+    pub(super) fn own_effect(&self) -> Comparison {
+        match &self.edit {
+            Edit::Update { before, after } => Comparison::of_records(before, after),
+            Edit::Create { .. } | Edit::Convert { .. } | Edit::Delete { .. } => Comparison::default(),
+        }
+    }
+
+    pub(super) fn discrepancies(&self, actual: &Record) -> Vec<FieldChange> {
+        let role = FieldChange::between(self.edit.after(), Some(actual), &AccountField::Role.into());
+        if role.before() == role.after() { Vec::new() } else { vec![role] }
+    }
+}
+
+impl Route {
+    getters! {
+        /// The person, as they are before it.
+        ref person: &Person;
+        /// The groups to leave, in order.
+        ref leave: &[IdentityGroup];
+        /// The groups to join, in order.
+        ref join: &[IdentityGroup];
+    }
+
+    /// What the person holds `now`, in any product, that is more than they had or were to get.
+    pub fn excess_in(&self, now: &Person, tenant: &Tenant) -> Vec<String> {
+        let is_within = |role: &str, limit: &String| {
+            let both = tenant.role_named(limit).zip(tenant.role_named(role));
+            text::fold(role) == text::fold(limit)
+                || both.is_some_and(|(limit, role)| {
+                    role.rank().is_some()
+                        && Comparison::of_roles(limit.access(), role.access()).is_no_more(limit)
+                })
+        };
+        let is_allowed = |role: &&String| {
+            self.person.roles().iter().chain(&self.roles).any(|limit| is_within(role, limit))
+        };
+        let elsewhere =
+            now.elsewhere.difference(&self.person.elsewhere).filter(|role| !self.regained.contains(*role));
+        now.roles().iter().filter(|role| !is_allowed(role)).chain(elsewhere).cloned().collect()
+    }
+
+    /// Whether each role that is to go has gone.
+    pub fn has_left(&self, now: &Person) -> bool {
+        let stays = |role: &String| self.roles.iter().any(|kept| text::fold(kept) == text::fold(role));
+        self.person.roles().iter().all(|role| stays(role) || !now.holds(role))
+    }
+
+    pub fn is_met_by(&self, now: &Person) -> bool {
+        let has_new_doubt = now.is_doubtful() && !self.person.is_doubtful();
+        now.has_same_roles(&self.roles) && !has_new_doubt
+    }
+
+    fn refreshed(&self, person: Person, groups: &[IdentityGroup]) -> Result<Self, Problem> {
+        let login = self.person.login();
+        let was_enabled_since = match (self.person.enabled, person.enabled) {
+            (Some(false), Some(true)) | (None, Some(_)) => true,
+            (Some(_), _) | (None, None) => false,
+        };
+        if text::fold(person.login()) != text::fold(login) || person.id() != self.person.id() {
+            return Err(stale(login, "its login changed"));
+        } else if !person.has_same_roles(self.person.roles()) || was_enabled_since {
+            return Err(stale(login, "its role or status changed"));
+        }
+        let current = |planned: &IdentityGroup| {
+            let is_same = |group: &&IdentityGroup| {
+                group.id() == planned.id()
+                    && group.name() == planned.name()
+                    && group.why_off_limits().is_none()
+            };
+            let changed = || stale(login, &format!("the group \"{}\" changed", planned.name()));
+            groups.iter().find(is_same).cloned().ok_or_else(changed)
+        };
+        let mut leave = self.leave.iter().map(current).collect::<Result<Vec<_>, _>>()?;
+        let mut join = self.join.iter().map(current).collect::<Result<Vec<_>, _>>()?;
+        leave.retain(|group| group.has(&person));
+        join.retain(|group| !group.has(&person));
+        Ok(Self { leave, join, person, ..self.clone() })
+    }
+
+    pub(super) fn names(groups: &[IdentityGroup]) -> String {
+        groups.iter().map(IdentityGroup::name).collect::<Vec<_>>().join("; ")
+    }
+}
