@@ -13,6 +13,7 @@ mod files;
 mod formats;
 mod incomplete;
 mod interruptions;
+mod layers;
 mod many_tenants;
 mod members;
 mod network;

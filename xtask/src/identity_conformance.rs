@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use zia_admin::Reader;
-use zia_model::Person;
+use zia_model::internal::Person;
 use zia_transport::{Request, Response, Transport, TransportError, async_trait};
 
 #[derive(Clone, Deserialize)]
@@ -52,6 +52,7 @@ pub(crate) async fn run(file: &Path) -> Result<(usize, usize)> {
 
 async fn check(path: &str, raw: &Value) -> Result<String> {
     let reader = Reader::new(Answering(raw.clone()));
+    let reader = zia_admin::IdentityReader::new(&reader);
     let rows = raw["records"].as_array().map_or(&[][..], Vec::as_slice);
     match (path.split('/').nth(1), raw["id"].as_str()) {
         _ if path.ends_with("/admin-entitlements") => {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use zia_transport::{Credentials, Paced, Pacer, Patience, Retry, Secrets, SignIn, Transport};
 
-use crate::{Client, Error};
+use crate::client::Client;
+use crate::error::Error;
 
 type Stack = SignIn<Retry<Paced<Box<dyn Transport>>>>;
 

@@ -1,52 +1,111 @@
 //! What can go wrong.
 
-use std::fmt;
+use std::{fmt, io};
 
 use zia_model::{FieldChange, ManualStep, Problem, Refusal};
 use zia_transport::{Api, ErrorKind, Failure, Request, Response, Secrets, TransportError};
 
 /// Why an operation failed.
-#[derive(Debug, thiserror::Error)]
+///
+/// An error that wraps another gives it as its [`source`](std::error::Error::source). The alternate
+/// form, `{:#}`, shows it together with its causes.
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// There was no response.
-    #[error(transparent)]
-    Transport(#[from] TransportError),
+    Transport(TransportError),
     /// The service answered with an error.
-    #[error(transparent)]
     Service(Box<ServiceError>),
     /// The input was bad or a rule refused, so nothing was sent.
-    #[error(transparent)]
-    Refused(#[from] Refusal),
+    Refused(Refusal),
     /// The service answered with success, but not with what was asked for.
-    #[error("{0}")]
     BadReply(String),
     /// A write was saved, but not as asked.
-    #[error(transparent)]
     NotAsAsked(Mismatch),
     /// A write was sent, and what became of it could not be learnt.
-    #[error("the change may or may not have been saved: {0}")]
     Unconfirmed(Box<Error>),
     /// The journal could not be written, so the write that it was to record was not sent.
-    #[error("the journal could not be written: {0}")]
-    Journal(std::io::Error),
+    Journal(io::Error),
     /// A super admin was lowered while someone else lowered the last other one.
-    #[error(
-        "the change was saved, but someone else's came at the same time, and no enabled super admin is left"
-    )]
     LockedOut,
     /// After a change of ZIdentity groups, the person did not hold what was planned.
-    #[error("{}", .0.message)]
-    #[doc(hidden)]
-    Unmet(Box<Unmet>),
+    GroupChange(Box<GroupChangeError>),
+    /// Another run kept the tenant's lock for longer than the client may wait. Nothing was sent.
+    Busy,
+    /// No account was found to offboard, and yet the person may still have one. Nothing was sent.
+    MayKeepAccess(Problem),
+    /// The list of users changed while it was read, so one may be missing. Try again.
+    ListChanged,
+    /// An account could not be read whole, so it was not written back.
+    PartialRecord,
+    /// A change was saved as asked, and its record could not be read afterwards.
+    NotReadBack,
+    /// The service did not finish an audit report, for this reason.
+    AuditReport(String),
+    /// The operating system gave no random bytes for a password. Nothing was sent.
+    Randomness(io::Error),
 }
 
-#[derive(Debug)]
-#[doc(hidden)]
-pub struct Unmet {
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Transport(error) => return error.fmt(f),
+            Self::Service(error) => return error.fmt(f),
+            Self::Refused(refusal) => return refusal.fmt(f),
+            Self::NotAsAsked(mismatch) => return mismatch.fmt(f),
+            Self::GroupChange(error) => return error.fmt(f),
+            Self::MayKeepAccess(problem) => return problem.fmt(f),
+            Self::BadReply(what) | Self::AuditReport(what) => what,
+            Self::Unconfirmed(_) => "the change may or may not have been saved",
+            Self::Journal(_) => "the journal could not be written",
+            Self::LockedOut => {
+                "the change was saved, but someone else's came at the same time, and no enabled super admin is left"
+            }
+            Self::Busy => "another run on this machine is changing this tenant, and has not finished",
+            Self::ListChanged => "the list of users changed while it was read, so one may be missing",
+            Self::PartialRecord => {
+                "its record could not be read by id, and writing it back from the list could change its password login"
+            }
+            Self::NotReadBack => "the change was saved, but its record could not be read back",
+            Self::Randomness(_) => "no password could be generated for the user",
+        })?;
+        match std::error::Error::source(self) {
+            Some(cause) if f.alternate() => write!(f, ": {cause:#}"),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Unconfirmed(cause) => Some(cause.as_ref()),
+            Self::Journal(cause) | Self::Randomness(cause) => Some(cause),
+            // The others display as the error that they hold.
+            _ => None,
+        }
+    }
+}
+
+/// How a change of ZIdentity groups went wrong, and what is left to a person.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct GroupChangeError {
     pub(crate) message: String,
     pub(crate) step: ManualStep,
     pub(crate) ends_the_run: bool,
+}
+
+impl From<TransportError> for Error {
+    fn from(error: TransportError) -> Self {
+        Self::Transport(error)
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
 }
 
 impl Error {
@@ -57,7 +116,7 @@ impl Error {
 
     /// What a person must do about it, if it leaves that to one.
     pub fn manual_step(&self) -> Option<&ManualStep> {
-        if let Self::Unmet(unmet) = self { Some(&unmet.step) } else { None }
+        if let Self::GroupChange(error) = self { Some(&error.step) } else { None }
     }
 
     /// Whether the service answered with this kind of error.
@@ -163,11 +222,11 @@ impl ServiceError {
             _ if failure.is_locked() => Kind::Locked,
             _ if failure.is_breakdown() => Kind::Breakdown,
             _ if request.api() == Api::Zia
-                && (failure.mentions("one identity") || failure.mentions("zidentity")) =>
+                && (mentions(&failure, "one identity") || mentions(&failure, "zidentity")) =>
             {
                 Kind::ZIdentity
             }
-            _ if failure.mentions("higher or equal rank") || failure.mentions("equal or higher rank") => {
+            _ if mentions(&failure, "higher or equal rank") || mentions(&failure, "equal or higher rank") => {
                 Kind::Rank
             }
             (_, Some("DUPLICATE_ITEM")) => Kind::Duplicate,
@@ -197,15 +256,24 @@ impl ServiceError {
     }
 
     /// Whether it is ZIdentity, and not ZIA, that answered so.
-    #[doc(hidden)]
     pub fn is_from_zidentity(&self) -> bool {
         self.is_from_zidentity
+    }
+
+    /// Whether the service lets only a super admin do this, whatever the caller's permissions.
+    pub fn needs_super_admin(&self) -> bool {
+        mentions(&self.failure, "only super admins can")
     }
 
     /// What the service said: its status, code, message and transaction id.
     pub fn failure(&self) -> &Failure {
         &self.failure
     }
+}
+
+/// The service tells some refusals apart only by their words, which are given here in lower case.
+fn mentions(failure: &Failure, words: &str) -> bool {
+    failure.message().is_some_and(|message| message.to_lowercase().contains(words))
 }
 
 impl fmt::Display for ServiceError {

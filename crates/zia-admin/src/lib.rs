@@ -56,15 +56,13 @@ mod write;
 pub use audit::{AuditLog, AuditQuery, AuditRow};
 pub use client::Client;
 pub use connection::{Connection, ConnectionBuilder};
-pub use error::{Error, Mismatch, ServiceError, ServiceErrorKind};
-pub use job::{FolderStore, Job, JobStore, JournalFile, JournalSink};
+pub use error::{Error, GroupChangeError, Mismatch, ServiceError, ServiceErrorKind};
+pub use job::{FolderStore, Job, JobStore, JournalFile};
 pub use passwords::generate_password;
 pub use read::{AccountQuery, Listing, Reader, RoleQuery};
-pub use write::{Activation, ApplyOptions, Estimate, Outcome, Report, Status};
-
 #[doc(hidden)]
-pub use {error::Unmet, read::Trial};
-
+pub use read::{IdentityReader, TrialResult};
 #[cfg(feature = "roster-files")]
 #[doc(hidden)]
 pub use sheet::{BASELINE_SHEET, Sheet};
+pub use write::{Activation, ApplyOptions, Estimate, JournalSink, Outcome, Report, Status};

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use zia_model::internal::is_spreadsheet_error;
 use zia_model::review::{Decision, Review, SignOff, Verdict};
 use zia_model::{Problem, Rank, ScopeType, text};
 
@@ -189,7 +190,7 @@ impl<'a> Columns<'a> {
             .ok();
         let reviewer = self
             .text(row, "reviewer")
-            .filter(|name| name.contains(char::is_alphanumeric) && !text::is_spreadsheet_error(name));
+            .filter(|name| name.contains(char::is_alphanumeric) && !is_spreadsheet_error(name));
         if reviewer.is_none() {
             tell(
                 Problem::invalid("required", "there is no reviewer").with_hint("Write who decided."),

@@ -123,11 +123,22 @@ impl From<&Error> for CliError {
             }
             Error::Transport(error) if error.blames_clock() => (Exit::Credentials, SET_THE_CLOCK),
             Error::Transport(error) => transport_advice(error.kind()),
-            Error::Service(error) if error.failure().mentions("only super admins can") => (
+            Error::Service(error) if error.needs_super_admin() => (
                 Exit::Failed,
                 "The service may refuse every API client's change of a role, whatever its permissions. Change the role in the Admin Portal, as a super admin.",
             ),
-            Error::Unmet(_) => (Exit::Failed, error.manual_step().map_or("", zia_model::ManualStep::step)),
+            Error::MayKeepAccess(problem) => return Self { exit: Exit::Failed, ..problem.clone().into() },
+            Error::Busy => transport_advice(ErrorKind::WaitTooLong),
+            Error::ListChanged | Error::AuditReport(_) | Error::Randomness(_) => {
+                (Exit::Failed, "Run the command again.")
+            }
+            Error::PartialRecord => (
+                Exit::Failed,
+                "Say whether it keeps password login, with --password-login or `password_login` in a roster.",
+            ),
+            Error::GroupChange(_) => {
+                (Exit::Failed, error.manual_step().map_or("", zia_model::ManualStep::step))
+            }
             Error::Service(error)
                 if error.is_from_zidentity() && error.kind() == ServiceErrorKind::Forbidden =>
             {
@@ -154,7 +165,7 @@ impl From<&Error> for CliError {
                 "Check that no proxy or portal answers in the service's place; `zia doctor` and -vv show more.",
             ),
         };
-        Self::new(exit, error.to_string(), hint)
+        Self::new(exit, format!("{error:#}"), hint)
     }
 }
 

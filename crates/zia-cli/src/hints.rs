@@ -1,13 +1,14 @@
 //! The libraries' advice, in terms of this command line.
 
-use zia_model::{Advice, Gap, Problem};
+use zia_model::internal::{Advice, ProblemExt};
+use zia_model::{Gap, Problem};
 
 pub(crate) fn of_problem(problem: &Problem) -> Option<String> {
     problem.hint_worded(worded)
 }
 
 pub(crate) fn of_gap(gap: Gap) -> String {
-    of_problem(&gap.advise(Problem::warning(gap.id(), ""))).unwrap_or_default()
+    zia_model::Completeness::new(vec![gap]).warning().as_ref().and_then(of_problem).unwrap_or_default()
 }
 
 fn worded(advice: &Advice) -> String {
@@ -32,6 +33,7 @@ fn worded(advice: &Advice) -> String {
         Advice::GivePassword => {
             "Give --password-stdin; with a roster, give password_env or --generate-passwords FILE."
         }
+        Advice::GiveAuditCsv => "Download the audit log from the Admin Portal, and give --activity FILE.",
         Advice::NameEncoding => "Name the right one with --encoding NAME, or save the file as UTF-8.",
         Advice::KeepPasswordsOut => "Delete it, and use password_env or --generate-passwords.",
         Advice::LookInZIdentity => {

@@ -23,6 +23,8 @@
 mod macros;
 
 mod change;
+#[doc(hidden)]
+pub mod internal;
 mod plan;
 mod problem;
 mod records;
@@ -32,6 +34,7 @@ mod snapshot;
 mod stored;
 pub mod text;
 mod wanted;
+mod words;
 
 pub use change::{Action, Change, FieldChange, PasswordNeed, Target};
 pub use jiff::Timestamp;
@@ -41,21 +44,11 @@ pub use plan::{ManualStep, Needs, Place, Plan, PlanOptions, SavedPlan, journal};
 pub use problem::Advice;
 pub use problem::{Level, Location, Problem, Refusal};
 pub use records::{
-    Account, AccountKind, ActivationStatus, Directory, Entity, Id, Membership, Password, PasswordExpiry,
-    Rank, Record, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType, User,
+    Account, AccountKind, ActivationStatus, Directory, Entity, Id, Identity, Membership, Password,
+    PasswordExpiry, Rank, Record, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType, User,
 };
-#[doc(hidden)]
-pub use records::{AccountField, Description, Form, Plain};
 #[doc(hidden)]
 pub use rules::Recheck;
 pub use rules::{ApprovedPlan, Rule, Rules};
-pub use snapshot::{Caller, Completeness, Gap, Tenant, TenantId};
+pub use snapshot::{Caller, Completeness, Discovery, Gap, Lookup, Tenant, TenantId, Unseen};
 pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};
-#[doc(hidden)]
-pub use wanted::{EntryKey, Member, MemberFile};
-#[doc(hidden)]
-pub use {
-    change::{GroupChange, Write, ZiaWrite},
-    records::{ADMINISTRATORS_GROUP, IdentityGroup, Person},
-    snapshot::{Discovery, Identities},
-};

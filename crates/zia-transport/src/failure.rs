@@ -71,8 +71,7 @@ impl Failure {
     }
 
     /// Whether the message contains `words`, which are given in lower case.
-    #[doc(hidden)]
-    pub fn mentions(&self, words: &str) -> bool {
+    fn mentions(&self, words: &str) -> bool {
         self.message().is_some_and(|message| message.to_lowercase().contains(words))
     }
 

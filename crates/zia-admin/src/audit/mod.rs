@@ -5,14 +5,14 @@
 mod reports;
 mod rows;
 
+use reports::Reports;
+pub use rows::{AuditLog, AuditRow};
 use serde_json::{Map, Value};
 use zia_model::Timestamp;
 use zia_model::review::Activity;
 
-pub use rows::{AuditLog, AuditRow};
-
-use crate::{Client, Error};
-use reports::Reports;
+use crate::client::Client;
+use crate::error::Error;
 
 const DAY: i64 = 86_400;
 /// A day inside the service's limit of 31, so that no rounding can pass it.

@@ -7,7 +7,8 @@ use zia_transport::{Method, Request};
 
 use super::AuditLog;
 use super::rows::FULL_REPORT_ROWS;
-use crate::{Client, Error, ServiceErrorKind};
+use crate::client::Client;
+use crate::error::{Error, ServiceErrorKind};
 
 const PATH: &str = "/auditlogEntryReport";
 const MAX_POLLS: u32 = 70;
@@ -128,7 +129,7 @@ impl Client {
                         .as_str()
                         .or(state["errorCode"].as_str())
                         .unwrap_or("no reason given");
-                    return Err(Error::BadReply(format!("the audit report ended as {status}: {why}")));
+                    return Err(Error::AuditReport(format!("the audit report ended as {status}: {why}")));
                 }
                 _ => {
                     self.patience
@@ -140,6 +141,6 @@ impl Client {
                 }
             }
         }
-        Err(Error::BadReply("the audit report was not ready after five minutes".to_owned()))
+        Err(Error::AuditReport("the audit report was not ready after five minutes".to_owned()))
     }
 }

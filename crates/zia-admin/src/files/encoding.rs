@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{MACINTOSH, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use zia_model::{Advice, Location, Problem};
+use zia_model::internal::{Advice, ProblemExt};
+use zia_model::{Location, Problem};
 
 /// Enough text to tell an encoding by.
 const SAMPLE_BYTES: usize = 1 << 16;

@@ -29,18 +29,27 @@ pub(crate) fn too_many_values() -> Problem {
 pub(crate) fn ensure_json_fits(text: &str) -> Result<(), Problem> {
     /// An object takes the memory of many plain values.
     const VALUES_AN_OBJECT: usize = 8;
-    let mut values = 0;
-    let mut in_text = false;
-    let mut is_escaped = false;
-    for byte in text.bytes() {
-        match (in_text, byte) {
-            _ if is_escaped => is_escaped = false,
-            (true, b'\\') => is_escaped = true,
-            (_, b'"') => in_text = !in_text,
-            (false, b',' | b'[') => values += 1,
-            (false, b'{') => values += VALUES_AN_OBJECT,
-            _ => {}
-        }
-    }
+    let weight = |byte| match byte {
+        b',' | b'[' => 1,
+        b'{' => VALUES_AN_OBJECT,
+        _ => 0,
+    };
+    let values: usize = outside_strings(text.as_bytes()).map(weight).sum();
     if values > MAX_VALUES { Err(too_many_values()) } else { Ok(()) }
+}
+
+/// The bytes of JSON that are not inside a string.
+pub(crate) fn outside_strings(json: &[u8]) -> impl Iterator<Item = u8> {
+    let mut in_string = false;
+    let mut is_escaped = false;
+    json.iter().copied().filter(move |&byte| {
+        if is_escaped {
+            is_escaped = false;
+        } else if in_string && byte == b'\\' {
+            is_escaped = true;
+        } else if byte == b'"' {
+            in_string = !in_string;
+        }
+        !in_string
+    })
 }

@@ -1,4 +1,4 @@
-//! Where a run's journal goes.
+//! A journal in a file.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -8,20 +8,7 @@ use zia_model::journal::Entry;
 use zia_model::{Plan, Timestamp};
 
 use crate::files::private;
-
-/// Receives a run's journal. The write that an entry announces is sent only after `append` returns.
-pub trait JournalSink: Send {
-    /// Stores `entry`, durably if the journal is to survive a crash.
-    fn append(&mut self, entry: &Entry) -> io::Result<()>;
-}
-
-/// A journal in memory. Start it with [`Entry::start`].
-impl JournalSink for Vec<Entry> {
-    fn append(&mut self, entry: &Entry) -> io::Result<()> {
-        self.push(entry.clone());
-        Ok(())
-    }
-}
+use crate::write::JournalSink;
 
 /// A journal in a private file, synced to disk after each line.
 #[derive(Debug)]

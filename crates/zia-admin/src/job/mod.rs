@@ -5,15 +5,18 @@ mod store;
 
 use std::time::Duration;
 
-pub use journal::{JournalFile, JournalSink};
+pub use journal::JournalFile;
 use serde::{Deserialize, Serialize};
 pub use store::{FolderStore, JobStore};
 use tokio::time::Instant;
+use zia_model::internal::{GroupChange, digest};
 use zia_model::journal::{Entry, Journal};
-use zia_model::{ApprovedPlan, GroupChange, Intent, Plan, Problem, SavedPlan, Timestamp, text};
+use zia_model::{ApprovedPlan, Intent, Plan, Problem, SavedPlan, Timestamp};
 use zia_transport::{ErrorKind, TransportError};
 
-use crate::{Activation, ApplyOptions, Client, Error, Report};
+use crate::client::Client;
+use crate::error::Error;
+use crate::write::{Activation, ApplyOptions, JournalSink, Report};
 
 /// The note that a tenant has saved changes which no run has activated.
 const ACTIVATION: &str = "activation";
@@ -150,7 +153,7 @@ impl Job {
         let earlier = self.earlier_journal(plan);
         self.journal = earlier.as_ref().map(|(name, _)| name.clone());
         let journal = earlier.as_ref().and_then(|(_, entries)| Journal::from_entries(entries.clone()).ok());
-        begun.unchecked = journal.map(|journal| journal.unchecked_group_changes()).unwrap_or_default();
+        begun.unchecked = journal.map(|journal| GroupChange::unchecked_in(&journal)).unwrap_or_default();
         if has_changes {
             if self.keeps_journal {
                 let entries = earlier
@@ -257,7 +260,7 @@ impl Job {
 }
 
 fn key_of(client: &Client, name: &str) -> String {
-    text::digest(&format!("{}\n{name}", client.reader().tenant_name))
+    digest(&format!("{}\n{name}", client.reader().tenant_name))
 }
 
 fn read_note(store: &dyn JobStore, key: &str) -> Option<Note> {
@@ -271,7 +274,7 @@ async fn take_turn(
     plan: &Plan,
 ) -> Result<(Box<dyn Send + Sync>, bool), Error> {
     const REASON: &str = "another run on this machine is changing this tenant";
-    let key = text::digest(&serde_json::to_string(&plan.tenant().id()).unwrap_or_default());
+    let key = digest(&serde_json::to_string(&plan.tenant().id()).unwrap_or_default());
     let patience = &client.patience;
     if let Some(turn) = store.try_turn(&key) {
         return Ok((turn, false));
@@ -287,7 +290,7 @@ async fn take_turn(
             return Ok((turn, true));
         }
     }
-    Err(TransportError::new(ErrorKind::WaitTooLong, format!("{REASON}, and has not finished")).into())
+    Err(Error::Busy)
 }
 
 impl std::fmt::Debug for Job {

@@ -4,11 +4,13 @@ use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use zia_model::journal::{Entry, Journal};
-use zia_model::{Timestamp, text};
+use zia_model::Timestamp;
+use zia_model::internal::digest;
+use zia_model::journal::Entry;
 
-use super::{JournalFile, JournalSink};
+use super::JournalFile;
 use crate::files::private;
+use crate::write::JournalSink;
 
 /// What a [`Job`](crate::Job) needs to outlive its process. [`FolderStore`] keeps it in files.
 pub trait JobStore: Send + Sync {
@@ -73,7 +75,7 @@ impl FolderStore {
     #[must_use]
     #[doc(hidden)]
     pub fn apart_as(self, name: &str) -> Self {
-        Self { prefix: text::digest(name), ..self }
+        Self { prefix: digest(name), ..self }
     }
 
     fn note_path(&self, key: &str) -> Option<PathBuf> {
@@ -89,7 +91,7 @@ impl FolderStore {
 
     fn new_journal_path(&self) -> io::Result<PathBuf> {
         let now = Timestamp::now();
-        let unique = text::digest(&format!("{now} {}", getrandom::u64().unwrap_or_default()));
+        let unique = digest(&format!("{now} {}", getrandom::u64().unwrap_or_default()));
         Ok(self.subfolder("journals")?.join(format!(
             "{}-{}.jsonl",
             now.strftime("%Y%m%dT%H%M%SZ"),
@@ -142,7 +144,7 @@ impl JobStore for FolderStore {
     }
 
     fn read_journal(&self, name: &str) -> io::Result<Vec<Entry>> {
-        Journal::entries_in(&std::fs::read_to_string(name)?).map_err(io::Error::other)
+        Entry::parse_all(&std::fs::read_to_string(name)?).map_err(io::Error::other)
     }
 
     fn try_turn(&self, key: &str) -> Option<Box<dyn Send + Sync>> {
@@ -172,7 +174,7 @@ fn is_same(a: Option<&Path>, b: &Path) -> bool {
 /// What a run leaves that dies before its first write.
 fn has_no_writes(path: &Path) -> bool {
     const LONGEST_HEADER: u64 = 1 << 20;
-    let is_header = |text: String| Journal::entries_in(&text).is_ok_and(|entries| entries.len() == 1);
+    let is_header = |text: String| Entry::parse_all(&text).is_ok_and(|entries| entries.len() == 1);
     path.metadata().is_ok_and(|file| file.is_file() && file.len() <= LONGEST_HEADER)
         && std::fs::read_to_string(path).is_ok_and(is_header)
 }

@@ -2,12 +2,13 @@
 
 use futures_util::future::try_join3;
 use serde_json::Value;
+use zia_model::internal::AccountField;
 use zia_model::{Account, AccountKind, Caller, Completeness, Gap, Id, PasswordExpiry, Tenant, text};
 use zia_transport::Request;
 
 use super::paging::{Paged, Rows};
-use super::{if_known, unless_denied};
-use crate::{Error, Reader, ServiceErrorKind};
+use super::{Reader, if_known, unless_denied};
+use crate::error::{Error, ServiceErrorKind};
 
 /// Which accounts to list. By default, all of them.
 #[derive(Clone, Debug, Default)]
@@ -80,7 +81,7 @@ impl Listing {
     }
 
     /// Where two sources disagree, or why one could not be read.
-    #[doc(hidden)]
+
     pub fn remarks(&self) -> &[String] {
         &self.remarks
     }
@@ -97,14 +98,25 @@ pub(super) struct Probe {
     pub(super) settings: Option<PasswordExpiry>,
 }
 
+impl Rows<Account> {
+    /// Adds to `completeness` that the pages overlapped, if they did.
+    pub(super) fn judge(&self, completeness: Completeness) -> Completeness {
+        let mut gaps = completeness.gaps().to_vec();
+        if self.has_overlap {
+            gaps.push(Gap::Overlap);
+        }
+        Completeness::new(gaps)
+    }
+}
+
 impl Reader {
     /// Every page of the accounts that match.
     pub async fn accounts(&self, query: &AccountQuery) -> Result<Listing, Error> {
-        let (Rows { rows: accounts, has_overlap, .. }, caller, probe) =
-            try_join3(self.account_rows(query), self.caller(), self.probe()).await?;
-        let caller = caller.completed_from(&accounts, &[]);
+        let (read, caller, probe) = try_join3(self.account_rows(query), self.caller(), self.probe()).await?;
+        let accounts = &read.rows;
+        let caller = caller.completed_from(accounts, &[]);
         let judge = if query.search.is_some() { Completeness::of_some } else { Completeness::of_all };
-        let mut completeness = judge(&accounts, &caller, probe.on_zidentity);
+        let mut completeness = judge(accounts, &caller, probe.on_zidentity);
         // Whether anyone is hidden may show only among the accounts that the search left out.
         if query.search.is_some()
             && completeness.gaps().iter().any(|gap| matches!(gap, Gap::UnknownRank | Gap::ZIdentity))
@@ -117,7 +129,7 @@ impl Reader {
             }
         }
         let mut listing =
-            Listing { accounts, completeness: completeness.with_overlap(has_overlap), remarks: Vec::new() };
+            Listing { completeness: read.judge(completeness), accounts: read.rows, remarks: Vec::new() };
         if (probe.on_zidentity || listing.completeness.hides_all_admins()) && !query.without_admins {
             listing = self.listing_with_people(listing, query).await?;
         }
@@ -128,7 +140,8 @@ impl Reader {
     async fn listing_with_people(&self, listing: Listing, query: &AccountQuery) -> Result<Listing, Error> {
         let roles = if_known(self.known_roles().await)?.unwrap_or_default();
         let tenant = self
-            .with_people(Tenant::new(listing.accounts, roles).with_completeness(listing.completeness))
+            .identity()
+            .with_admins(Tenant::new(listing.accounts, roles).with_completeness(listing.completeness))
             .await;
         let part = query.search.as_deref().map(text::fold).unwrap_or_default();
         let matches = |account: &&Account| {
@@ -183,7 +196,7 @@ impl Reader {
             None => {
                 let mut tenant = self.tenant().await?;
                 if tenant.account(login_or_id).is_none() && login_or_id.contains('@') {
-                    tenant = self.with_logins(tenant, &[text::fold(login_or_id)].into()).await?;
+                    tenant = self.identity().with_logins(tenant, &[text::fold(login_or_id)].into()).await?;
                 }
                 Ok(tenant.find_account(login_or_id)?.clone())
             }
@@ -269,7 +282,7 @@ impl Reader {
             unless_denied(self.get_list(Request::get("/users/auditors")).await)?.unwrap_or_default();
         let own = auditors.iter().find(|auditor| auditor["id"].as_i64() == account.id().map(Id::get));
         Ok(match own.and_then(|auditor| auditor["email"].as_str()) {
-            Some(email) => account.with_email(email),
+            Some(email) => AccountField::Email.filled_in(&account, email),
             None => account,
         })
     }

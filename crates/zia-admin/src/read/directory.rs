@@ -4,12 +4,13 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 use serde_json::Value;
-use zia_model::{Account, AccountKind, Advice, Directory, Entity, Id, Problem, User, text};
+use zia_model::internal::{Advice, ProblemExt, closest};
+use zia_model::{Account, AccountKind, Directory, Entity, Id, Problem, User, text};
 use zia_transport::Request;
 
 use super::paging::{Paged, Rows};
-use super::unless_denied;
-use crate::{Error, Reader};
+use super::{Reader, unless_denied};
+use crate::error::Error;
 
 impl Reader {
     /// Every group, department, location or location group.
@@ -51,14 +52,14 @@ impl Reader {
         let read = self.user_pages(name, usize::MAX, |_| false).await?;
         match (read.reached_end, read.has_overlap) {
             (true, false) => Ok(read.rows),
-            (true, true) => Err(users_moved()),
+            (true, true) => Err(Error::ListChanged),
             (false, _) => Err(Error::BadReply("the list of users does not end".to_owned())),
         }
     }
 
     /// The user with this id. Its name is left out, because the service encodes it here.
     pub async fn user(&self, id: Id) -> Result<User, Error> {
-        Ok(self.get_by_id("/users", id, User::id).await?.with_name(None))
+        Ok(with_name(self.get_by_id("/users", id, User::id).await?, None))
     }
 
     /// The user with exactly this address, id or name. The service cannot filter by address, so
@@ -73,9 +74,9 @@ impl Reader {
             users.iter().filter(|user| user.name().is_some_and(|name| text::fold(name) == folded)).collect();
         let problem = match (users.iter().find(|user| is_it(user)), &by_name[..]) {
             (Some(user), _) | (None, &[user]) => return Ok(user.clone()),
-            (None, []) if has_overlap => return Err(users_moved()),
+            (None, []) if has_overlap => return Err(Error::ListChanged),
             (None, []) => {
-                let near = text::closest(wanted, users.iter().map(User::email));
+                let near = closest(wanted, users.iter().map(User::email));
                 Problem::invalid("unknown-name", format!("there is no user \"{wanted}\""))
                     .with_suggestion_or(near, Advice::SeeList("users"))
             }
@@ -137,6 +138,9 @@ impl Reader {
     }
 }
 
-fn users_moved() -> Error {
-    Error::BadReply("the list of users changed while it was read, so one may be missing".to_owned())
+/// The record with its name replaced or removed, since the service encodes it in some replies.
+pub(crate) fn with_name(user: User, name: Option<&str>) -> User {
+    let mut record = serde_json::json!(user);
+    record["name"] = name.into();
+    serde_json::from_value(record).unwrap_or(user)
 }

@@ -1,23 +1,21 @@
 //! Gathering the evidence for an access review, including the admins that ZIdentity hides.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use futures_util::{StreamExt, stream};
-use serde_json::Value;
+use zia_model::internal::{Person, TenantExt, ZIdentity, counted};
 use zia_model::review::{Evidence, UnlistedAdmin};
-use zia_model::{Account, Tenant, Timestamp, User, text};
-use zia_transport::{Api, Request};
+use zia_model::{Tenant, Timestamp, User, text};
 
-use super::people::USER_PAGES;
+use super::identity::USER_PAGES;
 use super::snapshot::READS_AT_ONCE;
-use super::{if_known, unless_denied};
-use crate::{Error, Reader};
+use super::{Reader, if_known, unless_denied};
+use crate::error::Error;
 
 /// Of the 1,000 reads by id that the service allows in an hour.
 const ACCOUNT_READS: usize = 900;
 /// Of ZIA's users, as a second source beside ZIdentity.
 const PAGES_TO_COMPARE: usize = 2;
-const IDENTITY_PAGES: usize = 500;
 
 impl Reader {
     /// The tenant with each account read whole, and on ZIdentity the admins that its list leaves
@@ -30,11 +28,16 @@ impl Reader {
     #[doc(hidden)]
     pub async fn evidence_of(&self, tenant: Tenant, now: Timestamp) -> Result<Evidence, Error> {
         let tenant = self.fill_in(tenant, ACCOUNT_READS).await?;
-        let (tenant, unlisted) = self.compare_with_flagged_users(tenant).await?;
-        let unread = tenant.accounts().iter().filter(|account| account.lacks_password_login()).count();
+        let (tenant, unlisted) = match tenant.zidentity() {
+            ZIdentity::Read(_) => self.compare_with_flagged_users(tenant).await?,
+            ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => {
+                (tenant, Vec::new())
+            }
+        };
+        let unread = tenant.lacking_password_login().count();
         let mut evidence = Evidence::new(tenant, now).with_unlisted(&unlisted);
         if unread > 0 {
-            let count = text::counted(unread, "account");
+            let count = counted(unread, "account");
             evidence = evidence.with_note(format!("The way of signing in is unknown for {count}: reading by id was refused, or would pass the hourly limit."));
         }
         if evidence.tenant().completeness().hides_all_admins() {
@@ -49,9 +52,6 @@ impl Reader {
         &self,
         mut tenant: Tenant,
     ) -> Result<(Tenant, Vec<UnlistedAdmin>), Error> {
-        if tenant.identities().is_none() {
-            return Ok((tenant, Vec::new()));
-        }
         let Some(users) = if_known(self.user_pages(None, PAGES_TO_COMPARE, |_| false).await)? else {
             tenant.remark("ZIA's own users could not be read, so ZIdentity is the only source.".to_owned());
             return Ok((tenant, Vec::new()));
@@ -69,16 +69,14 @@ impl Reader {
         let (mut flagged, unflagged): (Vec<_>, Vec<_>) = users.rows.into_iter().partition(User::is_admin);
         flagged.retain(|user| !is_known(&tenant, user));
         // The default admin is ZIA's own, and proving that would take every page of ZIdentity's users.
-        let people = flagged
-            .iter()
-            .map(|user| text::fold(user.email()))
-            .filter(|login| !Account::is_default_login(login));
-        tenant = self.with_logins(tenant, &people.collect()).await?;
+        let people =
+            flagged.iter().map(|user| text::fold(user.email())).filter(|login| ZIdentity::can_entitle(login));
+        tenant = self.identity().with_logins(tenant, &people.collect()).await?;
         flagged.retain(|user| !is_known(&tenant, user));
         let unflagged: Vec<_> = unflagged
             .iter()
             .map(User::email)
-            .filter(|login| tenant.account(login).is_some_and(Account::is_in_zidentity))
+            .filter(|login| tenant.account(login).is_some_and(|account| account.is_in_zidentity()))
             .collect();
         if !unflagged.is_empty() {
             tenant.remark(format!(
@@ -118,16 +116,21 @@ impl Reader {
         };
         let users: Vec<_> =
             users.rows.into_iter().filter(|user| user.is_admin() && !is_listed(user)).collect();
-        let (identities, mut trouble) = match self.identities(&users).await {
-            Ok(identities) => (identities, None),
+        let logins = users.iter().map(|user| text::fold(user.email())).collect();
+        let people = if users.is_empty() {
+            Ok(HashMap::new())
+        } else {
+            self.identity().users_in_whole_list(&logins).await
+        };
+        let (people, mut trouble) = match people {
+            Ok(people) => (people, None),
             Err(error) => (HashMap::new(), Some(error)),
         };
-        let described =
-            stream::iter(users).map(|user| self.describe(user, &identities)).buffered(READS_AT_ONCE);
+        let described = stream::iter(users).map(|user| self.describe(user, &people)).buffered(READS_AT_ONCE);
         let (admins, errors): (Vec<_>, Vec<_>) = described.unzip().await;
         trouble = trouble.or(errors.into_iter().flatten().next());
 
-        let found = text::counted(admins.len(), "admin");
+        let found = counted(admins.len(), "admin");
         evidence = evidence.with_unlisted(&admins).with_note(format!(
             "Found among the users: {found}, whose scope and way of signing in are unknown."
         ));
@@ -137,92 +140,20 @@ impl Reader {
         Ok(evidence)
     }
 
-    /// ZIdentity's records for `users`, by folded address.
-    async fn identities(&self, users: &[User]) -> Result<HashMap<String, Value>, Error> {
-        let mut missing: HashSet<_> = users.iter().map(|user| text::fold(user.email())).collect();
-        let mut found = HashMap::new();
-        let mut offset = 0;
-        for _ in 0..IDENTITY_PAGES {
-            if missing.is_empty() {
-                break;
-            }
-            let page: Value = self
-                .get(
-                    Request::get("/users")
-                        .with_api(Api::Identity)
-                        .with_query("offset", offset)
-                        .with_query("limit", 1_000),
-                )
-                .await?;
-            let records = page["records"].as_array().map_or(&[][..], Vec::as_slice);
-            for record in records {
-                // Only the login identifies: several logins can share one mailbox.
-                if let Some(login) =
-                    record["loginName"].as_str().map(text::fold).filter(|login| missing.remove(login))
-                {
-                    found.insert(login, record.clone());
-                }
-            }
-            offset += records.len() as u64;
-            if records.is_empty() || page["totalRecord"].as_u64().is_some_and(|total| offset >= total) {
-                break;
-            }
-        }
-        Ok(found)
-    }
-
-    async fn describe(
-        &self,
-        user: User,
-        identities: &HashMap<String, Value>,
-    ) -> (UnlistedAdmin, Option<Error>) {
-        let identity = identities.get(&text::fold(user.email())).unwrap_or(&Value::Null);
+    async fn describe(&self, user: User, people: &HashMap<String, Person>) -> (UnlistedAdmin, Option<Error>) {
+        let person = people.get(&text::fold(user.email()));
         let mut admin = UnlistedAdmin::new(user);
-        if let Some(enabled) = identity["status"].as_bool() {
+        let Some(person) = person else { return (admin, None) };
+        if let Some(enabled) = person.enabled() {
             admin = admin.disabled(!enabled);
         }
-        let Some(id) = identity["id"]
-            .as_str()
-            .filter(|id| id.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)))
-        else {
-            return (admin, None);
+        let person = match self.identity().entitlements_of(person).await {
+            Ok(entitlements) => person.clone().with_entitlements_in_one_tenant(&entitlements),
+            Err(error) => return (admin, Some(error)),
         };
-        match self
-            .get_list::<Value>(
-                Request::get(format!("/users/{id}/admin-entitlements")).with_api(Api::Identity),
-            )
-            .await
-        {
-            Ok(entitlements) => match zia_roles(&entitlements) {
-                Some(roles) => (admin.role(roles), None),
-                None => (admin, None),
-            },
-            Err(error) => (admin, Some(error)),
+        if person.is_admin() {
+            admin = admin.role(person.roles().join("; "));
         }
+        (admin, None)
     }
-}
-
-/// The roles of someone whom ZIA flags as an admin. With entitlements in several tenants, there is
-/// no telling here which is this one's.
-fn zia_roles(entitlements: &[Value]) -> Option<String> {
-    let is_zia = |entitlement: &&Value| {
-        let service = entitlement["service"]["serviceName"].as_str().unwrap_or_default().to_ascii_lowercase();
-        service == "zia" || service.contains("internet access")
-    };
-    let tenants: HashSet<_> = entitlements
-        .iter()
-        .filter(is_zia)
-        .map(|entitlement| entitlement["service"]["orgId"].to_string())
-        .collect();
-    if tenants.len() > 1 {
-        return None;
-    }
-    let roles = entitlements
-        .iter()
-        .filter(is_zia)
-        .filter_map(|entitlement| entitlement["roles"].as_array())
-        .flatten();
-    let names: Vec<_> =
-        roles.filter_map(|role| role["name"].as_str().or(role["displayName"].as_str())).collect();
-    (!names.is_empty()).then(|| names.join("; "))
 }

@@ -5,25 +5,25 @@ mod directory;
 mod evidence;
 mod identity;
 mod paging;
-mod people;
+
 mod roles;
-mod routes;
+
 mod snapshot;
 mod tally;
 mod whole;
 
 use std::sync::Arc;
 
+pub use accounts::{AccountQuery, Listing};
+pub(crate) use directory::with_name;
+pub use identity::{IdentityReader, TrialResult};
+pub use roles::RoleQuery;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use zia_model::{ActivationStatus, PasswordExpiry};
 use zia_transport::{Request, Response, Transport};
 
-pub use accounts::{AccountQuery, Listing};
-pub use roles::RoleQuery;
-pub use routes::Trial;
-
-use crate::{Error, ServiceError};
+use crate::error::{Error, ServiceError};
 
 /// A transport whose error replies come back as errors.
 #[derive(Clone)]
@@ -95,13 +95,18 @@ impl Reader {
         self.get(Request::get("/passwordExpiry/settings")).await
     }
 
+    pub(crate) fn identity(&self) -> IdentityReader<'_> {
+        IdentityReader::new(self)
+    }
+
     async fn get<T: DeserializeOwned>(&self, request: Request) -> Result<T, Error> {
         let response = self.link.send(request.clone()).await?;
         let body = if response.status() == 204 { b"null" } else { response.body() };
-        serde_json::from_slice(body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body)).map_err(|error| {
+        let body = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body);
+        serde_json::from_slice(body).map_err(|error| {
             // The parser's own words could quote the reply.
             let why = match error.classify() {
-                _ if error.to_string().starts_with("recursion limit") => {
+                serde_json::error::Category::Syntax if depth_of(body) > 127 => {
                     "it is nested more than 127 levels deep"
                 }
                 serde_json::error::Category::Data => "it is JSON of another shape",
@@ -136,6 +141,21 @@ impl std::fmt::Debug for Reader {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Reader").field("tenant_name", &self.tenant_name).finish_non_exhaustive()
     }
+}
+
+/// How deep JSON nests, which its parser's error does not say in any form but words.
+fn depth_of(json: &[u8]) -> usize {
+    let mut depth = 0_usize;
+    let mut deepest = 0;
+    for byte in crate::files::limits::outside_strings(json) {
+        match byte {
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
 }
 
 pub(crate) fn status_in(reply: &Value) -> Option<ActivationStatus> {

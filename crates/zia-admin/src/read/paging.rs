@@ -9,7 +9,8 @@ use futures_util::future::join;
 use serde::de::DeserializeOwned;
 use zia_transport::Request;
 
-use crate::{Error, Reader};
+use super::Reader;
+use crate::error::Error;
 
 const DEFAULT_PAGE_SIZE: usize = 100;
 /// Twice the pages of the vendor's longest list at the smallest size.

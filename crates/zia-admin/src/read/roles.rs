@@ -3,8 +3,8 @@
 use zia_model::{Id, Role, RoleSummary, Tenant};
 use zia_transport::Request;
 
-use super::unless_denied;
-use crate::{Error, Reader};
+use super::{Reader, unless_denied};
+use crate::error::Error;
 
 /// Which kinds of role to list beside the admin roles. By default, all of them.
 #[derive(Clone, Copy, Debug)]

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use futures_util::future::{try_join, try_join_all, try_join4, try_join5};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use jiff::tz::Offset;
+use zia_model::internal::{Reads, TenantExt};
 use zia_model::journal::Journal;
 use zia_model::review::{Decision, SignOff};
 use zia_model::{
-    Account, Completeness, Directory, Entity, Id, Intent, Needs, Plan, PlanOptions, Roster, SavedPlan,
-    Tenant, Timestamp, User, text,
+    Account, Completeness, Directory, Entity, Id, Intent, Plan, PlanOptions, Roster, SavedPlan, Tenant,
+    Timestamp, User, text,
 };
 
-use super::if_known;
-use super::paging::Rows;
-use crate::{AccountQuery, Error, Reader};
+use super::{AccountQuery, Reader, if_known};
+use crate::error::Error;
 
 /// Enough reads in flight to use an endpoint's limit on a slow link.
 pub(super) const READS_AT_ONCE: usize = 4;
@@ -26,18 +26,17 @@ impl Reader {
     /// The accounts, the roles and the caller, read side by side.
     pub async fn tenant(&self) -> Result<Tenant, Error> {
         let everyone = AccountQuery::default();
-        let (Rows { rows: accounts, has_overlap, .. }, roles, caller, probe) =
+        let (read, roles, caller, probe) =
             try_join4(self.account_rows(&everyone), self.known_roles(), self.caller(), self.probe()).await?;
-        let caller = caller.with_api_role(self.api_role.clone()).completed_from(&accounts, &roles);
-        let completeness =
-            Completeness::of_all(&accounts, &caller, probe.on_zidentity).with_overlap(has_overlap);
+        let caller = caller.with_api_role(self.api_role.clone()).completed_from(&read.rows, &roles);
+        let completeness = read.judge(Completeness::of_all(&read.rows, &caller, probe.on_zidentity));
         let has_people = probe.on_zidentity || completeness.hides_all_admins();
-        let mut tenant = Tenant::new(accounts, roles)
+        let mut tenant = Tenant::new(read.rows, roles)
             .with_name(&self.tenant_name)
             .with_caller(caller)
             .with_completeness(completeness);
         if has_people {
-            tenant = self.with_people(tenant).await;
+            tenant = self.identity().with_admins(tenant).await;
         }
         Ok(match probe.settings {
             Some(settings) => tenant.with_password_expiry(settings),
@@ -103,19 +102,7 @@ impl Reader {
     pub(crate) async fn tenant_again(&self, earlier: &Tenant) -> Result<Tenant, Error> {
         let (read, roles) = try_join(self.account_rows(&AccountQuery::default()), self.known_roles()).await?;
         let tenant = Tenant::new(read.rows, roles).with_caller(earlier.caller().clone());
-        if earlier.identities().is_none() {
-            return Ok(tenant);
-        }
-        let tenant = self.with_people(tenant).await;
-        let Some(known) = tenant.identities() else {
-            return Err(Error::BadReply("the admins in ZIdentity could not be read again".to_owned()));
-        };
-        let people = earlier.accounts().iter().filter(|account| account.is_in_zidentity());
-        let unfound = people
-            .filter(|account| !known.has_looked_for(account.login()))
-            .map(|account| text::fold(account.login()))
-            .collect();
-        self.with_logins(tenant, &unfound).await
+        self.identity().with_admins_again(tenant, earlier).await
     }
 
     /// Plans a review's decisions. To compare with what the reviewers saw, it reads whether those
@@ -128,14 +115,14 @@ impl Reader {
             .filter(|row| tenant.account(&row.login).is_none())
             .map(|row| text::fold(&row.login))
             .collect();
-        let mut tenant = self.with_logins(tenant, &unseen).await?;
+        let mut tenant = self.identity().with_logins(tenant, &unseen).await?;
         if compares {
             let staying = rows().filter(|row| {
                 row.password_login == Some(false) && !matches!(row.decision, Some(Decision::Remove(_)))
             });
-            let lacking = staying
-                .filter_map(|row| tenant.account(&row.login))
-                .filter(|account| account.lacks_password_login());
+            let lacking = staying.filter_map(|row| tenant.account(&row.login)).filter(|account| {
+                tenant.lacking_password_login().any(|lacking| lacking.id() == account.id())
+            });
             let ids = lacking.filter_map(Account::id).collect();
             tenant = self.with_details(tenant, &ids, usize::MAX).await?;
         }
@@ -154,41 +141,38 @@ impl Reader {
 
     async fn plan_from(&self, tenant: Tenant, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
         let mut tenant = Arc::new(tenant);
-        let mut supplied = Needs::default();
+        let mut supplied = Reads::default();
         // What is fetched can change the plan, and so call for more. It does not do so for long.
         for _ in 0..3 {
             let draft = make(Arc::clone(&tenant));
-            let needs = draft.needs().beyond(&supplied);
-            if needs.is_empty() {
+            let needs = supplied.add(draft.needs());
+            if needs == Reads::default() {
                 return Ok(draft);
             }
-            supplied = supplied.and(&needs);
             drop(draft);
             tenant = Arc::new(self.supply(Arc::unwrap_or_clone(tenant), &needs).await?);
         }
         Ok(make(tenant))
     }
 
-    async fn supply(&self, mut tenant: Tenant, needs: &Needs) -> Result<Tenant, Error> {
-        let to_compare = needs.directories_to_compare() - needs.directories();
+    async fn supply(&self, mut tenant: Tenant, needs: &Reads) -> Result<Tenant, Error> {
+        let to_compare = &needs.directories_to_compare - &needs.directories;
         let (directories, lists, accounts, by_id, by_email) = try_join5(
-            try_join_all(needs.directories().iter().map(|directory| self.directory(*directory))),
+            try_join_all(needs.directories.iter().map(|directory| self.directory(*directory))),
             self.directories_if_known(&to_compare),
-            self.whole_accounts(&tenant, needs.whole_accounts(), usize::MAX),
-            each(needs.users_by_id().iter().copied().collect(), |id| self.user(id)),
-            self.users_among(needs.users_by_email()),
+            self.whole_accounts(&tenant, &needs.whole_accounts, usize::MAX),
+            each(needs.users_by_id.iter().copied().collect(), |id| self.user(id)),
+            self.users_among(&needs.users_by_email),
         )
         .await?;
         tenant =
-            with_lists(tenant, needs.directories().iter().copied().zip(directories).chain(lists).collect());
-        if needs.password_expiry() {
+            with_lists(tenant, needs.directories.iter().copied().zip(directories).chain(lists).collect());
+        if needs.password_expiry {
             tenant = tenant.with_password_expiry(self.password_expiry().await?);
         }
-        self.supply_from_zidentity(
-            with_accounts(tenant, accounts).with_users(by_id).with_users(by_email),
-            needs,
-        )
-        .await
+        self.identity()
+            .supply(with_accounts(tenant, accounts).with_users(by_id).with_users(by_email), needs)
+            .await
     }
 
     async fn users_among(&self, emails: &BTreeSet<String>) -> Result<Vec<User>, Error> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::Reader;
+use super::Reader;
 
 /// Is told what is being done, how much of it is done, and of how much.
 pub(crate) type Observer = Arc<dyn Fn(&str, usize, usize) + Send + Sync>;

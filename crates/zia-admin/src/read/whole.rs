@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use futures_util::future::try_join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};
+use zia_model::internal::TenantExt;
 use zia_model::{Account, AccountKind, Id, Tenant};
 
-use super::if_known;
 use super::snapshot::READS_AT_ONCE;
-use crate::{Error, Reader};
+use super::{Reader, if_known};
+use crate::error::Error;
 
 impl Reader {
     /// The accounts with these ids, each with its password login. Of those that the list does not

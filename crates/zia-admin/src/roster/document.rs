@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use zia_model::{AccountSpec, MemberFile, Problem, Rank, RoleKind, RoleSpec, Roster, ScopeType, State};
+use zia_model::internal::MemberFile;
+use zia_model::{AccountSpec, Problem, Rank, RoleKind, RoleSpec, Roster, ScopeType, State};
 
 use super::entry::{self, Given, choose};
 use super::keys::{self, Key};
@@ -87,7 +88,7 @@ pub(super) fn read(root: &Node, options: &ReadOptions) -> RosterFile {
         reading.keep(outcome);
     }
     let roster = Roster::new(reading.admins).with_roles(reading.roles).with_protected(reading.protected);
-    let (roster, conflicts) = roster.with_members(reading.members);
+    let (roster, conflicts) = MemberFile::add_all(reading.members, roster);
     RosterFile { roster, problems: [reading.problems, conflicts].concat() }
 }
 

@@ -1,8 +1,7 @@
 //! Reading one account's values, whatever format they came in.
 
-use zia_model::{
-    AccountField, AccountKind, AccountSpec, EntryKey, Form, Location, Plain, Problem, ScopeType, State, text,
-};
+use zia_model::internal::{AccountField, EntryKey, Form, Plain, closest};
+use zia_model::{AccountKind, AccountSpec, Location, Problem, ScopeType, State, text};
 
 use super::keys::Key;
 use crate::files::dates::Order;
@@ -173,7 +172,7 @@ fn set_field(spec: &mut AccountSpec, field: AccountField, given: Given) -> Resul
         Form::Name | Form::Notes => Plain::Text(given.one(key)?),
         Form::Flag { .. } => Plain::Flag(flag(key, &given.one(key)?)?),
     };
-    edit(spec, |spec, value| spec.with(field, value), value)
+    edit(spec, |spec, value| field.set_in(spec, value), value)
 }
 
 fn edit<T>(
@@ -199,7 +198,7 @@ pub(super) fn choose<T: Copy>(key: &str, value: &str, choices: &[(&[&str], T)]) 
         .ok_or_else(|| {
             let words: Vec<_> =
                 choices.iter().filter_map(|(spellings, _)| spellings.first().copied()).collect();
-            let near = text::closest(&header_key(value), words.iter().copied());
+            let near = closest(&header_key(value), words.iter().copied());
             let hint = near.map_or_else(
                 || format!("Use one of {}.", words.join(", ")),
                 |near| format!("Did you mean {near}?"),

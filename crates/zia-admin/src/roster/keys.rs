@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use zia_model::{AccountField, Advice, EntryKey, Form, Problem, text};
+use zia_model::Problem;
+use zia_model::internal::{AccountField, Advice, EntryKey, Form, ProblemExt, closest};
 
 use super::ReadOptions;
 use crate::files::excerpt;
@@ -104,7 +105,7 @@ pub(super) fn resolve(
 
 pub(super) fn unknown<'a>(key: &str, known: impl IntoIterator<Item = &'a str>, otherwise: &str) -> Problem {
     let problem = Problem::invalid("unknown-key", format!("unknown key \"{}\"", excerpt(key)));
-    match text::closest(key, known) {
+    match closest(key, known) {
         Some(near) => problem.with_hint(format!("Did you mean {near}? {otherwise}").trim_end()),
         None if otherwise.is_empty() => problem,
         None => problem.with_hint(otherwise),

@@ -4,7 +4,8 @@
 
 use std::path::{Component, Path};
 
-use zia_model::{Location, Member, MemberFile, Problem, text};
+use zia_model::internal::{Member, MemberFile, ProblemExt};
+use zia_model::{Location, Problem, text};
 
 use super::{ReadOptions, entry};
 use crate::files::limits::{MAX_ROWS, too_many_rows};

@@ -14,12 +14,12 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-use zia_model::{Problem, Refusal, Roster};
-
 #[doc(hidden)]
 pub use precious::Precious;
 pub use schema::json_schema;
 pub use write::to_bytes;
+use zia_model::internal::ProblemExt;
+use zia_model::{Problem, Refusal, Roster};
 
 use crate::files::table::{Table, delimited, header_key, is_workbook};
 use crate::files::{self, Encoding, foreign, tree};
@@ -167,12 +167,9 @@ impl RosterFile {
         // A value that could not be read would be reported again as missing.
         let unread: std::collections::HashSet<_> =
             self.problems.iter().filter_map(Problem::subject).collect();
-        let is_echo = |problem: &Problem| match problem.id() {
-            "empty-roster" => has_errors,
-            "scope-without-type" | "scope-needs-entities" => {
-                problem.subject().is_some_and(|subject| unread.contains(subject))
-            }
-            _ => false,
+        let is_echo = |problem: &Problem| {
+            problem.is_about_missing_value()
+                && problem.subject().map_or(has_errors, |subject| unread.contains(subject))
         };
         let mut problems = self.problems.clone();
         problems.extend(self.roster.validate().into_iter().filter(|problem| !is_echo(problem)));

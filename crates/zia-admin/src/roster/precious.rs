@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use zia_model::internal::MemberFile;
+
 use super::{Format, ReadOptions, RosterFile};
 use crate::files::table::{Table, header_key, is_workbook};
 use crate::files::{decode_text, likeliest, read};
@@ -90,7 +92,7 @@ fn is_roster(bytes: &[u8], path: &Path) -> bool {
     let roster = RosterFile::parse(bytes, &options).into_parts().0;
     roster.admins().iter().any(|spec| spec.login().contains('@'))
         || !roster.roles().is_empty()
-        || !roster.members().is_empty()
+        || !MemberFile::all_in(&roster).is_empty()
 }
 
 fn column_of(name: &str, cells: &[String]) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! The JSON Schema that editors check YAML and JSON rosters against.
 
 use serde_json::{Value, json};
-use zia_model::{AccountField, Description, EntryKey, Form};
+use zia_model::internal::{AccountField, EntryKey, Form};
 
 use crate::files::limits::MAX_ROWS;
 
@@ -54,7 +54,8 @@ fn property(key: EntryKey) -> Value {
     match key {
         EntryKey::Login => of_type("string", "The identity, ignoring case."),
         EntryKey::Field(field) => {
-            let Description { form, help, .. } = field.description();
+            let help = field.description().help;
+            let form = field.description().form;
             match form {
                 Form::Name | Form::Address | Form::Notes => of_type("string", help),
                 Form::Flag { .. } => of_type("boolean", help),

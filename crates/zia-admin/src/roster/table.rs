@@ -1,6 +1,7 @@
 //! A roster as a table, with one account a row.
 
-use zia_model::{Advice, EntryKey, Problem, Roster, text};
+use zia_model::internal::{Advice, EntryKey, ProblemExt, closest};
+use zia_model::{Problem, Roster};
 
 use super::entry::{self, Given};
 use super::keys::{self, Key};
@@ -117,7 +118,7 @@ fn no_header(table: &Table) -> Problem {
         .iter()
         .map(String::as_str)
         .filter(|cell| cell.len() < 20 && keys::recognize(cell).is_none());
-    let hint = text::closest("login", unknown)
+    let hint = closest("login", unknown)
         .map_or("Start with a header such as login,name,role.".to_owned(), |near| {
             format!("Did you mean login for \"{near}\"?")
         });

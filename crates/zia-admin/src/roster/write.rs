@@ -2,7 +2,8 @@
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 use serde_json::Value;
-use zia_model::{EntryKey, Problem, Roster};
+use zia_model::internal::EntryKey;
+use zia_model::{Problem, Roster};
 
 use super::{Format, entry};
 
@@ -26,7 +27,7 @@ pub fn to_bytes(roster: &Roster, format: Format) -> Result<Vec<u8>, Problem> {
 }
 
 fn table(roster: &Roster) -> Vec<Vec<String>> {
-    let is_used = |key| roster.admins().iter().any(|spec| spec.entry(key).is_some());
+    let is_used = |key| roster.admins().iter().any(|spec| EntryKey::value_in(key, spec).is_some());
     let mut columns = EntryKey::all();
     columns.retain(|key| is_usual(*key) || is_used(*key));
     let cell = |value: Option<Value>| match value {
@@ -36,7 +37,8 @@ fn table(roster: &Roster) -> Vec<Vec<String>> {
         Some(other) => other.to_string(),
     };
     let header = columns.iter().map(|key| key.as_str().to_owned()).collect();
-    let rows = roster.admins().iter().map(|spec| columns.iter().map(|key| cell(spec.entry(*key))).collect());
+    let rows =
+        roster.admins().iter().map(|spec| columns.iter().map(|key| cell(key.value_in(spec))).collect());
     std::iter::once(header).chain(rows).collect()
 }
 

@@ -5,8 +5,9 @@ use std::time::Duration;
 use zia_model::ActivationStatus;
 use zia_transport::{Method, Request};
 
+use crate::client::Client;
+use crate::error::Error;
 use crate::read::status_in;
-use crate::{Client, Error};
 
 const MAX_SENDS: usize = 3;
 /// The pauses between looks at an activation that has not finished: 15 s in all.

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use futures_util::future::{try_join, try_join_all};
+use zia_model::internal::{GroupChange, IdentityGroup, Person, TenantExt, ZIdentity};
 use zia_model::journal::Effect;
-use zia_model::{GroupChange, IdentityGroup, ManualStep, Person, Record, Tenant};
+use zia_model::{Record, Tenant};
 use zia_transport::{Api, Method, Request, async_trait};
 
 use super::read_ahead::ReadAhead;
 use super::step::{Context, Refreshed, Step, Written};
-use crate::{Client, Error, ServiceErrorKind, Unmet};
+use crate::client::Client;
+use crate::error::{Error, GroupChangeError, ServiceErrorKind};
 
 const MAX_SENDS: usize = 3;
 /// The pauses between looks at a person's entitlements: 20 s in all.
@@ -19,6 +21,12 @@ const PAUSES_MS: [u64; 9] = [500, 500, 1_000, 1_000, 2_000, 2_000, 3_000, 5_000,
 enum Way {
     In,
     Out,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Severity {
+    OnlyThisChange,
+    EndsTheRun,
 }
 
 /// One person's change, and the calls that have been made for it.
@@ -32,7 +40,11 @@ struct GroupRun<'a> {
 }
 
 fn org_id(tenant: &Tenant) -> &str {
-    tenant.identities().map_or("", |known| known.org_id())
+    match tenant.zidentity() {
+        ZIdentity::Read(known) => known.org_id(),
+        // No group change is planned without ZIdentity's word.
+        ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => "",
+    }
 }
 
 fn listed(holdings: &[String]) -> String {
@@ -66,7 +78,7 @@ impl Step for GroupChange {
     }
 
     async fn refresh(&self, context: &Context<'_>, _: Option<ReadAhead<'_>>) -> Result<Refreshed, Error> {
-        let reader = context.client.reader();
+        let reader = context.client.reader().identity();
         let person = async {
             let user = reader.identity_user(self.route().person().id()).await?;
             reader.entitled(user, org_id(context.tenant)).await
@@ -88,7 +100,7 @@ impl Step for GroupChange {
 
 /// Looks at what an earlier run's change gave, where that run never saw it. None if all is well.
 pub(super) async fn check_earlier(client: &Client, change: &GroupChange, tenant: &Tenant) -> Option<Written> {
-    tenant.identities()?;
+    let ZIdentity::Read(_) = tenant.zidentity() else { return None };
     let mut run = GroupRun::new(client, change, tenant);
     let error = run.check_earlier().await.err()?;
     Some(run.written(Some(error)))
@@ -122,7 +134,7 @@ impl<'a> GroupRun<'a> {
                 // A mover must not be left between two groups.
                 if let Err(stuck) = self.take_back().await {
                     return Err(self.not_taken_back(
-                        &format!("joining \"{}\" failed ({refusal})", group.name()),
+                        &format!("joining \"{}\" failed ({refusal:#})", group.name()),
                         &stuck,
                     ));
                 }
@@ -191,7 +203,7 @@ impl<'a> GroupRun<'a> {
                 format!("Check the entitlements of {login}."),
             ),
         };
-        Err(self.failure(format!("{found}. {outcome}"), step, true))
+        Err(self.failure(format!("{found}. {outcome}"), step, Severity::EndsTheRun))
     }
 
     async fn poll(&mut self, is_settled: impl Fn(&Person) -> bool) -> Result<Person, Error> {
@@ -201,6 +213,7 @@ impl<'a> GroupRun<'a> {
             let now = self
                 .client
                 .reader()
+                .identity()
                 .entitled(self.change.route().person().clone(), org_id(self.tenant))
                 .await?;
             self.latest = Some(now.clone());
@@ -246,7 +259,13 @@ impl<'a> GroupRun<'a> {
     }
 
     async fn stands(&self, group: &IdentityGroup, way: Way) -> Result<bool, Error> {
-        Ok(self.client.reader().with_members(group.clone()).await?.has(self.change.route().person())
+        Ok(self
+            .client
+            .reader()
+            .identity()
+            .with_members(group.clone())
+            .await?
+            .has(self.change.route().person())
             == (way == Way::In))
     }
 
@@ -273,7 +292,11 @@ impl<'a> GroupRun<'a> {
                 "Take {held} in this tenant away from {login}. It is given directly, or by another group."
             ),
         };
-        self.failure(format!("they {made}, but after 20 s they hold {held} here"), step, false)
+        self.failure(
+            format!("they {made}, but after 20 s they hold {held} here"),
+            step,
+            Severity::OnlyThisChange,
+        )
     }
 
     fn not_taken_back(&self, found: &str, cause: &Error) -> Error {
@@ -282,13 +305,18 @@ impl<'a> GroupRun<'a> {
             self.change.route().person().login(),
             self.groups()
         );
-        self.failure(format!("{found}, and the change could not be taken back: {cause}"), step, true)
+        self.failure(
+            format!("{found}, and the change could not be taken back: {cause:#}"),
+            step,
+            Severity::EndsTheRun,
+        )
     }
 
-    fn failure(&self, message: String, step: String, ends_the_run: bool) -> Error {
-        Error::Unmet(Box::new(Unmet {
+    fn failure(&self, message: String, step: String, severity: Severity) -> Error {
+        let ends_the_run = severity == Severity::EndsTheRun;
+        Error::GroupChange(Box::new(GroupChangeError {
             message,
-            step: ManualStep::after_failed(self.change, step),
+            step: self.change.left_to_a_person(step),
             ends_the_run,
         }))
     }

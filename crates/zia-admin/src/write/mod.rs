@@ -2,22 +2,27 @@
 
 mod activation;
 mod groups;
+mod journal;
 mod read_ahead;
 mod report;
 mod run;
 mod schedule;
+mod shortcuts;
 mod step;
 mod zia;
 
 pub use activation::Activation;
+pub use journal::JournalSink;
 pub use report::{Outcome, Report, Status};
 use run::Run;
 pub use schedule::Estimate;
 use step::step_of;
+use zia_model::internal::GroupChange;
 use zia_model::journal::{Effect, Entry};
-use zia_model::{ApprovedPlan, Change, GroupChange};
+use zia_model::{ApprovedPlan, Change};
 
-use crate::{Client, Error, JournalSink};
+use crate::client::Client;
+use crate::error::Error;
 
 /// Whether `change` is live only once ZIA has been activated.
 pub(crate) fn needs_activation(change: &Change) -> bool {

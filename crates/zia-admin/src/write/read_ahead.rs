@@ -7,7 +7,7 @@ use futures_util::future::{BoxFuture, MaybeDone, maybe_done};
 use tokio::time::Instant;
 use zia_model::Record;
 
-use crate::Error;
+use crate::error::Error;
 
 /// A record read longer ago than this is read again before it is written.
 const FRESH_FOR: Duration = Duration::from_secs(3);

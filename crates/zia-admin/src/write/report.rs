@@ -3,8 +3,9 @@
 use zia_model::journal::Effect;
 use zia_model::{Change, Record};
 
+use super::Activation;
 use super::step::Written;
-use crate::{Activation, Error};
+use crate::error::Error;
 
 /// What became of one change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

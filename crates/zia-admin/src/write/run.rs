@@ -5,14 +5,16 @@ use std::time::Duration;
 
 use futures_util::future::join;
 use tokio::time::Instant;
+use zia_model::internal::Recheck;
 use zia_model::journal::{Effect, Entry};
-use zia_model::{ApprovedPlan, Change, Recheck, Record, Role, Target, Tenant, text};
+use zia_model::{ApprovedPlan, Change, Record, Role, Target, Tenant, text};
 use zia_transport::ErrorKind;
 
 use super::read_ahead::{ReadAhead, alongside};
 use super::step::{Context, Refreshed, Written, step_of};
 use super::{ApplyOptions, Outcome, Status, schedule};
-use crate::{Client, Error, ServiceErrorKind};
+use crate::client::Client;
+use crate::error::{Error, ServiceErrorKind};
 
 /// Roles that are handed out were read at most this long ago. Reading them for every write would pass their limit.
 const ROLES_FRESH_FOR: Duration = Duration::from_secs(15);
@@ -112,8 +114,7 @@ impl<'a, 'options> Run<'a, 'options> {
         }
         let mut written = step_of(&change).send(&self.context).await;
         // Without this line undo treats the write as of unknown outcome, and looks for itself.
-        let end = Entry::end(written.effect, written.record.as_ref()).with_user_existed(written.user_existed);
-        let _ = self.options.record(&end);
+        let _ = self.options.record(&written.journal_entry());
         if written.effect == Effect::Changed
             && has_locked_everyone_out(self.context.client, self.approved, &change).await
         {
@@ -137,7 +138,7 @@ impl<'a, 'options> Run<'a, 'options> {
 
     async fn judge_again(&mut self, change: &Change) -> Result<(), Error> {
         let earlier = self.context.tenant;
-        let mut tenant = match self.approved.recheck_for(change) {
+        let mut tenant = match Recheck::of(change, self.approved) {
             Recheck::Nothing => return Ok(()),
             Recheck::Roles => {
                 Tenant::new(Vec::new(), self.roles().await?).with_caller(earlier.caller().clone())
@@ -149,7 +150,7 @@ impl<'a, 'options> Run<'a, 'options> {
         if let Some(account) = change.account_before() {
             tenant = tenant.with_account(account.clone());
         }
-        Ok(self.approved.judge_step(change, tenant)?)
+        Ok(Recheck::judge(change, self.approved, tenant)?)
     }
 
     async fn roles(&mut self) -> Result<Vec<Role>, Error> {
@@ -172,7 +173,7 @@ impl<'a, 'options> Run<'a, 'options> {
 
 /// No client can keep another machine from lowering the other super admin at the same moment.
 async fn has_locked_everyone_out(client: &Client, approved: &ApprovedPlan, change: &Change) -> bool {
-    if approved.recheck_for(change) != Recheck::BeforeAndAfter {
+    if Recheck::of(change, approved) != Recheck::BeforeAndAfter {
         return false;
     }
     let now = client.reader().tenant_again(approved.plan().tenant()).await;
@@ -183,7 +184,7 @@ async fn has_locked_everyone_out(client: &Client, approved: &ApprovedPlan, chang
 fn ends_the_run(error: &Error) -> bool {
     match error {
         Error::NotAsAsked(_) | Error::Journal(_) | Error::LockedOut => true,
-        Error::Unmet(unmet) => unmet.ends_the_run,
+        Error::GroupChange(error) => error.ends_the_run,
         Error::Transport(error) => error.kind() != ErrorKind::Broken,
         Error::Unconfirmed(cause) => ends_the_run(cause),
         other => other.is(ServiceErrorKind::Unauthorized) || other.is(ServiceErrorKind::Maintenance),

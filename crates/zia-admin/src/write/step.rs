@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
-use zia_model::journal::Effect;
-use zia_model::{Change, Record, Role, Tenant, User, Write};
+use zia_model::internal::{Write, ZiaWrite};
+use zia_model::journal::{Effect, Entry};
+use zia_model::{Change, Record, Role, Tenant, User};
 use zia_transport::{Request, async_trait};
 
 use super::read_ahead::ReadAhead;
-use crate::{Client, Error};
+use crate::client::Client;
+use crate::error::Error;
 
 /// The one place where the executor tells the kinds of write apart.
 pub(super) fn step_of(change: &Change) -> &dyn Step {
@@ -75,6 +77,14 @@ pub(super) struct Written {
 impl Written {
     pub(super) fn new(effect: Effect, record: Option<Record>, error: Option<Error>) -> Self {
         Self { effect, record, error, user_existed: false }
+    }
+
+    pub(super) fn journal_entry(&self) -> Entry {
+        if self.user_existed {
+            ZiaWrite::end_with_existing_user(self.effect, self.record.as_ref())
+        } else {
+            Entry::end(self.effect, self.record.as_ref())
+        }
     }
 
     pub(super) fn unchanged(error: Error) -> Self {

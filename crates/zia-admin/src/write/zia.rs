@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
+use zia_model::internal::{AccountField, ZiaWrite};
 use zia_model::journal::Effect;
-use zia_model::{
-    Account, AccountField, AccountKind, Action, Id, Problem, Record, Role, Target, User, ZiaWrite, text,
-};
+use zia_model::{Account, AccountKind, Action, Id, Problem, Record, Role, Target, User, text};
 use zia_transport::{Method, Request, Response, async_trait};
 
 use super::read_ahead::ReadAhead;
 use super::step::{Context, Refreshed, Step, Written};
-use crate::{AccountQuery, Client, Error, Mismatch, ServiceErrorKind, generate_password};
+use crate::client::Client;
+use crate::error::{Error, Mismatch, ServiceErrorKind};
+use crate::passwords::generate_password;
+use crate::read::{AccountQuery, with_name};
 
 const MAX_SENDS: usize = 4;
 /// A record that was just saved can be missing from the next read, so absence is believed only twice.
@@ -57,8 +59,7 @@ impl Step for ZiaWrite {
             return Ok(Refreshed::Needless(write.into()));
         }
         if write.risks_password_login() {
-            let why = "its record could not be read by id, and writing it back from the list could change its password login";
-            return Err(Error::BadReply(why.to_owned()));
+            return Err(Error::PartialRecord);
         }
         Ok(Refreshed::Needed(write.into()))
     }
@@ -67,9 +68,7 @@ impl Step for ZiaWrite {
         let user = match self.provisioning(generate_password) {
             Ok(None) => return context.client.write_once(self).await,
             Ok(Some(creation)) => context.client.write_once(&creation).await,
-            Err(_) => {
-                Written::unchanged(Error::BadReply("no password could be generated for the user".to_owned()))
-            }
+            Err(error) => Written::unchanged(Error::Randomness(error)),
         };
         // A user beyond the pages that planning read shows itself only now.
         let user_existed = user.error.as_ref().is_some_and(|error| error.is(ServiceErrorKind::Duplicate));
@@ -247,7 +246,7 @@ impl Client {
     /// The admin's being gone is what proves a conversion, so a user that cannot be read is no failure.
     async fn converted_user(&self, write: &ZiaWrite) -> Option<Record> {
         let account = write.edit().account_before()?;
-        Some(Record::User(self.reader().user(account.id()?).await.ok()?.with_name(account.name())))
+        Some(Record::User(with_name(self.reader().user(account.id()?).await.ok()?, account.name())))
     }
 
     /// The record that a change starts from, as it is now; none if it is gone or is yet to be created.
@@ -301,9 +300,10 @@ fn record_in(write: &ZiaWrite, response: &Response) -> Option<Record> {
                 .ok()
                 .filter(|user| !user.membership().groups().is_empty())?;
             // The name may come back encoded, and the change knows it in clear.
-            Record::User(
-                user.with_name(planned.name().or(write.edit().account_before().and_then(Account::name))),
-            )
+            Record::User(with_name(
+                user,
+                planned.name().or(write.edit().account_before().and_then(Account::name)),
+            ))
         }
         _ => {
             return response

@@ -1,7 +1,7 @@
 //! `zia admins` and `zia auditors`.
 
 use clap::{Args, Subcommand, ValueEnum};
-use zia_model::{AccountField, Plain};
+use zia_model::internal::{AccountField, Plain};
 
 use super::boolean;
 

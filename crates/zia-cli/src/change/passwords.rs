@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use zia_admin::files::csv_line;
-use zia_admin::files::private;
+use zia_admin::files::{csv_line, private};
 use zia_admin::generate_password;
-use zia_model::{Change, Password, PasswordNeed, Problem, text};
+use zia_model::internal::counted;
+use zia_model::{Change, Password, PasswordNeed, Problem};
 
 use super::{Purpose, Work};
 use crate::args::rosters::Running;
@@ -58,10 +58,8 @@ impl Passwords {
             (None, _) => None,
         });
         if discarded > 0 {
-            let message = format!(
-                "{} will get a random password that nobody knows",
-                text::counted(discarded, "account")
-            );
+            let message =
+                format!("{} will get a random password that nobody knows", counted(discarded, "account"));
             work.connection.ui.warn(
                 &message,
                 Some("Give --generate-passwords FILE to keep them, or set new ones afterwards."),
@@ -104,7 +102,7 @@ impl Passwords {
         };
         append(path, &lines, self.earlier.is_some()).map_err(|error| CliError::unwritable(path, error))?;
         self.earlier.get_or_insert_default();
-        let count = text::counted(lines.len(), "password");
+        let count = counted(lines.len(), "password");
         connection
             .ui
             .note(&format!("Wrote {count} to {}. Hand them over, then delete the file.", path.display()));

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 use zia_admin::{Activation, Report, Status};
+use zia_model::internal::counted;
 use zia_model::journal::Effect;
-use zia_model::text::counted;
 
 use super::Work;
 use crate::app::App;

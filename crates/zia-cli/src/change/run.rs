@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use futures_util::future::join_all;
 use zia_admin::{ApplyOptions, Error, Outcome, Report};
-use zia_model::text::counted;
+use zia_model::internal::counted;
 use zia_model::{ApprovedPlan, Problem};
 
 use super::passwords::Passwords;

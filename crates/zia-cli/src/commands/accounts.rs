@@ -1,7 +1,8 @@
 //! `zia admins` and `zia auditors`.
 
 use zia_admin::AccountQuery;
-use zia_model::{AccountField, AccountKind, AccountSpec, Intent, Record, ScopeType, text};
+use zia_model::internal::AccountField;
+use zia_model::{AccountKind, AccountSpec, Intent, Record, ScopeType, text};
 
 use super::{list, nothing_to_change, show};
 use crate::app::App;
@@ -82,7 +83,7 @@ fn spec(app: &App, login: &str, fields: &Fields, wants_password: bool) -> Result
     let mut spec = AccountSpec::new(login).scope(&fields.scope);
     for &field in AccountField::ALL {
         if let Some(value) = fields.plain(field) {
-            spec = spec.with(field, value);
+            spec = field.set_in(spec, value);
         }
     }
     if let Some(role) = &fields.role {

@@ -1,7 +1,8 @@
 //! `zia doctor`.
 
 use serde::Serialize;
-use zia_admin::{Error, Trial};
+use zia_admin::{Error, IdentityReader, TrialResult};
+use zia_model::internal::{TenantExt, ZIdentity};
 use zia_model::{Gap, Rank, Tenant};
 use zia_transport::ErrorKind;
 
@@ -129,7 +130,7 @@ async fn examine(connection: &Connection) -> Diagnosis {
     match tenant {
         Ok(tenant) => {
             judge_caller(&mut diagnosis, &tenant);
-            if tenant.identities().is_some() || tenant.completeness().hides_all_admins() {
+            if !matches!(tenant.zidentity(), ZIdentity::NotUsed) || tenant.completeness().hides_all_admins() {
                 try_zidentity(&mut diagnosis, connection, &tenant).await;
             }
         }
@@ -149,26 +150,29 @@ async fn examine(connection: &Connection) -> Diagnosis {
 }
 
 async fn try_zidentity(diagnosis: &mut Diagnosis, connection: &Connection, tenant: &Tenant) {
-    let trials = connection.reader().try_identity_routes().await;
+    let trials = IdentityReader::new(connection.reader()).try_routes().await;
     // An admin login has no way to ZIdentity at all, which the row above has said.
-    let is_unreachable = |trial: &Trial| matches!(&trial.outcome, Some(Err(Error::Transport(error))) if error.kind() == ErrorKind::Unsupported);
-    if trials.iter().any(is_unreachable) {
+    let is_unreachable = |result: &TrialResult| matches!(result, TrialResult::Failed(Error::Transport(error)) if error.kind() == ErrorKind::Unsupported);
+    if trials.iter().any(|trial| is_unreachable(&trial.result)) {
         return;
     }
     let mut add = |check, status, detail: String, remedy: Option<&str>| {
         diagnosis.rows.push(Checked { check, status, detail, remedy: remedy.map(str::to_owned) });
     };
-    for Trial { name, route, outcome } in trials {
-        match outcome {
-            Some(Ok(detail)) => add(name, "ok", format!("{route}: {detail}"), None),
-            Some(Err(error)) => {
+    for trial in trials {
+        let name = trial.name;
+        let route = trial.route;
+        match trial.result {
+            TrialResult::Worked(detail) => add(name, "ok", format!("{route}: {detail}"), None),
+            TrialResult::Lacking(what) => add(name, "warning", format!("{route}: {what}"), Some(COMPARE)),
+            TrialResult::Failed(error) => {
                 add(name, "warning", format!("{route}: {error}"), Some(&CliError::from(&error).hint))
             }
-            None => add(name, "skipped", route.to_owned(), None),
+            TrialResult::Skipped => add(name, "skipped", route.to_owned(), None),
         }
     }
     for remark in tenant.remarks() {
-        add("identity-sources", "warning", remark.clone(), Some("Compare with the ZIdentity Admin Console."));
+        add("identity-sources", "warning", remark.clone(), Some(COMPARE));
     }
     let untried = "POST and DELETE /groups/{id}/users/{id}: not tried, as they write";
     add(
@@ -179,6 +183,7 @@ async fn try_zidentity(diagnosis: &mut Diagnosis, connection: &Connection, tenan
     );
 }
 
+const COMPARE: &str = "Compare with the ZIdentity Admin Console.";
 const GRANT_ACCESS: &str = "Give the caller's role full Administrators Access.";
 
 fn judge_caller(diagnosis: &mut Diagnosis, tenant: &Tenant) {
@@ -214,7 +219,7 @@ fn judge_caller(diagnosis: &mut Diagnosis, tenant: &Tenant) {
     }
     match tenant.completeness().gaps().iter().find(|gap| matches!(gap, Gap::ZIdentity | Gap::NoAdmins)) {
         Some(gap) => diagnosis.add("warning", &gap.to_string(), Some(&hints::of_gap(*gap))),
-        None if tenant.identities().is_some() => {
+        None if matches!(tenant.zidentity(), ZIdentity::Read(_)) => {
             let people = tenant.accounts().iter().filter(|account| account.is_in_zidentity()).count();
             diagnosis.add("ok", &format!("{people} found; {}", tenant.completeness()), None);
         }

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use zia_admin::roster::{self, Precious, RosterFile};
-use zia_model::text::counted;
-use zia_model::{Account, Date, Refusal, Roster, Tenant};
+use zia_model::internal::{MemberFile, TenantExt, counted};
+use zia_model::{Date, Refusal, Roster, Tenant};
 
 use crate::app::App;
 use crate::args::{Format, rosters as args};
@@ -35,12 +35,9 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
     };
     let connection = app.connect()?;
     let mut tenant = connection.reader().tenant().await?;
-    let unknown = |tenant: &zia_model::Tenant| {
-        tenant.accounts().iter().filter(|account| account.lacks_password_login()).count()
-    };
     let unsettled =
-        |account: &&Account| account.lacks_password_login() && !tenant.lists_password_login(account.kind());
-    let is_quick = tenant.accounts().iter().filter(unsettled).count() <= EXPORT_READS;
+        tenant.lacking_password_login().filter(|account| !tenant.lists_password_login(account.kind()));
+    let is_quick = unsettled.count() <= EXPORT_READS;
     let limit = match (args.full || matches!(connection.backend, Backend::Demo), is_quick) {
         (true, _) => usize::MAX,
         (false, true) => MOST_READS,
@@ -48,10 +45,11 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
     };
     tenant = connection.reader().fill_in(tenant, limit).await?;
     app.ui.warn_if_incomplete(tenant.completeness(), tenant.remarks());
-    if unknown(&tenant) > 0 {
+    let unknown = tenant.lacking_password_login().count();
+    if unknown > 0 {
         let message = format!(
             "password_login is left blank for {}, as the service's list does not show it",
-            counted(unknown(&tenant), "account")
+            counted(unknown, "account")
         );
         app.ui.warn(&message, (!args.full).then_some("Add --full to read each one by id, at two a second."));
     }
@@ -79,7 +77,7 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
     let (earlier, problems) =
         RosterFile::parse(&bytes, &super::inputs::roster_options(app, path, &[])).into_parts();
     // Without its member files, everyone would get an entry of their own, and outlive their group.
-    if !earlier.members().is_empty() {
+    if !MemberFile::all_in(&earlier).is_empty() {
         Refusal::unless_clean(problems.clone()).map_err(|refusal| CliError::from(refusal).in_file(path))?;
     }
     let mut lost: Vec<_> =
@@ -95,7 +93,7 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
         }
         _ => {}
     }
-    let (roster, dropped) = export.keeping_from(&earlier, tenant, today);
+    let (roster, dropped) = export.merged_with(&earlier, tenant, today);
     lost.extend(dropped.iter().map(|name| format!("the entry for {name}, which the tenant lacks")));
     if !lost.is_empty() {
         let more = if lost.len() > LOSSES_NAMED {

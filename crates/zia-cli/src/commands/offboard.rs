@@ -96,7 +96,7 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
                 Err(unseen) if unseen.id() == "admin-not-visible" => {
                     Err(CliError { exit: Exit::Failed, ..unseen.into() })
                 }
-                Err(absent) if plan.tenant().others_of(&args.login).any(|other| !other.is_disabled()) => {
+                Err(absent) if !plan.other_accounts(&args.login).is_empty() => {
                     let others = plan.other_accounts(&args.login).join(", ");
                     let message =
                         format!("{absent}, but it is the email address of {others}, which stays enabled");
@@ -137,9 +137,7 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
 
 /// A login that ZIdentity lacks may be misspelt, unless an earlier run of this command knew it.
 fn is_without_role(plan: &Plan, job: &Job, login: &str) -> bool {
-    plan.tenant()
-        .identities()
-        .is_some_and(|known| known.has_cleared(login) && (known.person(login).is_some() || job.is_resumed()))
+    plan.tenant().has_no_role_in_zidentity(login, job.is_resumed())
 }
 
 fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Receipt> {
@@ -172,7 +170,7 @@ fn receipt(tenant: &PerTenant<Work>, login: &str, how: Removal) -> Labelled<Rece
             Some(refusal) => Some(refusal.to_string()),
             None => outcome
                 .and_then(Outcome::error)
-                .map(ToString::to_string)
+                .map(|error| format!("{error:#}"))
                 .or(step.map(|step| step.step().to_owned())),
         },
     };

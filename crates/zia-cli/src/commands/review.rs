@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use futures_util::future::try_join;
 use zia_admin::AuditLog;
+use zia_model::internal::TenantExt;
 use zia_model::review::{Activity, Checks, Evidence, Policy, Review};
 use zia_model::{AccountKind, Refusal, Roster};
 
@@ -89,7 +90,7 @@ impl Inputs {
 
     fn since(&self, connection: &Connection, review: &Review) -> Option<Since> {
         let earlier = self.earlier.as_ref()?;
-        let same = review.own_past(earlier, connection.profile.as_deref());
+        let same = review.find_previous(earlier, connection.profile.as_deref());
         let earlier = match (same, &earlier[..]) {
             (Some(same), _) => same,
             (None, [only]) if connection.ui.label().is_none() => {
@@ -139,16 +140,17 @@ async fn gather(connection: &Connection, inputs: &Inputs, may_request_report: bo
         false => None,
     };
     // The log is read only until everyone has been seen, so it must wait if more admins may be found.
-    let (mut evidence, activity) =
-        if tenant.identities().is_some() || tenant.completeness().hides_all_admins() {
-            let evidence = reader.evidence_of(tenant, now).await?;
-            let activity = report(who_can_sign_in(&evidence)).await;
-            (evidence, activity)
-        } else {
-            let listed = Evidence::new(tenant.clone(), now);
-            try_join(reader.evidence_of(tenant, now), async { Ok(report(who_can_sign_in(&listed)).await) })
-                .await?
-        };
+    let (mut evidence, activity) = if matches!(tenant.zidentity(), zia_model::internal::ZIdentity::Read(_))
+        || tenant.completeness().hides_all_admins()
+    {
+        let evidence = reader.evidence_of(tenant, now).await?;
+        let activity = report(who_can_sign_in(&evidence)).await;
+        (evidence, activity)
+    } else {
+        let listed = Evidence::new(tenant.clone(), now);
+        try_join(reader.evidence_of(tenant, now), async { Ok(report(who_can_sign_in(&listed)).await) })
+            .await?
+    };
     evidence = evidence.with_policy(inputs.policy.clone());
     if let Some(roster) = &inputs.roster {
         evidence = evidence.with_roster(roster.clone());

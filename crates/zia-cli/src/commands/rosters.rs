@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use serde::Serialize;
 use zia_admin::roster::RosterFile;
+use zia_model::internal::{counted, digest};
 use zia_model::journal::Journal;
-use zia_model::text::{self, counted};
 use zia_model::{Plan, PlanOptions, Problem, Removal, Roster, SavedPlan};
 
 use super::inputs;
@@ -68,8 +68,7 @@ impl Wanted {
     fn load(app: &App, selection: &args::Selection) -> Result<Self> {
         let args::Source { file: path, ignored } = &selection.source;
         let bytes = files::read(path)?;
-        if !zia_admin::files::decode_text(&bytes, None).is_ok_and(|(text, _)| SavedPlan::is_saved_plan(&text))
-        {
+        if !zia_admin::files::decode_text(&bytes, None).is_ok_and(|(text, _)| is_saved_plan(&text)) {
             return inputs::usable_roster(
                 &app.ui,
                 RosterFile::parse(&bytes, &inputs::roster_options(app, path, ignored)),
@@ -85,7 +84,7 @@ impl Wanted {
         }
         let saved = files::own_text(&bytes, path)?;
         let plan = SavedPlan::parse(&saved).map_err(|problem| CliError::from(problem).in_file(path))?;
-        Ok(Self::Saved(Box::new(plan), text::digest(&saved)))
+        Ok(Self::Saved(Box::new(plan), digest(&saved)))
     }
 
     async fn plan(&self, app: &App, connection: Rc<Connection>, selection: &args::Selection) -> Result<Work> {
@@ -110,6 +109,15 @@ impl Wanted {
         }
         Ok(Work::new(connection, job, limited(plan, &selection.limit)))
     }
+}
+
+/// Whether `text` claims to be a saved plan, as opposed to a JSON roster.
+fn is_saved_plan(text: &str) -> bool {
+    #[derive(serde::Deserialize)]
+    struct Header {
+        format: String,
+    }
+    serde_json::from_str::<Header>(text).is_ok_and(|header| header.format == "zia-plan")
 }
 
 impl From<args::Removal> for Removal {

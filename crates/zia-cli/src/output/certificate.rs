@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use askama::Template;
 use zia_admin::{Outcome, Report};
+use zia_model::internal::AccountField;
 use zia_model::review::{Decision, SignOff, Unreviewed, Verdict};
-use zia_model::{Account, AccountField, Plan, Timestamp, text};
+use zia_model::{Account, Plan, Timestamp, text};
 
 use super::html::tidied;
 use super::review::minute;
@@ -118,7 +119,7 @@ fn open_matters(certified: &Certified<'_>) -> Vec<(String, String)> {
         .filter_map(|outcome: &Outcome| Some((outcome.change().subject(), outcome.error()?)))
         .collect();
     for change in afterwards.changes() {
-        let why = errors.get(change.subject()).map(|error| format!(": {error}")).unwrap_or_default();
+        let why = errors.get(change.subject()).map(|error| format!(": {error:#}")).unwrap_or_default();
         open.push((change.subject().to_owned(), format!("the decision has not been carried out{why}")));
     }
     open.extend(
@@ -173,6 +174,6 @@ fn held(verdict: &Verdict) -> String {
 }
 
 fn state(account: &Account) -> String {
-    let disabled = account.tells(AccountField::Disabled).then(|| account.is_disabled());
+    let disabled = AccountField::Disabled.is_known_in(account).then(|| account.is_disabled());
     described(Some(&account.role_names().join(" and ")), account.scope().map(ToString::to_string), disabled)
 }

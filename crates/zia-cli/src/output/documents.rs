@@ -98,7 +98,7 @@ impl ChangeRow {
             result: Some(outcome.status().as_str()),
             ending: Some(Ending {
                 effect: outcome.effect(),
-                error: outcome.error().map(ToString::to_string),
+                error: outcome.error().map(|error| format!("{error:#}")),
             }),
             ..Self::planned(plan, outcome.change())
         }

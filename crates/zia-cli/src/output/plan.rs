@@ -6,8 +6,8 @@ use std::time::Duration;
 use anstyle::Style;
 use serde_json::Value;
 use zia_admin::Estimate;
-use zia_model::text::counted;
-use zia_model::{Action, Change, FieldChange, GroupChange, ManualStep, Place, Plan, Problem, Target};
+use zia_model::internal::{GroupChange, counted};
+use zia_model::{Action, Change, FieldChange, ManualStep, Place, Plan, Problem, Target};
 
 use super::text::{markdown, printable, wrapped};
 use super::{BOLD, Cell, GREEN, RED, YELLOW};
@@ -47,9 +47,9 @@ fn field_text(action: Action, field: &FieldChange) -> String {
 }
 
 fn detail_lines(plan: &Plan, change: &Change) -> Vec<String> {
-    let mut lines = match zia_model::Write::of(change) {
-        zia_model::Write::Zia(_) => field_lines(change),
-        zia_model::Write::Groups(groups) => group_lines(change, groups),
+    let mut lines = match zia_model::internal::Write::of(change) {
+        zia_model::internal::Write::Zia(_) => field_lines(change),
+        zia_model::internal::Write::Groups(groups) => group_lines(change, groups),
     };
     lines.extend(plan.source_of(change.subject()).map(|source| format!("from {source}")));
     lines

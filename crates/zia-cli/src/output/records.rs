@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::Value;
 use zia_admin::AuditRow;
-use zia_model::{
-    Account, AccountField, AccountKind, Entity, Id, Rank, Record, Role, RoleKind, Scope, ScopeType, User,
-};
+use zia_model::internal::AccountField;
+use zia_model::{Account, AccountKind, Entity, Id, Rank, Record, Role, RoleKind, Scope, ScopeType, User};
 
 use super::{Cell, Column, Row, Ui};
 
@@ -44,11 +43,11 @@ impl AccountRow {
             rank: account.rank(),
             scope_type: account.scope().map(|scope| scope.scope_type().clone()),
             scope: account.scope().map(Scope::names),
-            disabled: account.tells(AccountField::Disabled).then(|| account.is_disabled()),
+            disabled: AccountField::Disabled.is_known_in(account).then(|| account.is_disabled()),
             password_login: account.password_login(),
-            exec_app: account.tells(AccountField::ExecApp).then(|| account.has_exec_app()),
-            comments: account.tells(AccountField::Comments).then(|| account.comments().to_owned()),
-            managed_in: Some(account.managed_in()),
+            exec_app: AccountField::ExecApp.is_known_in(account).then(|| account.has_exec_app()),
+            comments: AccountField::Comments.is_known_in(account).then(|| account.comments().to_owned()),
+            managed_in: Some(if account.is_in_zidentity() { "zidentity" } else { "zia" }),
             identity_source: account.identity_source().map(str::to_owned),
             roles: Some(account.role_names().into_iter().map(str::to_owned).collect()),
         }

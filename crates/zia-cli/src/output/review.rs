@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
+use zia_model::internal::counted;
 use zia_model::review::{CheckStatus, Difference, Finding, Holder, Review};
-use zia_model::text::counted;
 use zia_model::{AccountKind, ScopeType, Timestamp};
 
 use super::documents::TenantPart;

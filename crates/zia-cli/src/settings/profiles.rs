@@ -6,12 +6,12 @@ use std::process::{Command, Stdio};
 
 use serde::Deserialize;
 use serde_json::Value;
+use zia_model::internal::closest;
 use zia_model::text;
 
 use super::{Mode, Settings, Values, proxy, settle, variable, what_is_missing};
-use crate::environment;
 use crate::error::{CliError, Exit, Result};
-use crate::files;
+use crate::{environment, files};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -121,7 +121,7 @@ impl Profiles {
                 .find(|known| known == name)
                 .or_else(|| known().find(|known| text::fold(known) == text::fold(name)));
             let Some(found) = found.map(str::to_owned) else {
-                let hint = text::closest(name, known())
+                let hint = closest(name, known())
                     .map_or(format!("Add it to {}.", self.path.display()), |near| {
                         format!("Did you mean \"{near}\"?")
                     });

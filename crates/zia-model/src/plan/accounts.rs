@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::planner::Planner;
 use crate::change::{Action, PasswordNeed, ZiaWrite};
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::wire::{self, Object};
 use crate::records::{
     Account, AccountField, AccountKind, Field, Form, Id, Plain, Record, Role, RoleKind, RoleRef, Scope,

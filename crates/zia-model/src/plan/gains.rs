@@ -4,12 +4,11 @@ use std::collections::HashMap;
 
 use super::Plan;
 use crate::change::Change;
-use crate::records::RoleRef;
 use crate::records::access::gains_beside_role;
 use crate::records::{
-    Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, RoleKind, Scope,
+    Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, RoleKind, RoleRef, Scope,
 };
-use crate::text;
+use crate::words;
 
 impl Plan {
     /// Every gain of privilege that `change` brings, in words.
@@ -25,8 +24,8 @@ impl Plan {
         };
         let holders = match (after.kind(), self.tenant().completeness().is_complete()) {
             (RoleKind::Api, _) => "the API clients that hold it, which are unknown".to_owned(),
-            (_, true) => text::counted(self.holders(after), "holder"),
-            (_, false) => text::counted(self.holders(after), "holder") + " and any that are hidden",
+            (_, true) => words::counted(self.holders(after), "holder"),
+            (_, false) => words::counted(self.holders(after), "holder") + " and any that are hidden",
         };
         Comparison::of_roles(before.access(), after.access())
             .gains_of_role()
@@ -42,9 +41,8 @@ impl Plan {
             for account in self.accounts_after() {
                 let held = self.role_after(account).map(RoleRef::of).or(account.role().cloned());
                 *holders.entry(held.map(|held| held.key()).unwrap_or_default()).or_default() += 1;
-                let lesser =
-                    account.role_names().into_iter().filter(|name| !super::people::has_role(account, name));
-                for role in lesser.filter_map(|name| self.tenant.role_named(name)) {
+                let is_lesser = |role: &&Role| account.role().is_none_or(|highest| !highest.refers_to(role));
+                for role in self.tenant.roles_of(account).into_iter().filter(is_lesser) {
                     *holders.entry(RoleRef::of(role).key()).or_default() += 1;
                 }
             }

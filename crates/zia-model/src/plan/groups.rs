@@ -8,6 +8,7 @@ use crate::change::{Action, GroupChange, Route, stale};
 use crate::plan::journal::Effect;
 use crate::problem::Problem;
 use crate::records::{IdentityGroup, Person, Role};
+use crate::snapshot::{Lookup, ZIdentity};
 use crate::text;
 use crate::wanted::RoleSpec;
 
@@ -38,10 +39,16 @@ impl<'t> Planner<'t> {
     pub(super) fn bind_groups(&mut self, roles: &[RoleSpec]) {
         let named: Vec<_> =
             roles.iter().filter_map(|role| Some((role.name(), role.zidentity_group.as_deref()?))).collect();
-        if self.tenant.identities().is_none() && !named.is_empty() {
-            let message =
-                "zidentity_group has no effect, since no admins of this tenant were found in ZIdentity";
-            return self.problems.push(Problem::warning("zidentity-group", message));
+        if named.is_empty() {
+            return;
+        }
+        match self.tenant.zidentity {
+            ZIdentity::Read(_) => {}
+            ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => {
+                let message =
+                    "zidentity_group has no effect, since no admins of this tenant were found in ZIdentity";
+                return self.problems.push(Problem::warning("zidentity-group", message));
+            }
         }
         for (role, name) in named {
             let problem = match self.groups_named(name) {
@@ -64,8 +71,9 @@ impl<'t> Planner<'t> {
     }
 
     fn groups_named(&mut self, name: &str) -> &'t [IdentityGroup] {
-        let found = self.tenant.identities().and_then(|known| known.groups_named(name));
-        if found.is_none() && self.tenant.identities().is_some() {
+        let ZIdentity::Read(known) = &self.tenant.zidentity else { return &[] };
+        let found = known.groups_named(name);
+        if found.is_none() {
             self.needs.identity_groups.insert(name.to_owned());
         }
         found.unwrap_or_default()
@@ -184,11 +192,19 @@ impl<'t> Planner<'t> {
         self.add(GroupChange::new(route, self.tenant));
     }
 
+    /// The person as they are now, if their login is still theirs.
+    fn same_person(&mut self, earlier: &Person) -> Option<&'t Person> {
+        match self.person(earlier.login()) {
+            Lookup::Found(person) if person.id() == earlier.id() => Some(person),
+            Lookup::Found(_) | Lookup::Absent | Lookup::Unseen(_) => None,
+        }
+    }
+
     /// A change of groups from a saved or an earlier plan, against the person as they are now.
     pub(super) fn revive_group_change(&mut self, saved: &Route, resumption: Resumption) {
         let is_resumed = resumption == Resumption::Resumed;
         let login = saved.person.login();
-        let Some(person) = self.person(login).filter(|person| person.id() == saved.person.id()) else {
+        let Some(person) = self.same_person(&saved.person) else {
             return self
                 .problems
                 .push(stale(login, "it disappeared from ZIdentity, or ZIdentity was closed to the caller,"));
@@ -208,7 +224,7 @@ impl<'t> Planner<'t> {
         let Some((first, last)) = writes.first().zip(writes.last()) else { return };
         let earlier = &first.write.route.person;
         let login = earlier.login();
-        let person = self.person(login).filter(|person| person.id() == earlier.id());
+        let person = self.same_person(earlier);
         // The first thing done with a group shows whether the person was in it before.
         let mut touched: Vec<(&IdentityGroup, bool)> = Vec::new();
         for route in writes.iter().map(|recorded| &recorded.write.route) {

@@ -73,14 +73,35 @@ impl Entry {
         Self(Line::End { effect, record: record.cloned().map(Box::new), user_existed: false })
     }
 
-    /// Adds to an `end` that the user which was to be provisioned was there already.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_user_existed(mut self, existed: bool) -> Self {
-        if let Line::End { user_existed, .. } = &mut self.0 {
-            *user_existed = existed;
+    /// Reads the lines of a journal. A last line that a crash cut short is ignored.
+    pub fn parse_all(text: &str) -> Result<Vec<Self>, Problem> {
+        let mut lines = text
+            .trim_start_matches('\u{feff}')
+            .lines()
+            .enumerate()
+            .filter(|(_, line)| !line.trim().is_empty())
+            .peekable();
+        let header = lines.peek().and_then(|(_, line)| serde_json::from_str(line).ok());
+        crate::stored::check_format(header.as_ref(), FORMAT, VERSION, "journal")?;
+
+        let mut entries = Vec::new();
+        while let Some((index, line)) = lines.next() {
+            match serde_json::from_str(line) {
+                Ok(entry) => entries.push(entry),
+                Err(error) if error.is_eof() && lines.peek().is_none() => {}
+                Err(error) => {
+                    return Err(damaged(&error.to_string()).with_location(Location::at_line(index + 1)));
+                }
+            }
         }
-        self
+        Ok(entries)
+    }
+}
+
+impl ZiaWrite {
+    /// An [`Entry::end`] which adds that the user who was to be provisioned was there already.
+    pub fn end_with_existing_user(effect: Effect, record: Option<&Record>) -> Entry {
+        Entry(Line::End { effect, record: record.cloned().map(Box::new), user_existed: true })
     }
 }
 
@@ -137,31 +158,7 @@ pub struct Journal {
 impl Journal {
     /// Reads a journal. A last line that a crash cut short is ignored.
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        Self::from_entries(Self::entries_in(text)?)
-    }
-
-    /// Its lines, for a later run of the same job to go on from.
-    #[doc(hidden)]
-    pub fn entries_in(text: &str) -> Result<Vec<Entry>, Problem> {
-        let mut lines = text
-            .trim_start_matches('\u{feff}')
-            .lines()
-            .enumerate()
-            .filter(|(_, line)| !line.trim().is_empty())
-            .peekable();
-        let header = lines.peek().and_then(|(_, line)| serde_json::from_str(line).ok());
-        crate::stored::check_format(header.as_ref(), FORMAT, VERSION, "journal")?;
-        let mut entries = Vec::new();
-        while let Some((index, line)) = lines.next() {
-            match serde_json::from_str(line) {
-                Ok(entry) => entries.push(entry),
-                Err(error) if error.is_eof() && lines.peek().is_none() => {}
-                Err(error) => {
-                    return Err(damaged(&error.to_string()).with_location(Location::at_line(index + 1)));
-                }
-            }
-        }
-        Ok(entries)
+        Self::from_entries(Entry::parse_all(text)?)
     }
 
     /// A journal from the entries of one job.
@@ -213,22 +210,23 @@ impl Journal {
         net
     }
 
-    /// The changes of groups whose results nobody has read, as when a run is killed.
-    #[doc(hidden)]
-    pub fn unchecked_group_changes(&self) -> Vec<GroupChange> {
-        let latest = self.net_writes().groups.into_values().filter_map(|mut writes| writes.pop());
+    getters! {
+        /// The tenant that it was written for.
+        ref tenant: &TenantId;
+    }
+}
+
+impl GroupChange {
+    /// The changes in `journal` whose results nobody has read, as when a run is killed.
+    pub fn unchecked_in(journal: &Journal) -> Vec<Self> {
+        let latest = journal.net_writes().groups.into_values().filter_map(|mut writes| writes.pop());
         // A group that had given nothing by the end of the wait may have given too much since.
-        let is_unchecked = |recorded: &RecordedWrite<GroupChange>| {
+        let is_unchecked = |recorded: &RecordedWrite<Self>| {
             let route = &recorded.write.route;
             let seen = recorded.result.as_ref().and_then(|record| record.account()?.person());
             seen.is_none_or(|seen| !route.join.is_empty() && !route.is_met_by(seen) && route.has_left(seen))
         };
         latest.filter(is_unchecked).map(|recorded| recorded.write).collect()
-    }
-
-    getters! {
-        /// The tenant that it was written for.
-        ref tenant: &TenantId;
     }
 }
 

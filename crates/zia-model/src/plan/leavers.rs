@@ -7,9 +7,9 @@ use super::{ManualStep, Plan};
 use crate::change::Change;
 use crate::problem::Problem;
 use crate::records::Account;
-use crate::snapshot::Tenant;
-use crate::text;
+use crate::snapshot::{Lookup, Tenant};
 use crate::wanted::forms;
+use crate::{text, words};
 
 /// Of the accounts that share a mailbox.
 const MOST_NAMED: usize = 10;
@@ -31,7 +31,7 @@ impl<'t> Planner<'t> {
         }
         self.leavers.push(login.to_owned());
         self.person(login);
-        if !self.tenant.completeness_for(login).is_complete() {
+        if let Lookup::Unseen(_) = self.tenant.look_up(login) {
             let message =
                 "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
             self.report(login, Problem::warning("removal-unverified", message));
@@ -39,7 +39,7 @@ impl<'t> Planner<'t> {
         }
         let tenant: &'t Tenant = self.tenant;
         let logins =
-            self.logins.get_or_init(|| text::NearMisses::new(tenant.accounts().iter().map(Account::login)));
+            self.logins.get_or_init(|| words::NearMisses::new(tenant.accounts().iter().map(Account::login)));
         if let Some(near) = logins.of(login) {
             let problem = Problem::warning("near-miss", "no admin of this login was seen to remove");
             self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));

@@ -8,6 +8,7 @@ use super::Plan;
 use super::planner::Planner;
 use crate::change::{Action, Change, GroupChange, Route, ZiaWrite};
 use crate::records::{AccountField, Person, Record};
+use crate::snapshot::Lookup;
 use crate::text;
 
 /// Where a [`ManualStep`] is made.
@@ -53,12 +54,6 @@ impl ManualStep {
         Self { login: login.to_owned(), action, place, step, goal }
     }
 
-    /// For a change of groups after which the person does not hold what was planned.
-    #[doc(hidden)]
-    pub fn after_failed(change: &GroupChange, step: String) -> Self {
-        Self::new(change.edit().subject(), change.edit().action(), Place::ZIdentity, Goal::Unseen, step)
-    }
-
     pub(super) fn is_removal(&self) -> bool {
         matches!(self.goal, Goal::NoRole | Goal::Disabled)
     }
@@ -76,6 +71,13 @@ impl ManualStep {
         copy place: Place;
         /// What to do, as a sentence.
         ref step: &str;
+    }
+}
+
+impl GroupChange {
+    /// What is left to a person, since they do not hold what was planned.
+    pub fn left_to_a_person(&self, step: String) -> ManualStep {
+        ManualStep::new(self.edit().subject(), self.edit().action(), Place::ZIdentity, Goal::Unseen, step)
     }
 }
 
@@ -99,7 +101,7 @@ impl Plan {
     }
 
     fn as_change(&self, step: &ManualStep) -> Option<Change> {
-        let person = self.tenant.identities()?.person(&step.login)?;
+        let Lookup::Found(person) = self.tenant.look_up_person(&step.login) else { return None };
         let roles = match &step.goal {
             Goal::NoRole => Vec::new(),
             Goal::Role(role) => vec![role.clone()],
@@ -127,8 +129,11 @@ impl Planner<'_> {
     /// Of a saved plan's steps, keeps those that are still to be made.
     pub(super) fn drop_steps_made(&mut self) {
         for step in std::mem::take(&mut self.conditions.manual) {
-            let person = self.person(&step.login);
-            let is_cleared = self.tenant.identities().is_some_and(|known| known.has_cleared(&step.login));
+            let person = match self.person(&step.login) {
+                Lookup::Found(person) => Some(person),
+                Lookup::Absent | Lookup::Unseen(_) => None,
+            };
+            let is_cleared = self.tenant.zidentity.has_cleared(&step.login);
             let is = |held: fn(&Person) -> &Option<String>, wanted: &str| {
                 person
                     .and_then(|person| held(person).as_deref())

@@ -23,14 +23,14 @@ use std::sync::{Arc, OnceLock};
 
 use jiff::civil::Date;
 pub use manual::{ManualStep, Place};
-pub use needs::Needs;
+pub use needs::{Needs, Reads};
 use planner::Planner;
 pub use roster::PlanOptions;
 pub use saved::SavedPlan;
 
 use crate::change::{Change, PasswordNeed, Write};
 use crate::problem::Problem;
-use crate::records::{Access, Account, AccountKind, Comparison, Password, Rank, Role};
+use crate::records::{Access, Account, AccountKind, Comparison, Identity, Password, Rank, Role};
 use crate::snapshot::{RoleList, Tenant};
 use crate::text;
 use crate::wanted::{Intent, Origin};
@@ -47,8 +47,8 @@ pub struct Plan {
     roles_after: RoleList,
     /// How many accounts will hold each role, by its key.
     holders: OnceLock<HashMap<String, usize>>,
-    change_by_account: HashMap<String, usize>,
-    needs: Needs,
+    change_by_account: HashMap<Identity, usize>,
+    pub(crate) needs: Needs,
     pub(crate) problems: Vec<Problem>,
     pub(crate) conditions: Conditions,
     origins: HashMap<String, Origin>,
@@ -103,7 +103,7 @@ impl Plan {
     fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
         let mut planner = Planner::new(&tenant);
         fill(&mut planner);
-        planner.need_rescuers();
+        planner.need_super_admin_logins();
         planner.name_other_accounts();
         planner.warn_of_unchecked();
         let Planner { changes, roles, problems, needs, conditions, origins, .. } = planner;
@@ -114,7 +114,7 @@ impl Plan {
             roles_after: roles,
             holders: OnceLock::new(),
             change_by_account: HashMap::new(),
-            needs,
+            needs: Needs(needs),
             problems,
             conditions,
             origins,
@@ -150,7 +150,7 @@ impl Plan {
     }
 
     /// The member files that have this login, or that none has it, if that is why it changes.
-    #[doc(hidden)]
+
     pub fn source_of(&self, login: &str) -> Option<&str> {
         self.conditions.sources.get(&text::fold(login)).map(String::as_str)
     }

@@ -8,74 +8,78 @@ use crate::records::{Directory, Id};
 ///
 /// The planner reports this itself, so that nothing is fetched that a plan does not use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Needs {
-    pub(super) directories: BTreeSet<Directory>,
-    pub(super) directories_to_compare: BTreeSet<Directory>,
-    pub(super) whole_accounts: BTreeSet<Id>,
-    pub(super) users_by_id: BTreeSet<Id>,
-    pub(super) users_by_email: BTreeSet<String>,
-    pub(super) password_expiry: bool,
-    pub(super) people: BTreeSet<String>,
-    pub(super) identity_groups: BTreeSet<String>,
-}
+pub struct Needs(pub(crate) Reads);
 
 impl Needs {
-    getters! {
-        /// Lists in which a name had to be looked up.
-        ref directories: &BTreeSet<Directory>;
-        /// Lists that would show whether a name still means what an account holds. A plan can do without.
-        #[doc(hidden)]
-        ref directories_to_compare: &BTreeSet<Directory>;
-        /// Accounts to read by id, because their list row lacks a fact.
-        ref whole_accounts: &BTreeSet<Id>;
-        /// Users whose groups are wanted.
-        ref users_by_id: &BTreeSet<Id>;
-        /// Addresses, in lower case, of users that may or may not exist.
-        ref users_by_email: &BTreeSet<String>;
-        /// Whether the password-expiry settings are wanted.
-        copy password_expiry: bool;
-        /// Logins, in lower case, to look up in ZIdentity.
-        #[doc(hidden)]
-        ref people: &BTreeSet<String>;
-        /// Names of ZIdentity groups whose members are wanted.
-        #[doc(hidden)]
-        ref identity_groups: &BTreeSet<String>;
+    /// Lists in which a name had to be looked up.
+    pub fn directories(&self) -> &BTreeSet<Directory> {
+        &self.0.directories
     }
 
-    /// What is needed and is not in `supplied`.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn beyond(&self, supplied: &Self) -> Self {
-        Self {
-            directories: &self.directories - &supplied.directories,
-            directories_to_compare: &self.directories_to_compare - &supplied.directories_to_compare,
-            whole_accounts: &self.whole_accounts - &supplied.whole_accounts,
-            users_by_id: &self.users_by_id - &supplied.users_by_id,
-            users_by_email: &self.users_by_email - &supplied.users_by_email,
-            people: &self.people - &supplied.people,
-            identity_groups: &self.identity_groups - &supplied.identity_groups,
-            password_expiry: self.password_expiry && !supplied.password_expiry,
-        }
+    /// Accounts to read by id, because their list row lacks a fact.
+    pub fn whole_accounts(&self) -> &BTreeSet<Id> {
+        &self.0.whole_accounts
     }
 
-    /// What either needs.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn and(&self, other: &Self) -> Self {
-        Self {
-            directories: &self.directories | &other.directories,
-            directories_to_compare: &self.directories_to_compare | &other.directories_to_compare,
-            whole_accounts: &self.whole_accounts | &other.whole_accounts,
-            users_by_id: &self.users_by_id | &other.users_by_id,
-            users_by_email: &self.users_by_email | &other.users_by_email,
-            people: &self.people | &other.people,
-            identity_groups: &self.identity_groups | &other.identity_groups,
-            password_expiry: self.password_expiry || other.password_expiry,
-        }
+    /// Users whose groups are wanted.
+    pub fn users_by_id(&self) -> &BTreeSet<Id> {
+        &self.0.users_by_id
+    }
+
+    /// Addresses, in lower case, of users that may or may not exist.
+    pub fn users_by_email(&self) -> &BTreeSet<String> {
+        &self.0.users_by_email
+    }
+
+    /// Whether the password-expiry settings are wanted.
+    pub fn password_expiry(&self) -> bool {
+        self.0.password_expiry
     }
 
     /// Whether the snapshot had everything.
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
+}
+
+/// The reads that would supply a plan's [`Needs`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct Reads {
+    pub directories: BTreeSet<Directory>,
+    /// Lists that would show whether a name still means what an account holds. A plan can do without.
+    pub directories_to_compare: BTreeSet<Directory>,
+    pub whole_accounts: BTreeSet<Id>,
+    pub users_by_id: BTreeSet<Id>,
+    pub users_by_email: BTreeSet<String>,
+    pub password_expiry: bool,
+    /// Logins, in lower case, to look up in ZIdentity.
+    pub people: BTreeSet<String>,
+    /// Names of ZIdentity groups whose members are wanted.
+    pub identity_groups: BTreeSet<String>,
+}
+
+impl Reads {
+    /// Adds what `needs` calls for, and returns the part of it that is new.
+    pub fn add(&mut self, needs: &Needs) -> Self {
+        let wanted = &needs.0;
+        let password_expiry = wanted.password_expiry && !self.password_expiry;
+        self.password_expiry |= password_expiry;
+        Self {
+            directories: add_new(&mut self.directories, &wanted.directories),
+            directories_to_compare: add_new(&mut self.directories_to_compare, &wanted.directories_to_compare),
+            whole_accounts: add_new(&mut self.whole_accounts, &wanted.whole_accounts),
+            users_by_id: add_new(&mut self.users_by_id, &wanted.users_by_id),
+            users_by_email: add_new(&mut self.users_by_email, &wanted.users_by_email),
+            password_expiry,
+            people: add_new(&mut self.people, &wanted.people),
+            identity_groups: add_new(&mut self.identity_groups, &wanted.identity_groups),
+        }
+    }
+}
+
+fn add_new<T: Clone + Ord>(known: &mut BTreeSet<T>, wanted: &BTreeSet<T>) -> BTreeSet<T> {
+    let new = wanted - known;
+    known.extend(new.iter().cloned());
+    new
 }

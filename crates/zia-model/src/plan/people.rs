@@ -4,10 +4,11 @@ use super::accounts::Matching;
 use super::manual::{Goal, ManualStep, Place};
 use super::planner::Planner;
 use crate::change::Action;
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, AccountField, AccountKind, Person, Role, RoleKind, ScopeType};
-use crate::text;
+use crate::snapshot::{Lookup, ZIdentity};
 use crate::wanted::{AccountSpec, forms};
+use crate::{text, words};
 
 /// The fields that ZIdentity does not tell.
 const UNTOLD: [AccountField; 3] =
@@ -27,12 +28,14 @@ fn home_of(person: &Person) -> Place {
 
 impl<'t> Planner<'t> {
     /// The ZIdentity user with this login. A first plan notes that it is wanted.
-    pub(super) fn person(&mut self, login: &str) -> Option<&'t Person> {
-        let identities = self.tenant.identities()?;
-        if !identities.has_looked_for(login) && login.contains('@') {
+    pub(super) fn person(&mut self, login: &str) -> Lookup<&'t Person> {
+        if let ZIdentity::Read(known) = &self.tenant.zidentity
+            && !known.has_looked_for(login)
+            && login.contains('@')
+        {
             self.needs.people.insert(text::fold(login));
         }
-        identities.person(login)
+        self.tenant.look_up_person(login)
     }
 
     pub(super) fn ask(&mut self, login: &str, action: Action, place: Place, goal: Goal, step: String) {
@@ -46,9 +49,10 @@ impl<'t> Planner<'t> {
             .as_deref()
             .and_then(|name| self.roles.find(name, || None).ok())
             .is_some_and(|role| role.kind() == RoleKind::Partner);
-        self.tenant.identities().is_some()
-            && spec.kind.is_none_or(|kind| kind == AccountKind::Admin)
-            && !is_partner
+        match self.tenant.zidentity {
+            ZIdentity::Read(_) => spec.kind.is_none_or(|kind| kind == AccountKind::Admin) && !is_partner,
+            ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => false,
+        }
     }
 
     pub(super) fn admit_person(&mut self, spec: &AccountSpec) {
@@ -73,7 +77,8 @@ impl<'t> Planner<'t> {
             scope.map(|scope| format!(", with the scope {scope}")).unwrap_or_default()
         );
         match person {
-            None => {
+            // A first plan has yet to look for them, and is made again.
+            Lookup::Absent | Lookup::Unseen(_) => {
                 let near = self.suggest(login, self.tenant.accounts().iter().map(Account::login));
                 if let Some(near) = near {
                     let problem = Problem::warning("near-miss", "ZIdentity has no user of this login");
@@ -82,7 +87,7 @@ impl<'t> Planner<'t> {
                 let step = format!("Add or provision {login} as a ZIdentity user, and give them {giving}.");
                 self.ask(login, Action::Create, Place::ZIdentity, Goal::Role(role.name().to_owned()), step);
             }
-            Some(person) => {
+            Lookup::Found(person) => {
                 self.give_role(person, &role, is_narrow(spec), &giving);
                 self.match_details(person, spec, Matching::Tidied);
             }
@@ -119,8 +124,12 @@ impl<'t> Planner<'t> {
             .filter(|field| spec.plain.get(*field).is_some())
             .map(AccountField::key)
             .collect();
-        untold.extend(spec.scope_type.as_ref().map(|_| "scope"));
-        untold.extend(spec.password.as_ref().map(|_| "password"));
+        if spec.scope_type.is_some() {
+            untold.push("scope");
+        }
+        if spec.password.is_some() {
+            untold.push("password");
+        }
         if account.id().is_some() && self.changes.len() == changes_before {
             return true;
         } else if matching == Matching::Exact && !untold.is_empty() {
@@ -209,7 +218,7 @@ impl<'t> Planner<'t> {
         let Some(first) = self.unchecked.first() else { return };
         let others = match self.unchecked.len() - 1 {
             0 => String::new(),
-            more => format!(" and {}", text::counted(more, "other admin")),
+            more => format!(" and {}", words::counted(more, "other admin")),
         };
         let message = format!(
             "ZIdentity tells no scope, comments or way of signing in, so those of {first}{others} were not checked"

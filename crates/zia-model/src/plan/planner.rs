@@ -4,13 +4,13 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use super::groups::Binding;
-use super::{Conditions, Needs};
+use super::{Conditions, Reads};
 use crate::change::{Change, Target, ZiaWrite};
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, User};
 use crate::snapshot::{RoleList, Tenant};
-use crate::text;
 use crate::wanted::{Act, Intent, Origin, UserSpec};
+use crate::{text, words};
 
 /// Each suggestion searches a whole list, so a roster with thousands of misses gets only the first few.
 const SUGGESTIONS_PER_PLAN: usize = 25;
@@ -21,14 +21,14 @@ pub(super) struct Planner<'t> {
     pub(super) roles: RoleList,
     pub(super) changes: Vec<Change>,
     pub(super) problems: Vec<Problem>,
-    pub(super) needs: Needs,
+    pub(super) needs: Reads,
     pub(super) conditions: Conditions,
     pub(super) origins: HashMap<String, Origin>,
     /// Logins that should have no access, and that no change is about.
     pub(super) leavers: Vec<String>,
     /// The logins that a roster has entries for, folded.
     pub(super) mentioned: HashSet<String>,
-    pub(super) logins: OnceCell<text::NearMisses<'t>>,
+    pub(super) logins: OnceCell<words::NearMisses<'t>>,
     pub(super) bindings: Vec<Binding<'t>>,
     /// Logins whose entries state what ZIdentity does not tell.
     pub(super) unchecked: Vec<String>,
@@ -43,7 +43,7 @@ impl<'t> Planner<'t> {
             roles: RoleList::new(tenant.roles().to_vec()),
             changes: Vec::new(),
             problems: Vec::new(),
-            needs: Needs::default(),
+            needs: Reads::default(),
             conditions: Conditions::default(),
             origins: HashMap::new(),
             leavers: Vec::new(),
@@ -113,14 +113,14 @@ impl<'t> Planner<'t> {
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Option<&'a str> {
         self.suggestions_left = self.suggestions_left.checked_sub(1)?;
-        text::closest(wanted, candidates)
+        words::closest(wanted, candidates)
     }
 
     /// A role as the changes so far leave it.
     pub(super) fn find_role(&mut self, wanted: &str) -> Result<Role, Problem> {
         let suggest = || {
             self.suggestions_left = self.suggestions_left.checked_sub(1)?;
-            text::closest(wanted, self.roles.iter().map(Role::name))
+            words::closest(wanted, self.roles.iter().map(Role::name))
         };
         self.roles.find(wanted, suggest).cloned()
     }
@@ -132,9 +132,9 @@ impl<'t> Planner<'t> {
     }
 
     /// A plan that touches a super admin's way in is judged by who else has one.
-    pub(super) fn need_rescuers(&mut self) {
+    pub(super) fn need_super_admin_logins(&mut self) {
         let tenant = self.tenant;
-        let may_rescue = |account: &&Account| {
+        let may_have_password = |account: &&Account| {
             tenant.rank_of(account) == Some(Rank::HIGHEST)
                 && !account.is_disabled()
                 && !account.never_had_password()
@@ -147,9 +147,9 @@ impl<'t> Planner<'t> {
             .iter()
             .filter(|change| !keeps_access(change))
             .filter_map(Change::account_before)
-            .any(|it| may_rescue(&it))
+            .any(|it| may_have_password(&it))
         {
-            for account in tenant.accounts().iter().filter(may_rescue) {
+            for account in tenant.accounts().iter().filter(may_have_password) {
                 self.need_whole(account);
             }
         }

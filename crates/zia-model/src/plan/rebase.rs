@@ -15,7 +15,7 @@ use crate::text;
 impl Plan {
     /// The same changes against a later snapshot. It keeps other people's edits, and the rules
     /// refuse it if it would now give anyone more than this plan showed.
-    #[doc(hidden)]
+
     pub fn rebased(&self, tenant: impl Into<Arc<Tenant>>) -> Self {
         let mut later = Self::build(tenant.into(), |planner| {
             planner.conditions = self.conditions.clone();

@@ -66,7 +66,7 @@ impl Plan {
             for account in tenant.accounts() {
                 let login = text::fold(account.login());
                 if !mentioned.contains(&login) {
-                    if options.prune.is_some() && !roster.members().is_empty() {
+                    if options.prune.is_some() && !roster.members.is_empty() {
                         planner.conditions.sources.insert(login.clone(), "no member file".to_owned());
                     }
                     planner.settle_unmentioned(account, options.prune, protected.contains(&login));

@@ -10,11 +10,11 @@ use serde_json::Value;
 use super::planner::Planner;
 use super::{Conditions, Fingerprints, Plan};
 use crate::change::{Change, Target, Write, ZiaWrite, stale};
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{AccountField, Field, Id, Record, Role, RoleRef};
 use crate::snapshot::{Tenant, TenantId};
 use crate::stored::check_format;
-use crate::text;
+use crate::{text, words};
 
 const FORMAT: &str = "zia-plan";
 const VERSION: u64 = 1;
@@ -48,16 +48,6 @@ pub struct SavedPlan {
 }
 
 impl SavedPlan {
-    /// Whether `text` claims to be a saved plan, as opposed to a JSON roster.
-    #[doc(hidden)]
-    pub fn is_saved_plan(text: &str) -> bool {
-        #[derive(Deserialize)]
-        struct Header {
-            format: String,
-        }
-        serde_json::from_str::<Header>(text).is_ok_and(|header| header.format == FORMAT)
-    }
-
     /// Reads a plan file.
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let document: Option<Value> = serde_json::from_str(text).ok();
@@ -283,5 +273,5 @@ fn fingerprint(record: &Record) -> String {
         _ => record.fields(),
     };
     let lines = fields.iter().filter_map(|field| Some(format!("{field}={}\n", record.value(field)?.key)));
-    text::digest(&format!("{}\n{}", record.id().map_or(0, Id::get), lines.collect::<String>()))
+    words::digest(&format!("{}\n{}", record.id().map_or(0, Id::get), lines.collect::<String>()))
 }

@@ -2,9 +2,11 @@
 
 use std::fmt;
 
+use super::{Location, Problem};
+
 /// It displays in words that suit any program. A command line can name its own commands instead.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub enum Advice {
     /// Look at the list of these things, such as `roles`.
     SeeList(&'static str),
@@ -27,6 +29,7 @@ pub enum Advice {
     AllowRemovals(usize),
     /// Human admins are left out of the list.
     LookInZIdentity,
+    GiveAuditCsv,
 }
 
 impl fmt::Display for Advice {
@@ -50,6 +53,9 @@ impl fmt::Display for Advice {
             Self::NameEncoding => "Name its encoding, or save it as UTF-8.",
             Self::IgnoreColumn(_) => "To keep it as a note, have it ignored.",
             Self::AllowRemovals(count) => return write!(f, "If this is meant, allow {count} removals."),
+            Self::GiveAuditCsv => {
+                "Download the audit log from the Admin Portal, and give the review its activity."
+            }
             Self::LookInZIdentity => Self::LOOK_IN_ZIDENTITY,
         })
     }
@@ -58,4 +64,60 @@ impl fmt::Display for Advice {
 impl Advice {
     pub(crate) const LOOK_IN_ZIDENTITY: &str = "Partner clients, auditors, roles and users can still be read here. To see human admins, sign in through OneAPI \
          with a client that also has a ZIdentity role, such as View Only Admin.";
+}
+
+/// What zia's own crates do with a problem.
+pub trait ProblemExt {
+    /// Ends the hint in advice that a program may word in its own terms.
+    #[must_use]
+    fn with_advice(self, advice: Advice) -> Self;
+
+    /// Suggests the near miss if there is one, and otherwise gives the advice.
+    #[must_use]
+    fn with_suggestion_or(self, near: Option<&str>, advice: Advice) -> Self;
+
+    /// The hint, with its advice as `word` puts it.
+    fn hint_worded(&self, word: impl Fn(&Advice) -> String) -> Option<String>;
+
+    /// A problem in a file that another one names, told at the place where it is named.
+    #[must_use]
+    fn inside(self, file: &str, named_at: Option<Location>) -> Self;
+
+    /// Whether it only says that a value is missing, as one that could not be read also is.
+    fn is_about_missing_value(&self) -> bool;
+}
+
+impl ProblemExt for Problem {
+    fn with_advice(mut self, advice: Advice) -> Self {
+        let start = self.0.hint.take().map(|hint| hint + " ").unwrap_or_default();
+        self.0.hint = Some(format!("{start}{advice}"));
+        self.0.advice = Some(advice);
+        self
+    }
+
+    fn with_suggestion_or(self, near: Option<&str>, advice: Advice) -> Self {
+        match near {
+            Some(near) => self.with_hint(format!("Did you mean \"{near}\"?")),
+            None => self.with_advice(advice),
+        }
+    }
+
+    fn hint_worded(&self, word: impl Fn(&Advice) -> String) -> Option<String> {
+        let hint = self.hint()?;
+        Some(match &self.0.advice {
+            Some(advice) => hint.trim_end_matches(&advice.to_string()).to_owned() + &word(advice),
+            None => hint.to_owned(),
+        })
+    }
+
+    fn inside(mut self, file: &str, named_at: Option<Location>) -> Self {
+        let place = self.0.location.map(|location| format!(", {location}")).unwrap_or_default();
+        self.0.message = format!("{file}{place}: {}", self.0.message);
+        self.0.location = named_at;
+        self
+    }
+
+    fn is_about_missing_value(&self) -> bool {
+        self.0.is_about_missing_value
+    }
 }

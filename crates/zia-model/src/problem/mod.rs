@@ -4,7 +4,7 @@ mod advice;
 
 use std::fmt;
 
-pub use advice::Advice;
+pub use advice::{Advice, ProblemExt};
 use serde::Serialize;
 
 /// How a [`Problem`] bears on going ahead.
@@ -82,19 +82,10 @@ struct Details {
     is_unfinished: bool,
     /// It stops a run, and is only a warning for a plan that is being shown.
     is_only_when_run: bool,
+    is_about_missing_value: bool,
 }
 
 impl Problem {
-    /// A problem in a file that another one names, told at the place where it is named.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn inside(mut self, file: &str, named_at: Option<Location>) -> Self {
-        let place = self.0.location.map(|location| format!(", {location}")).unwrap_or_default();
-        self.0.message = format!("{file}{place}: {}", self.0.message);
-        self.0.location = named_at;
-        self
-    }
-
     fn new(level: Level, id: &'static str, message: String) -> Self {
         Self(Box::new(Details {
             id,
@@ -107,6 +98,7 @@ impl Problem {
             location: None,
             is_unfinished: false,
             is_only_when_run: false,
+            is_about_missing_value: false,
         }))
     }
 
@@ -159,40 +151,15 @@ impl Problem {
         self
     }
 
-    /// Ends the hint in advice that a program may word in its own terms.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_advice(mut self, advice: Advice) -> Self {
-        let start = self.0.hint.take().map(|hint| hint + " ").unwrap_or_default();
-        self.0.hint = Some(format!("{start}{advice}"));
-        self.0.advice = Some(advice);
-        self
-    }
-
-    /// Suggests the near miss if there is one, and otherwise gives the advice.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_suggestion_or(self, near: Option<&str>, advice: Advice) -> Self {
-        match near {
-            Some(near) => self.with_hint(format!("Did you mean \"{near}\"?")),
-            None => self.with_advice(advice),
-        }
-    }
-
-    /// The hint, with its advice as `word` puts it.
-    #[doc(hidden)]
-    pub fn hint_worded(&self, word: impl Fn(&Advice) -> String) -> Option<String> {
-        let hint = self.hint()?;
-        Some(match &self.0.advice {
-            Some(advice) => hint.trim_end_matches(&advice.to_string()).to_owned() + &word(advice),
-            None => hint.to_owned(),
-        })
-    }
-
     /// Says where in a file it is.
     #[must_use]
     pub fn with_location(mut self, location: Location) -> Self {
         self.0.location = Some(location);
+        self
+    }
+
+    pub(crate) fn about_missing_value(mut self) -> Self {
+        self.0.is_about_missing_value = true;
         self
     }
 

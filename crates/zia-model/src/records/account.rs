@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::wire::{self, Object, Original};
-use super::{AccountField, Form, Id, Person, PlainValues, Rank, Role, Scope, ScopeType};
+use super::{AccountField, Form, Id, Identity, Person, PlainValues, Rank, Role, Scope, ScopeType};
 use crate::text;
 
 /// Under this key, which is ours and is never sent, a record holds what ZIdentity told.
@@ -135,8 +135,7 @@ impl Account {
     }
 
     /// Whether it is the login that the vendor gives a tenant's default admin.
-    #[doc(hidden)]
-    pub fn is_default_login(login: &str) -> bool {
+    pub(crate) fn is_default_login(login: &str) -> bool {
         looks_like_default_admin(login, "")
     }
 
@@ -145,10 +144,9 @@ impl Account {
         self.person.is_some()
     }
 
-    /// `zia` or `zidentity`.
-    #[doc(hidden)]
-    pub fn managed_in(&self) -> &'static str {
-        if self.is_in_zidentity() { "zidentity" } else { "zia" }
+    /// Its ids; none for an account that a plan has yet to create in ZIA.
+    pub fn identity(&self) -> Option<Identity> {
+        Identity::new(self.id, self.person().map(Person::id))
     }
 
     /// Who owns its ZIdentity user: `UI`, `API`, `SCIM`, `JIT` or `ZIDENTITY`.
@@ -164,16 +162,6 @@ impl Account {
         }
     }
 
-    /// Whether the value of `field` was read, and is not just the default.
-    #[doc(hidden)]
-    pub fn tells(&self, field: AccountField) -> bool {
-        match (self.person().filter(|_| self.is_unlisted()), field) {
-            (Some(person), AccountField::Disabled) => person.enabled.is_some(),
-            (Some(_), AccountField::ExecApp | AccountField::Comments) => false,
-            _ => true,
-        }
-    }
-
     pub(crate) fn person(&self) -> Option<&Person> {
         self.person.as_deref()
     }
@@ -184,10 +172,8 @@ impl Account {
     }
 
     /// What tells it from other accounts; none for one that is yet to be made in ZIA.
-    pub(crate) fn key(&self) -> Option<String> {
-        self.id
-            .map(|id| id.to_string())
-            .or(self.person().map(|person| format!("{PERSON_KEY} {}", person.id())))
+    pub(crate) fn key(&self) -> Option<Identity> {
+        self.identity().map(Identity::into_key)
     }
 
     /// A ZIdentity user as an admin, on top of what ZIA has `listed` of them. Roles are joined by name.
@@ -271,16 +257,8 @@ impl Account {
     }
 
     /// Whether reading it by id would tell more. An auditor's whole record is silent too.
-    #[doc(hidden)]
-    pub fn lacks_password_login(&self) -> bool {
+    pub(crate) fn lacks_password_login(&self) -> bool {
         self.password_login().is_none() && self.kind != AccountKind::Auditor && !self.is_unlisted()
-    }
-
-    /// Fills in an address that was learnt elsewhere, as an auditor's must be.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_email(self, email: &str) -> Self {
-        self.edited(|record| AccountField::Email.write(record, email))
     }
 
     pub(crate) fn plain(&self) -> &PlainValues {
@@ -358,6 +336,25 @@ impl Account {
             person: record.get(PERSON_KEY).and_then(|person| Deserialize::deserialize(person).ok()),
             original: Original::new(record),
         }
+    }
+}
+
+impl AccountField {
+    /// Whether its value in `account` was read, and is not just the default.
+    pub fn is_known_in(self, account: &Account) -> bool {
+        if !account.is_unlisted() {
+            return true;
+        }
+        match self {
+            Self::Disabled => account.person().is_some_and(|person| person.enabled.is_some()),
+            Self::ExecApp | Self::Comments => false,
+            _ => true,
+        }
+    }
+
+    /// The account, with a text for this field that was learnt elsewhere.
+    pub fn filled_in(self, account: &Account, text: &str) -> Account {
+        account.edited(|record| self.write(record, text))
     }
 }
 

@@ -13,9 +13,10 @@ macro_rules! account_fields {
     ($($field:ident => $description:expr,)*) => {
         /// A field of an account that a plan can write.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[doc(hidden)]
+        #[allow(missing_docs)]
         pub enum AccountField { $($field,)* }
 
+        #[allow(missing_docs)]
         impl AccountField {
             pub const ALL: &[Self] = &[$(Self::$field),*];
 
@@ -87,7 +88,6 @@ account_fields! {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
 pub struct Description {
     /// Its name in rosters, plans and journals.
     pub key: &'static str,
@@ -100,7 +100,7 @@ pub struct Description {
 
 /// What kind of value a field holds, which decides how it is checked and compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub enum Form {
     /// A short text that cannot be empty.
     Name,
@@ -121,7 +121,7 @@ pub enum Form {
 /// The value of a field that refers to nothing else in the tenant.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(untagged)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub enum Plain {
     Text(String),
     Flag(bool),
@@ -172,6 +172,7 @@ impl PlainValues {
 /// Replies repeat `userName` under this key, and some have nothing else.
 const ECHOED_NAME: &str = "name";
 
+#[allow(missing_docs)]
 impl AccountField {
     pub const fn key(self) -> &'static str {
         self.description().key

@@ -8,14 +8,9 @@ use serde_json::Value;
 use super::wire;
 use crate::text;
 
-/// The predefined group of everyone who is an admin of any service.
-#[doc(hidden)]
-pub const ADMINISTRATORS_GROUP: &str = "Dynamic Group Administrators";
-
 /// A ZIdentity user, with what their entitlements give them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-#[doc(hidden)]
 pub struct Person {
     id: String,
     login: String,
@@ -30,6 +25,7 @@ pub struct Person {
     is_doubtful: bool,
 }
 
+#[allow(missing_docs)]
 impl Person {
     /// None if the record has no usable id. The login is empty if it has none.
     pub fn from_wire(record: &Value) -> Option<Self> {
@@ -47,19 +43,34 @@ impl Person {
 
     /// Takes in the person's admin entitlements. Those in the ZIA of `org_id` are this tenant's.
     #[must_use]
-    pub fn with_entitlements(mut self, entitlements: &[Value], org_id: &str) -> Self {
-        (self.roles, self.elsewhere, self.is_doubtful) = Default::default();
+    pub fn with_entitlements(self, entitlements: &[Value], org_id: &str) -> Self {
+        self.entitled(entitlements, |org| org == Some(org_id))
+    }
+
+    /// The same for someone whom ZIA flags as an admin, where this tenant's id is unknown. With
+    /// entitlements in several tenants, there is no telling which is this one's.
+    #[must_use]
+    pub fn with_entitlements_in_one_tenant(self, entitlements: &[Value]) -> Self {
+        let in_zia =
+            entitlements.iter().map(|entitlement| &entitlement["service"]).filter(|service| is_zia(service));
+        let tenants: BTreeSet<_> = in_zia.map(|service| plain(&service["orgId"])).collect();
+        self.entitled(entitlements, |_| tenants.len() == 1)
+    }
+
+    fn entitled(mut self, entitlements: &[Value], is_this_tenant: impl Fn(Option<&str>) -> bool) -> Self {
+        self.roles.clear();
+        self.elsewhere.clear();
+        self.is_doubtful = false;
         for entitlement in entitlements {
             let service = &entitlement["service"];
-            let product = service["serviceName"].as_str().or(service["name"].as_str()).unwrap_or("a service");
-            let is_zia =
-                product.eq_ignore_ascii_case("zia") || product.to_lowercase().contains("internet access");
+            let product = product_of(service);
+            let is_zia = is_zia(service);
             let org = plain(&service["orgId"]);
             for role in entitlement["roles"].as_array().into_iter().flatten() {
                 let name = plain(&role["name"])
                     .or(plain(&role["displayName"]))
                     .unwrap_or("an unnamed role".to_owned());
-                if !(is_zia && org.as_deref() == Some(org_id)) {
+                if !(is_zia && is_this_tenant(org.as_deref())) {
                     self.is_doubtful |= is_zia && org.is_none();
                     let place =
                         org.as_ref().filter(|org| *org != "0").map(|org| format!(" (organization {org})"));
@@ -73,17 +84,19 @@ impl Person {
     }
 
     getters! {
-        /// ZIdentity's id for them, which is safe in a path.
-        ref id: &str;
-        /// Their login.
-        ref login: &str;
-        /// Who owns the record: `UI`, `API`, `SCIM`, `JIT` or `ZIDENTITY`.
-        as_deref source: Option<&str>;
-        /// The names of their roles in this tenant.
-        ref roles: &[String];
-        /// Whether they have a role in ZIA that does not say in which tenant.
-        copy is_doubtful: bool;
-    }
+            /// ZIdentity's id for them, which is safe in a path.
+            ref id: &str;
+            /// Their login.
+            ref login: &str;
+            /// Who owns the record: `UI`, `API`, `SCIM`, `JIT` or `ZIDENTITY`.
+            as_deref source: Option<&str>;
+            /// The names of their roles in this tenant.
+            ref roles: &[String];
+            /// Whether they have a role in ZIA that does not say in which tenant.
+            copy is_doubtful: bool;
+    /// Whether they may sign in, where the record says.
+    copy enabled: Option<bool>;
+        }
 
     pub fn is_admin(&self) -> bool {
         !self.roles.is_empty()
@@ -113,7 +126,6 @@ impl Person {
 
 /// A ZIdentity group.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct IdentityGroup {
     id: String,
     name: String,
@@ -124,7 +136,11 @@ pub struct IdentityGroup {
     members: BTreeSet<String>,
 }
 
+#[allow(missing_docs)]
 impl IdentityGroup {
+    /// The predefined group of everyone who is an admin of any service.
+    pub const ADMINISTRATORS: &str = "Dynamic Group Administrators";
+
     pub fn from_wire(record: &Value) -> Option<Self> {
         Some(Self {
             id: opaque_id(record)?,
@@ -162,7 +178,7 @@ impl IdentityGroup {
             Some("makes a super admin of everything")
         } else if self.is_provisioned() {
             Some("belongs to the identity provider")
-        } else if self.is_dynamic || name == text::fold(ADMINISTRATORS_GROUP) {
+        } else if self.is_dynamic || name == text::fold(Self::ADMINISTRATORS) {
             Some("is dynamic")
         } else if !self.source.as_deref().is_some_and(is_own) {
             Some("has an owner that zia does not know")
@@ -174,6 +190,15 @@ impl IdentityGroup {
     pub(crate) fn is_provisioned(&self) -> bool {
         is_from_provider(self.source.as_deref())
     }
+}
+
+fn product_of(service: &Value) -> &str {
+    service["serviceName"].as_str().or(service["name"].as_str()).unwrap_or("a service")
+}
+
+fn is_zia(service: &Value) -> bool {
+    let product = product_of(service).to_lowercase();
+    product == "zia" || product.contains("internet access")
 }
 
 fn is_from_provider(source: Option<&str>) -> bool {

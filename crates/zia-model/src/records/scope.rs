@@ -55,7 +55,6 @@ impl ScopeType {
     }
 
     /// The list that its entities come from.
-    #[doc(hidden)]
     pub fn directory(&self) -> Option<Directory> {
         match self {
             Self::Department => Some(Directory::Departments),

@@ -64,15 +64,6 @@ impl User {
         copy disabled: Option<bool>;
     }
 
-    /// The record with its name replaced, or removed for `None`, since a name read by id is encoded.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_name(self, name: Option<&str>) -> Self {
-        let mut record = self.to_wire();
-        wire::put(&mut record, "name", name);
-        Self::from_wire(record)
-    }
-
     pub(crate) fn planned(
         email: &str,
         name: Option<&str>,

@@ -6,7 +6,7 @@ use super::evidence::days_between;
 use super::roster_checks::{expired_access, not_in_roster};
 use super::{Assessment, Check, Evidence, Holder, Severity};
 use crate::records::{Account, AccountKind, Rank, RoleKind, ScopeType};
-use crate::text;
+use crate::{text, words};
 
 pub(super) struct Builtin {
     id: &'static str,
@@ -168,7 +168,7 @@ fn password_login(evidence: &Evidence, found: &mut Assessment) {
 }
 
 /// Whether it could sign in without single sign-on and mend anything; none if that is unknown.
-fn could_rescue(holder: &Holder) -> Option<bool> {
+fn could_recover_access(holder: &Holder) -> Option<bool> {
     let account = holder.account.as_ref();
     let demands = [
         holder.rank().map(|rank| rank == Rank::HIGHEST),
@@ -189,7 +189,7 @@ fn no_break_glass(evidence: &Evidence, found: &mut Assessment) {
     let policy = evidence.policy();
     let verdicts: Vec<_> = enabled_admins(evidence)
         .filter(|holder| policy.break_glass().is_empty() || policy.is_break_glass(holder.login()))
-        .map(could_rescue)
+        .map(could_recover_access)
         .collect();
     if verdicts.contains(&Some(true)) {
         found.conclusive();
@@ -206,7 +206,7 @@ fn super_admin_count(evidence: &Evidence, found: &mut Assessment) {
     let is_super =
         |holder: &&Holder| holder.rank() == Some(Rank::HIGHEST) && holder.disabled() == Some(false);
     let count = enabled_admins(evidence).filter(is_super).count();
-    let stated = text::counted(count, "enabled super admin");
+    let stated = words::counted(count, "enabled super admin");
     if count > policy.max_super_admins() {
         found.flag_tenant(format!("{stated}, more than {}", policy.max_super_admins()));
     } else if enabled_admins(evidence).any(|holder| holder.rank().is_none()) {
@@ -363,14 +363,8 @@ fn unused_role(evidence: &Evidence, found: &mut Assessment) {
     let held: HashSet<_> = tenant
         .accounts()
         .iter()
-        .flat_map(|account| {
-            let by_name = account
-                .role_names()
-                .into_iter()
-                .filter(|_| account.is_in_zidentity())
-                .filter_map(|name| tenant.role_named(name));
-            by_name.chain(tenant.role_of(account)).filter_map(|role| role.id())
-        })
+        .flat_map(|account| tenant.roles_of(account))
+        .filter_map(|role| role.id())
         .collect();
     // API roles are held by OAuth clients, which cannot be listed.
     let assignable = tenant

@@ -15,13 +15,14 @@ use crate::wanted::{AccountSpec, Act, Intent, Removal};
 
 /// What a reviewer decided about one account.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub enum Decision {
     Keep,
     Remove(Removal),
     Role(String),
 }
 
+#[allow(missing_docs)]
 impl Decision {
     pub fn parse(cell: &str) -> Result<Self, Problem> {
         let (word, name) = cell.split_once([':', '：']).unwrap_or((cell, ""));
@@ -60,7 +61,7 @@ impl std::fmt::Display for Decision {
 
 /// One account's row: what the reviewer saw, and what they decided.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub struct Verdict {
     pub login: String,
     pub name: Option<String>,
@@ -79,7 +80,7 @@ pub struct Verdict {
 
 /// One tenant's part of a review that has been filled in.
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub struct SignOff {
     pub verdicts: Vec<Verdict>,
     /// The tenant that the sheet says it is of.
@@ -91,7 +92,7 @@ pub struct SignOff {
 
 /// An account that no decision covers as it is now.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub struct Unreviewed {
     pub login: String,
     pub why: String,

@@ -8,10 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::Verdict;
 use super::secrets::looks_secret;
 use crate::records::{
-    Access, Account, AccountField, AccountKind, Id, Plain, PlainValues, Rank, Reach, Role, RoleAccess, Scope,
-    ScopeType, User,
+    Access, Account, AccountField, AccountKind, Entity, Id, Identity, Plain, PlainValues, Rank, Reach, Role,
+    RoleAccess, RoleRef, Scope, ScopeType, User,
 };
-use crate::records::{Entity, RoleRef};
 use crate::snapshot::Tenant;
 use crate::text;
 
@@ -66,6 +65,7 @@ pub struct Holder {
     scope_ids: Option<Vec<Id>>,
     has_password: Option<bool>,
     managed_in: Option<String>,
+    zidentity_id: Option<String>,
     identity_source: Option<String>,
     roles: Option<Vec<String>>,
     #[serde(skip)]
@@ -85,25 +85,21 @@ impl Holder {
             rank: tenant.rank_of(account),
             scope_type: account.scope().map(|scope| scope.scope_type().clone()),
             scope: account.scope().map(Scope::names),
-            disabled: account.tells(AccountField::Disabled).then(|| account.is_disabled()),
+            disabled: AccountField::Disabled.is_known_in(account).then(|| account.is_disabled()),
             password_login: account.password_login(),
-            exec_app: account.tells(AccountField::ExecApp).then(|| account.has_exec_app()),
+            exec_app: AccountField::ExecApp.is_known_in(account).then(|| account.has_exec_app()),
             comments: safe_to_show(account.comments()),
             manages_admins: match account.kind() {
                 AccountKind::Admin => {
-                    let others = account
-                        .role_names()
-                        .into_iter()
-                        .filter_map(|name| tenant.role_named(name))
-                        .filter(|_| account.is_in_zidentity());
-                    tenant.role_of(account).into_iter().chain(others).map(manages_admins).max().flatten()
+                    tenant.roles_of(account).into_iter().map(manages_admins).max().flatten()
                 }
                 AccountKind::Auditor | AccountKind::Partner => Some(false),
             },
             password_age_days: changed.map(|changed| super::evidence::days_between(changed, today)),
             last_activity: None,
             is_listed: !account.is_unlisted(),
-            managed_in: Some(account.managed_in().to_owned()),
+            managed_in: Some(if account.is_in_zidentity() { "zidentity" } else { "zia" }.to_owned()),
+            zidentity_id: account.person().map(|person| person.id().to_owned()),
             identity_source: account.identity_source().map(str::to_owned),
             roles: Some(account.role_names().into_iter().map(str::to_owned).collect()),
             role_id: account.role().and_then(RoleRef::id),
@@ -196,6 +192,11 @@ impl Holder {
         copy last_activity: Option<Date>;
         /// Whether the service listed it as an admin, as opposed to it being found among the users.
         copy is_listed: bool;
+    }
+
+    /// Its ids. An older review lacks that of a ZIdentity user.
+    pub fn identity(&self) -> Option<Identity> {
+        Identity::new(self.id, self.zidentity_id.as_deref())
     }
 
     /// Whether it is enabled, or not known to be disabled.

@@ -3,8 +3,8 @@
 use jiff::civil::Date;
 use serde::Deserialize;
 
-use crate::problem::{Advice, Problem};
-use crate::text;
+use crate::problem::{Advice, Problem, ProblemExt};
+use crate::{text, words};
 
 /// What a team considers acceptable. It deserializes from the policy file, in which every key is
 /// optional and an unknown one is an error.
@@ -146,7 +146,7 @@ impl Policy {
                     "policy",
                     format!("a waiver names the unknown check \"{}\"", waiver.check),
                 );
-                problems.push(match text::closest(&waiver.check, checks.ids()) {
+                problems.push(match words::closest(&waiver.check, checks.ids()) {
                     Some(near) => problem.with_hint(format!("Did you mean {near}?")),
                     None => problem.with_advice(Advice::SeeChecks),
                 });

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Id, Rank, Role, RoleAccess, RoleKind};
 use crate::snapshot::Gap;
 
@@ -278,7 +278,6 @@ impl Review {
     }
 
     /// Only what a later comparison needs: the accounts and the roles.
-    #[must_use]
     #[doc(hidden)]
     pub fn as_baseline(&self) -> Self {
         let accounts = self.accounts.iter().map(Holder::without_comments).collect();
@@ -286,14 +285,14 @@ impl Review {
     }
 
     /// The profile that reached it, where it was one of several.
-    #[doc(hidden)]
+
     pub fn profile(&self) -> Option<&str> {
         self.profile.as_deref()
     }
 
     /// The one of `earlier` that is of the same tenant. `profile` settles it among namesakes.
-    #[doc(hidden)]
-    pub fn own_past<'a>(&self, earlier: &'a [Self], profile: Option<&str>) -> Option<&'a Self> {
+
+    pub fn find_previous<'a>(&self, earlier: &'a [Self], profile: Option<&str>) -> Option<&'a Self> {
         let is_other = |then: &Self| then.oldest_role.zip(self.oldest_role).is_some_and(|(a, b)| a != b);
         let namesakes: Vec<_> =
             earlier.iter().filter(|then| then.tenant == self.tenant && !is_other(then)).collect();

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Holder, Review, ReviewedRole};
 use crate::records::access::gains_beside_role;
 use crate::records::{Comparison, Id, RoleKind};
-use crate::text;
+use crate::{text, words};
 
 /// How an account differs from an earlier review.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -112,7 +112,7 @@ impl Review {
         let mut gains = Vec::from_iter(comparison.higher_rank());
         let widened = comparison.widened().len();
         if widened > 0 {
-            gains.push(format!("more access to {} as {}", text::counted(widened, "feature"), role_of(now)));
+            gains.push(format!("more access to {} as {}", words::counted(widened, "feature"), role_of(now)));
         }
         gains.extend(now.further_roles(then).into_iter().map(|role| format!("also the role {role}")));
         (gains, gains_beside_role(comparison.more.iter()))

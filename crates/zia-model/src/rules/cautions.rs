@@ -8,7 +8,7 @@ use crate::plan::Plan;
 use crate::plan::standing::Standing;
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, Aspect};
-use crate::text;
+use crate::{text, words};
 
 /// Fewer than this are never most of a tenant.
 const FEW: usize = 3;
@@ -89,7 +89,7 @@ pub(super) fn likely_renames(plan: &Plan) -> Vec<Problem> {
     };
     let by_trait: HashMap<_, _> =
         removed.iter().flat_map(|old| traits_of(old).into_iter().map(|it| (it, old.login()))).collect();
-    let logins = text::NearMisses::new(removed.iter().map(|old| old.login()));
+    let logins = words::NearMisses::new(removed.iter().map(|old| old.login()));
     for_each_change(plan, |change, found| {
         let (None, Some(new)) = (change.before(), change.account_after()) else { return };
         if let Some(old) =

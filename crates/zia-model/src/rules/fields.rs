@@ -4,7 +4,7 @@
 use super::for_each_change;
 use crate::change::{Action, PasswordNeed, Write};
 use crate::plan::Plan;
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{AccountField, AccountKind, ExpiryField, Rank, Record, RoleField, ScopeType, User};
 use crate::wanted::forms;
 

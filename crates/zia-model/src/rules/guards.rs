@@ -6,9 +6,9 @@ use super::for_each_change;
 use crate::change::{Action, Change};
 use crate::plan::Plan;
 use crate::plan::standing::Standing;
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, AccountField, Aspect, Role, RoleKind};
-use crate::text;
+use crate::{text, words};
 
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
     for_each_change(plan, |change, found| {
@@ -108,7 +108,7 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
     let created: HashSet<_> = plan.accounts_after().map(|account| text::fold(account.login())).collect();
     unseen.retain(|login| !created.contains(&text::fold(login)));
     let is_refused = tenant.completeness().is_complete() && plan.changes().iter().any(Change::is_removal);
-    let logins = text::NearMisses::new(tenant.accounts().iter().map(Account::login));
+    let logins = words::NearMisses::new(tenant.accounts().iter().map(Account::login));
     let problem = |(position, login): (usize, &String)| {
         let problem = match is_refused {
             true => Problem::forbidden(
@@ -185,7 +185,7 @@ pub(super) fn roles_in_use(plan: &Plan) -> Vec<Problem> {
         if change.action() == Action::Delete && holders > 0 {
             let problem = Problem::forbidden(
                 "role-in-use",
-                format!("the role is still held by {}", text::counted(holders, "account")),
+                format!("the role is still held by {}", words::counted(holders, "account")),
             );
             found.push(problem.with_hint("Give them another role first."));
         } else if role.kind() == RoleKind::Api {

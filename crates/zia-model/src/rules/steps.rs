@@ -9,7 +9,7 @@ use crate::snapshot::Tenant;
 
 /// How much of the tenant must be read again before a write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub enum Recheck {
     Nothing,
     /// It moves an account or widens its access, and its role may have changed.
@@ -20,27 +20,25 @@ pub enum Recheck {
     BeforeAndAfter,
 }
 
-impl ApprovedPlan {
+impl Recheck {
     /// What `change`, laid over its fresh record, has to be judged against.
-    #[doc(hidden)]
-    pub fn recheck_for(&self, change: &Change) -> Recheck {
-        if self.plan.standing_shift(change).is_lt() {
-            Recheck::BeforeAndAfter
+    pub fn of(change: &Change, approved: &ApprovedPlan) -> Self {
+        if approved.plan.standing_shift(change).is_lt() {
+            Self::BeforeAndAfter
         } else if change.role_before().is_some() {
-            Recheck::Everything
+            Self::Everything
         } else if change.writes(AccountField::Role)
             || (change.account_after().is_some() && change.own_effect().has_gains())
         {
-            Recheck::Roles
+            Self::Roles
         } else {
-            Recheck::Nothing
+            Self::Nothing
         }
     }
 
     /// Refuses `change` if, in the tenant as it is now, it breaks a guard or gives more than was shown.
-    #[doc(hidden)]
-    pub fn judge_step(&self, change: &Change, tenant: Tenant) -> Result<(), Refusal> {
-        let step = self.plan.step(change, tenant);
+    pub fn judge(change: &Change, approved: &ApprovedPlan, tenant: Tenant) -> Result<(), Refusal> {
+        let step = approved.plan.step(change, tenant);
         let mut problems = step.problems.clone();
         for guard in [
             guards::caller_and_protected,
@@ -57,7 +55,6 @@ impl ApprovedPlan {
 
 impl Tenant {
     /// Whether an enabled super admin can be seen.
-    #[doc(hidden)]
     pub fn has_super_admin(&self) -> bool {
         self.accounts().iter().any(|account| {
             Standing::of(account, self.rank_of(account), self.role_of(account)) > Standing::Ordinary

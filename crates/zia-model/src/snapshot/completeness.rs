@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Caller, Discovery};
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, AccountKind, Rank};
 
 /// A reason why accounts may be missing from a list that the service answered with 200.
@@ -23,7 +23,6 @@ pub enum Gap {
     /// The pages of the list kept repeating rows, so others may have been on none.
     Overlap,
     /// Human admins were found in ZIdentity, in a way that may miss some.
-    #[doc(hidden)]
     Found(Discovery),
 }
 
@@ -56,8 +55,7 @@ impl Gap {
     }
 
     /// Ends the hint of `problem` in the remedy.
-    #[doc(hidden)]
-    pub fn advise(self, problem: Problem) -> Problem {
+    pub(crate) fn advise(self, problem: Problem) -> Problem {
         match (self, problem.hint()) {
             (Self::ZIdentity | Self::NoAdmins, _) => problem.with_advice(Advice::LookInZIdentity),
             (_, Some(start)) => {
@@ -142,19 +140,15 @@ impl Completeness {
         ref gaps: &[Gap];
     }
 
-    /// The same, for a list whose pages did or did not overlap.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_overlap(mut self, has_overlap: bool) -> Self {
-        if has_overlap {
-            self.gaps.push(Gap::Overlap);
-        }
-        self
-    }
-
     /// Whether nothing can be hidden.
     pub fn is_complete(&self) -> bool {
         self.gaps.is_empty()
+    }
+
+    /// A warning that says why accounts may be missing and what to do, if any may be.
+    pub fn warning(&self) -> Option<Problem> {
+        let gap = self.gaps.first()?;
+        Some(gap.advise(Problem::warning(gap.id(), self.to_string())))
     }
 
     /// Whether nothing is known to be missing, though that cannot be shown.

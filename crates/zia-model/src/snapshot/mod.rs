@@ -2,17 +2,19 @@
 
 mod caller;
 mod completeness;
-mod identities;
 mod listed;
+mod lookup;
 pub(crate) mod names;
+mod reading;
 mod role_list;
 mod tenant;
+mod zidentity;
 
 pub use caller::Caller;
 pub use completeness::{Completeness, Gap};
 pub(crate) use listed::Listed;
-pub use tenant::{Tenant, TenantId};
-
+pub use lookup::{Lookup, Unseen};
+pub use reading::TenantExt;
 pub(crate) use role_list::RoleList;
-
-pub use identities::{Discovery, Identities};
+pub use tenant::{Tenant, TenantId};
+pub use zidentity::{Discovery, ZIdentity};

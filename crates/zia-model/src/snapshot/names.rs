@@ -1,8 +1,7 @@
 //! Finding things by name or id. A name matches whole, ignoring case; a near miss is never a match.
 
-use super::Completeness;
-use crate::problem::{Advice, Problem};
-use crate::records::{Account, Id};
+use crate::problem::{Advice, Problem, ProblemExt};
+use crate::records::Id;
 use crate::text;
 
 pub(crate) enum Miss {
@@ -32,7 +31,7 @@ pub(crate) fn choose<T: Copy>(
     }
 }
 
-fn find<'a, T>(
+pub(super) fn find<'a, T>(
     wanted: &str,
     items: &'a [T],
     describe: impl Fn(&'a T) -> (Option<Id>, String),
@@ -62,27 +61,4 @@ pub(crate) fn problem(
                 .with_hint(format!("Use an id instead: {}.", ids.join(", ")))
         }
     }
-}
-
-pub(crate) fn account<'a>(
-    wanted: &str,
-    accounts: &'a [Account],
-    completeness: &Completeness,
-) -> Result<&'a Account, Problem> {
-    find(wanted, accounts, |account| (account.id(), account.login().to_owned())).map_err(|miss| {
-        let near = text::closest(wanted, accounts.iter().map(Account::login));
-        match (miss, completeness.gaps().first()) {
-            (Miss::Unknown, None) => Problem::invalid("no-such-admin", format!("no such admin: {wanted}"))
-                .with_suggestion_or(near, Advice::SeeList("admins")),
-            (Miss::Unknown, Some(gap)) => {
-                let message = format!("{wanted} was not seen but may exist, because {completeness}");
-                let mut problem = Problem::invalid("admin-not-visible", message);
-                if let Some(near) = near {
-                    problem = problem.with_hint(format!("Did you mean \"{near}\"?"));
-                }
-                gap.advise(problem)
-            }
-            (miss, _) => problem(miss, "account", wanted, None, "admins"),
-        }
-    })
 }

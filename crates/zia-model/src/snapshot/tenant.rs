@@ -4,13 +4,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Caller, Completeness, Gap, Identities, Listed, RoleList};
+use super::{Caller, Completeness, Listed, RoleList, ZIdentity};
 use crate::problem::Problem;
 use crate::records::{
     Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, RoleKind, Scope, User,
 };
-use crate::snapshot::names;
-use crate::text;
+use crate::{text, words};
 
 /// What ties a saved plan or a journal to one tenant.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,7 +54,7 @@ pub struct Tenant {
     directories: BTreeMap<Directory, Listed>,
     users: HashMap<String, User>,
     password_expiry: Option<PasswordExpiry>,
-    pub(super) identities: Option<Identities>,
+    pub(crate) zidentity: ZIdentity,
     remarks: Vec<String>,
     /// The kinds for which the list itself showed password login.
     kinds_with_flag: HashSet<AccountKind>,
@@ -114,8 +113,7 @@ impl Tenant {
     }
 
     /// Adds something that its reader should know, such as where two sources disagree.
-    #[doc(hidden)]
-    pub fn remark(&mut self, remark: String) {
+    pub(crate) fn remark(&mut self, remark: String) {
         if !self.remarks.contains(&remark) {
             self.remarks.push(remark);
         }
@@ -160,11 +158,8 @@ impl Tenant {
         ref completeness: &Completeness;
         /// The password-expiry settings, if they were read.
         as_ref password_expiry: Option<&PasswordExpiry>;
-        /// What ZIdentity showed, if this tenant's admins were found there.
-        #[doc(hidden)]
-        as_ref identities: Option<&Identities>;
+
         /// Where two sources disagree, or why one could not be read.
-        #[doc(hidden)]
         ref remarks: &[String];
     }
 
@@ -182,39 +177,27 @@ impl Tenant {
         }
     }
 
-    /// The account with this whole login or id, or a problem that suggests a near miss.
-    pub fn find_account(&self, login_or_id: &str) -> Result<&Account, Problem> {
-        match self.account(login_or_id) {
-            Some(account) => Ok(account),
-            None => names::account(login_or_id, &self.accounts, &self.completeness_for(login_or_id)).map_err(
-                |problem| {
-                    let others: Vec<_> = self.others_of(login_or_id).map(Account::login).collect();
-                    match others[..] {
-                        [] => problem,
-                        _ => problem.with_hint(format!(
-                            "It is the email address of {}. Name an account by its login.",
-                            others.join(", ")
-                        )),
-                    }
-                },
-            ),
-        }
-    }
-
     /// The role with this whole name or id, or a problem that suggests a near miss.
     pub fn find_role(&self, name_or_id: &str) -> Result<&Role, Problem> {
-        self.roles.find(name_or_id, || text::closest(name_or_id, self.roles.iter().map(Role::name)))
+        self.roles.find(name_or_id, || words::closest(name_or_id, self.roles.iter().map(Role::name)))
     }
 
     /// Whether the list that it was made from shows password login for any account of this kind.
-    #[doc(hidden)]
-    pub fn lists_password_login(&self, kind: AccountKind) -> bool {
+    pub(crate) fn lists_password_login(&self, kind: AccountKind) -> bool {
         self.kinds_with_flag.contains(&kind)
     }
 
     /// The full record of an account's role.
     pub fn role_of(&self, account: &Account) -> Option<&Role> {
         self.roles.held_as(account.role()?)
+    }
+
+    /// The full records of all an account's roles. In ZIdentity a person can have several.
+    pub fn roles_of(&self, account: &Account) -> Vec<&Role> {
+        match account.person() {
+            Some(person) => person.roles().iter().filter_map(|name| self.role_named(name)).collect(),
+            None => Vec::from_iter(self.role_of(account)),
+        }
     }
 
     /// An account's rank. If its record and its role disagree, the higher one counts.
@@ -230,8 +213,7 @@ impl Tenant {
     }
 
     /// The other accounts that share an address with this login, or with its account.
-    #[doc(hidden)]
-    pub fn others_of(&self, login: &str) -> impl Iterator<Item = &Account> {
+    pub(crate) fn others_of(&self, login: &str) -> impl Iterator<Item = &Account> {
         let own_email = self.account(login).and_then(Account::email);
         let addresses: BTreeSet<_> = [Some(login), own_email].into_iter().flatten().map(text::fold).collect();
         let own = self.positions(login);
@@ -239,14 +221,6 @@ impl Tenant {
             self.by_login.get(&address).into_iter().chain(self.by_email.get(&address)).flatten()
         });
         positions.filter(move |at| !own.contains(at)).map(|&at| &self.accounts[at])
-    }
-
-    /// Whether an account of this login could be hidden. ZIdentity can be asked for one login.
-    pub(crate) fn completeness_for(&self, login: &str) -> Completeness {
-        let is_cleared = self.identities.as_ref().is_some_and(|known| known.has_cleared(login));
-        let gaps =
-            self.completeness.gaps().iter().filter(|gap| !(is_cleared && matches!(gap, Gap::Found(_))));
-        Completeness::new(gaps.copied().collect())
     }
 
     pub(crate) fn has_login(&self, login: &str) -> bool {

@@ -88,10 +88,7 @@ impl AccountSpec {
         self.with(AccountField::Comments, Plain::Text(comments.into()))
     }
 
-    /// Any field that is a text or a flag.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with(mut self, field: AccountField, value: Plain) -> Self {
+    fn with(mut self, field: AccountField, value: Plain) -> Self {
         self.plain.set(field, value);
         self
     }
@@ -156,7 +153,7 @@ impl AccountSpec {
 
 /// A key of an account's entry in a roster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub enum EntryKey {
     Login,
     Field(AccountField),
@@ -170,6 +167,7 @@ pub enum EntryKey {
     AssociateExisting,
 }
 
+#[allow(missing_docs)]
 impl EntryKey {
     /// In the order of an export.
     pub fn all() -> Vec<Self> {
@@ -209,10 +207,22 @@ impl EntryKey {
     }
 }
 
+impl AccountField {
+    /// The spec, with this text or flag.
+    pub fn set_in(self, spec: AccountSpec, value: Plain) -> AccountSpec {
+        spec.with(self, value)
+    }
+}
+
+impl EntryKey {
+    /// What the roster entry of `spec` has under this key; none if it leaves the key out.
+    pub fn value_in(self, spec: &AccountSpec) -> Option<Value> {
+        spec.entry(self)
+    }
+}
+
 impl AccountSpec {
-    /// What its roster entry has under `key`; none if the entry leaves the key out.
-    #[doc(hidden)]
-    pub fn entry(&self, key: EntryKey) -> Option<Value> {
+    pub(crate) fn entry(&self, key: EntryKey) -> Option<Value> {
         let names = |names: &[String]| (!names.is_empty()).then(|| names.into());
         match key {
             EntryKey::Login => Some(self.login.as_str().into()),

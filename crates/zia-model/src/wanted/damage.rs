@@ -1,7 +1,7 @@
 //! Text that a program left in a roster, where a person meant something else or nothing.
 
 use crate::problem::Problem;
-use crate::text;
+use crate::words;
 
 const WORDS_FOR_NOTHING: [&str; 12] = [
     "null",
@@ -21,7 +21,7 @@ const WORDS_FOR_NOTHING: [&str; 12] = [
 const HIGH_SIGNS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
 pub(crate) fn in_text(field: &str, value: &str) -> Option<Problem> {
-    let problem = if text::is_spreadsheet_error(value) {
+    let problem = if words::is_spreadsheet_error(value) {
         Problem::invalid("spreadsheet-error", format!("{field} is the spreadsheet error {value}"))
             .with_hint("Mend its formula, or type its value.")
     } else if value.contains('\u{fffd}') || value.contains("ï¿½") {

@@ -28,8 +28,7 @@ impl Roster {
 
     /// This export, with what only an `earlier` roster knew, since no tenant holds it. Also returns
     /// the logins and role names that the earlier one wanted and that are left out.
-    #[doc(hidden)]
-    pub fn keeping_from(self, earlier: &Self, tenant: &Tenant, today: Date) -> (Self, Vec<String>) {
+    pub fn merged_with(self, earlier: &Self, tenant: &Tenant, today: Date) -> (Self, Vec<String>) {
         let mut admins = self.admins().to_vec();
         let mut roles = self.roles().to_vec();
         let mut dropped = Vec::new();
@@ -47,7 +46,7 @@ impl Roster {
                     admins[at] = with_intentions(std::mem::take(&mut admins[at]), old);
                     if let Some(account) = tenant.account(old.login()).filter(|account| account.is_unlisted())
                     {
-                        keep_untold(&mut admins[at], old, account);
+                        keep_unexposed(&mut admins[at], old, account);
                     }
                 }
                 None if plans_nothing || !tenant.completeness().is_complete() => admins.push(old.clone()),
@@ -57,8 +56,9 @@ impl Roster {
         for old in earlier.roles() {
             match roles.iter_mut().find(|role| text::fold(role.name()) == text::fold(old.name())) {
                 Some(role) => {
-                    (role.state, role.exact, role.zidentity_group) =
-                        (old.state, old.exact, old.zidentity_group.clone())
+                    role.state = old.state;
+                    role.exact = old.exact;
+                    role.zidentity_group.clone_from(&old.zidentity_group);
                 }
                 None if old.state == State::Absent => roles.push(old.clone()),
                 None => dropped.push(old.name().to_owned()),
@@ -78,12 +78,14 @@ fn with_intentions(exported: AccountSpec, old: &AccountSpec) -> AccountSpec {
     AccountSpec { login, plain, kind, role, scope_type, scope, ..old.clone() }
 }
 
-/// ZIdentity tells no scope, and to lose one from the file would later grant the organization.
-fn keep_untold(spec: &mut AccountSpec, old: &AccountSpec, account: &Account) {
+/// ZIdentity does not expose a scope, and to lose one from the file would later grant the organization.
+fn keep_unexposed(spec: &mut AccountSpec, old: &AccountSpec, account: &Account) {
     spec.scope_type = old.scope_type.clone();
     spec.scope = old.scope.clone();
-    for (field, value) in
-        old.plain.iter().filter(|(field, _)| !account.tells(*field) || account.plain().get(*field).is_none())
+    for (field, value) in old
+        .plain
+        .iter()
+        .filter(|(field, _)| !field.is_known_in(account) || account.plain().get(*field).is_none())
     {
         spec.plain.set(field, value.clone());
     }
@@ -92,7 +94,7 @@ fn keep_untold(spec: &mut AccountSpec, old: &AccountSpec, account: &Account) {
 fn account_entry(account: &Account) -> AccountSpec {
     let is_auditor = account.kind() == AccountKind::Auditor;
     let mut spec = AccountSpec::new(inert(account.login())).kind(account.kind());
-    for (field, value) in account.plain().iter().filter(|(field, _)| account.tells(*field)) {
+    for (field, value) in account.plain().iter().filter(|(field, _)| field.is_known_in(account)) {
         match value {
             Plain::Text(text) => {
                 if let Some(text) = filled(text) {

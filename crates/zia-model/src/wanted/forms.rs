@@ -1,9 +1,9 @@
 //! The form of single values, judged without a tenant.
 
 use super::{AccountSpec, State, damage};
-use crate::problem::{Advice, Problem};
+use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{AccountField, AccountKind, Form, Plain, ScopeType};
-use crate::text;
+use crate::{text, words};
 
 pub(crate) const MAX_LOGIN: usize = 128;
 const MAX_EMAIL: usize = 254;
@@ -145,11 +145,12 @@ pub(crate) fn scope_needs_entities(scope_type: &ScopeType) -> Problem {
     Problem::invalid("scope-needs-entities", format!("a {scope_type} scope needs at least one {scope_type}"))
         .with_field("scope")
         .with_advice(Advice::GiveScope)
+        .about_missing_value()
 }
 
 pub(crate) fn unknown_scope_type(scope_type: &ScopeType) -> Problem {
     let known = ["organization", "department", "location", "location-group"];
-    let hint = text::closest(scope_type.as_str(), known)
+    let hint = words::closest(scope_type.as_str(), known)
         .map_or(format!("Use one of {}.", known.join(", ")), |near| format!("Did you mean {near}?"));
     Problem::invalid("scope-type", format!("\"{scope_type}\" is not a scope type"))
         .with_field("scope_type")
@@ -184,7 +185,8 @@ pub(crate) fn contradictions(spec: &AccountSpec) -> Vec<Problem> {
         (None, false) => problems.push(
             Problem::invalid("scope-without-type", "scope is given without a scope type")
                 .with_field("scope")
-                .with_advice(Advice::GiveScopeType),
+                .with_advice(Advice::GiveScopeType)
+                .about_missing_value(),
         ),
         (Some(ScopeType::Organization), false) => problems.push(
             Problem::invalid(

@@ -12,7 +12,7 @@ use crate::text;
 
 /// One item of a roster's `members`: everyone in `file` gets this role and scope.
 #[derive(Clone, Debug, Default, Serialize)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub struct MemberFile {
     pub file: String,
     pub role: String,
@@ -30,7 +30,7 @@ pub struct MemberFile {
 
 /// Someone in a group's file.
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
+#[allow(missing_docs)]
 pub struct Member {
     pub login: String,
     pub name: Option<String>,
@@ -56,16 +56,28 @@ impl MemberFile {
     }
 }
 
-impl Roster {
+impl MemberFile {
+    /// The files that `roster` names.
+    pub fn all_in(roster: &Roster) -> &[Self] {
+        &roster.members
+    }
+
     /// Adds the people in `files`. Also returns the conflicts that no entry of `admins` settles.
-    #[doc(hidden)]
-    pub fn with_members(mut self, files: Vec<MemberFile>) -> (Self, Vec<Problem>) {
+    pub fn add_all(files: Vec<Self>, roster: Roster) -> (Roster, Vec<Problem>) {
+        roster.with_members(files)
+    }
+}
+
+impl Roster {
+    fn with_members(mut self, files: Vec<MemberFile>) -> (Self, Vec<Problem>) {
         let mut logins = Vec::new();
         let mut places = HashMap::<_, Vec<_>>::new();
         for file in &files {
             for member in &file.people {
                 let own = places.entry(text::fold(&member.login)).or_default();
-                logins.extend(own.is_empty().then_some(member.login.as_str()));
+                if own.is_empty() {
+                    logins.push(member.login.as_str());
+                }
                 own.push((file, member));
             }
         }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::{AccountSpec, MemberFile, RoleSpec, State};
-use crate::problem::{Advice, Location, Problem};
+use crate::problem::{Advice, Location, Problem, ProblemExt};
 use crate::text;
 use crate::wanted::forms;
 
@@ -14,7 +14,7 @@ use crate::wanted::forms;
 pub struct Roster {
     pub(super) admins: Vec<AccountSpec>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(super) members: Vec<MemberFile>,
+    pub(crate) members: Vec<MemberFile>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     roles: Vec<RoleSpec>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -46,9 +46,7 @@ impl Roster {
         ref admins: &[AccountSpec];
         /// The roles.
         ref roles: &[RoleSpec];
-        /// The files of directory groups, whose people are among the accounts.
-        #[doc(hidden)]
-        ref members: &[MemberFile];
+
         /// The protected logins.
         ref protected: &[String];
     }
@@ -57,8 +55,13 @@ impl Roster {
     ///
     /// This is stricter than planning, which lets an odd value pass if the tenant already has it.
     pub fn validate(&self) -> Vec<Problem> {
-        let mut problems =
-            self.contradictions_where(self.roles.iter().all(|role| role.zidentity_group.is_none()));
+        let mut problems = self.contradictions();
+        // A ZIdentity user keeps their groups, and only the tenant knows which kind an account is.
+        if self.roles.iter().all(|role| role.zidentity_group.is_none()) {
+            let lacking =
+                self.admins.iter().filter(|spec| spec.state == State::User && spec.groups.is_empty());
+            problems.extend(lacking.map(|spec| locate(forms::groups_required(), spec)));
+        }
         for spec in &self.admins {
             problems.extend(forms::of_entry(spec).into_iter().map(|problem| locate(problem, spec)));
         }
@@ -73,15 +76,10 @@ impl Roster {
 
     /// What makes the roster unusable with any tenant.
     pub fn contradictions(&self) -> Vec<Problem> {
-        self.contradictions_where(false)
-    }
-
-    fn contradictions_where(&self, needs_groups: bool) -> Vec<Problem> {
         let mut problems = Vec::new();
         if self.admins.is_empty() && self.roles.is_empty() {
-            problems.push(
-                Problem::invalid("empty-roster", "the roster is empty").with_advice(Advice::StartFromExport),
-            );
+            let problem = Problem::invalid("empty-roster", "the roster is empty");
+            problems.push(problem.with_advice(Advice::StartFromExport).about_missing_value());
         }
         problems.extend(duplicates(
             self.admins.iter().map(|spec| (spec.login(), spec.origin.locate(Some("login")))),
@@ -90,12 +88,7 @@ impl Roster {
             self.roles.iter().map(|spec| (spec.name(), spec.origin.locate(Some("name")))),
         ));
         for spec in &self.admins {
-            let mut found = forms::contradictions(spec);
-            // A ZIdentity user keeps their groups, and only the tenant knows which kind this is.
-            if spec.state == State::User && spec.groups.is_empty() && needs_groups {
-                found.push(forms::groups_required());
-            }
-            problems.extend(found.into_iter().map(|problem| locate(problem, spec)));
+            problems.extend(forms::contradictions(spec).into_iter().map(|problem| locate(problem, spec)));
         }
         let entries: HashSet<_> = self.admins.iter().map(|spec| text::fold(spec.login())).collect();
         for login in &self.protected {

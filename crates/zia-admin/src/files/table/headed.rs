@@ -1,6 +1,7 @@
 //! A table split at its header, and the ways in which what is read differs from what a person sees.
 
-use zia_model::{Location, Problem, text};
+use zia_model::internal::is_spreadsheet_error;
+use zia_model::{Location, Problem};
 
 use super::{Flaw, Layout, MAX_ROWS_ABOVE, Row, Table};
 use crate::files::excerpt;
@@ -28,7 +29,7 @@ impl Row {
     pub(crate) fn is_comment_at(&self, column: usize) -> bool {
         let text = self.text(column);
         !self.is_refused(column)
-            && !text::is_spreadsheet_error(&text)
+            && !is_spreadsheet_error(&text)
             && ["#", "//", "--"].iter().any(|mark| text.starts_with(mark))
     }
 

@@ -5,6 +5,7 @@
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
+use zia_model::internal::closest;
 use zia_model::{Problem, text};
 
 use super::{Content, Node};
@@ -24,7 +25,7 @@ impl de::Error for Misfit {
     }
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
-        let hint = match text::closest(key, known.iter().copied()) {
+        let hint = match closest(key, known.iter().copied()) {
             Some(near) => format!("Did you mean {near}?"),
             None => format!("The keys here are {}.", known.join(", ")),
         };

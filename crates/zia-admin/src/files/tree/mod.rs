@@ -9,7 +9,8 @@ use std::rc::Rc;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use zia_model::{Advice, Location, Problem, text};
+use zia_model::internal::{Advice, ProblemExt};
+use zia_model::{Location, Problem, text};
 
 use super::excerpt;
 use super::limits::{MAX_ROWS, too_many_rows};

@@ -1,13 +1,20 @@
 //! ZIdentity's routes. Filters may be ignored and totals may overstate, so neither is relied on.
 
+mod admins;
+mod trials;
+
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+pub(super) use admins::USER_PAGES;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::Value;
-use zia_model::{IdentityGroup, Person, text};
+pub use trials::TrialResult;
+use zia_model::internal::{IdentityGroup, Person};
+use zia_model::text;
 use zia_transport::{Api, Request};
 
-use crate::{Error, Reader, ServiceErrorKind};
+use crate::error::{Error, ServiceErrorKind};
+use crate::read::Reader;
 
 const PAGE_SIZE: usize = 1_000;
 const MAX_PAGES: usize = 1_000;
@@ -16,28 +23,37 @@ const READS_AT_ONCE: usize = 32;
 /// For more logins than this, reading all the users is cheaper than asking for each.
 const LOGINS_ASKED_SINGLY: usize = 30;
 
-pub(crate) fn request(path: impl Into<String>) -> Request {
+/// The one reader of ZIdentity.
+#[derive(Clone, Copy, Debug)]
+pub struct IdentityReader<'a>(&'a Reader);
+
+fn request(path: impl Into<String>) -> Request {
     Request::get(path).with_api(Api::Identity)
 }
 
-pub(super) struct Records {
-    pub(super) records: Vec<Value>,
-    pub(super) reached_end: bool,
+struct Records {
+    records: Vec<Value>,
+    reached_end: bool,
 }
 
 fn odd(what: &str) -> Error {
     Error::BadReply(format!("ZIdentity's reply {what}"))
 }
 
-impl Reader {
+impl<'a> IdentityReader<'a> {
+    /// It reads through the transport of `reader`.
+    pub fn new(reader: &'a Reader) -> Self {
+        Self(reader)
+    }
+
     /// Pages by offset, since a reply's `next_link` can name another host.
-    pub(super) async fn identity_records(&self, list: Request, most: usize) -> Result<Records, Error> {
+    async fn identity_records(&self, list: Request, most: usize) -> Result<Records, Error> {
         let mut records = Vec::new();
         let mut seen = HashSet::new();
         let mut offset = 0;
         for _ in 0..MAX_PAGES {
             let mut page: Value =
-                self.get(list.clone().with_query("offset", offset).with_query("limit", PAGE_SIZE)).await?;
+                self.0.get(list.clone().with_query("offset", offset).with_query("limit", PAGE_SIZE)).await?;
             let total = ["totalRecord", "results_total"].iter().filter_map(|key| page[key].as_u64()).max();
             let rows = match page.get_mut("records").map(Value::take).unwrap_or(page) {
                 Value::Array(rows) => rows,
@@ -70,29 +86,29 @@ impl Reader {
     }
 
     /// The number by which an entitlement names this tenant.
-    #[doc(hidden)]
-    pub async fn org_id(&self) -> Result<String, Error> {
-        let organization: Value = self.get(Request::get("/orgInformation/lite")).await?;
+
+    async fn org_id(&self) -> Result<String, Error> {
+        let organization: Value = self.0.get(Request::get("/orgInformation/lite")).await?;
         let id = &organization["orgId"];
         let id = id.as_str().map(str::to_owned).or(id.as_u64().map(|id| id.to_string()));
         id.ok_or_else(|| Error::BadReply("the reply to GET /orgInformation/lite has no orgId".to_owned()))
     }
 
-    #[doc(hidden)]
+    /// Every user, without their entitlements.
     pub async fn identity_users(&self) -> Result<Vec<Person>, Error> {
         self.people_in(self.all_identity_records(request("/users")).await?).await
     }
 
-    #[doc(hidden)]
+    /// The user with this id, without their entitlements.
     pub async fn identity_user(&self, id: &str) -> Result<Person, Error> {
-        let record: Value = self.get(request(format!("/users/{id}"))).await?;
+        let record: Value = self.0.get(request(format!("/users/{id}"))).await?;
         Person::from_wire(&record)
             .filter(|person| person.id() == id)
             .ok_or_else(|| odd("is not the user that was asked for"))
     }
 
     /// A list of members may give only their ids.
-    pub(super) async fn people_in(&self, records: Vec<Value>) -> Result<Vec<Person>, Error> {
+    async fn people_in(&self, records: Vec<Value>) -> Result<Vec<Person>, Error> {
         let whole = |record: Value| async move {
             match Person::from_wire(&record).ok_or_else(|| odd("has a user with no usable id"))? {
                 person if person.login().is_empty() => self.identity_user(person.id()).await,
@@ -103,10 +119,7 @@ impl Reader {
     }
 
     /// The users with these folded logins, without their entitlements.
-    pub(super) async fn users_named(
-        &self,
-        logins: &BTreeSet<String>,
-    ) -> Result<HashMap<String, Person>, Error> {
+    async fn users_named(&self, logins: &BTreeSet<String>) -> Result<HashMap<String, Person>, Error> {
         let mut records = Vec::new();
         let mut ignores_filter = logins.len() > LOGINS_ASKED_SINGLY;
         for login in logins {
@@ -121,15 +134,21 @@ impl Reader {
             records.extend(read.records);
         }
         if ignores_filter {
-            records = self.all_identity_records(request("/users")).await?;
+            return self.users_in_whole_list(logins).await;
         }
-        let people =
-            records.iter().filter_map(Person::from_wire).map(|person| (text::fold(person.login()), person));
-        Ok(people.filter(|(login, _)| logins.contains(login)).collect())
+        Ok(with_logins_among(&records, logins))
+    }
+
+    /// The same, without trying the filter.
+    pub(in crate::read) async fn users_in_whole_list(
+        &self,
+        logins: &BTreeSet<String>,
+    ) -> Result<HashMap<String, Person>, Error> {
+        Ok(with_logins_among(&self.all_identity_records(request("/users")).await?, logins))
     }
 
     /// The groups with exactly this name, ignoring case, without their members.
-    #[doc(hidden)]
+
     pub async fn identity_groups(&self, name: &str) -> Result<Vec<IdentityGroup>, Error> {
         let records =
             self.all_identity_records(request("/groups").with_query("name[like]", name.trim())).await?;
@@ -137,16 +156,15 @@ impl Reader {
         Ok(groups.filter(|group| text::fold(group.name()) == text::fold(name)).collect())
     }
 
-    #[doc(hidden)]
+    /// The group with this id, without its members.
     pub async fn identity_group(&self, id: &str) -> Result<IdentityGroup, Error> {
-        let record: Value = self.get(request(format!("/groups/{id}"))).await?;
+        let record: Value = self.0.get(request(format!("/groups/{id}"))).await?;
         IdentityGroup::from_wire(&record)
             .filter(|group| group.id() == id)
             .ok_or_else(|| odd("is not the group that was asked for"))
     }
 
-    #[doc(hidden)]
-    pub async fn members_of(&self, group: &IdentityGroup) -> Result<Vec<Person>, Error> {
+    async fn members_of(&self, group: &IdentityGroup) -> Result<Vec<Person>, Error> {
         self.people_in(self.all_identity_records(request(format!("/groups/{}/users", group.id()))).await?)
             .await
     }
@@ -157,15 +175,18 @@ impl Reader {
     }
 
     /// The person, with what they hold now.
-    #[doc(hidden)]
+
     pub async fn entitled(&self, person: Person, org_id: &str) -> Result<Person, Error> {
-        let entitlements =
-            self.get_list(request(format!("/users/{}/admin-entitlements", person.id()))).await?;
+        let entitlements = self.entitlements_of(&person).await?;
         Ok(person.with_entitlements(&entitlements, org_id))
     }
 
+    pub(in crate::read) async fn entitlements_of(&self, person: &Person) -> Result<Vec<Value>, Error> {
+        self.0.get_list(request(format!("/users/{}/admin-entitlements", person.id()))).await
+    }
+
     /// The same for many. Someone who was deleted meanwhile holds nothing.
-    pub(super) async fn all_entitled(&self, people: Vec<Person>, org_id: &str) -> Result<Vec<Person>, Error> {
+    async fn all_entitled(&self, people: Vec<Person>, org_id: &str) -> Result<Vec<Person>, Error> {
         let entitled = |person: Person| async move {
             match self.entitled(person.clone(), org_id).await {
                 Err(error) if error.is(ServiceErrorKind::NotFound) => {
@@ -174,7 +195,7 @@ impl Reader {
                 read => read,
             }
         };
-        let mut tally = self.tally("reading entitlements", people.len());
+        let mut tally = self.0.tally("reading entitlements", people.len());
         stream::iter(people)
             .map(entitled)
             .buffered(READS_AT_ONCE)
@@ -182,4 +203,11 @@ impl Reader {
             .try_collect()
             .await
     }
+}
+
+/// Only the login identifies: several logins can share one mailbox.
+fn with_logins_among(records: &[Value], logins: &BTreeSet<String>) -> HashMap<String, Person> {
+    let people =
+        records.iter().filter_map(Person::from_wire).map(|person| (text::fold(person.login()), person));
+    people.filter(|(login, _)| logins.contains(login)).collect()
 }

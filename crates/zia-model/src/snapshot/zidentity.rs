@@ -2,16 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::{Completeness, Gap, Tenant};
+use super::{Completeness, Gap, Lookup, Tenant, Unseen};
 use crate::records::{Account, IdentityGroup, Person};
 use crate::text;
 
 /// How the human admins were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[non_exhaustive]
 pub enum Discovery {
+    /// Among the members of ZIdentity's predefined group of administrators.
     AdministratorsGroup,
+    /// By reading the entitlements of every ZIdentity user.
     EveryUser,
+    /// Among the users that ZIA flags as admins.
     FlaggedUsers,
 }
 
@@ -25,9 +28,24 @@ impl Discovery {
     }
 }
 
+/// What came of asking ZIdentity for a tenant's human admins.
+#[derive(Clone, Debug, Default)]
+#[allow(missing_docs)]
+pub enum ZIdentity {
+    /// The tenant keeps its admins in ZIA.
+    #[default]
+    NotUsed,
+    /// This caller may not read it, or cannot reach it.
+    Closed,
+    /// It answered, and none of its entitlements is for this tenant.
+    Unrelated,
+    /// A read failed.
+    Failed,
+    Read(Identities),
+}
+
 /// The people and groups that have been looked up in ZIdentity.
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
 pub struct Identities {
     org_id: String,
     /// By folded login. None for a login that ZIdentity does not have.
@@ -42,19 +60,8 @@ impl Identities {
         ref org_id: &str;
     }
 
-    pub fn person(&self, login: &str) -> Option<&Person> {
-        self.people.get(&text::fold(login))?.as_ref()
-    }
-
     pub fn has_looked_for(&self, login: &str) -> bool {
         self.people.contains_key(&text::fold(login))
-    }
-
-    /// Whether ZIdentity showed that this login has no role here. The default admin needs none from there.
-    pub fn has_cleared(&self, login: &str) -> bool {
-        self.has_looked_for(login)
-            && !Account::is_default_login(login)
-            && self.person(login).is_none_or(|person| !person.is_admin() && !person.is_doubtful())
     }
 
     /// None if the name has not been looked up.
@@ -63,12 +70,40 @@ impl Identities {
     }
 }
 
+impl ZIdentity {
+    /// Whether a role can come from ZIdentity for this login. The default admin is ZIA's own.
+    pub fn can_entitle(login: &str) -> bool {
+        !Account::is_default_login(login)
+    }
+
+    /// Whether it showed that this login has no role here.
+    pub(crate) fn has_cleared(&self, login: &str) -> bool {
+        let Self::Read(known) = self else { return false };
+        let has_no_role = |person: &Option<Person>| {
+            person.as_ref().is_none_or(|person| !person.is_admin() && !person.is_doubtful())
+        };
+        Self::can_entitle(login) && known.people.get(&text::fold(login)).is_some_and(has_no_role)
+    }
+}
+
 impl Tenant {
+    /// The ZIdentity user with this login, whether or not they are an admin.
+    pub(crate) fn look_up_person(&self, login: &str) -> Lookup<&Person> {
+        let answer = match &self.zidentity {
+            ZIdentity::NotUsed => return Lookup::Absent,
+            ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => None,
+            ZIdentity::Read(known) => known.people.get(&text::fold(login)),
+        };
+        match answer {
+            Some(Some(person)) => Lookup::Found(person),
+            Some(None) => Lookup::Absent,
+            None => Lookup::Unseen(Unseen::Hidden(self.completeness().clone())),
+        }
+    }
+
     /// Adds the people that were found in ZIdentity, in place of the doubt that there are any.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_people(mut self, org_id: &str, found: Discovery, people: Vec<Person>) -> Self {
-        self.identities = Some(Identities { org_id: org_id.to_owned(), ..Identities::default() });
+    pub(crate) fn with_people(mut self, org_id: &str, found: Discovery, people: Vec<Person>) -> Self {
+        self.zidentity = ZIdentity::Read(Identities { org_id: org_id.to_owned(), ..Identities::default() });
         let mut gaps = self.completeness().gaps().to_vec();
         gaps.retain(|gap| !matches!(gap, Gap::ZIdentity | Gap::NoAdmins));
         gaps.push(Gap::Found(found));
@@ -79,37 +114,29 @@ impl Tenant {
     }
 
     /// Adds the answer to looking for one login.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_person(mut self, login: &str, person: Option<Person>) -> Self {
-        match (person, &mut self.identities) {
-            (Some(person), Some(_)) => {
-                if person.is_admin() && !self.has_login(login) {
-                    self.remark(format!(
-                        "{login} has a role here, though the search for admins did not find them."
-                    ));
-                }
-                self.add_person(person);
-            }
-            (None, Some(identities)) => drop(identities.people.insert(text::fold(login), None)),
-            (_, None) => {}
+    pub(crate) fn with_person(mut self, login: &str, person: Option<Person>) -> Self {
+        let ZIdentity::Read(known) = &mut self.zidentity else { return self };
+        let Some(person) = person else {
+            known.people.insert(text::fold(login), None);
+            return self;
+        };
+        if person.is_admin() && !self.has_login(login) {
+            self.remark(format!("{login} has a role here, though the search for admins did not find them."));
         }
+        self.add_person(person);
         self
     }
 
     /// Adds the answer to looking for groups of one name.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn with_identity_groups(mut self, name: &str, groups: Vec<IdentityGroup>) -> Self {
-        if let Some(identities) = &mut self.identities {
-            identities.groups.insert(text::fold(name), groups);
+    pub(crate) fn with_identity_groups(mut self, name: &str, groups: Vec<IdentityGroup>) -> Self {
+        if let ZIdentity::Read(known) = &mut self.zidentity {
+            known.groups.insert(text::fold(name), groups);
         }
         self
     }
 
     /// The person as an account of this tenant, with what ZIA itself lists of it.
-    #[doc(hidden)]
-    pub fn account_of(&self, person: &Person) -> Account {
+    pub(crate) fn account_of(&self, person: &Person) -> Account {
         Account::of_person(person, self.account(person.login()), |name| self.role_named(name))
     }
 
@@ -139,8 +166,16 @@ impl Tenant {
                 "{login} has a role in ZIA that does not say in which tenant, and is left out."
             ));
         }
-        if let Some(identities) = &mut self.identities {
-            identities.people.insert(text::fold(person.login()), Some(person));
+        if let ZIdentity::Read(known) = &mut self.zidentity {
+            known.people.insert(text::fold(person.login()), Some(person));
         }
+    }
+}
+
+impl Tenant {
+    #[doc(hidden)]
+    pub fn has_no_role_in_zidentity(&self, login: &str, was_known: bool) -> bool {
+        self.zidentity.has_cleared(login)
+            && (was_known || matches!(self.look_up_person(login), Lookup::Found(_)))
     }
 }

@@ -1,0 +1,194 @@
+//! Finding the human admins of a tenant that keeps them in ZIdentity.
+
+use std::collections::{BTreeSet, HashSet};
+
+use futures_util::future::{join, try_join_all};
+use zia_model::internal::{IdentityGroup, Person, Reads, TenantExt, ZIdentity};
+use zia_model::{Discovery, Tenant, text};
+use zia_transport::ErrorKind;
+
+use super::{IdentityReader, request};
+use crate::error::{Error, ServiceErrorKind};
+use crate::read::{if_known, unless_denied};
+
+/// Up to this many users, asking for each one's entitlements is quick, and misses nobody.
+const USERS_ASKED_IN_TURN: usize = 2_000;
+/// Of the 40 pages of its own users that ZIA allows in an hour.
+pub(in crate::read) const USER_PAGES: usize = 30;
+
+/// Whether it only means that this caller has no way into ZIdentity, which needs no further word.
+fn is_closed(error: &Error) -> bool {
+    error.is_unrecorded()
+        || error.is(ServiceErrorKind::Unauthorized)
+        || error.is(ServiceErrorKind::Forbidden)
+        || matches!(error, Error::Transport(error) if error.kind() == ErrorKind::Unsupported)
+}
+
+/// What came of searching ZIdentity for a tenant's admins.
+enum Search {
+    Found {
+        org_id: String,
+        how: Discovery,
+        people: Vec<Person>,
+    },
+    /// This tenant has none.
+    NotUsed,
+    Closed,
+    /// Every tenant has an admin, so this organization's are not being recognised.
+    Unrelated {
+        org_id: String,
+    },
+    Failed(Error),
+}
+
+impl IdentityReader<'_> {
+    /// Adds the human admins, or else why ZIdentity gave none.
+    pub(in crate::read) async fn with_admins(&self, mut tenant: Tenant) -> Tenant {
+        let zidentity = match self.search().await {
+            Search::Found { org_id, how, people } => return tenant.with_people(&org_id, how, people),
+            Search::NotUsed => ZIdentity::NotUsed,
+            Search::Closed => ZIdentity::Closed,
+            Search::Unrelated { org_id } => {
+                tenant.remark(format!(
+                    "No entitlement in ZIdentity is for ZIA's organization {org_id}, so none was believed."
+                ));
+                ZIdentity::Unrelated
+            }
+            Search::Failed(error) => {
+                tenant.remark(format!("The admins in ZIdentity could not be read: {error}"));
+                ZIdentity::Failed
+            }
+        };
+        tenant.with_zidentity(zidentity)
+    }
+
+    /// Adds the admins that ZIdentity showed in an `earlier` snapshot, as they are now.
+    pub(in crate::read) async fn with_admins_again(
+        &self,
+        tenant: Tenant,
+        earlier: &Tenant,
+    ) -> Result<Tenant, Error> {
+        let ZIdentity::Read(known) = earlier.zidentity() else { return Ok(tenant) };
+        let (how, people) = self.find_people_of(known.org_id()).await?;
+        let found: HashSet<_> = people.iter().map(|person| text::fold(person.login())).collect();
+        let earlier_admins = earlier.accounts().iter().filter(|account| account.is_in_zidentity());
+        let unfound = earlier_admins
+            .map(|account| text::fold(account.login()))
+            .filter(|login| !found.contains(login))
+            .collect();
+        self.with_logins(tenant.with_people(known.org_id(), how, people), &unfound).await
+    }
+
+    async fn search(&self) -> Search {
+        match self.find_people().await {
+            Ok((org_id, how, people)) if people.iter().any(Person::is_admin) => {
+                Search::Found { org_id, how, people }
+            }
+            Ok((org_id, _, people)) if people.iter().any(|person| !person.holdings().is_empty()) => {
+                Search::Unrelated { org_id }
+            }
+            Ok(_) => Search::NotUsed,
+            Err(error) if error.is(ServiceErrorKind::NotFound) => Search::NotUsed,
+            Err(error) if is_closed(&error) => Search::Closed,
+            Err(error) => Search::Failed(error),
+        }
+    }
+
+    async fn find_people(&self) -> Result<(String, Discovery, Vec<Person>), Error> {
+        let (org_id, members) = join(self.org_id(), self.administrators()).await;
+        let members = members?;
+        let org_id = org_id?;
+        let (how, people) = self.admins_among(members, &org_id).await?;
+        Ok((org_id, how, people))
+    }
+
+    async fn find_people_of(&self, org_id: &str) -> Result<(Discovery, Vec<Person>), Error> {
+        self.admins_among(self.administrators().await?, org_id).await
+    }
+
+    /// The `members` of the administrators group with their entitlements, or if none is an admin here, other candidates.
+    async fn admins_among(
+        &self,
+        members: Vec<Person>,
+        org_id: &str,
+    ) -> Result<(Discovery, Vec<Person>), Error> {
+        let people = self.all_entitled(members, org_id).await?;
+        if people.iter().any(Person::is_admin) {
+            return Ok((Discovery::AdministratorsGroup, people));
+        }
+        let (how, candidates) = self.candidates().await?;
+        Ok((how, self.all_entitled(candidates, org_id).await?))
+    }
+
+    /// Nobody, if the group cannot be read.
+    async fn administrators(&self) -> Result<Vec<Person>, Error> {
+        Ok(unless_denied(self.members_of_administrators().await)?.unwrap_or_default())
+    }
+
+    async fn members_of_administrators(&self) -> Result<Vec<Person>, Error> {
+        let groups = self.identity_groups(IdentityGroup::ADMINISTRATORS).await?;
+        let mut members = try_join_all(groups.iter().map(|group| self.members_of(group))).await?.concat();
+        let mut seen = HashSet::new();
+        members.retain(|member| seen.insert(member.id().to_owned()));
+        Ok(members)
+    }
+
+    /// Whom to ask about, without the administrators group.
+    async fn candidates(&self) -> Result<(Discovery, Vec<Person>), Error> {
+        let first = self.identity_records(request("/users"), USERS_ASKED_IN_TURN).await?;
+        if first.reached_end {
+            return Ok((Discovery::EveryUser, self.people_in(first.records).await?));
+        }
+        let flagged =
+            if_known(self.0.user_pages(None, USER_PAGES, |_| false).await)?.filter(|users| users.reached_end);
+        let flagged = flagged.iter().flat_map(|users| &users.rows).filter(|user| user.is_admin());
+        let logins: BTreeSet<_> = flagged.map(|user| text::fold(user.email())).collect();
+        let mut everyone = self.identity_users().await?;
+        let is_flagged = |person: &Person| logins.contains(&text::fold(person.login()));
+        if !everyone.iter().any(is_flagged) {
+            return Ok((Discovery::EveryUser, everyone));
+        }
+        everyone.retain(is_flagged);
+        Ok((Discovery::FlaggedUsers, everyone))
+    }
+
+    /// Looks up these folded logins, which settles whether each is an admin here.
+    pub(in crate::read) async fn with_logins(
+        &self,
+        mut tenant: Tenant,
+        logins: &BTreeSet<String>,
+    ) -> Result<Tenant, Error> {
+        let org_id = match tenant.zidentity() {
+            ZIdentity::Read(known) if !logins.is_empty() => known.org_id().to_owned(),
+            _ => return Ok(tenant),
+        };
+        let found = self.users_named(logins).await?;
+        for login in logins.iter().filter(|login| !found.contains_key(*login)) {
+            tenant = tenant.with_person(login, None);
+        }
+        let mut people: Vec<_> = found.into_values().collect();
+        people.sort_by(|a, b| a.login().cmp(b.login()));
+        for person in self.all_entitled(people, &org_id).await? {
+            let login = person.login().to_owned();
+            tenant = tenant.with_person(&login, Some(person));
+        }
+        Ok(tenant)
+    }
+
+    pub(in crate::read) async fn supply(&self, tenant: Tenant, needs: &Reads) -> Result<Tenant, Error> {
+        let with_members = async |name: &String| {
+            try_join_all(self.identity_groups(name).await?.into_iter().map(|group| self.with_members(group)))
+                .await
+        };
+        let (tenant, groups) = join(
+            self.with_logins(tenant, &needs.people),
+            try_join_all(needs.identity_groups.iter().map(with_members)),
+        )
+        .await;
+        let mut tenant = tenant?;
+        for (name, groups) in needs.identity_groups.iter().zip(groups?) {
+            tenant = tenant.with_identity_groups(name, groups);
+        }
+        Ok(tenant)
+    }
+}

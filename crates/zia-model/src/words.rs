@@ -1,0 +1,118 @@
+//! Near misses, counts and fingerprints of text.
+
+use crate::text::fold;
+
+/// Whether it is what a spreadsheet shows for a failed formula, in any language, such as `#N/A`.
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    if let Some(code) = text.strip_prefix("Err:") {
+        return code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_digit());
+    }
+    let Some(code) = text.strip_prefix('#') else { return false };
+    let is_shouted =
+        code.chars().all(|c| c.is_uppercase() || "/0!?¡¿_.".contains(c)) && code.ends_with(['!', '?']);
+    let is_overflow = code.len() > 2 && code.bytes().all(|byte| byte == b'#');
+    is_shouted
+        || is_overflow
+        || ["N/A", "NV", "N/D", "N/B", "N/V", "I/T", "Н/Д", "SAKNAS", "YOK"].contains(&code)
+}
+
+/// The candidate that `wanted` most likely misspells, if any is near.
+pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_WORTH_COMPARING: usize = 300;
+    if wanted.len() > LONGEST_WORTH_COMPARING {
+        return None;
+    }
+    let wanted = fold(wanted);
+    candidates
+        .into_iter()
+        .map(|candidate| (likeness(&wanted, &fold(candidate)), candidate))
+        .filter(|(score, _)| *score > 0.75)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
+}
+
+/// Names among which to look for slips of one or two letters, quickly enough to do so for every row.
+pub(crate) struct NearMisses<'a>(Vec<(&'a str, String, u64)>);
+
+impl<'a> NearMisses<'a> {
+    pub(crate) fn new(names: impl Iterator<Item = &'a str>) -> Self {
+        Self(names.map(|name| (name, fold(name), letters_of(&fold(name)))).collect())
+    }
+
+    pub(crate) fn of(&self, wanted: &str) -> Option<&'a str> {
+        const MOST_SLIPS: usize = 2;
+        let wanted = fold(wanted);
+        let letters = letters_of(&wanted);
+        let mut best = None;
+        for (name, folded, its_letters) in &self.0 {
+            // A slip adds one letter and takes one away, at most.
+            if (letters ^ its_letters).count_ones() as usize > 2 * MOST_SLIPS
+                || wanted.len().abs_diff(folded.len()) > 2 * MOST_SLIPS
+            {
+                continue;
+            }
+            match slips_between(&wanted, folded) {
+                1 => return Some(name),
+                MOST_SLIPS => best = best.or(Some(*name)),
+                _ => {}
+            }
+        }
+        best
+    }
+}
+
+fn letters_of(name: &str) -> u64 {
+    let mut letters = 0;
+    for c in name.chars() {
+        letters |= 1 << (u32::from(c) % 64);
+    }
+    letters
+}
+
+/// What two names share at either end, such as a domain, is left out of the reckoning.
+fn slips_between(a: &str, b: &str) -> usize {
+    let start: usize = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+    let a = &a[start..];
+    let b = &b[start..];
+    let end: usize =
+        a.chars().rev().zip(b.chars().rev()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+    strsim::osa_distance(&a[..a.len() - end], &b[..b.len() - end])
+}
+
+/// Two people's logins can be much alike, so a login is near only by a slip or two, by lacking its
+/// domain or having another, or by being the start of one.
+fn likeness(wanted: &str, candidate: &str) -> f64 {
+    let Some((name, _)) = candidate.rsplit_once('@') else { return strsim::jaro(wanted, candidate) };
+    let (wanted_name, is_whole) = wanted.rsplit_once('@').map_or((wanted, false), |(name, _)| (name, true));
+    let most_slips = (wanted_name.len() / 4).clamp(1, 2);
+    match slips_between(wanted_name, name) {
+        slips if slips <= most_slips => 0.9 - 0.05 * slips as f64 + 0.04 * strsim::jaro(wanted, candidate),
+        _ if !is_whole && wanted.len() >= 3 && name.starts_with(wanted) => 0.78,
+        _ => 0.0,
+    }
+}
+
+/// A short fingerprint (64-bit FNV-1a) that is the same in every version and on every platform.
+/// It detects change, not tampering.
+pub fn digest(text: &str) -> String {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
+}
+
+/// `1 account`, `2 accounts`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shared_domain_is_no_likeness() {
+        let logins = ["maria@example.com"];
+        assert_eq!(closest("ivan.sample@example.com", ["dave.sample@example.com"]), None);
+        assert_eq!(closest("bob@example.com", logins), None);
+        assert_eq!(closest("mraia@example.com", logins), Some(logins[0]));
+    }
+}
