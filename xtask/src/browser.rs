@@ -16,8 +16,8 @@ const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --di
 
 /// Chromium is the `CHROMIUM` variable, or `chromium` on the path.
 fn chromium(sandbox: &Sandbox, page: &str, flags: &[&str]) -> Result<String> {
-    let (profile, program) =
-        (tempfile::tempdir()?, std::env::var("CHROMIUM").unwrap_or("chromium".to_owned()));
+    let profile = tempfile::tempdir()?;
+    let program = std::env::var("CHROMIUM").unwrap_or("chromium".to_owned());
     let mut command = Command::new(program);
     command.args(FLAGS.split_whitespace()).arg(format!("--user-data-dir={}", profile.path().display()));
     // Chromium will not start as root with its own sandbox on.

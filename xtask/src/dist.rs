@@ -14,7 +14,8 @@ use crate::shell;
 use crate::windows::Toolchain;
 
 pub(crate) fn run() -> Result<()> {
-    let (python, out) = (Python::install()?, shell::target().join("dist"));
+    let python = Python::install()?;
+    let out = shell::target().join("dist");
     fs::create_dir_all(&out)?;
 
     shell::run(python.wheel(&out)?)?;
@@ -56,7 +57,8 @@ fn folder_in(parent: &Path, name: &str) -> Result<PathBuf> {
 
 /// A temporary folder, and the name of the one in it that holds the binary and its papers.
 fn stage(binary: &Path, platform: &str) -> Result<(tempfile::TempDir, String)> {
-    let (staging, name) = (tempfile::tempdir()?, format!("zia-{}-{platform}", env!("CARGO_PKG_VERSION")));
+    let staging = tempfile::tempdir()?;
+    let name = format!("zia-{}-{platform}", env!("CARGO_PKG_VERSION"));
     let completions = folder_in(staging.path(), &format!("{name}/completions"))?;
     for kind in Shell::value_variants() {
         clap_complete::generate_to(*kind, &mut zia_cli::command(), "zia", &completions)?;

@@ -16,22 +16,24 @@ fn acts(login: &str) -> [(Value, Vec<&str>, Value); 4] {
         "admin_scope_type": "DEPARTMENT", "admin_scope_scope_entities": [{ "id": 305 }],
     });
     let narrow = ["--role", "Help Desk", "--scope-type", "department", "--scope", "Sales"];
-    let left = |role: &str, disabled: bool, comments: &str| {
-        json!({
-            "login": login, "name": NAME, "email": login, "role": role, "scope_type": "department",
-            "scope": ["Sales"], "disabled": disabled, "password_login": false, "comments": comments,
-        })
-    };
+    let after_create = json!({
+        "login": login, "name": NAME, "email": login, "role": "Help Desk", "scope_type": "department",
+        "scope": ["Sales"], "disabled": false, "password_login": false, "comments": "",
+    });
+    let mut after_update = after_create.clone();
+    after_update["role"] = json!("Read Only");
+    after_update["disabled"] = json!(true);
+    after_update["comments"] = json!("10% off");
     [
         (
             json!(["create", created]),
             [&["create", login, "--name", NAME][..], &narrow].concat(),
-            left("Help Desk", false, ""),
+            after_create,
         ),
         (
             json!(["update", { "login": login, "role_id": 105, "disabled": true, "comments": "10% off" }]),
             vec!["update", login, "--role", "Read Only", "--disabled", "true", "--comments", "10% off"],
-            left("Read Only", true, "10% off"),
+            after_update,
         ),
         (
             json!(["convert", { "login": login, "groups": [203] }]),
@@ -88,7 +90,8 @@ fn ensure_has(reader: &str, record: &Value, expected: &Value) -> Result<()> {
 }
 
 pub(crate) fn run() -> Result<()> {
-    let (python, sandbox) = (Python::install()?, Sandbox::new(&shell::debug_binary()?)?);
+    let python = Python::install()?;
+    let sandbox = Sandbox::new(&shell::debug_binary()?)?;
     let login = "interop@example.com";
     for writer in ["the SDK", "zia"] {
         let pair = Pair { python: &python, sandbox: &sandbox, tenant: sandbox.serve("")? };
@@ -115,7 +118,8 @@ pub(crate) fn run() -> Result<()> {
 }
 
 fn membership(pair: &Pair<'_>) -> Result<()> {
-    let (group, login) = ("ZIA-Helpdesk", "grace.sample@example.com");
+    let group = "ZIA-Helpdesk";
+    let login = "grace.sample@example.com";
     let sdk_sees_member = |arguments: &[&str]| -> Result<bool> {
         Ok(shell::output(&mut pair.python.identity(pair.sandbox, &pair.tenant, arguments))?.contains(login))
     };

@@ -12,6 +12,7 @@ mod interop;
 mod python;
 mod sandbox;
 mod shell;
+mod tidy;
 mod windows;
 
 use std::path::PathBuf;
@@ -30,6 +31,8 @@ enum Task {
         #[arg(long)]
         record: bool,
     },
+    /// Fail on code that has a plainer form, and say what to write instead
+    Tidy,
     /// Feed recorded responses of a real tenant through the client's decoding
     Conformance {
         /// A folder of JSON lists of {method, target, status, headers, body}
@@ -66,6 +69,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Ci => shell::run(std::process::Command::new(shell::root().join(".ci/run"))),
         Task::Compat { record } => compat::run(record),
+        Task::Tidy => tidy::run(),
         Task::Conformance { folder } => conformance::run(&folder),
         Task::Interop => interop::run(),
         Task::LintPython => python::lint(),

@@ -64,8 +64,8 @@ impl Tenant {
     }
 
     pub(crate) fn stats(&self) -> Result<Value> {
-        let (mut stream, mut reply) =
-            (TcpStream::connect(self.url().trim_start_matches("http://"))?, String::new());
+        let mut stream = TcpStream::connect(self.url().trim_start_matches("http://"))?;
+        let mut reply = String::new();
         stream.write_all(b"GET /_sim/stats HTTP/1.0\r\n\r\n")?;
         stream.read_to_string(&mut reply)?;
         Ok(reply.split_once("\r\n\r\n").context("the simulator gave no statistics")?.1.parse()?)

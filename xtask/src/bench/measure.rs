@@ -27,17 +27,21 @@ pub(super) struct Measurement {
 /// Runs `command`, and counts what `tenants` saw meanwhile.
 pub(super) fn measure(mut command: Command, tenants: &[Tenant]) -> Result<Measurement> {
     let stats = || tenants.iter().map(Tenant::stats).collect::<Result<Vec<_>>>();
-    let (before, mut output, start) = (stats()?, String::new(), Instant::now());
+    let before = stats()?;
+    let mut output = String::new();
+    let start = Instant::now();
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
     child.stdout.as_mut().context("it has no output")?.read_to_string(&mut output)?;
-    let (ended, seconds, after) = (child.wait4()?, start.elapsed().as_secs_f64(), stats()?);
+    let ended = child.wait4()?;
+    let seconds = start.elapsed().as_secs_f64();
+    let after = stats()?;
     ensure!(ended.status.success(), "{:?} failed ({})", command.get_program(), ended.status);
 
     let total = |stats: &[Value], key: &str| stats.iter().filter_map(|one| one[key].as_u64()).sum::<u64>();
     let [requests, rate_limited, writes, activations] = ["requests", "rate_limited", "writes", "activations"]
         .map(|key| total(&after, key) - total(&before, key));
-    let (cpu_seconds, megabytes) =
-        ((ended.rusage.utime + ended.rusage.stime).as_secs_f64(), ended.rusage.maxrss as f64 / 1e6);
+    let cpu_seconds = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
+    let megabytes = ended.rusage.maxrss as f64 / 1e6;
     Ok(Measurement { seconds, cpu_seconds, megabytes, requests, rate_limited, writes, activations, output })
 }
 

@@ -90,8 +90,8 @@ impl Bench {
     }
 
     fn mixed_changes(&self) -> Result<()> {
-        let (mut roster, mut steps) =
-            ("login,name,role,comments,state\n".to_owned(), vec![json!(["accounts", {}])]);
+        let mut roster = "login,name,role,comments,state\n".to_owned();
+        let mut steps = vec![json!(["accounts", {}])];
         for number in 1..=20 {
             let new = format!("new{number}@example.com");
             let [kept, gone] = [number, number + 20].map(|number| format!("admin{number:05}@example.com"));
@@ -142,7 +142,8 @@ impl Bench {
             let middle = median(|| self.zia(&flags, "plan all.csv --check"), |run| run.cpu_seconds)?;
             anyhow::Ok(show(&format!("{rows} rows"), middle))
         };
-        let (small, large) = (plan(1_000)?, plan(10_000)?);
+        let small = plan(1_000)?;
+        let large = plan(10_000)?;
         judge(large.requests as f64 - small.requests as f64, "more requests for 9 more pages", AtMost(9.0));
         judge(large.megabytes, "MB", AtMost(100.0));
         judge(large.cpu_seconds / small.cpu_seconds, "times the CPU time of 1,000 rows", AtMost(12.0));
@@ -170,7 +171,8 @@ impl Bench {
             );
             Ok(run.seconds)
         };
-        let (one, hundred) = (review(1)?, review(100)?);
+        let one = review(1)?;
+        let hundred = review(100)?;
         judge(hundred / one, "times the time for one", AtMost(2.0));
         Ok(())
     }

@@ -38,7 +38,7 @@ fn with_short_type_names(item: &str) -> String {
     for piece in item.split_inclusive(|c| !is_in_path(c)) {
         let is_own_path = !has_own_path && piece.starts_with("zia_") && shortened.ends_with(' ');
         has_own_path |= is_own_path;
-        let type_name = piece.find(char::is_uppercase).filter(|_| !is_own_path);
+        let type_name = if is_own_path { None } else { piece.find(char::is_uppercase) };
         shortened.push_str(&piece[type_name.unwrap_or(0)..]);
     }
     shortened

@@ -31,8 +31,8 @@ pub(super) fn build() -> Result<()> {
     fs::rename(folder.join("crates"), folder.join("released"))?;
     fs::remove_dir_all(folder.join("released/zia-cli"))?;
     for library in LIBRARIES {
-        let (today, released) =
-            (shell::root().join("crates").join(library), folder.join("released").join(library));
+        let today = shell::root().join("crates").join(library);
+        let released = folder.join("released").join(library);
         fs::remove_dir_all(released.join("src"))?;
         shell::run(Command::new("cp").arg("-R").arg(today.join("src")).arg(&released))?;
         fs::write(
