@@ -25,9 +25,9 @@ use clap::Parser;
 enum Task {
     /// Run everything that CI runs
     Ci,
-    /// Fail if a library item, a flag or a JSON key of the last release is gone or has changed
+    /// Fail if a library item, a flag, a JSON key or an id of any release is gone or has changed
     Compat {
-        /// Afterwards, record today's as those of the release
+        /// Afterwards, add today's to those of the releases
         #[arg(long)]
         record: bool,
     },

@@ -1,4 +1,4 @@
-//! The keys and types in each command's JSON, as the real binary prints it for the demo company.
+//! The keys and types in each command's JSON, as the real binary prints it for the demo companies.
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -7,17 +7,38 @@ use super::Promises;
 use crate::sandbox::Sandbox;
 use crate::shell;
 
-const FILES: [(&str, &str); 3] = [
+const FILES: &[(&str, &str)] = &[
     ("profiles.yaml", "profiles: {east: {demo_state: east.json}, west: {demo_state: west.json}, broken: {}}"),
     ("bad.csv", "login,disabled\nbob.sample@example.com,perhaps\n"),
     (
         "roles.yaml",
         "roles: [{name: Help Desk, rank: 5}]\nadmins: [{login: dave.sample@example.com, disabled: true}]",
     ),
+    ("members.yaml", "members: [{file: readers.txt, role: Read Only}]"),
+    ("readers.txt", "heidi.sample@example.com\nhelpdesk@example.com\n"),
+    (
+        "sheet.csv",
+        "login,decision,reviewer
+bob.sample@example.com,keep,manager@example.com
+alice.sample@example.com,role: Read Only,manager@example.com
+erin.sample@example.com,disable,manager@example.com",
+    ),
+    (
+        "groups.yaml",
+        "roles:
+  - {name: Help Desk, zidentity_group: ZIA-Helpdesk}
+  - {name: Read Only, zidentity_group: ZIA-ReadOnly}
+  - {name: Network Operations, zidentity_group: ZIA-Network}
+admins:
+  - {login: grace.sample@example.com, role: Help Desk}
+  - {login: bob.sample@example.com, role: Read Only}
+  - {login: carol.sample@example.com, state: user}",
+    ),
+    ("manual.csv", "login,role,state\nerin.sample@example.com,,user\nheidi.sample@example.com,Read Only,\n"),
 ];
 
 /// They run in this order. What follows `>` names a file that keeps the output.
-const COMMANDS: [&str; 37] = [
+const COMMANDS: &[&str] = &[
     "--demo admins list",
     "--demo admins get bob.sample@example.com",
     "--demo auditors list",
@@ -55,6 +76,24 @@ const COMMANDS: [&str; 37] = [
     "--all-profiles plan roster.csv",
     "--all-profiles review",
     "--all-profiles offboard dave.sample@example.com --yes",
+    "validate members.yaml",
+    "--demo plan members.yaml",
+    "--demo apply members.yaml --yes",
+    "--demo certify sheet.csv --dry-run",
+    "--demo certify sheet.csv --yes --check",
+    "--demo-zidentity admins list",
+    "--demo-zidentity admins get bob.sample@example.com",
+    "--demo-zidentity export",
+    "--demo-zidentity whoami",
+    "--demo-zidentity doctor",
+    "--demo-zidentity review",
+    "--demo-zidentity plan groups.yaml",
+    "--demo-zidentity apply groups.yaml --yes --journal groups.jsonl",
+    "--demo-zidentity undo groups.jsonl --yes",
+    "--demo-zidentity plan manual.csv --check",
+    "--demo-zidentity apply manual.csv --yes",
+    "--demo-zidentity offboard alice.sample@example.com --yes",
+    "--demo-zidentity certify sheet.csv --yes",
 ];
 
 pub(super) fn list() -> Result<Promises> {

@@ -1,8 +1,9 @@
-//! Holding today's code to what the last release promised.
+//! Holding today's code to what every release promised.
 //!
 //! Each promise is one line of a file in `tests/release`. Later code may add lines and never lose one.
 
 mod flags;
+pub(crate) mod ids;
 mod json;
 mod library;
 mod programs;
@@ -16,8 +17,12 @@ use crate::shell;
 type Promises = BTreeSet<String>;
 
 pub(crate) fn run(record: bool) -> Result<()> {
-    let surfaces =
-        [("flags.txt", flags::list()), ("json.txt", json::list()?), ("library.txt", library::list()?)];
+    let surfaces = [
+        ("flags.txt", flags::list()),
+        ("ids.txt", ids::list()?),
+        ("json.txt", json::list()?),
+        ("library.txt", library::list()?),
+    ];
     let mut broken = Vec::new();
     for (name, today) in &surfaces {
         let path = shell::root().join("tests/release").join(name);
@@ -26,7 +31,7 @@ pub(crate) fn run(record: bool) -> Result<()> {
         println!("{name}: {} of {} kept", released.lines().count() - lost.len(), released.lines().count());
         broken.extend(lost.iter().map(|line| format!("  {name}: {line}")));
     }
-    ensure!(broken.is_empty(), "the release had these, and they are gone or changed:\n{}", broken.join("\n"));
+    ensure!(broken.is_empty(), "a release had these, and they are gone or changed:\n{}", broken.join("\n"));
     programs::build()?;
 
     if record {
