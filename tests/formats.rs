@@ -1,14 +1,19 @@
 //! Files that a release stored still open whole. The samples are never edited.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{BOB, DAVE, Home, column, repository};
 
-/// The samples are all of the simulated tenant in `demo.json`.
+const CAROL: &str = "carol.sample@example.com";
+const GRACE: &str = "grace.sample@example.com";
+
+/// The samples are of the simulated tenant in `demo.json`, or by their name of that in `demo.zidentity.json`.
 fn with_samples() -> Home {
     let home = Home::new().with("ZIA_PROFILES", "profiles.yaml").with("ZIA_DEMO_STATE", "demo.json");
     for file in repository().join("tests/formats/v1").read_dir().unwrap().flatten() {
-        home.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        if file.path().is_file() {
+            home.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        }
     }
     home
 }
@@ -47,6 +52,71 @@ fn a_review_and_a_policy() {
     let review = with_samples().json("--demo review --no-activity --since review.json --policy policy.yaml");
     assert_eq!(column(&review["since"]["changes"], "change"), ["gained", "came", "left"]);
     assert_eq!(column(&review["waived"], "check"), ["shared-login"]);
+}
+
+#[test]
+fn a_filled_in_workbook() {
+    let home = with_samples();
+    let certified = home.json("--demo certify review.xlsx --yes --check");
+    assert_eq!(column(&certified["changes"], "result"), ["done"; 3]);
+    assert_eq!(certified["unreviewed"], json!([]));
+    assert_eq!(home.json(&format!("--demo admins get {CAROL}"))["role"], "Read Only");
+    assert_eq!(home.json("--demo admins get erin.sample@example.com")["disabled"], true);
+    assert!(!column(&home.json("--demo admins list"), "login").contains(&json!("frank.sample@example.com")));
+}
+
+#[test]
+fn the_hidden_sheet_of_a_workbook() {
+    let home = with_samples();
+    // No visible column shows what a role allowed at the time.
+    home.json("--demo roles update 'Help Desk' --permission FIREWALL_CONTROL=READ_WRITE");
+    let certified = home.zia("--demo certify review.xlsx --yes --check -o json").exits(6).json();
+    assert_eq!(certified["unreviewed"], json!([BOB, GRACE, "helpdesk@example.com"]));
+}
+
+#[test]
+fn a_roster_with_members() {
+    let home = with_samples();
+    let applied = home.json("--demo apply roster.members.yaml --yes");
+    assert_eq!(column(&applied["changes"], "source"), ["members-readers.json", "members-sales.csv"]);
+    // The shared login has no entry, and only `members-helpdesk.txt` mentions it.
+    assert_eq!(applied["unmentioned"], json!([]));
+    let judy = home.json("--demo admins get judy.sample@example.com");
+    assert_eq!([&judy["name"], &judy["role"]], ["Judy Sample", "Read Only"]);
+    assert_eq!(home.json("--demo admins get kim.sample@example.com")["scope"], json!(["Sales"]));
+}
+
+/// The roles of Bob, Carol and Grace, who are the ones that the ZIdentity samples move.
+fn roles_in_zidentity(home: &Home) -> [Value; 3] {
+    let admins = home.json("--demo-zidentity admins list");
+    [BOB, CAROL, GRACE].map(|login| {
+        let admin = admins.as_array().unwrap().iter().find(|admin| admin["login"] == login);
+        admin.map_or(Value::Null, |admin| admin["role"].clone())
+    })
+}
+
+#[test]
+fn the_zidentity_demo_state() {
+    let home = with_samples();
+    // In a new demo company all three are otherwise.
+    assert_eq!(roles_in_zidentity(&home), [json!("Read Only"), Value::Null, json!("Help Desk")]);
+    assert_eq!(home.json(&format!("--demo-zidentity admins get {GRACE}"))["managed_in"], "zidentity");
+}
+
+#[test]
+fn a_saved_plan_with_group_changes() {
+    let home = with_samples();
+    let applied = home.json("--demo-zidentity apply plan.zidentity.json --yes");
+    assert_eq!(column(&applied["changes"], "result"), ["done"; 3]);
+    assert_eq!(roles_in_zidentity(&home), [json!("Help Desk"), json!("Read Only"), Value::Null]);
+}
+
+#[test]
+fn a_journal_with_group_changes() {
+    let home = with_samples();
+    let undone = home.json("--demo-zidentity undo journal.zidentity.jsonl --yes");
+    assert_eq!(column(&undone["changes"], "result"), ["done"; 3]);
+    assert_eq!(roles_in_zidentity(&home), [json!("Help Desk"), json!("Network Operations"), Value::Null]);
 }
 
 #[test]

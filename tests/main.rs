@@ -24,4 +24,5 @@ mod secrets;
 mod settings;
 mod sign_in;
 mod support;
+mod unfinished;
 mod zidentity;
