@@ -10,7 +10,7 @@ const MODEL: [&str; 13] = [
     "macros", "text", "words", "problem", "stored", "records", "snapshot", "wanted", "change", "plan",
     "rules", "review", "internal",
 ];
-const ADMIN: [&str; 11] = [
+const ADMIN: [&str; 14] = [
     "error",
     "files",
     "passwords",
@@ -20,8 +20,11 @@ const ADMIN: [&str; 11] = [
     "write",
     "connection",
     "job",
+    "workflow",
     "roster",
-    "sheet",
+    "reports",
+    "protected",
+    "internal",
 ];
 
 fn sources(name: &str) -> PathBuf {

@@ -52,7 +52,7 @@ pub(crate) async fn run(file: &Path) -> Result<(usize, usize)> {
 
 async fn check(path: &str, raw: &Value) -> Result<String> {
     let reader = Reader::new(Answering(raw.clone()));
-    let reader = zia_admin::IdentityReader::new(&reader);
+    let reader = zia_admin::internal::IdentityReader::new(&reader);
     let rows = raw["records"].as_array().map_or(&[][..], Vec::as_slice);
     match (path.split('/').nth(1), raw["id"].as_str()) {
         _ if path.ends_with("/admin-entitlements") => {

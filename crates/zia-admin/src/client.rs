@@ -6,7 +6,7 @@ use zia_model::Rules;
 use zia_transport::{Pacer, Patience, Recorder, Request, Response, Secrets, Transport};
 
 use crate::error::Error;
-use crate::read::Reader;
+use crate::read::{Progress, Reader};
 
 /// Reads and changes one tenant.
 ///
@@ -67,18 +67,16 @@ impl Client {
         self
     }
 
-    /// The same client, recording all that it sends.
-    #[doc(hidden)]
-    pub fn recorded(mut self, secrets: Secrets) -> (Self, Arc<Recorder<Arc<dyn Transport>>>) {
+    /// The same client, recording all that it sends. The `secrets` that a connection shares are kept out.
+    pub fn with_recorder(mut self, secrets: Secrets) -> (Self, Arc<Recorder<Arc<dyn Transport>>>) {
         let recorder = Arc::new(Recorder::new(self.reader.link.0).with_secrets(secrets));
         self.reader.link.0 = recorder.clone();
         (self, recorder)
     }
 
-    /// Tells `observer` what a long read is of, how much is done, and of how much.
+    /// Tells `observer` how far each long read has come.
     #[must_use]
-    #[doc(hidden)]
-    pub fn observed(mut self, observer: impl Fn(&str, usize, usize) + Send + Sync + 'static) -> Self {
+    pub fn with_observer(mut self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.reader.observer = Some(Arc::new(observer));
         self
     }

@@ -68,7 +68,7 @@ impl ConnectionBuilder {
     }
 
     /// Keeps the secrets that it comes across in `secrets`, for a recorder or a log to share.
-    #[doc(hidden)]
+
     pub fn with_secrets(self, secrets: Secrets) -> Self {
         Self { secrets, ..self }
     }

@@ -42,15 +42,19 @@ mod audit;
 mod client;
 mod connection;
 mod error;
-#[doc(hidden)]
 pub mod files;
+#[doc(hidden)]
+pub mod internal;
 mod job;
 mod passwords;
+#[cfg(feature = "reports")]
+mod protected;
 mod read;
+#[cfg(feature = "reports")]
+pub mod reports;
 #[cfg(feature = "roster-files")]
 pub mod roster;
-#[cfg(feature = "roster-files")]
-mod sheet;
+mod workflow;
 mod write;
 
 pub use audit::{AuditLog, AuditQuery, AuditRow};
@@ -59,10 +63,6 @@ pub use connection::{Connection, ConnectionBuilder};
 pub use error::{Error, GroupChangeError, Mismatch, ServiceError, ServiceErrorKind};
 pub use job::{FolderStore, Job, JobStore, JournalFile};
 pub use passwords::generate_password;
-pub use read::{AccountQuery, Listing, Reader, RoleQuery};
-#[doc(hidden)]
-pub use read::{IdentityReader, TrialResult};
-#[cfg(feature = "roster-files")]
-#[doc(hidden)]
-pub use sheet::{BASELINE_SHEET, Sheet};
+pub use read::{AccountQuery, Listing, Progress, Reader, RoleQuery, Task};
+pub use workflow::{Receipt, ReviewOptions};
 pub use write::{Activation, ApplyOptions, Estimate, JournalSink, Outcome, Report, Status};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::future::join_all;
-use zia_admin::Job;
+use zia_admin::{Client, FolderStore, Job};
 use zia_transport::Interrupt;
 
 use crate::args::{Format, Global};
@@ -125,8 +125,12 @@ impl App {
         self.connect_all()?.remove(0).result
     }
 
-    pub(crate) fn open_job(&self, connection: &Connection, name: &str) -> Job {
-        connection.open_job(name, self.global.journal.as_deref())
+    pub(crate) fn open_job(
+        &self,
+        connection: &Connection,
+        open: impl FnOnce(&Client, FolderStore) -> Job,
+    ) -> Job {
+        connection.open_job(self.global.journal.as_deref(), open)
     }
 
     /// Runs `work` on every tenant side by side. With one tenant, its failure is the command's.

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::tz::Offset;
-use zia_admin::roster::Precious;
-use zia_admin::{Client, FolderStore, Job, Reader};
+use zia_admin::internal::{JobExt, ProtectedFile};
+use zia_admin::{Client, FolderStore, Job, Progress, Reader, Task};
 use zia_model::{Date, Timestamp};
 use zia_sim::{Options, Sim};
 use zia_transport::{
@@ -21,6 +21,8 @@ use crate::output::Ui;
 use crate::settings::{self, Profiles, Settings, Source};
 use crate::{environment, files};
 
+pub(crate) const REPLACES_REPORT: &str =
+    "Requesting the audit report, which replaces the tenant's previous one.";
 /// Long enough for one hang on the edit lock.
 const SIGN_OUT_TIME: Duration = Duration::from_secs(40);
 
@@ -70,7 +72,11 @@ impl Connection {
     }
 
     /// A replay changes no tenant, so it leaves no notes, and gets a journal only if one is named.
-    pub(crate) fn open_job(&self, name: &str, journal: Option<&Path>) -> Job {
+    pub(crate) fn open_job(
+        &self,
+        journal: Option<&Path>,
+        open: impl FnOnce(&Client, FolderStore) -> Job,
+    ) -> Job {
         let is_replay = matches!(self.backend, Backend::Replay);
         let mut store = match environment::data_folder() {
             Ok(folder) if !is_replay => FolderStore::new(folder),
@@ -78,12 +84,12 @@ impl Connection {
         };
         // A bare token says nothing of its tenant, so all on one cloud have the same name.
         if let (Some(profile), "access-token") = (&self.profile, self.identity.sign_in.as_str()) {
-            store = store.apart_as(profile);
+            store = store.with_namespace(profile);
         }
         match journal {
-            Some(path) => Job::open(&self.client, store.with_journal(path), name),
-            None if is_replay => Job::open(&self.client, store, name).without_journal(),
-            None => Job::open(&self.client, store, name),
+            Some(path) => open(&self.client, store.with_journal(path)),
+            None if is_replay => open(&self.client, store).without_journal(),
+            None => open(&self.client, store),
         }
     }
 
@@ -99,7 +105,7 @@ impl Connection {
         if let Some(login) = login {
             fixture = fixture.with_note("login", login);
         }
-        files::ensure_replaceable(path, Some(Precious::Recording))?;
+        files::ensure_replaceable(path, Some(ProtectedFile::Recording))?;
         fixture.save(path).map_err(|error| CliError::unwritable(path, error))
     }
 
@@ -239,12 +245,24 @@ impl<'a> Connector<'a> {
     /// Adds the showing of progress, and a recording if one was asked for.
     fn finished(&self, mut connection: Connection, secrets: Secrets) -> Result<Connection> {
         let ui = connection.ui.clone();
-        connection.client = connection.client.observed(move |what, done, total| ui.count(what, done, total));
+        connection.client = connection.client.with_observer(move |progress| show_progress(&ui, progress));
         let Some(path) = &self.global.record else { return Ok(connection) };
         ensure_free_for_recording(path)?;
-        let (client, recorder) = connection.client.recorded(secrets);
+        let (client, recorder) = connection.client.with_recorder(secrets);
         Ok(Connection { client, recording: Some(Recording { recorder, path: path.clone() }), ..connection })
     }
+}
+
+fn show_progress(ui: &Ui, progress: Progress) {
+    let what = match progress.task() {
+        Task::AuditReport if progress.done() == 0 => {
+            return ui.note(&format!("{REPLACES_REPORT} --no-activity skips this."));
+        }
+        Task::Accounts if progress.total() > 1 => "reading accounts",
+        Task::Entitlements if progress.total() > 1 => "reading entitlements",
+        _ => return,
+    };
+    ui.count(what, progress.done(), progress.total());
 }
 
 fn demo(path: &Path, options: Options, reporting: &Reporting) -> Result<Connection> {
@@ -303,5 +321,5 @@ fn ensure_free_for_recording(path: &Path) -> Result<()> {
             "Record to another file.",
         ));
     }
-    files::ensure_replaceable(path, Some(Precious::Recording))
+    files::ensure_replaceable(path, Some(ProtectedFile::Recording))
 }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use zia_admin::files::private;
-use zia_admin::roster::Precious;
+use zia_admin::internal::{ProtectedFile, files};
 use zia_model::{Problem, Timestamp};
 
+use crate::app::App;
 use crate::environment;
 use crate::error::{CliError, Result};
 
@@ -14,12 +14,12 @@ use crate::error::{CliError, Result};
 pub(crate) fn bytes_of(path: &Path) -> Result<Vec<u8>, Problem> {
     static IS_INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
     if path != Path::new("-") {
-        zia_admin::files::read(path)
+        files::read(path)
     } else if IS_INPUT_TAKEN.swap(true, Ordering::Relaxed) {
         Err(Problem::invalid("unreadable", "standard input can stand for only one file")
             .with_hint("Give the other by its name."))
     } else {
-        zia_admin::files::read_from(std::io::stdin().lock())
+        files::read_from(std::io::stdin().lock())
     }
 }
 
@@ -37,30 +37,29 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 
 /// The text of a file that zia wrote.
 pub(crate) fn own_text(bytes: &[u8], path: &Path) -> Result<String> {
-    zia_admin::files::stored_text(bytes)
-        .map(String::from)
-        .map_err(|problem| CliError::from(problem).in_file(path))
+    files::stored_text(bytes).map(String::from).map_err(|problem| CliError::from(problem).in_file(path))
 }
 
 /// Holds a file that a library will open by itself to the limits of every other file.
 pub(crate) fn ensure_fits(path: &Path) -> Result<()> {
-    if !path.is_file() {
-        return Ok(());
-    }
-    match bytes_of(path).and_then(|bytes| zia_admin::files::stored_text(&bytes).map(drop)) {
-        Err(problem) if problem.id() == "too-large" => Err(CliError::from(problem).in_file(path)),
-        _ => Ok(()),
-    }
+    files::ensure_fits(path).map_err(|problem| CliError::from(problem).in_file(path))
 }
 
 /// Writes an output. It replaces nothing precious but a file of its own kind.
-pub(crate) fn write(path: &Path, bytes: &[u8], own_kind: Option<Precious>) -> Result<()> {
+pub(crate) fn write(path: &Path, bytes: &[u8], own_kind: Option<ProtectedFile>) -> Result<()> {
     ensure_replaceable(path, own_kind)?;
-    private::replace(path, bytes).map_err(|error| CliError::unwritable(path, error))
+    files::replace(path, bytes).map_err(|error| CliError::unwritable(path, error))
 }
 
-pub(crate) fn ensure_replaceable(path: &Path, own_kind: Option<Precious>) -> Result<()> {
-    match Precious::of(path) {
+/// Writes a report that the library has made, and says so.
+pub(crate) fn save(app: &App, path: &Path, report: Result<impl AsRef<[u8]>, Problem>) -> Result<()> {
+    write(path, report.map_err(|problem| CliError::unwritable(path, problem))?.as_ref(), None)?;
+    app.ui.note(&format!("Wrote {}.", path.display()));
+    Ok(())
+}
+
+pub(crate) fn ensure_replaceable(path: &Path, own_kind: Option<ProtectedFile>) -> Result<()> {
+    match ProtectedFile::of(path) {
         Some(kind) if Some(kind) != own_kind => Err(CliError::usage(
             format!("{} is {}, which cannot be made again", path.display(), kind.noun()),
             "Write to another file, or move this one away first.",
@@ -74,8 +73,8 @@ pub(crate) fn set_aside(path: &Path, bytes: &[u8]) -> Result<PathBuf> {
     let folder = environment::data_folder()?.join("replaced");
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let copy = folder.join(format!("{}-{name}", Timestamp::now().strftime("%Y%m%dT%H%M%S%.3fZ")));
-    private::create_folder(&folder)
-        .and_then(|()| private::replace(&copy, bytes))
+    files::create_folder(&folder)
+        .and_then(|()| files::replace(&copy, bytes))
         .map_err(|error| CliError::unwritable(&copy, error))?;
     Ok(copy)
 }

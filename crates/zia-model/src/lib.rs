@@ -39,7 +39,9 @@ mod words;
 pub use change::{Action, Change, FieldChange, PasswordNeed, Target};
 pub use jiff::Timestamp;
 pub use jiff::civil::Date;
-pub use plan::{ManualStep, Needs, Place, Plan, PlanOptions, SavedPlan, journal};
+pub use plan::{
+    ManualStep, Needs, OffboardResult, Offboarding, Place, Plan, PlanOptions, SavedPlan, journal,
+};
 #[doc(hidden)]
 pub use problem::Advice;
 pub use problem::{Level, Location, Problem, Refusal};

@@ -1,4 +1,4 @@
-//! Near misses, counts and fingerprints of text.
+//! Near misses, counts, times and fingerprints, for messages and stored files.
 
 use crate::text::fold;
 
@@ -97,6 +97,11 @@ fn likeness(wanted: &str, candidate: &str) -> f64 {
 pub fn digest(text: &str) -> String {
     let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
     format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
+}
+
+/// A time as reports give it.
+pub fn minute(time: jiff::Timestamp) -> String {
+    time.strftime("%Y-%m-%d %H:%M UTC").to_string()
 }
 
 /// `1 account`, `2 accounts`.

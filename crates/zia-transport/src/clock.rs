@@ -9,7 +9,6 @@ const TOLERANCE: Duration = Duration::from_secs(300);
 
 impl Response {
     /// How far this machine's clock is from the reply's `Date`, in words, if that is far.
-    #[doc(hidden)]
     pub fn clock_trouble(&self) -> Option<String> {
         let theirs = httpdate::parse_http_date(self.header("date")?).ok()?;
         let (gap, side) = match SystemTime::now().duration_since(theirs) {

@@ -50,7 +50,6 @@ impl TransportError {
     }
 
     /// Whether this machine's clock is the likely cause.
-    #[doc(hidden)]
     pub fn blames_clock(&self) -> bool {
         self.blames_clock
     }

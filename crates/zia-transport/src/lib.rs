@@ -26,6 +26,12 @@ mod failure;
 mod fixture;
 #[cfg(feature = "http")]
 mod http;
+#[doc(hidden)]
+pub mod internal {
+    //! What zia's other crates need of this one. None of it is promised, so they pin its exact version.
+
+    pub use crate::limits::Budget;
+}
 mod limits;
 mod message;
 mod pacing;
@@ -42,7 +48,6 @@ pub use failure::Failure;
 pub use fixture::{Fixture, FixtureError, Recorder, Replay};
 #[cfg(feature = "http")]
 pub use http::{Endpoints, Http, Network, NetworkOptions};
-pub use limits::Budget;
 pub use message::{Api, Method, Request, Response};
 pub use pacing::{Paced, Pacer};
 pub use patience::{Interrupt, Patience, Wait};

@@ -71,7 +71,6 @@ impl Bucket {
 ///
 /// Times are offsets from any fixed start, so it serves for estimates as well as for pacing.
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
 pub struct Budget {
     spent: HashMap<Bucket, VecDeque<Duration>>,
 }

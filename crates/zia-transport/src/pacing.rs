@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use crate::limits::Bucket;
+use crate::limits::{Bucket, Budget};
 use crate::patience::MOMENT;
-use crate::{Budget, Patience, Request, Response, Transport, TransportError, async_trait, lock};
+use crate::{Patience, Request, Response, Transport, TransportError, async_trait, lock};
 
 const SLOW_REPLY: Duration = Duration::from_secs(5);
 const EDIT_LOCK_HANG: Duration = Duration::from_secs(30);

@@ -133,7 +133,6 @@ impl Patience {
     }
 
     /// Tells the observer of a wait that the caller makes itself.
-    #[doc(hidden)]
     pub fn announce(&self, duration: Duration, reason: &str) {
         if let Some(observer) = &self.observer {
             observer(&Wait { duration, reason: reason.to_owned() });

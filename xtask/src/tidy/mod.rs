@@ -6,7 +6,7 @@ pub(crate) mod source;
 mod tests;
 
 use anyhow::{Result, ensure};
-use zia_model::text::counted;
+use zia_model::internal::counted;
 
 use crate::shell;
 

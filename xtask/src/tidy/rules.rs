@@ -67,6 +67,9 @@ pub(super) fn hits(source: &Source) -> Vec<(usize, Rule)> {
                     finder.visit_item(inner);
                 }
             }
+            syn::Item::Use(export)
+                if is_crate_root
+                    && matches!(&export.tree, syn::UseTree::Path(path) if path.ident == "internal") => {}
             _ => finder.visit_item(item),
         }
     }

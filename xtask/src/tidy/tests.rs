@@ -98,6 +98,8 @@ fn only_the_internal_module_of_a_crate_may_be_hidden() {
     let hit = [(1, Rule::DocHidden)];
     assert_eq!(hits_in("a/src/lib.rs", "#[doc(hidden)] pub mod internal;"), []);
     assert_eq!(hits_in("a/src/lib.rs", "#[doc(hidden)] pub mod internal { pub use a::B; }"), []);
+    assert_eq!(hits_in("a/src/lib.rs", "#[doc(hidden)] pub use internal::run;"), []);
+    assert_eq!(hits_in("a/src/lib.rs", "#[doc(hidden)] pub use files::read;"), hit);
     assert_eq!(hits_in("a/src/lib.rs", "#[doc(hidden)] pub mod files;"), hit);
     assert_eq!(hits_in("a/src/lib.rs", "pub mod internal { #[doc(hidden)] pub use a::B; }"), hit);
     assert_eq!(hits_in("a/src/lib.rs", "pub mod files { #[doc(hidden)] pub mod internal; }"), hit);

@@ -79,11 +79,39 @@ impl AuditRow {
         &self.resource
     }
 
-    /// Its other cells.
-    #[doc(hidden)]
-    pub fn details(&self) -> AuditDetails<'_> {
-        let Self { interface, client_ip, category, subcategory, before, after, trace_id, .. } = self;
-        AuditDetails { interface, client_ip, category, subcategory, before, after, trace_id }
+    /// How it was done, such as `UI` or `API`.
+    pub fn interface(&self) -> &str {
+        &self.interface
+    }
+
+    /// The address that it came from.
+    pub fn client_ip(&self) -> &str {
+        &self.client_ip
+    }
+
+    /// The part of the service that it was done in.
+    pub fn category(&self) -> &str {
+        &self.category
+    }
+
+    /// A finer part of that.
+    pub fn subcategory(&self) -> &str {
+        &self.subcategory
+    }
+
+    /// The settings before it, as the report words them.
+    pub fn before(&self) -> &str {
+        &self.before
+    }
+
+    /// The settings after it.
+    pub fn after(&self) -> &str {
+        &self.after
+    }
+
+    /// The id that Zscaler's support asks for.
+    pub fn trace_id(&self) -> &str {
+        &self.trace_id
     }
 
     fn of(cells: [String; COLUMNS.len()]) -> Self {
@@ -121,18 +149,6 @@ impl AuditRow {
         let result = self.result.to_ascii_lowercase();
         ["fail", "unsucc", "denied", "error"].iter().any(|word| result.contains(word))
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct AuditDetails<'a> {
-    pub interface: &'a str,
-    pub client_ip: &'a str,
-    pub category: &'a str,
-    pub subcategory: &'a str,
-    pub before: &'a str,
-    pub after: &'a str,
-    pub trace_id: &'a str,
 }
 
 /// Rows of the audit log.

@@ -22,15 +22,13 @@ impl JournalFile {
         Ok(journal)
     }
 
-    /// A journal of these entries, in the place of the file at `path` if that `is_own`.
-    pub(super) fn with_entries(path: &Path, entries: &[Entry], is_own: bool) -> io::Result<Self> {
+    /// A journal of these entries, in the place of the file at `path`.
+    pub(super) fn with_entries(path: &Path, entries: &[Entry]) -> io::Result<Self> {
         let mut lines = Vec::new();
         for entry in entries {
             lines.extend(line_of(entry)?);
         }
-        if !is_own {
-            private::create_new(path)?;
-        }
+
         private::replace(path, &lines)?;
         File::options().append(true).open(path).map(Self)
     }

@@ -1,97 +1,107 @@
 //! A run that keeps a journal, and that a later process can finish if it is cut off.
 
 mod journal;
+mod lock;
+mod notes;
+mod started;
 mod store;
 
-use std::time::Duration;
-
 pub use journal::JournalFile;
-use serde::{Deserialize, Serialize};
+use notes::{Note, Notes};
+use started::{Age, Started};
 pub use store::{FolderStore, JobStore};
-use tokio::time::Instant;
-use zia_model::internal::{GroupChange, digest};
-use zia_model::journal::{Entry, Journal};
-use zia_model::{ApprovedPlan, Intent, Plan, Problem, SavedPlan, Timestamp};
-use zia_transport::{ErrorKind, TransportError};
+use zia_model::internal::Intents;
+use zia_model::{ApprovedPlan, Intent, Plan, Problem, SavedPlan};
 
 use crate::client::Client;
 use crate::error::Error;
-use crate::write::{Activation, ApplyOptions, JournalSink, Report};
-
-/// The note that a tenant has saved changes which no run has activated.
-const ACTIVATION: &str = "activation";
-const BETWEEN_TRIES_FOR_A_TURN: Duration = Duration::from_millis(50);
+use crate::write::{ApplyOptions, Report};
 
 /// One piece of work on one tenant.
 ///
 /// Open it, plan, [`run`](Self::run) it and [`close`](Self::close) it. If the process dies on the
 /// way, doing the same again under the same name finishes the work and repeats nothing, and one
 /// journal then holds it all.
+///
+/// If the next run under that name is asked for something else, it does that, with a journal of its
+/// own. Its plan also takes up what the earlier run left undone, except that a change which would
+/// give access is only named in a warning.
 pub struct Job {
     client: Client,
-    store: Box<dyn JobStore>,
-    key: String,
-    part_keys: Vec<String>,
-    earlier: Option<Note>,
-    /// What was planned from intents, which cannot be planned again once they are carried out.
-    planned: Option<SavedPlan>,
+    notes: Notes,
+    name: String,
+    /// The names of what is unfinished for as long as the job is.
+    parts: Vec<String>,
     keeps_journal: bool,
-    begun: Option<Begun>,
-    journal: Option<String>,
-    is_done: bool,
+    earlier: Option<Note>,
+    phase: Phase,
 }
 
-/// What an unfinished job leaves for its next run. The first release left an empty note.
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-struct Note {
-    journal: Option<String>,
+enum Phase {
+    Opened,
+    Planned(Request),
+    /// It has no request if its plan was made elsewhere.
+    Ran {
+        request: Option<Request>,
+        journal: Option<String>,
+        is_done: bool,
+    },
+}
+
+/// What a run was asked for.
+#[derive(Clone)]
+struct Request {
+    fingerprint: String,
+    /// What was planned from intents, for the note.
     plan: Option<SavedPlan>,
 }
 
-/// A run that has its turn and its journal.
-struct Begun {
-    /// The plan as it was approved again after a wait.
-    approved: Option<ApprovedPlan>,
-    journal: Option<(String, Box<dyn JournalSink>)>,
-    owes_activation: bool,
-    /// Changes of groups that an earlier run made and did not see the result of.
-    unchecked: Vec<GroupChange>,
-    _turn: Option<Box<dyn Send + Sync>>,
+impl Phase {
+    fn request(&self) -> Option<&Request> {
+        match self {
+            Self::Opened => None,
+            Self::Planned(request) => Some(request),
+            Self::Ran { request, .. } => request.as_ref(),
+        }
+    }
 }
 
 impl Job {
     /// The job that `name` stands for on the client's tenant.
     pub fn open(client: &Client, store: impl JobStore + 'static, name: &str) -> Self {
-        let key = key_of(client, name);
+        let notes = Notes { store: Box::new(store), tenant_name: client.reader().tenant_name.clone() };
         Self {
             client: client.clone(),
-            earlier: read_note(&store, &key),
-            store: Box::new(store),
-            key,
-            part_keys: Vec::new(),
-            planned: None,
+            earlier: notes.read(name),
+            notes,
+            name: name.to_owned(),
+            parts: Vec::new(),
             keeps_journal: true,
-            begun: None,
-            journal: None,
-            is_done: false,
+            phase: Phase::Opened,
         }
     }
 
-    /// For a replay, which changes no tenant.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn without_journal(self) -> Self {
-        Self { keeps_journal: false, ..self }
+    /// The job that is named after its one intent. `former_name` is what version 0.1.0 called it.
+    pub(crate) fn named_after(
+        client: &Client,
+        store: impl JobStore + 'static,
+        intent: &Intent,
+        kind: &str,
+        former_name: String,
+    ) -> Self {
+        let fingerprint = Intents(std::slice::from_ref(intent)).fingerprint();
+        let mut job = Self::open(client, store, &format!("{kind} {fingerprint}"));
+        if job.earlier.is_none()
+            && let Some(note) = job.notes.read(&former_name)
+        {
+            job.earlier = Some(Note { request: Some(fingerprint), ..note });
+            job.name = former_name;
+        }
+        job
     }
 
-    /// Adds a part that is unfinished for as long as the job is. Says whether it already was.
-    #[doc(hidden)]
-    pub fn include(&mut self, name: &str) -> bool {
-        let key = key_of(&self.client, name);
-        let is_unfinished = self.store.note(&key).is_some();
-        self.part_keys.push(key);
-        is_unfinished
+    pub(crate) fn client(&self) -> &Client {
+        &self.client
     }
 
     /// Whether an earlier run began it and did not finish.
@@ -101,196 +111,136 @@ impl Job {
 
     /// Plans acts that were each asked for by name. If an earlier run of this job has carried them
     /// out, the plan is empty.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read. What is wrong with the intents comes out when the plan is approved.
     pub async fn plan(&mut self, intents: &[Intent]) -> Result<Plan, Error> {
-        let reader = self.client.reader();
-        if let Some(saved) = self.earlier.as_ref().and_then(|note| note.plan.clone()) {
-            let rest = reader.plan_saved(&saved.clone().resumed()).await?;
-            if !self.client.rules().preview(&rest).iter().any(Problem::is_error)
-                && (rest.changes().is_empty() || intents.len() > 1)
-            {
-                self.planned = Some(saved);
-                return Ok(rest);
+        let fingerprint = Intents(intents).fingerprint();
+        let plan = match &self.earlier {
+            Some(Note { plan: Some(saved), request, .. }) if request.as_ref() == Some(&fingerprint) => {
+                let rest = self.client.reader().plan_saved(&saved.clone().resumed()).await?;
+                if self.would_pass(&rest) && (rest.changes().is_empty() || intents.len() > 1) {
+                    self.phase = Phase::Planned(Request { fingerprint, plan: Some(saved.clone()) });
+                    return Ok(rest);
+                }
+                self.client.reader().plan(intents).await?
             }
-        }
-        let plan = reader.plan(intents).await?;
+            Some(Note { plan: Some(saved), .. }) => self.plan_after(Intents(intents), saved).await?,
+            Some(Note { plan: None, .. }) | None => self.client.reader().plan(intents).await?,
+        };
         // Steps for a person are worked out afresh each time.
-        self.planned = plan.manual().is_empty().then(|| plan.save());
+        let saved = plan.manual().is_empty().then(|| plan.save());
+        self.phase = Phase::Planned(Request { fingerprint, plan: saved });
         Ok(plan)
     }
 
     /// Brings a saved plan back. What an earlier run of this job did counts as done, not as stale.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read.
     pub async fn plan_saved(&mut self, saved: &SavedPlan) -> Result<Plan, Error> {
-        let saved = if self.is_resumed() { saved.clone().resumed() } else { saved.clone() };
+        self.phase = Phase::Planned(Request { fingerprint: Intents::fingerprint_of(saved), plan: None });
+        let was_begun = self.is_resumed() && !self.follows_other_request();
+        let saved = if was_begun { saved.clone().resumed() } else { saved.clone() };
         self.client.reader().plan_saved(&saved).await
-    }
-
-    /// The first half of [`run`](Self::run), up to the first write. After a wait, be it for the turn
-    /// or the caller's own, the plan is judged again.
-    #[doc(hidden)]
-    pub async fn begin(&mut self, approved: &ApprovedPlan, has_waited: bool) -> Result<(), Error> {
-        let plan = approved.plan();
-        let activation = key_of(&self.client, ACTIVATION);
-        let mut begun = Begun {
-            approved: None,
-            journal: None,
-            owes_activation: false,
-            unchecked: Vec::new(),
-            _turn: None,
-        };
-        let has_changes = !plan.changes().is_empty();
-        if has_changes || self.store.note(&activation).is_some() {
-            let (turn, had_to_wait) = take_turn(&self.client, self.store.as_ref(), plan).await?;
-            begun._turn = Some(turn);
-            if has_changes && (has_waited || had_to_wait) {
-                begun.approved =
-                    Some(self.client.rules().approve(self.client.reader().plan_again(plan).await?)?);
-            }
-            // The run before ours may have been this very job.
-            self.earlier = read_note(self.store.as_ref(), &self.key);
-            begun.owes_activation = self.store.note(&activation).is_some();
-        }
-
-        let earlier = self.earlier_journal(plan);
-        self.journal = earlier.as_ref().map(|(name, _)| name.clone());
-        let journal = earlier.as_ref().and_then(|(_, entries)| Journal::from_entries(entries.clone()).ok());
-        begun.unchecked = journal.map(|journal| GroupChange::unchecked_in(&journal)).unwrap_or_default();
-        if has_changes {
-            if self.keeps_journal {
-                let entries = earlier
-                    .map_or_else(|| vec![Entry::start(plan, Timestamp::now())], |(_, entries)| entries);
-                begun.journal =
-                    Some(self.store.open_journal(self.journal.as_deref(), &entries).map_err(Error::Journal)?);
-            }
-            let writes_to_zia = plan.changes().iter().any(crate::write::needs_activation);
-            self.keep_notes(
-                begun.journal.as_ref().map(|(name, _)| name.as_str()),
-                writes_to_zia.then_some(&activation),
-            );
-        } else if !plan.manual().is_empty() && self.earlier.is_none() {
-            self.keep_notes(None, None);
-        }
-        self.begun = Some(begun);
-        Ok(())
     }
 
     /// Waits for any other run on this tenant, runs the plan with a journal, and makes any
     /// activation that an earlier run still owes.
     ///
-    /// An error means that nothing was sent.
+    /// # Errors
+    ///
+    /// If the other run keeps the tenant too long, the plan has gone stale meanwhile, or the journal
+    /// cannot be started. Nothing was sent then.
     pub async fn run(&mut self, approved: &ApprovedPlan, options: ApplyOptions<'_>) -> Result<Report, Error> {
-        if self.begun.is_none() {
-            self.begin(approved, false).await?;
-        }
-        let Some(mut begun) = self.begun.take() else {
-            return Err(Error::BadReply("the job did not begin".to_owned()));
-        };
-        let approved = begun.approved.as_ref().unwrap_or(approved);
-        let activates = options.activates();
-        let options = options.with_activation_owed(begun.owes_activation);
-        let report = match (self.client.check_earlier(begun.unchecked, approved).await, &mut begun.journal) {
-            (Some(stopped), _) => stopped,
-            (None, Some((_, sink))) => self.client.apply(approved, options.journalled(sink.as_mut())).await,
-            (None, None) => self.client.apply(approved, options).await,
-        };
-
-        let is_still_owed = match report.activation() {
-            Activation::Failed(_) => true,
-            Activation::NotNeeded => begun.owes_activation && !(report.is_success() && activates),
-            _ => false,
-        };
-        if !is_still_owed {
-            self.store.drop_note(&key_of(&self.client, ACTIVATION));
-        }
-        self.settle_journal(begun.journal.take().map(|(name, _)| name), report.has_changed_tenant());
-        self.is_done = report.is_success() && approved.plan().manual().is_empty();
-        Ok(report)
-    }
-
-    /// Takes back [`begin`](Self::begin), for a caller that cannot go on.
-    #[doc(hidden)]
-    pub fn abandon(&mut self) {
-        let Some(begun) = self.begun.take() else { return };
-        if !begun.owes_activation {
-            self.store.drop_note(&key_of(&self.client, ACTIVATION));
-        }
-        self.settle_journal(begun.journal.map(|(name, _)| name), false);
+        Ok(self.start(approved).await?.run(options).await)
     }
 
     /// The name of the journal that undoes the whole job, once any run of it has changed something.
     pub fn journal(&self) -> Option<&str> {
-        self.journal.as_deref()
+        match &self.phase {
+            Phase::Opened | Phase::Planned(_) => None,
+            Phase::Ran { journal, .. } => journal.as_deref(),
+        }
     }
 
     /// Marks the job as finished, if its run succeeded. Do this last, after signing out.
     pub fn close(&self) {
-        if self.is_done {
-            for key in self.part_keys.iter().chain([&self.key]) {
-                self.store.drop_note(key);
+        if let Phase::Ran { is_done: true, .. } = self.phase {
+            for name in self.parts.iter().chain([&self.name]) {
+                self.notes.remove(name);
             }
         }
     }
 
-    /// The journal of an earlier run, if it wrote anything to this tenant.
-    fn earlier_journal(&self, plan: &Plan) -> Option<(String, Vec<Entry>)> {
-        let name = self.earlier.as_ref()?.journal.clone()?;
-        let entries = self.store.read_journal(&name).ok()?;
-        let is_of_tenant = *Journal::from_entries(entries.clone()).ok()?.tenant() == plan.tenant().id();
-        (is_of_tenant && entries.len() > 1).then_some((name, entries))
+    /// What another request left undone must not stand in the way of this one.
+    async fn plan_after(&self, intents: Intents<'_>, earlier: &SavedPlan) -> Result<Plan, Error> {
+        let reader = self.client.reader();
+        let plan = reader.plan_with(|tenant| intents.plan_with_leftovers(earlier, tenant)).await?;
+        if self.would_pass(&plan) {
+            return Ok(plan);
+        }
+        reader.plan_with(|tenant| intents.plan_without_leftovers(earlier, tenant)).await
     }
 
-    /// A note only makes a second run smoother, so failing to keep one is no error.
-    fn keep_notes(&self, journal: Option<&str>, activation: Option<&str>) {
-        let note =
-            Note { journal: journal.map(|name| self.store.lasting_name(name)), plan: self.planned.clone() };
-        let _ = self.store.keep_note(&self.key, &serde_json::to_string(&note).unwrap_or_default());
-        for key in self.part_keys.iter().map(String::as_str).chain(activation) {
-            let _ = self.store.keep_note(key, "");
-        }
+    fn would_pass(&self, plan: &Plan) -> bool {
+        !self.client.rules().preview(plan).iter().any(Problem::is_error)
     }
 
-    /// A job that has never changed anything has nothing to undo, and nothing to take up.
-    fn settle_journal(&mut self, name: Option<String>, has_changed_tenant: bool) {
-        let Some(name) = name else { return };
-        if has_changed_tenant || self.journal.is_some() || self.store.drop_journal(&name).is_err() {
-            self.journal = Some(name);
-        } else if self.earlier.is_none() {
-            self.store.drop_note(&self.key);
-        }
+    fn follows_other_request(&self) -> bool {
+        let both = self.earlier.as_ref().zip(self.phase.request());
+        both.is_some_and(|(note, request)| note.is_for_other_than(&request.fingerprint))
     }
 }
 
-fn key_of(client: &Client, name: &str) -> String {
-    digest(&format!("{}\n{name}", client.reader().tenant_name))
+/// What the command line does with a job, beyond what any program does.
+pub trait JobExt: Sized {
+    /// The job of carrying out one intent.
+    fn for_intent(client: &Client, store: impl JobStore + 'static, intent: &Intent) -> Self;
+
+    /// For a replay, which changes no tenant.
+    #[must_use]
+    fn without_journal(self) -> Self;
+
+    /// Adds a part that is unfinished for as long as the job is. Says whether it already was.
+    fn include(&mut self, name: &str) -> bool;
+
+    /// The first half of [`Job::run`], up to the first write.
+    fn start<'a>(
+        &'a mut self,
+        approved: &'a ApprovedPlan,
+    ) -> impl Future<Output = Result<Started<'a>, Error>> + Send;
+
+    /// The same after a wait of the caller's own, so that the plan is judged again.
+    fn start_after_wait<'a>(
+        &'a mut self,
+        approved: &'a ApprovedPlan,
+    ) -> impl Future<Output = Result<Started<'a>, Error>> + Send;
 }
 
-fn read_note(store: &dyn JobStore, key: &str) -> Option<Note> {
-    store.note(key).map(|note| serde_json::from_str(&note).unwrap_or_default())
-}
+impl JobExt for Job {
+    fn for_intent(client: &Client, store: impl JobStore + 'static, intent: &Intent) -> Self {
+        Self::named_after(client, store, intent, "change", Intents::former_name(intent))
+    }
 
-/// Also returns whether it had to wait.
-async fn take_turn(
-    client: &Client,
-    store: &dyn JobStore,
-    plan: &Plan,
-) -> Result<(Box<dyn Send + Sync>, bool), Error> {
-    const REASON: &str = "another run on this machine is changing this tenant";
-    let key = digest(&serde_json::to_string(&plan.tenant().id()).unwrap_or_default());
-    let patience = &client.patience;
-    if let Some(turn) = store.try_turn(&key) {
-        return Ok((turn, false));
+    fn without_journal(self) -> Self {
+        Self { keeps_journal: false, ..self }
     }
-    patience.announce(patience.max_wait(), REASON);
-    let start = Instant::now();
-    while start.elapsed() < patience.max_wait() {
-        if patience.interrupt().is_triggered() {
-            return Err(TransportError::new(ErrorKind::Interrupted, "interrupted while waiting").into());
-        }
-        tokio::time::sleep(BETWEEN_TRIES_FOR_A_TURN).await;
-        if let Some(turn) = store.try_turn(&key) {
-            return Ok((turn, true));
-        }
+
+    fn include(&mut self, name: &str) -> bool {
+        self.parts.push(name.to_owned());
+        self.notes.read(name).is_some()
     }
-    Err(Error::Busy)
+
+    async fn start<'a>(&'a mut self, approved: &'a ApprovedPlan) -> Result<Started<'a>, Error> {
+        Started::new(self, approved, Age::Fresh).await
+    }
+
+    async fn start_after_wait<'a>(&'a mut self, approved: &'a ApprovedPlan) -> Result<Started<'a>, Error> {
+        Started::new(self, approved, Age::Old).await
+    }
 }
 
 impl std::fmt::Debug for Job {

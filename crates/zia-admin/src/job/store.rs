@@ -37,8 +37,8 @@ pub trait JobStore: Send + Sync {
     fn read_journal(&self, name: &str) -> io::Result<Vec<Entry>>;
     /// Forgets a journal that has nothing to undo.
     fn drop_journal(&self, name: &str) -> io::Result<()>;
-    /// Takes the turn to write to the tenant that `key` stands for, until the value is dropped.
-    /// None means that another run has it. By default, runs do not take turns.
+    /// Takes the lock for writing to the tenant that `key` stands for, until the value is dropped.
+    /// None means that another run has it. By default, there is no lock.
     fn try_turn(&self, key: &str) -> Option<Box<dyn Send + Sync>> {
         let _ = key;
         Some(Box::new(()))
@@ -60,7 +60,6 @@ impl FolderStore {
     }
 
     /// A store that keeps no notes, and no journal unless one is named.
-    #[doc(hidden)]
     pub fn without_folder() -> Self {
         Self { folder: None, journal: None, prefix: String::new() }
     }
@@ -73,8 +72,7 @@ impl FolderStore {
 
     /// Keeps its notes apart from those of another tenant that has the same name.
     #[must_use]
-    #[doc(hidden)]
-    pub fn apart_as(self, name: &str) -> Self {
+    pub fn with_namespace(self, name: &str) -> Self {
         Self { prefix: digest(name), ..self }
     }
 
@@ -134,8 +132,13 @@ impl JobStore for FolderStore {
             (None, None) => self.new_journal_path()?,
         };
         let is_own = is_same(earlier, &path) || has_no_writes(&path);
-        let file =
-            JournalFile::with_entries(&path, entries, is_own).map_err(|error| naming(&path, &error))?;
+        let create = |path: &Path| {
+            if !is_own {
+                private::create_new(path)?;
+            }
+            JournalFile::with_entries(path, entries)
+        };
+        let file = create(&path).map_err(|error| naming(&path, &error))?;
         Ok((path.display().to_string(), Box::new(file)))
     }
 

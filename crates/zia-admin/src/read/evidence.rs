@@ -25,8 +25,7 @@ impl Reader {
     }
 
     /// The same from a snapshot, so that other reads can go on beside it.
-    #[doc(hidden)]
-    pub async fn evidence_of(&self, tenant: Tenant, now: Timestamp) -> Result<Evidence, Error> {
+    pub(crate) async fn evidence_of(&self, tenant: Tenant, now: Timestamp) -> Result<Evidence, Error> {
         let tenant = self.fill_in(tenant, ACCOUNT_READS).await?;
         let (tenant, unlisted) = match tenant.zidentity() {
             ZIdentity::Read(_) => self.compare_with_flagged_users(tenant).await?,

@@ -8,8 +8,8 @@ mod paging;
 
 mod roles;
 
+mod progress;
 mod snapshot;
-mod tally;
 mod whole;
 
 use std::sync::Arc;
@@ -17,6 +17,7 @@ use std::sync::Arc;
 pub use accounts::{AccountQuery, Listing};
 pub(crate) use directory::with_name;
 pub use identity::{IdentityReader, TrialResult};
+pub use progress::{Progress, Task};
 pub use roles::RoleQuery;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -44,7 +45,7 @@ pub struct Reader {
     pub(crate) tenant_name: String,
     login: Option<String>,
     pub(crate) api_role: Option<String>,
-    pub(crate) observer: Option<tally::Observer>,
+    pub(crate) observer: Option<progress::Observer>,
 }
 
 impl Reader {
@@ -85,7 +86,7 @@ impl Reader {
     }
 
     /// How far this machine's clock is from the service's, in words, if that is far.
-    #[doc(hidden)]
+
     pub async fn clock_trouble(&self) -> Option<String> {
         self.link.0.send(Request::get("/status")).await.ok()?.clock_trouble()
     }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use futures_util::future::{try_join, try_join_all, try_join4, try_join5};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use jiff::tz::Offset;
-use zia_model::internal::{Reads, TenantExt};
+use zia_model::internal::Reads;
 use zia_model::journal::Journal;
-use zia_model::review::{Decision, SignOff};
+use zia_model::review::SignOff;
 use zia_model::{
     Account, Completeness, Directory, Entity, Id, Intent, Plan, PlanOptions, Roster, SavedPlan, Tenant,
     Timestamp, User, text,
@@ -49,14 +49,9 @@ impl Reader {
     pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
         let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
         let ids = lacking.filter_map(Account::id).collect();
-        self.with_details(tenant, &ids, limit).await
-    }
-
-    /// Adds the password login of these accounts, and the lists that the scopes' names come from.
-    async fn with_details(&self, tenant: Tenant, ids: &BTreeSet<Id>, limit: usize) -> Result<Tenant, Error> {
         let in_use = directories_in(tenant.accounts());
         let (whole, lists) =
-            try_join(self.whole_accounts(&tenant, ids, limit), self.directories_if_known(&in_use)).await?;
+            try_join(self.whole_accounts(&tenant, &ids, limit), self.directories_if_known(&in_use)).await?;
         Ok(with_lists(with_accounts(tenant, whole), lists))
     }
 
@@ -105,28 +100,9 @@ impl Reader {
         self.identity().with_admins_again(tenant, earlier).await
     }
 
-    /// Plans a review's decisions. To compare with what the reviewers saw, it reads whether those
-    /// who had no password login have it now.
-    #[doc(hidden)]
-    pub async fn plan_sign_off(&self, sign_off: &SignOff, compares: bool) -> Result<Plan, Error> {
-        let tenant = self.tenant().await?;
-        let rows = || sign_off.verdicts.iter();
-        let unseen = rows()
-            .filter(|row| tenant.account(&row.login).is_none())
-            .map(|row| text::fold(&row.login))
-            .collect();
-        let mut tenant = self.identity().with_logins(tenant, &unseen).await?;
-        if compares {
-            let staying = rows().filter(|row| {
-                row.password_login == Some(false) && !matches!(row.decision, Some(Decision::Remove(_)))
-            });
-            let lacking = staying.filter_map(|row| tenant.account(&row.login)).filter(|account| {
-                tenant.lacking_password_login().any(|lacking| lacking.id() == account.id())
-            });
-            let ids = lacking.filter_map(Account::id).collect();
-            tenant = self.with_details(tenant, &ids, usize::MAX).await?;
-        }
-        self.plan_from(tenant, |tenant| sign_off.plan(tenant)).await
+    /// Plans a review's decisions.
+    pub async fn plan_sign_off(&self, sign_off: &SignOff) -> Result<Plan, Error> {
+        self.plan_with(|tenant| sign_off.plan(tenant)).await
     }
 
     /// Plans the way back from a journal.
@@ -135,12 +111,8 @@ impl Reader {
     }
 
     /// A first plan shows what the snapshot lacks, so that only that is fetched.
-    async fn plan_with(&self, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
-        self.plan_from(self.tenant().await?, make).await
-    }
-
-    async fn plan_from(&self, tenant: Tenant, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
-        let mut tenant = Arc::new(tenant);
+    pub(crate) async fn plan_with(&self, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
+        let mut tenant = Arc::new(self.tenant().await?);
         let mut supplied = Reads::default();
         // What is fetched can change the plan, and so call for more. It does not do so for long.
         for _ in 0..3 {

@@ -40,7 +40,7 @@ impl Reader {
             .filter(|id| !settled.contains(id))
             .take(limit)
             .collect();
-        let mut tally = self.tally("reading accounts", unread.len());
+        let mut tally = self.tally(super::Task::Accounts, unread.len());
         let reads = stream::iter(unread)
             .map(|id| self.account(id))
             .buffered(READS_AT_ONCE)

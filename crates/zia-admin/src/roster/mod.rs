@@ -7,15 +7,13 @@ mod document;
 pub(crate) mod entry;
 mod keys;
 mod members;
-mod precious;
+
 mod schema;
 mod table;
 mod write;
 
 use std::path::{Path, PathBuf};
 
-#[doc(hidden)]
-pub use precious::Precious;
 pub use schema::json_schema;
 pub use write::to_bytes;
 use zia_model::internal::ProblemExt;
@@ -94,8 +92,7 @@ impl ReadOptions {
 
     /// Says where the roster is, since the files of its `members` are found from there.
     #[must_use]
-    #[doc(hidden)]
-    pub fn beside(mut self, roster: &Path) -> Self {
+    pub fn with_path(mut self, roster: &Path) -> Self {
         let folder = roster.parent().filter(|folder| !folder.as_os_str().is_empty());
         self.folder = Some(folder.unwrap_or(Path::new(".")).to_owned());
         self
@@ -120,16 +117,16 @@ impl RosterFile {
     /// Reads a file, in the format of its extension unless the options name one.
     pub fn load(path: impl AsRef<Path>, options: &ReadOptions) -> Self {
         let options =
-            options.clone().with_format(options.format.or(Format::of_path(&path))).beside(path.as_ref());
+            options.clone().with_format(options.format.or(Format::of_path(&path))).with_path(path.as_ref());
         match files::read(path.as_ref()) {
             Ok(bytes) => Self::parse(&bytes, &options),
-            Err(problem) => Self::failed(problem),
+            Err(problem) => problem.into(),
         }
     }
 
     /// Reads a file's bytes.
     pub fn parse(bytes: &[u8], options: &ReadOptions) -> Self {
-        Self::try_parse(bytes, options).unwrap_or_else(Self::failed)
+        Self::try_parse(bytes, options).unwrap_or_else(Self::from)
     }
 
     fn try_parse(bytes: &[u8], options: &ReadOptions) -> Result<Self, Problem> {
@@ -155,12 +152,6 @@ impl RosterFile {
         Ok(file)
     }
 
-    /// A file that could not be read at all.
-    #[doc(hidden)]
-    pub fn failed(problem: Problem) -> Self {
-        Self { roster: Roster::default(), problems: vec![problem] }
-    }
-
     /// Every problem that can be found without a tenant, in the order of the file.
     pub fn validate(&self) -> Vec<Problem> {
         let has_errors = self.problems.iter().any(Problem::is_error);
@@ -178,7 +169,6 @@ impl RosterFile {
     }
 
     /// All that could be read, and all that could not.
-    #[doc(hidden)]
     pub fn into_parts(self) -> (Roster, Vec<Problem>) {
         (self.roster, self.problems)
     }
@@ -189,5 +179,12 @@ impl RosterFile {
             return Err(Refusal::new(self.validate()));
         }
         Ok((self.roster, self.problems))
+    }
+}
+
+/// A file that could not be read at all.
+impl From<Problem> for RosterFile {
+    fn from(problem: Problem) -> Self {
+        Self { roster: Roster::default(), problems: vec![problem] }
     }
 }

@@ -4,7 +4,8 @@ use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
 use zia_model::Plan;
-use zia_transport::{Budget, Method, Request};
+use zia_transport::internal::Budget;
+use zia_transport::{Method, Request};
 
 use super::step::step_of;
 

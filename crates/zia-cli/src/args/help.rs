@@ -37,7 +37,7 @@ pub(crate) fn grouped(command: Command) -> Command {
 mod tests {
     #[test]
     fn every_command_is_under_one_job() {
-        let command = crate::command();
+        let command = crate::internal::command();
         let mut all: Vec<_> = command.get_subcommands().map(clap::Command::get_name).collect();
         let mut listed: Vec<_> = super::JOBS.iter().flat_map(|(_, names)| names.iter().copied()).collect();
         all.sort_unstable();

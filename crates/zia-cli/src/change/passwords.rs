@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use zia_admin::files::{csv_line, private};
 use zia_admin::generate_password;
+use zia_admin::internal::{JobExt, csv_line, files};
 use zia_model::internal::counted;
 use zia_model::{Change, Password, PasswordNeed, Problem};
 
-use super::{Purpose, Work};
+use super::{Planned, Purpose};
 use crate::args::rosters::Running;
 use crate::connection::Connection;
 use crate::environment::variable;
@@ -36,7 +36,7 @@ impl Passwords {
         }
     }
 
-    pub(super) fn supply(&mut self, work: &mut Work) -> Result<()> {
+    pub(super) fn supply(&mut self, work: &mut Planned) -> Result<()> {
         refuse_credential_variables(work.plan.changes())?;
         if let Some(path) = &self.file {
             let part = format!("passwords {}", std::path::absolute(path).unwrap_or_default().display());
@@ -84,7 +84,7 @@ impl Passwords {
     }
 
     /// Finds out before the question, and before any journal, that the passwords have nowhere to go.
-    pub(super) fn ensure_file_is_free(&self, approved: &[&Work]) -> Result<()> {
+    pub(super) fn ensure_file_is_free(&self, approved: &[&Planned]) -> Result<()> {
         let has_lines = approved.iter().any(|work| self.lines.contains_key(&work.connection.identity.tenant));
         match &self.file {
             Some(path) if has_lines && self.earlier.is_none() && path.exists() => Err(CliError::usage(
@@ -122,7 +122,7 @@ fn append(path: &Path, lines: &[String], is_resumed: bool) -> std::io::Result<()
     let mut file = if is_resumed {
         std::fs::OpenOptions::new().append(true).open(path)?
     } else {
-        private::create_new(path)?
+        files::create_new(path)?
     };
     let header = if is_resumed { "" } else { "login,password,tenant\n" };
     file.write_all((header.to_owned() + &lines.concat()).as_bytes())?;

@@ -5,7 +5,7 @@ use zia_admin::{Activation, Report, Status};
 use zia_model::internal::counted;
 use zia_model::journal::Effect;
 
-use super::Work;
+use super::Finished;
 use crate::app::App;
 use crate::args::Format;
 use crate::error::{CliError, Exit};
@@ -79,7 +79,7 @@ pub(crate) enum Document {
 }
 
 impl Document {
-    pub(crate) fn of(tenants: &[PerTenant<Work>], was_run: bool) -> Self {
+    pub(crate) fn of(tenants: &[PerTenant<Finished>], was_run: bool) -> Self {
         if let [PerTenant { label: None, result: Ok(work) }] = tenants {
             return Self::One(Box::new(describe(work, was_run)));
         }
@@ -106,12 +106,12 @@ impl Document {
     }
 }
 
-fn describe(work: &Work, was_run: bool) -> PlanDocument {
+fn describe(work: &Finished, was_run: bool) -> PlanDocument {
     let mut document = PlanDocument::of(&work.plan, &work.problems);
     if !was_run {
         return document;
     }
-    match &work.report {
+    match work.report() {
         Some(report) => {
             document.changes =
                 report.outcomes().iter().map(|outcome| ChangeRow::run(&work.plan, outcome)).collect();
@@ -125,16 +125,16 @@ fn describe(work: &Work, was_run: bool) -> PlanDocument {
         }
     }
     document.run = Some(RunSummary {
-        activation: work.report.as_ref().map_or(&Activation::NotNeeded, Report::activation).as_str(),
+        activation: work.report().map_or(&Activation::NotNeeded, |report| report.activation()).as_str(),
         journal: work.job.journal().map(str::to_owned),
     });
     document
 }
 
 /// Prints whatever part of the result the plan's own text has not already shown.
-pub(crate) fn print(app: &App, tenants: &[PerTenant<Work>]) {
+pub(crate) fn print(app: &App, tenants: &[PerTenant<Finished>]) {
     let document = || Document::of(tenants, app.is_writing());
-    let mut reports = successes(tenants).filter_map(|(_, work)| work.report.as_ref());
+    let mut reports = successes(tenants).filter_map(|(_, work)| work.report());
     match app.ui.format {
         Format::Json => app.ui.print_json(&document()),
         Format::Csv => app.ui.list(&document().into_changes()),

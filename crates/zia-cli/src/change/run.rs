@@ -1,42 +1,49 @@
 //! Taking plans to their end: check, show, ask, run.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use futures_util::future::join_all;
+use zia_admin::internal::JobExt;
 use zia_admin::{ApplyOptions, Error, Outcome, Report};
 use zia_model::internal::counted;
 use zia_model::{ApprovedPlan, Problem};
 
 use super::passwords::Passwords;
-use super::{Purpose, Work, result, show};
+use super::work::Verdict;
+use super::{Checked, Ending, Finished, Planned, Purpose, result, show};
 use crate::app::App;
 use crate::args::rosters::Running;
 use crate::error::{CliError, Exit, Result};
 use crate::output::plan::title;
 use crate::prompt;
-use crate::tenants::{PerTenant, successes, successes_mut};
+use crate::tenants::{PerTenant, successes};
 
-/// Runs every tenant's plan, and gives the exit code for them all.
+/// Runs every tenant's plan. Also gives the exit code for them all.
 pub(crate) async fn run(
     app: &App,
-    tenants: &mut [PerTenant<Work>],
+    planned: Vec<PerTenant<Planned>>,
     purpose: Purpose<'_>,
     running: &Running,
-) -> Result<Exit> {
+) -> Result<(Vec<PerTenant<Finished>>, Exit)> {
     let mut passwords = Passwords::new(running, purpose);
-    for work in successes_mut(tenants) {
-        if app.global.dry_run {
-            work.preview();
-        } else {
+    let mut tenants = Vec::new();
+    for mut tenant in planned {
+        if let Ok(work) = &mut tenant.result
+            && !app.global.dry_run
+        {
             passwords.supply(work)?;
-            work.approve();
         }
-        show(app, work, purpose);
+        let tenant = tenant.map(if app.global.dry_run { Planned::preview } else { Planned::approve });
+        if let Ok(work) = &tenant.result {
+            show(app, work, purpose);
+        }
+        tenants.push(tenant);
     }
-    let unplanned = app.report_failures(tenants);
+    let unplanned = app.report_failures(&tenants);
 
     let approved: Vec<_> =
-        successes(tenants).map(|(_, work)| work).filter(|work| work.approved.is_some()).collect();
+        successes(&tenants).filter(|(_, work)| work.is_approved()).map(|(_, work)| &work.planned).collect();
     let changes: usize = approved.iter().map(|work| work.plan.changes().len()).sum();
     passwords.ensure_file_is_free(&approved)?;
     let has_asked = changes > 0 && purpose.asks() && !app.global.yes;
@@ -45,20 +52,23 @@ pub(crate) async fn run(
     }
     if !app.global.dry_run {
         app.begin_writing();
-        let runner = Runner { app, purpose, running, passwords: RefCell::new(passwords), has_asked };
-        join_all(successes_mut(tenants).map(|work| runner.run(work))).await;
     }
+    let runner = Runner { app, purpose, running, passwords: RefCell::new(passwords), has_asked };
+    let tenants =
+        join_all(tenants.into_iter().map(|tenant| tenant.map_async(async |work| runner.run(work).await)))
+            .await;
 
     let has_changed =
-        successes(tenants).any(|(_, work)| work.report.as_ref().is_some_and(Report::has_changed_tenant));
+        successes(&tenants).filter_map(|(_, work)| work.report()).any(|report| report.has_changed_tenant());
     if has_changed {
         app.note_change();
     }
-    Ok(match Exit::worst(successes(tenants).map(|(_, work)| work.exit).chain([unplanned])) {
+    let exit = match Exit::worst(successes(&tenants).map(|(_, work)| work.exit()).chain([unplanned])) {
         Exit::Done => Exit::Done,
         _ if has_changed => Exit::Partial,
         failure => failure,
-    })
+    };
+    Ok((tenants, exit))
 }
 
 struct Runner<'a> {
@@ -70,37 +80,45 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    async fn run(&self, work: &mut Work) {
-        let Some(approved) = work.approved.take() else { return };
-        let ui = work.connection.ui.clone();
+    async fn run(&self, work: Checked) -> Finished {
+        let Verdict::Approved(approved) = &work.verdict else { return work.finish() };
+        let mut planned = work.planned;
+        let mut problems = work.problems;
+        let ui = planned.connection.ui.clone();
         ui.doing("waiting for its turn");
-        let ran = self.try_run(work, &approved).await;
+        let ran = self.try_run(&mut planned, approved).await;
         ui.idle();
-        match ran {
+        let ending = match ran {
             Ok(report) => {
-                work.exit = result::explain(&ui, &report, work.job.journal());
-                if work.exit == Exit::Done && work.leaves_work_undone() {
-                    work.exit = Exit::Failed;
-                }
-                work.report = Some(report);
+                let exit = result::explain(&ui, &report, planned.job.journal());
+                Ending::Ran(Arc::new(report), exit)
             }
             Err(error) => {
-                work.exit = ui.fail(&error);
-                work.problems.extend(error.problems.into_iter().filter(Problem::is_error));
+                let exit = ui.fail(&error);
+                problems.extend(error.problems.into_iter().filter(Problem::is_error));
+                Ending::NotRun(exit)
             }
-        }
+        };
+        planned.finish(problems, ending)
     }
 
-    async fn try_run(&self, work: &mut Work, approved: &ApprovedPlan) -> Result<Report> {
-        work.job.begin(approved, self.has_asked).await.map_err(|error| match error {
+    async fn try_run(&self, work: &mut Planned, approved: &ApprovedPlan) -> Result<Report> {
+        let started = if self.has_asked {
+            work.job.start_after_wait(approved).await
+        } else {
+            work.job.start(approved).await
+        };
+        let started = started.map_err(|error| match error {
             Error::Journal(error) => CliError::usage(
                 format!("cannot start the journal {error}; nothing was changed"),
                 "Give --journal with a new file, or set ZIA_DATA_DIR.",
             ),
             other => other.into(),
         })?;
-        let stored = self.passwords.borrow_mut().store(&work.connection);
-        stored.inspect_err(|_| work.job.abandon())?;
+        if let Err(error) = self.passwords.borrow_mut().store(&work.connection) {
+            started.abandon();
+            return Err(error);
+        }
 
         let ui = &work.connection.ui;
         let total = work.plan.changes().len();
@@ -119,6 +137,6 @@ impl Runner<'_> {
                 );
             });
         }
-        Ok(work.job.run(approved, options).await?)
+        Ok(started.run(options).await)
     }
 }

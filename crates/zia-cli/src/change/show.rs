@@ -5,18 +5,19 @@ use std::time::Duration;
 
 use zia_admin::Estimate;
 
-use super::{Purpose, Work};
+use super::{Checked, Planned, Purpose};
 use crate::app::App;
 use crate::args::Format;
 use crate::error::Exit;
 use crate::output::plan as plan_text;
 
 /// Shows the plan if there is a point in it, and then everything wrong with it.
-pub(crate) fn show(app: &App, work: &Work, purpose: Purpose<'_>) {
+pub(crate) fn show(app: &App, checked: &Checked, purpose: Purpose<'_>) {
+    let work = &checked.planned;
     let ui = &work.connection.ui;
     let plan = &work.plan;
     // A plan from bad input is a guess, and so is not shown.
-    let is_sound = match work.exit {
+    let is_sound = match checked.exit() {
         Exit::Done => true,
         Exit::BadInput => false,
         _ => purpose.file().is_some() && !plan.changes().is_empty(),
@@ -25,7 +26,9 @@ pub(crate) fn show(app: &App, work: &Work, purpose: Purpose<'_>) {
     let precedes_question = purpose.asks() && !app.global.dry_run && !plan.changes().is_empty();
     let diff = || plan_text::diff(plan, ui.label(), ui.width());
     match app.ui.format {
-        Format::Markdown if is_result => ui.print(&plan_text::as_markdown(plan, ui.label(), &work.problems)),
+        Format::Markdown if is_result => {
+            ui.print(&plan_text::as_markdown(plan, ui.label(), &checked.problems))
+        }
         _ if !is_sound => {}
         Format::Table if is_result => ui.print(&diff()),
         Format::Table if precedes_question => ui.aside(&diff()),
@@ -46,13 +49,13 @@ pub(crate) fn show(app: &App, work: &Work, purpose: Purpose<'_>) {
     if purpose.is_bulk() {
         ui.warn_if_incomplete(plan.tenant().completeness(), plan.tenant().remarks());
     }
-    ui.problems(&work.problems, purpose.file().map(Path::to_string_lossy).as_deref());
+    ui.problems(&checked.problems, purpose.file().map(Path::to_string_lossy).as_deref());
     if is_sound && work.connection.is_live() {
         warn_of_long_wait(app, work);
     }
 }
 
-fn warn_of_long_wait(app: &App, work: &Work) {
+fn warn_of_long_wait(app: &App, work: &Planned) {
     let longest_wait = Estimate::of(&work.plan).longest_wait();
     if longest_wait > Duration::from_secs(app.global.max_wait.max(2)) {
         let wait = plan_text::in_words(longest_wait);

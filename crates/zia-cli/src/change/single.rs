@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use zia_admin::Report;
+use zia_admin::Job;
+use zia_admin::internal::JobExt;
 use zia_model::{Intent, Record};
 
-use super::{Purpose, Work, close_at_exit, print, run};
+use super::{Planned, Purpose, close_at_exit, print, run};
 use crate::app::App;
 use crate::args::rosters::Running;
 use crate::connection::Connection;
@@ -33,13 +34,12 @@ async fn single(
     unchanged: impl AsyncFn(&Connection) -> Result<Option<Record>>,
 ) -> Result<Exit> {
     let connection = app.connect()?;
-    let mut job = app.open_job(&connection, &format!("{intent:?}"));
+    let mut job = app.open_job(&connection, |client, store| Job::for_intent(client, store, &intent));
     let plan = job.plan(&[intent]).await?;
-    let mut tenants = [PerTenant::alone(Work::new(Rc::clone(&connection), job, plan))];
-    let exit = run(app, &mut tenants, purpose, &Running::default()).await?;
-
-    let [PerTenant { result: Ok(work), .. }] = &tenants else { return Ok(exit) };
-    match (work.report.as_ref().map(Report::outcomes), purpose) {
+    let planned = Planned { connection: Rc::clone(&connection), job, plan };
+    let (tenants, exit) = run(app, vec![PerTenant::alone(planned)], purpose, &Running::default()).await?;
+    let [PerTenant { result: Ok(work), .. }] = &tenants[..] else { return Ok(exit) };
+    match (work.report().map(|report| report.outcomes()), purpose) {
         (None, _) if exit != Exit::Done && !app.global.dry_run => {}
         (Some(_), _) if !work.plan.manual().is_empty() => print(app, &tenants),
         (Some([]), Purpose::Removal) => print(app, &tenants),

@@ -8,10 +8,9 @@ use zia_model::{Date, Timestamp};
 use super::list;
 use crate::app::App;
 use crate::args::review::AuditLog;
+use crate::connection::REPLACES_REPORT;
 use crate::error::{CliError, Exit, Result};
 
-pub(super) const REPLACES_REPORT: &str =
-    "Requesting the audit report, which replaces the tenant's previous one.";
 const DAY: i64 = 86_400;
 /// Twice what the service keeps.
 const MAX_DAYS: i64 = 366;

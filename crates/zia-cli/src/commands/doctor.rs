@@ -1,7 +1,8 @@
 //! `zia doctor`.
 
 use serde::Serialize;
-use zia_admin::{Error, IdentityReader, TrialResult};
+use zia_admin::Error;
+use zia_admin::internal::{IdentityReader, TrialResult};
 use zia_model::internal::{TenantExt, ZIdentity};
 use zia_model::{Gap, Rank, Tenant};
 use zia_transport::ErrorKind;

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use zia_admin::roster::{self, Precious, RosterFile};
+use zia_admin::internal::ProtectedFile;
+use zia_admin::roster::{self, RosterFile};
 use zia_model::internal::{MemberFile, TenantExt, counted};
 use zia_model::{Date, Refusal, Roster, Tenant};
 
@@ -23,7 +24,7 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
         None if app.ui.format == Format::Json => roster::Format::Json,
         None => roster::Format::Csv,
         Some(path) => {
-            files::ensure_replaceable(path, Some(Precious::Roster))?;
+            files::ensure_replaceable(path, Some(ProtectedFile::Roster))?;
             let unknown = || {
                 CliError::usage(
                     format!("the format of {} cannot be told", path.display()),
@@ -59,7 +60,7 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
         Some(path) => {
             let accounts = counted(roster.admins().len(), "account");
             let roster = merged(app, roster, path, &tenant, connection.identity.today())?;
-            files::write(path, &roster::to_bytes(&roster, format)?, Some(Precious::Roster))?;
+            files::write(path, &roster::to_bytes(&roster, format)?, Some(ProtectedFile::Roster))?;
             app.ui.note(&format!("Wrote {accounts} to {}.", path.display()));
         }
     }

@@ -13,7 +13,7 @@ use crate::output::Ui;
 pub(super) fn roster_file(app: &App, path: &Path, ignored: &[String]) -> RosterFile {
     match files::bytes_of(path) {
         Ok(bytes) => RosterFile::parse(&bytes, &roster_options(app, path, ignored)),
-        Err(problem) => RosterFile::failed(problem),
+        Err(problem) => problem.into(),
     }
 }
 
@@ -21,7 +21,7 @@ pub(super) fn roster_options(app: &App, path: &Path, ignored: &[String]) -> Read
     let mut options = ReadOptions::default()
         .with_format(Format::of_path(path))
         .with_encoding(app.global.encoding)
-        .beside(path);
+        .with_path(path);
     for column in ignored {
         options = options.ignoring(column);
     }

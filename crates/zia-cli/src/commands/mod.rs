@@ -57,7 +57,7 @@ pub(crate) async fn dispatch(app: &App, command: Command) -> Result<Exit> {
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut crate::command(), "zia", &mut script);
+            clap_complete::generate(shell, &mut crate::internal::command(), "zia", &mut script);
             app.ui.print_bytes(&script);
             Ok(Exit::Done)
         }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use serde::Serialize;
+use zia_admin::Job;
 use zia_admin::roster::RosterFile;
 use zia_model::internal::{counted, digest};
 use zia_model::journal::Journal;
@@ -11,13 +12,13 @@ use zia_model::{Plan, PlanOptions, Problem, Removal, Roster, SavedPlan};
 use super::inputs;
 use crate::app::App;
 use crate::args::{Format, rosters as args};
-use crate::change::{self, Purpose, Work};
+use crate::change::{self, Planned, Purpose};
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
 use crate::files;
 use crate::output::documents::ProblemRow;
 use crate::output::text as output_text;
-use crate::tenants::{PerTenant, successes_mut};
+use crate::tenants::PerTenant;
 
 #[derive(Serialize)]
 struct Validation<'a> {
@@ -87,27 +88,30 @@ impl Wanted {
         Ok(Self::Saved(Box::new(plan), digest(&saved)))
     }
 
-    async fn plan(&self, app: &App, connection: Rc<Connection>, selection: &args::Selection) -> Result<Work> {
+    async fn plan(
+        &self,
+        app: &App,
+        connection: Rc<Connection>,
+        selection: &args::Selection,
+    ) -> Result<Planned> {
         let today = connection.identity.today();
-        let (mut job, plan);
-        match self {
+        let open = |name: String| app.open_job(&connection, |client, store| Job::open(client, store, &name));
+        let (job, plan) = match self {
             Self::Roster(roster) => {
                 let mut options = PlanOptions::new(today);
                 if let Some(how) = selection.prune {
                     options = options.prune(how.into());
                 }
-                job = app.open_job(
-                    &connection,
-                    &format!("roster {} {:?}", output_text::json(roster), selection.prune),
-                );
-                plan = connection.reader().plan_roster(roster, &options).await?;
+                let job = open(format!("roster {} {}", output_text::json(roster), name_of(selection.prune)));
+                (job, connection.reader().plan_roster(roster, &options).await?)
             }
             Self::Saved(saved, digest) => {
-                job = app.open_job(&connection, &format!("plan {digest}"));
-                plan = job.plan_saved(&saved.clone().as_of(today)).await?;
+                let mut job = open(format!("plan {digest}"));
+                let plan = job.plan_saved(&saved.clone().as_of(today)).await?;
+                (job, plan)
             }
-        }
-        Ok(Work::new(connection, job, limited(plan, &selection.limit)))
+        };
+        Ok(Planned { connection, job, plan: limited(plan, &selection.limit) })
     }
 }
 
@@ -127,6 +131,16 @@ impl From<args::Removal> for Removal {
             args::Removal::Convert => Self::Convert,
             args::Removal::Delete => Self::Delete,
         }
+    }
+}
+
+/// As it stands in a job's name, by which unfinished jobs are found.
+fn name_of(prune: Option<args::Removal>) -> &'static str {
+    match prune {
+        None => "None",
+        Some(args::Removal::Disable) => "Some(Disable)",
+        Some(args::Removal::Convert) => "Some(Convert)",
+        Some(args::Removal::Delete) => "Some(Delete)",
     }
 }
 
@@ -150,17 +164,21 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
     }
     app.begin_previewing();
     let wanted = Wanted::load(app, &args.selection)?;
-    let mut tenants =
-        app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
+    let planned = app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
+    let preview = |work: Planned| {
+        let checked = work.preview();
+        change::show(app, &checked, Purpose::Preview(path));
+        checked.finish()
+    };
+    let tenants: Vec<_> = planned.into_iter().map(|tenant| tenant.map(preview)).collect();
+
     let mut exits = Vec::new();
-    for work in successes_mut(&mut tenants) {
-        work.preview();
-        change::show(app, work, Purpose::Preview(path));
-        if let (Some(out), Exit::Done) = (&args.out, work.exit) {
+    for (_, work) in crate::tenants::successes(&tenants) {
+        if let (Some(out), Exit::Done) = (&args.out, work.exit()) {
             files::write(out, output_text::json(&work.plan.save()).as_bytes(), None)?;
             app.ui.note(&format!("Saved. Run it with `zia apply {}`.", out.display()));
         }
-        exits.push(work.exit);
+        exits.push(work.exit());
         if args.check && (!work.plan.changes().is_empty() || work.leaves_work_undone()) {
             exits.push(Exit::Drift);
         }
@@ -179,11 +197,11 @@ pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {
     let text = files::own_text(&files::read(&args.file)?, &args.file)?;
     let journal = Journal::parse(&text).map_err(|problem| CliError::from(problem).in_file(&args.file))?;
     let connection = app.connect()?;
-    let job = app.open_job(&connection, &format!("undo {text}"));
+    let job = app.open_job(&connection, |client, store| Job::open(client, store, &format!("undo {text}")));
     let plan = limited(connection.reader().plan_undo(&journal).await?, &args.limit);
     run(
         app,
-        vec![PerTenant::alone(Work::new(connection, job, plan))],
+        vec![PerTenant::alone(Planned { connection, job, plan })],
         Purpose::Undo(&args.file),
         &args.running,
     )
@@ -192,11 +210,11 @@ pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {
 
 async fn run(
     app: &App,
-    mut tenants: Vec<PerTenant<Work>>,
+    tenants: Vec<PerTenant<Planned>>,
     purpose: Purpose<'_>,
     running: &args::Running,
 ) -> Result<Exit> {
-    let exit = change::run(app, &mut tenants, purpose, running).await?;
+    let (tenants, exit) = change::run(app, tenants, purpose, running).await?;
     change::print(app, &tenants);
     change::close_at_exit(app, tenants);
     Ok(exit)

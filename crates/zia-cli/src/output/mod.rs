@@ -1,9 +1,8 @@
 //! The terminal. Results go to standard output, and everything else to standard error.
 
-pub(crate) mod certificate;
 pub(crate) mod documents;
-pub(crate) mod html;
-mod instructions;
+pub(crate) mod receipts;
+
 pub(crate) mod plan;
 mod progress;
 pub(crate) mod records;
@@ -11,22 +10,20 @@ pub(crate) mod review;
 mod row;
 mod table;
 pub(crate) mod text;
-pub(crate) mod workbook;
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex};
 
 use anstyle::{AnsiColor, Style};
-use serde::Serialize;
-use zia_model::{Completeness, Level, Problem};
-
+use progress::Progress;
 pub(crate) use row::{Cell, Column, Labelled, Row, labelled};
+use serde::Serialize;
+use text::{printable, wrapped};
+use zia_model::{Completeness, Level, Problem};
 
 use crate::args::Format;
 use crate::error::{CliError, Exit};
 use crate::hints;
-use progress::Progress;
-use text::{printable, wrapped};
 
 pub(crate) const BOLD: Style = Style::new().bold();
 pub(crate) const RED: Style = AnsiColor::Red.on_default().bold();
@@ -141,9 +138,7 @@ impl Ui {
     }
 
     pub(crate) fn warn_if_incomplete(&self, completeness: &Completeness, remarks: &[String]) {
-        if let Some(gap) = completeness.gaps().first() {
-            self.warn(&completeness.to_string(), Some(&hints::of_gap(*gap)));
-        }
+        self.problems(completeness.warning().as_slice(), None);
         for remark in remarks {
             self.warn(remark, None);
         }

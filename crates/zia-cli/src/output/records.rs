@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::Value;
 use zia_admin::AuditRow;
+use zia_admin::internal::wording::{scope, status};
 use zia_model::internal::AccountField;
 use zia_model::{Account, AccountKind, Entity, Id, Rank, Record, Role, RoleKind, Scope, ScopeType, User};
 
@@ -94,7 +95,7 @@ impl Row for AccountRow {
             })
             .wrapping(),
             Column::new("RANK", |row: &Self| row.rank.into()).spare(2),
-            Column::new("SCOPE", |row: &Self| scope_cell(row.scope_type.as_ref(), row.scope.as_deref()))
+            Column::new("SCOPE", |row: &Self| scope(row.scope_type.as_ref(), row.scope.as_deref()).into())
                 .wrapping(),
             Column::new("STATUS", |row| status(row.disabled).into()),
         ]
@@ -107,23 +108,6 @@ impl Row for AccountRow {
         ];
         fields.extend(AccountField::ALL.iter().flat_map(|field| Self::fields_for(*field)));
         fields
-    }
-}
-
-pub(super) fn scope_cell(scope_type: Option<&ScopeType>, names: Option<&[String]>) -> Cell {
-    match (scope_type, names) {
-        (Some(scope_type), Some(names)) if !names.is_empty() => {
-            format!("{scope_type}: {}", names.join("; ")).into()
-        }
-        _ => scope_type.map(ScopeType::as_str).into(),
-    }
-}
-
-pub(super) fn status(disabled: Option<bool>) -> &'static str {
-    match disabled {
-        Some(true) => "disabled",
-        Some(false) => "enabled",
-        None => "unknown",
     }
 }
 
@@ -289,8 +273,8 @@ impl Row for AuditRow {
             Column::new("ACTION", |row| row.action().into()),
             Column::new("RESULT", |row| row.result().into()),
             Column::new("RESOURCE", |row: &Self| row.resource().into()).spare(1).wrapping(),
-            Column::new("VIA", |row: &Self| row.details().interface.into()).spare(2),
-            Column::new("CLIENT IP", |row: &Self| row.details().client_ip.into()).spare(3),
+            Column::new("VIA", |row: &Self| row.interface().into()).spare(2),
+            Column::new("CLIENT IP", |row: &Self| row.client_ip().into()).spare(3),
         ]
     }
 
@@ -300,14 +284,14 @@ impl Row for AuditRow {
             Column::new("user", |row| row.user().into()),
             Column::new("action", |row| row.action().into()),
             Column::new("result", |row| row.result().into()),
-            Column::new("interface", |row| row.details().interface.into()),
-            Column::new("client_ip", |row| row.details().client_ip.into()),
-            Column::new("category", |row| row.details().category.into()),
-            Column::new("subcategory", |row| row.details().subcategory.into()),
+            Column::new("interface", |row| row.interface().into()),
+            Column::new("client_ip", |row| row.client_ip().into()),
+            Column::new("category", |row| row.category().into()),
+            Column::new("subcategory", |row| row.subcategory().into()),
             Column::new("resource", |row| row.resource().into()),
-            Column::new("before", |row| row.details().before.into()),
-            Column::new("after", |row| row.details().after.into()),
-            Column::new("trace_id", |row| row.details().trace_id.into()),
+            Column::new("before", |row| row.before().into()),
+            Column::new("after", |row| row.after().into()),
+            Column::new("trace_id", |row| row.trace_id().into()),
         ]
     }
 }

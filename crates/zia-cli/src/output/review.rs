@@ -1,32 +1,40 @@
 //! A review as JSON, CSV, or text for a terminal.
 
-use std::collections::HashMap;
-
 use serde::Serialize;
-use zia_model::internal::counted;
+use zia_admin::internal::wording::{by_check, scope, sign_in, status, subject_of, subject_of_change};
+use zia_admin::reports::ReviewReport;
+use zia_model::internal::{counted, minute};
 use zia_model::review::{CheckStatus, Difference, Finding, Holder, Review};
-use zia_model::{AccountKind, ScopeType, Timestamp};
+use zia_model::{AccountKind, Timestamp};
 
 use super::documents::TenantPart;
-use super::records::{scope_cell, status};
 use super::text::{markdown, printable, wrapped};
-use super::{BOLD, Cell, Column, Labelled, Row, Ui, labelled};
+use super::{BOLD, Column, Labelled, Row, Ui, labelled};
 use crate::args::Format;
 use crate::tenants::{PerTenant, successes};
 
 #[derive(Serialize)]
-pub(crate) struct Reviewed {
+pub(crate) struct Reviewed<'a> {
     #[serde(flatten)]
     pub(crate) review: Review,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) since: Option<Since>,
+    since: Option<Since>,
+    #[serde(skip)]
+    previous: Option<&'a Review>,
+}
+
+impl<'a> Reviewed<'a> {
+    pub(crate) fn new(previous: Option<&'a Review>, review: Review) -> Self {
+        let since = previous.map(|previous| Since { time: previous.time(), changes: review.since(previous) });
+        Self { review, since, previous }
+    }
 }
 
 /// An earlier review's time, and what differs from it.
 #[derive(Serialize)]
-pub(crate) struct Since {
-    pub(crate) time: Timestamp,
-    pub(crate) changes: Vec<Difference>,
+struct Since {
+    time: Timestamp,
+    changes: Vec<Difference>,
 }
 
 /// Several tenants' reviews.
@@ -35,70 +43,25 @@ struct Reviews<'a> {
     complete: bool,
     accounts: Vec<Labelled<&'a Holder>>,
     findings: Vec<Labelled<&'a Finding>>,
-    tenants: Vec<TenantPart<&'a Reviewed>>,
+    tenants: Vec<TenantPart<&'a Reviewed<'a>>>,
 }
 
-/// A line for a reviewer to decide on: an account, or in CSV a finding that is about none.
-#[derive(Serialize)]
-pub(super) struct Line<'a> {
-    pub(super) holder: Option<&'a Holder>,
-    role: Option<&'a str>,
-    pub(super) findings: Vec<String>,
-    complete: bool,
-}
-
-impl Line<'_> {
-    fn of_holder(&self, cell: fn(&Holder) -> Cell) -> Cell {
-        self.holder.map_or(Cell::Unknown, cell)
-    }
-}
-
-impl Row for Line<'_> {
+impl Row for &Holder {
     fn columns() -> Vec<Column<Self>> {
         vec![
-            Column::new("LOGIN", |row| row.of_holder(|holder| holder.login().into())),
-            Column::new("KIND", |row: &Self| {
-                row.of_holder(|holder| holder.kind().map(AccountKind::as_str).into())
-            })
-            .spare(5),
-            Column::new("ROLE", |row: &Self| row.role.into()).wrapping(),
-            Column::new("RANK", |row: &Self| row.of_holder(|holder| holder.rank().into())).spare(2),
-            Column::new("SCOPE", |row: &Self| {
-                row.of_holder(|holder| scope_cell(holder.scope_type(), holder.scope()))
-            })
-            .spare(3)
-            .wrapping(),
+            Column::new("LOGIN", |row| row.login().into()),
+            Column::new("KIND", |row: &Self| row.kind().map(AccountKind::as_str).into()).spare(5),
+            Column::new("ROLE", |row: &Self| row.role().into()).wrapping(),
+            Column::new("RANK", |row: &Self| row.rank().into()).spare(2),
+            Column::new("SCOPE", |row: &Self| scope(row.scope_type(), row.scope()).into())
+                .spare(3)
+                .wrapping(),
             Column::new("SIGN-IN", |row| {
-                row.of_holder(|holder| {
-                    if holder.may_be_enabled() { sign_in(holder) } else { status(holder.disabled()) }.into()
-                })
+                if row.may_be_enabled() { sign_in(row) } else { status(row.disabled()) }.into()
             }),
-            Column::new("PW DAYS", |row: &Self| row.of_holder(|holder| holder.password_age_days().into()))
-                .spare(4),
-            Column::new("ACTIVE", |row: &Self| row.of_holder(last_activity)).spare(1),
-        ]
-    }
-
-    fn fields() -> Vec<Column<Self>> {
-        vec![
-            Column::new("login", |row| row.of_holder(|holder| holder.login().into())),
-            Column::new("name", |row| row.of_holder(|holder| holder.name().into())),
-            Column::new("email", |row| row.of_holder(|holder| holder.email().into())),
-            Column::new("kind", |row| row.of_holder(|holder| holder.kind().map(AccountKind::as_str).into())),
-            Column::new("role", |row| row.role.into()),
-            Column::new("rank", |row| row.of_holder(|holder| holder.rank().into())),
-            Column::new("scope_type", |row| {
-                row.of_holder(|holder| holder.scope_type().map(ScopeType::as_str).into())
-            }),
-            Column::new("scope", |row| row.of_holder(|holder| holder.scope().map(Cell::list).into())),
-            Column::new("disabled", |row| row.of_holder(|holder| holder.disabled().into())),
-            Column::new("password_login", |row| row.of_holder(|holder| holder.password_login().into())),
-            Column::new("password_age_days", |row| row.of_holder(|holder| holder.password_age_days().into())),
-            Column::new("last_activity", |row| row.of_holder(last_activity)),
-            Column::new("findings", |row| Cell::list(&row.findings)),
-            Column::new("complete", |row| row.complete.into()),
-            Column::new("decision", |_| Cell::Unknown),
-            Column::new("reviewer", |_| Cell::Unknown),
+            Column::new("PW DAYS", |row: &Self| row.password_age_days().into()).spare(4),
+            Column::new("ACTIVE", |row: &Self| row.last_activity().map(|day| day.to_string()).into())
+                .spare(1),
         ]
     }
 }
@@ -111,79 +74,25 @@ impl Row for &Difference {
             Column::new("DETAIL", |row: &Self| row.detail().into()).wrapping(),
         ]
     }
-
-    fn fields() -> Vec<Column<Self>> {
-        vec![
-            Column::new("change", |row| row.change().as_str().into()),
-            Column::new("login", |row| subject_of_change(row).into()),
-            Column::new("detail", |row| row.detail().into()),
-        ]
-    }
-}
-
-fn last_activity(holder: &Holder) -> Cell {
-    holder.last_activity().map(|day| day.to_string()).into()
-}
-
-pub(super) fn sign_in(holder: &Holder) -> &'static str {
-    match holder.password_login() {
-        Some(true) => "password",
-        Some(false) => "SSO",
-        None => "unknown",
-    }
-}
-
-pub(super) fn account_lines(review: &Review) -> Vec<Line<'_>> {
-    let mut checks: HashMap<_, Vec<_>> = HashMap::new();
-    for finding in review.findings() {
-        checks.entry(finding.login()).or_default().push(finding.check().to_owned());
-    }
-    let lines = review.accounts().iter().map(|holder| Line {
-        holder: Some(holder),
-        role: holder.role(),
-        findings: checks.get(&Some(holder.login())).cloned().unwrap_or_default(),
-        complete: review.is_complete(),
-    });
-    lines.collect()
-}
-
-fn all_lines(review: &Review) -> Vec<Line<'_>> {
-    let others = review.findings().iter().filter(|finding| finding.login().is_none()).map(|finding| Line {
-        holder: None,
-        role: finding.role(),
-        findings: vec![format!("{}: {}", finding.check(), finding.detail())],
-        complete: review.is_complete(),
-    });
-    account_lines(review).into_iter().chain(others).collect()
 }
 
 /// The rows of every tenant that could be reviewed.
-pub(super) fn gathered<'a, Rows: IntoIterator>(
+fn gathered<'a, Rows: IntoIterator>(
     tenants: &'a [PerTenant<Reviewed>],
     rows_of: impl Fn(&'a Review) -> Rows,
 ) -> Vec<Labelled<Rows::Item>> {
     successes(tenants).flat_map(|(label, reviewed)| labelled(label, rows_of(&reviewed.review))).collect()
 }
 
-/// Findings of one check stand together, so its reason and remedy need be given only once.
-pub(super) fn by_check(findings: &[Finding]) -> impl Iterator<Item = (&Finding, &[Finding])> {
-    findings.chunk_by(|a, b| a.check() == b.check()).filter_map(|group| Some((group.first()?, group)))
-}
-
-pub(super) fn subject_of(finding: &Finding) -> String {
-    finding
-        .login()
-        .map(str::to_owned)
-        .or(finding.role().map(|role| format!("role {role}")))
-        .unwrap_or("the tenant".to_owned())
-}
-
-pub(super) fn subject_of_change(change: &Difference) -> String {
-    change.role().map_or_else(|| change.login().to_owned(), |role| format!("role {role}"))
-}
-
-pub(super) fn minute(time: Timestamp) -> String {
-    time.strftime("%Y-%m-%d %H:%M UTC").to_string()
+pub(crate) fn report_of<'a>(tenants: &'a [PerTenant<Reviewed>]) -> ReviewReport<'a> {
+    let mut report = ReviewReport::default();
+    for PerTenant { label, result } in tenants {
+        match result {
+            Ok(reviewed) => report.add(label.as_deref(), &reviewed.review, reviewed.previous),
+            Err(error) => report.add_failure(label.as_deref().unwrap_or_default(), &error.message),
+        }
+    }
+    report
 }
 
 pub(crate) fn print(ui: &Ui, tenants: &[PerTenant<Reviewed>]) {
@@ -197,7 +106,7 @@ pub(crate) fn print(ui: &Ui, tenants: &[PerTenant<Reviewed>]) {
             findings: gathered(tenants, Review::findings),
             tenants: tenants.iter().map(|tenant| TenantPart::of(tenant, |reviewed| reviewed)).collect(),
         }),
-        (Format::Csv, _) => ui.list(&gathered(tenants, all_lines)),
+        (Format::Csv, _) => ui.print_bytes(report_of(tenants).to_csv().as_bytes()),
         (Format::Table | Format::Markdown, _) => {
             for (label, reviewed) in successes(tenants) {
                 Text(ui).review(label, reviewed);
@@ -226,7 +135,7 @@ impl Text<'_> {
         }
     }
 
-    fn review(&self, label: Option<&str>, Reviewed { review, since }: &Reviewed) {
+    fn review(&self, label: Option<&str>, Reviewed { review, since, .. }: &Reviewed) {
         let name = label
             .map_or_else(|| review.tenant().to_owned(), |label| format!("{label} ({})", review.tenant()));
         self.heading(&format!("Access review of {name}"));
@@ -245,7 +154,7 @@ impl Text<'_> {
             self.item(note);
         }
         self.heading(&counted(review.accounts().len(), "account"));
-        self.0.list(&labelled(None, account_lines(review)));
+        self.0.list(&labelled(None, review.accounts()));
         if let Some(Since { time, changes }) = since {
             self.heading(&format!("{} since {}", counted(changes.len(), "change"), minute(*time)));
             if !changes.is_empty() {

@@ -7,8 +7,10 @@ use serde_json::Value;
 pub(crate) trait Row: Serialize + Sized {
     /// For a terminal and for Markdown.
     fn columns() -> Vec<Column<Self>>;
-    /// For CSV and workbooks. Scripts depend on these names and their order.
-    fn fields() -> Vec<Column<Self>>;
+    /// For CSV. Scripts depend on these names and their order.
+    fn fields() -> Vec<Column<Self>> {
+        Self::columns()
+    }
 }
 
 /// A row, with its tenant in front if there are several.

@@ -4,7 +4,7 @@ use comfy_table::{ColumnConstraint, ContentArrangement, Table, Width, presets};
 use serde::Serialize;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
-use zia_admin::files::csv_line;
+use zia_admin::internal::csv_line;
 
 use super::text::{markdown, printable, wrapped};
 use super::{BOLD, Cell, Column, Labelled, Row};
@@ -16,9 +16,9 @@ const WRAPPED_WIDTH: usize = 18;
 const LONGEST_WORD: usize = 48;
 
 /// A column with its cells.
-pub(super) struct Filled {
-    pub(super) header: &'static str,
-    pub(super) cells: Vec<Cell>,
+struct Filled {
+    header: &'static str,
+    cells: Vec<Cell>,
     spare: u8,
     wraps: bool,
 }
@@ -37,11 +37,7 @@ impl Filled {
 }
 
 /// The cells of `columns`, after those of the tenant if the rows name one.
-pub(super) fn fill<T>(
-    tenant_header: &'static str,
-    columns: Vec<Column<T>>,
-    rows: &[Labelled<T>],
-) -> Vec<Filled> {
+fn fill<T>(tenant_header: &'static str, columns: Vec<Column<T>>, rows: &[Labelled<T>]) -> Vec<Filled> {
     let mut filled = Vec::new();
     if rows.iter().any(|row| row.tenant.is_some()) {
         let cells = rows.iter().map(|row| row.tenant.as_deref().into()).collect();

@@ -2,22 +2,10 @@
 
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
+pub(crate) use zia_admin::internal::wording::printable;
 use zia_model::text::is_control_code;
 
-/// `text` on one line, with control codes spelt out so that they can neither act nor hide.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.replace("\r\n", "\n").chars() {
-        match c {
-            '\n' | '\r' | '\t' | '\u{2028}' | '\u{2029}' => shown.push(' '),
-            c if is_control_code(c) => shown.extend(c.escape_unicode()),
-            c => shown.push(c),
-        }
-    }
-    shown
-}
-
-/// The same, and inert in Markdown.
+/// `text` on one line, and inert in Markdown.
 pub(crate) fn markdown(text: &str) -> String {
     let mut shown = String::new();
     for c in printable(text).chars() {

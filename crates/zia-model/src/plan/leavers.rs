@@ -16,8 +16,7 @@ const MOST_NAMED: usize = 10;
 
 impl Plan {
     /// The accounts that stay enabled and seem to be those of whoever has this login or address.
-    #[doc(hidden)]
-    pub fn other_accounts(&self, login: &str) -> Vec<String> {
+    pub(super) fn other_accounts(&self, login: &str) -> Vec<String> {
         let stays = |other: &&Account| self.account_after(other).is_some_and(|after| !after.is_disabled());
         self.tenant.others_of(login).filter(stays).map(|other| other.login().to_owned()).collect()
     }

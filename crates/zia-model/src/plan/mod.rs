@@ -8,12 +8,15 @@ pub mod journal;
 mod leavers;
 mod manual;
 mod needs;
+mod offboarding;
 mod order;
 mod people;
 mod planner;
 mod rebase;
+mod resume;
 mod roles;
 mod roster;
+mod run_record;
 mod saved;
 pub(crate) mod standing;
 mod undo;
@@ -24,8 +27,12 @@ use std::sync::{Arc, OnceLock};
 use jiff::civil::Date;
 pub use manual::{ManualStep, Place};
 pub use needs::{Needs, Reads};
+pub use offboarding::{Leaver, NotFound, OffboardResult, Offboarding};
 use planner::Planner;
+pub use resume::Intents;
 pub use roster::PlanOptions;
+pub(crate) use run_record::Ending;
+pub use run_record::RunRecord;
 pub use saved::SavedPlan;
 
 use crate::change::{Change, PasswordNeed, Write};
@@ -96,6 +103,11 @@ impl Plan {
             planner.mentioned = mentioned;
             for intent in intents {
                 planner.intend(intent);
+            }
+            for login in planner.mentioned.clone() {
+                if !planner.tenant.has_login(&login) {
+                    planner.person(&login);
+                }
             }
         })
     }

@@ -212,7 +212,7 @@ impl<'t> Planner<'t> {
         let Some(present) = self.password_expiry() else {
             let problem = Problem::invalid("not-read", "the present settings are unknown")
                 .with_hint("Add them to the tenant, and plan again.");
-            return self.report("password expiry", problem);
+            return self.report(Record::PASSWORD_EXPIRY, problem);
         };
         let before = Record::PasswordExpiry(present.clone());
         let wanted = Record::PasswordExpiry(present.with(enabled, days));

@@ -33,7 +33,7 @@ pub struct SavedPlan {
     format: String,
     version: u64,
     tenant: TenantId,
-    changes: Vec<Change>,
+    pub(super) changes: Vec<Change>,
     #[serde(flatten)]
     conditions: Conditions,
     seen_accounts: Fingerprints,

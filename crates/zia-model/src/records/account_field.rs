@@ -161,6 +161,12 @@ impl PlainValues {
         self.0.insert(field, value);
     }
 
+    pub(crate) fn without(&self, fields: &[AccountField]) -> Self {
+        let mut rest = self.clone();
+        rest.0.retain(|field, _| !fields.contains(field));
+        rest
+    }
+
     /// The texts and then the flags, which is the order in which a plan shows them.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (AccountField, &Plain)> {
         let texts = self.0.iter().filter(|(_, value)| matches!(value, Plain::Text(_)));

@@ -61,6 +61,9 @@ impl FieldValue {
 }
 
 impl Record {
+    /// What messages call the one record that has no name.
+    pub(crate) const PASSWORD_EXPIRY: &str = "password expiry";
+
     /// The account, if it is one.
     pub fn account(&self) -> Option<&Account> {
         if let Self::Account(account) = self { Some(account) } else { None }
@@ -91,7 +94,7 @@ impl Record {
             Self::Account(account) => account.login(),
             Self::Role(role) => role.name(),
             Self::User(user) => user.email(),
-            Self::PasswordExpiry(_) => "password expiry",
+            Self::PasswordExpiry(_) => Self::PASSWORD_EXPIRY,
         }
     }
 

@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 
 use super::{Holder, Policy, UnlistedAdmin};
+use crate::problem::Problem;
 use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::Roster;
@@ -61,6 +62,7 @@ pub struct Evidence {
     activity: Option<Activity>,
     roster: Option<Roster>,
     notes: Vec<String>,
+    pub(super) warnings: Vec<Problem>,
 }
 
 impl Evidence {
@@ -79,6 +81,7 @@ impl Evidence {
             policy: Policy::default(),
             activity: None,
             roster: None,
+            warnings: Vec::new(),
         }
         .settled()
     }
@@ -115,6 +118,13 @@ impl Evidence {
     #[must_use]
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
+        self
+    }
+
+    /// Adds a warning for whoever asked for the review.
+    #[must_use]
+    pub fn with_warning(mut self, warning: Problem) -> Self {
+        self.warnings.push(warning);
         self
     }
 

@@ -4,21 +4,27 @@
 //! reported as not assessed, never as passed.
 
 mod builtin;
-mod certify;
+mod certification;
 mod check;
+mod decision;
 mod evidence;
 mod holder;
 mod policy;
 mod report;
 mod roster_checks;
 mod secrets;
+mod self_review;
+pub(crate) mod sign_off;
 mod since;
+mod unreviewed;
 
-#[doc(hidden)]
-pub use certify::{Decision, SignOff, Unreviewed, Verdict};
+pub use certification::{Certification, CertificationStatus, CertifiedAccount, OpenItem, OpenKind};
 pub use check::{Assessment, Check, Checks, Severity};
+pub use decision::Decision;
 pub use evidence::{Activity, Evidence};
 pub use holder::{Holder, UnlistedAdmin};
 pub use policy::Policy;
 pub use report::{CheckResult, CheckStatus, Finding, Review, ReviewedRole};
+pub use sign_off::SignOff;
+pub(crate) use sign_off::{ReturnedSheet, Verdict};
 pub use since::{Difference, DifferenceKind};

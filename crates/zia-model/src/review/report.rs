@@ -172,6 +172,8 @@ pub struct Review {
     findings: Vec<Finding>,
     waived: Vec<Finding>,
     checks: Vec<CheckResult>,
+    #[serde(skip)]
+    warnings: Vec<Problem>,
 }
 
 impl Review {
@@ -194,6 +196,7 @@ impl Review {
             findings: Vec::new(),
             waived: Vec::new(),
             checks: Vec::new(),
+            warnings: evidence.warnings.iter().cloned().chain(tenant.completeness().warning()).collect(),
         };
         for check in &checks.0 {
             review.run(check.as_ref(), evidence);
@@ -278,8 +281,7 @@ impl Review {
     }
 
     /// Only what a later comparison needs: the accounts and the roles.
-    #[doc(hidden)]
-    pub fn as_baseline(&self) -> Self {
+    pub(super) fn as_baseline(&self) -> Self {
         let accounts = self.accounts.iter().map(Holder::without_comments).collect();
         Self { accounts, findings: Vec::new(), waived: Vec::new(), checks: Vec::new(), ..self.clone() }
     }
@@ -303,29 +305,31 @@ impl Review {
     }
 
     getters! {
-        /// The tenant's name.
-        ref tenant: &str;
-        /// When the tenant was read.
-        copy time: Timestamp;
-        /// Who read it.
-        as_deref caller: Option<&str>;
-        /// Whether no account can be hidden.
-        copy is_complete: bool;
-        /// Why accounts can be hidden.
-        ref incomplete_because: &[String];
-        /// The first day that last activity is known from.
-        copy activity_from: Option<Date>;
-        /// Remarks on what could and could not be read.
-        ref notes: &[String];
-        /// Everyone known to hold admin rights.
-        ref accounts: &[Holder];
-        /// The roles, highest rank first.
-        ref roles: &[ReviewedRole];
-        /// Open findings, most severe first.
-        ref findings: &[Finding];
-        /// Findings that a current waiver covers.
-        ref waived: &[Finding];
-        /// How each check came out.
-        ref checks: &[CheckResult];
-    }
+            /// The tenant's name.
+            ref tenant: &str;
+            /// When the tenant was read.
+            copy time: Timestamp;
+            /// Who read it.
+            as_deref caller: Option<&str>;
+            /// Whether no account can be hidden.
+            copy is_complete: bool;
+            /// Why accounts can be hidden.
+            ref incomplete_because: &[String];
+            /// The first day that last activity is known from.
+            copy activity_from: Option<Date>;
+            /// Remarks on what could and could not be read.
+            ref notes: &[String];
+            /// Everyone known to hold admin rights.
+            ref accounts: &[Holder];
+            /// The roles, highest rank first.
+            ref roles: &[ReviewedRole];
+            /// Open findings, most severe first.
+            ref findings: &[Finding];
+            /// Findings that a current waiver covers.
+            ref waived: &[Finding];
+            /// How each check came out.
+            ref checks: &[CheckResult];
+    /// What could not be read, with what to do about it. A stored review has this only in words.
+    ref warnings: &[Problem];
+        }
 }

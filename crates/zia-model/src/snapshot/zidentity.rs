@@ -171,11 +171,3 @@ impl Tenant {
         }
     }
 }
-
-impl Tenant {
-    #[doc(hidden)]
-    pub fn has_no_role_in_zidentity(&self, login: &str, was_known: bool) -> bool {
-        self.zidentity.has_cleared(login)
-            && (was_known || matches!(self.look_up_person(login), Lookup::Found(_)))
-    }
-}

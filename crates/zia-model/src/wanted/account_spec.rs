@@ -34,13 +34,12 @@ pub struct AccountSpec {
 impl AccountSpec {
     /// The part of it that ZIA still keeps for an admin who lives in ZIdentity.
     pub(crate) fn without_identity(&self) -> Self {
-        let mut plain = PlainValues::default();
-        for (field, value) in self.plain.iter() {
-            if ![AccountField::Name, AccountField::Email, AccountField::Disabled].contains(&field) {
-                plain.set(field, value.clone());
-            }
-        }
+        let plain = self.plain.without(&[AccountField::Name, AccountField::Email, AccountField::Disabled]);
         Self { plain, role: None, ..self.clone() }
+    }
+
+    pub(crate) fn without_password_login(&self) -> Self {
+        Self { plain: self.plain.without(&[AccountField::PasswordLogin]), ..self.clone() }
     }
 
     pub(crate) fn leaving(self) -> Self {

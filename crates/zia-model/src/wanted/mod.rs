@@ -7,6 +7,7 @@ mod export;
 pub(crate) mod forms;
 mod intent;
 mod members;
+mod naming;
 mod role_spec;
 pub(crate) mod roster;
 mod user_spec;
@@ -16,8 +17,7 @@ pub(crate) use entry::Origin;
 pub use entry::State;
 pub(crate) use intent::Act;
 pub use intent::{Intent, Removal};
+pub use members::{Member, MemberFile};
 pub use role_spec::RoleSpec;
 pub use roster::Roster;
 pub use user_spec::UserSpec;
-
-pub use members::{Member, MemberFile};

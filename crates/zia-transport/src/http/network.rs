@@ -39,7 +39,6 @@ impl NetworkOptions {
 
     /// Keeps plain http, which is only ever for loopback, from going to the proxy.
     #[must_use]
-    #[doc(hidden)]
     pub fn proxying_only_tls(self) -> Self {
         Self { proxies_only_tls: true, ..self }
     }

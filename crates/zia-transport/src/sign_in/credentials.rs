@@ -99,7 +99,6 @@ impl Credentials {
     }
 
     /// The API role that the customer's provider grants, where the scope or the token names it.
-    #[doc(hidden)]
     pub fn api_role(&self) -> Option<String> {
         let scope = match &self.0 {
             Proof::Provider { scope, .. } => scope.clone(),

@@ -18,13 +18,12 @@ pub(crate) fn read(content: &str, layout: Layout<'_>) -> Result<Table, Problem> 
     for row in rows(content, layout.score) {
         let mut row = match row {
             Ok(row) => row,
-            Err(problem)
-                if table.rows.iter().any(|row| layout.is_header(&row.cells)) && problem.id() == "syntax" =>
-            {
+            Err(Unreadable::Syntax(problem)) if table.rows.iter().any(|row| layout.is_header(&row.cells)) => {
                 table.problems.push(problem);
                 break;
             }
-            Err(problem) => return Err(problem),
+            Err(Unreadable::Syntax(problem)) => return Err(problem),
+            Err(Unreadable::TooManyValues) => return Err(too_many_values()),
         };
         values += row.cells.len();
         if table.rows.len() > MAX_ROWS + MAX_ROWS_ABOVE {
@@ -57,6 +56,12 @@ fn rows(content: &str, header_score: impl Fn(&[String]) -> usize) -> Rows<'_> {
         split_by(*delimiter).take(MAX_ROWS_ABOVE).flatten().map(|row| header_score(&row.cells)).max()
     };
     split_by(DELIMITERS.into_iter().rev().max_by_key(score).unwrap_or(','))
+}
+
+/// Why there are no more rows.
+enum Unreadable {
+    Syntax(Problem),
+    TooManyValues,
 }
 
 struct Rows<'a> {
@@ -132,7 +137,7 @@ impl Rows<'_> {
 }
 
 impl Iterator for Rows<'_> {
-    type Item = Result<Row, Problem>;
+    type Item = Result<Row, Unreadable>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.blank_cells <= MAX_VALUES {
@@ -150,13 +155,13 @@ impl Iterator for Rows<'_> {
                     self.rest = "";
                     let problem = Problem::invalid("syntax", why)
                         .with_hint("Put the whole cell in quotes, and double each quote inside it.");
-                    return Some(Err(problem.with_location(Location::at_line(number))));
+                    return Some(Err(Unreadable::Syntax(problem.with_location(Location::at_line(number)))));
                 }
             }
         }
         self.rest = "";
         self.blank_cells = 0;
-        Some(Err(too_many_values()))
+        Some(Err(Unreadable::TooManyValues))
     }
 }
 

@@ -14,7 +14,7 @@ use zia_model::text;
 use zia_transport::{Api, Request};
 
 use crate::error::{Error, ServiceErrorKind};
-use crate::read::Reader;
+use crate::read::{Reader, Task};
 
 const PAGE_SIZE: usize = 1_000;
 const MAX_PAGES: usize = 1_000;
@@ -195,7 +195,7 @@ impl<'a> IdentityReader<'a> {
                 read => read,
             }
         };
-        let mut tally = self.0.tally("reading entitlements", people.len());
+        let mut tally = self.0.tally(Task::Entitlements, people.len());
         stream::iter(people)
             .map(entitled)
             .buffered(READS_AT_ONCE)

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use zia_model::internal::MemberFile;
 
-use super::{Format, ReadOptions, RosterFile};
 use crate::files::table::{Table, header_key, is_workbook};
 use crate::files::{decode_text, likeliest, read};
+use crate::roster::{Format, ReadOptions, RosterFile};
 
 /// A kind of file that holds something which cannot be made again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
-pub enum Precious {
+#[allow(missing_docs)]
+pub enum ProtectedFile {
     Journal,
     Passwords,
     Roster,
@@ -22,11 +22,11 @@ pub enum Precious {
     Settings,
 }
 
-impl Precious {
+impl ProtectedFile {
     /// None for a file that is missing or empty, or is none of these.
     pub fn of(path: &Path) -> Option<Self> {
         let bytes = path.is_file().then(|| read(path).ok())??;
-        let layout = crate::sheet::LAYOUT;
+        let layout = crate::reports::sheet::LAYOUT;
         if let Some(review) =
             Table::read(&bytes, layout, likeliest(&bytes)).ok().and_then(|table| table.headed(layout).ok())
         {
@@ -59,6 +59,7 @@ impl Precious {
         }
     }
 
+    /// What a message calls it.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Journal => "a journal",

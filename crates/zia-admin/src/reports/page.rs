@@ -3,14 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use askama::Template;
+use zia_model::internal::minute;
 use zia_model::review::{CheckStatus, Finding, Holder, Review, ReviewedRole, Severity};
 use zia_model::{AccountKind, Rank, RoleKind};
 
-use super::Cell;
-use super::records::{scope_cell, status};
-use super::review::{Reviewed, account_lines, by_check, minute, sign_in, subject_of, subject_of_change};
-use super::text::printable;
-use crate::tenants::{PerTenant, successes};
+use super::tables::checks_by_login;
+use super::wording::{by_check, heading, scope, sign_in, status, subject_of, subject_of_change, tidied};
+use super::{ReviewReport, Reviewed};
 
 /// As many columns as a printed page holds.
 const ROLES_PER_MATRIX: usize = 12;
@@ -26,7 +25,7 @@ struct Page<'a> {
 struct Section<'a> {
     name: String,
     review: &'a Review,
-    reviewed: &'a Reviewed,
+    reviewed: &'a Reviewed<'a>,
     tiles: Vec<(&'static str, usize, &'static str)>,
     groups: Vec<(&'a Finding, &'a [Finding])>,
     bars: Vec<Bar>,
@@ -55,11 +54,12 @@ struct SortedCell {
     order: String,
 }
 
-pub(crate) fn page(tenants: &[PerTenant<Reviewed>]) -> askama::Result<String> {
-    let sections: Vec<_> = successes(tenants).map(|(label, reviewed)| section(label, reviewed)).collect();
+pub(super) fn render(report: &ReviewReport<'_>) -> askama::Result<String> {
+    let tenants = &report.tenants;
+    let sections: Vec<_> = report.reviewed().map(|(profile, reviewed)| section(profile, reviewed)).collect();
     let failures = tenants
         .iter()
-        .filter_map(|tenant| Some((tenant.label.as_deref()?, tenant.result.as_ref().err()?.message.as_str())))
+        .filter_map(|part| Some((part.profile.as_deref()?, part.reviewed.as_ref().err()?.as_str())))
         .collect();
     let title = match &sections[..] {
         [only] if tenants.len() == 1 => only.name.clone(),
@@ -68,13 +68,10 @@ pub(crate) fn page(tenants: &[PerTenant<Reviewed>]) -> askama::Result<String> {
     Ok(tidied(&Page { title, sections, failures }.render()?))
 }
 
-/// Without the template's indentation, or any control code of the tenant's.
-pub(super) fn tidied(page: &str) -> String {
-    page.lines().map(|line| printable(line.trim()) + "\n").filter(|line| line != "\n").collect()
-}
-
-fn section<'a>(label: Option<&str>, reviewed: &'a Reviewed) -> Section<'a> {
-    let review = &reviewed.review;
+fn section<'a>(profile: Option<&str>, reviewed: &'a Reviewed<'a>) -> Section<'a> {
+    let review = reviewed.review;
+    let checks = checks_by_login(review);
+    let checks_of = |holder: &Holder| checks.get(holder.login()).map_or(&[][..], Vec::as_slice);
     let of_severity =
         |severity| review.findings().iter().filter(|finding| finding.severity() == severity).count();
     let super_admins = review
@@ -83,8 +80,7 @@ fn section<'a>(label: Option<&str>, reviewed: &'a Reviewed) -> Section<'a> {
         .filter(|holder| holder.rank() == Some(Rank::HIGHEST) && holder.may_be_enabled())
         .count();
     Section {
-        name: label
-            .map_or_else(|| review.tenant().to_owned(), |label| format!("{label} ({})", review.tenant())),
+        name: heading(profile, review.tenant()),
         tiles: vec![
             (
                 "plain",
@@ -104,10 +100,7 @@ fn section<'a>(label: Option<&str>, reviewed: &'a Reviewed) -> Section<'a> {
         groups: by_check(review.findings()).collect(),
         bars: bars(review),
         matrices: matrices(review),
-        accounts: account_lines(review)
-            .iter()
-            .filter_map(|line| Some(cells(line.holder?, &line.findings, review)))
-            .collect(),
+        accounts: review.accounts().iter().map(|holder| cells(holder, checks_of(holder), review)).collect(),
         review,
         reviewed,
     }
@@ -162,7 +155,7 @@ fn level<'a>(role: &'a ReviewedRole, feature: &str) -> (&'static str, &'a str) {
     }
 }
 
-fn cells(holder: &Holder, findings: &[String], review: &Review) -> Vec<SortedCell> {
+fn cells(holder: &Holder, findings: &[&str], review: &Review) -> Vec<SortedCell> {
     let text = |text: &str| SortedCell { text: text.to_owned(), order: String::new() };
     let known = |value: Option<&str>| text(value.unwrap_or("unknown"));
     let number = |value: Option<i64>, does_apply: bool| SortedCell {
@@ -171,11 +164,8 @@ fn cells(holder: &Holder, findings: &[String], review: &Review) -> Vec<SortedCel
         order: value.unwrap_or(i64::from(i32::MAX)).to_string(),
     };
     let is_auditor = holder.kind() == Some(AccountKind::Auditor);
-    let scope = match scope_cell(holder.scope_type(), holder.scope()) {
-        _ if is_auditor => text("–"),
-        Cell::Unknown => known(None),
-        scope => text(&scope.shown()),
-    };
+    let scope =
+        if is_auditor { text("–") } else { known(scope(holder.scope_type(), holder.scope()).as_deref()) };
     let last_activity = match (holder.last_activity(), review.activity_from()) {
         (Some(day), _) => text(&day.to_string()),
         (None, Some(from)) => SortedCell { text: format!("none since {from}"), order: "0".to_owned() },

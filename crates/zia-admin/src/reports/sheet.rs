@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use zia_model::internal::is_spreadsheet_error;
-use zia_model::review::{Decision, Review, SignOff, Verdict};
+use sha2::{Digest, Sha256};
+use zia_model::internal::{ReturnedSheet, Verdict, is_spreadsheet_error};
+use zia_model::review::{Decision, Review, SignOff};
 use zia_model::{Problem, Rank, ScopeType, text};
 
 use crate::files::table::{Headed, Layout, Row, Table, header_key, rows_of_sheet};
@@ -11,16 +12,16 @@ use crate::files::{self, Encoding};
 use crate::roster::entry;
 
 /// The hidden sheet in which a workbook carries its review, in pieces of JSON between bars.
-#[doc(hidden)]
-pub const BASELINE_SHEET: &str = "as reviewed";
+pub(super) const BASELINE_SHEET: &str = "as reviewed";
 const DECIDING: [&str; 3] = ["login", "decision", "reviewer"];
 const SEEN: [&str; 9] =
     ["tenant", "name", "email", "role", "rank", "scopetype", "scope", "disabled", "passwordlogin"];
 
 /// A filled-in review of one tenant or several.
 #[derive(Debug)]
-#[doc(hidden)]
 pub struct Sheet {
+    /// The file's name and SHA-256.
+    file: (String, String),
     /// Each with the profile that it is of, in a review of several.
     rows: Vec<(Option<String>, Verdict)>,
     problems: Vec<Problem>,
@@ -51,8 +52,22 @@ fn not_a_review(what: &str) -> Problem {
         .with_hint("Use the review's workbook or CSV, with its header as it was.")
 }
 
+fn about_row(verdict: &Verdict, problem: Problem) -> Problem {
+    let problem = problem.with_subject(&verdict.login);
+    match verdict.location {
+        Some(location) => problem.with_location(location),
+        None => problem,
+    }
+}
+
 impl Sheet {
-    pub fn parse(bytes: &[u8], encoding: Option<Encoding>) -> Result<Self, Problem> {
+    /// Reads a review's workbook or CSV. The record of its certification gives its `name` and its SHA-256.
+    ///
+    /// # Errors
+    ///
+    /// If the file is no review. What is wrong with single rows comes out when its sign-off is planned.
+    pub fn parse(name: &str, bytes: &[u8], encoding: Option<Encoding>) -> Result<Self, Problem> {
+        files::ensure_size(bytes.len() as u64)?;
         let table = Table::read(bytes, LAYOUT, encoding)?
             .headed(LAYOUT)
             .map_err(|_| not_a_review("header with login and decision"))?;
@@ -70,7 +85,7 @@ impl Sheet {
                 Some(first) => {
                     let problem = Problem::invalid("duplicate", format!("it is also in row {first}"))
                         .with_hint("Keep one row for each account.");
-                    problems.push(problem.with_subject(&verdict.login).with_location(verdict.location));
+                    problems.push(about_row(&verdict, problem));
                 }
             }
         }
@@ -79,7 +94,8 @@ impl Sheet {
         }
         let about =
             rows_of_sheet(bytes, "about")?.iter().skip(1).map(|row| (row.text(0), row.text(1))).collect();
-        Ok(Self { rows, problems, about, baselines: baselines(bytes)? })
+        let sha256 = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(Self { file: (name.to_owned(), sha256), rows, problems, about, baselines: baselines(bytes)? })
     }
 
     /// The profiles that its rows name; none in a review of one tenant.
@@ -91,16 +107,20 @@ impl Sheet {
     }
 
     /// When the tenant was read for the review, if the sheet says.
-    pub fn time_of(&self, profile: Option<&str>) -> Option<&str> {
+    fn time_of(&self, profile: Option<&str>) -> Option<&str> {
         let own = self.about.iter().find(|(name, _)| self.about.len() == 1 || Some(name.as_str()) == profile);
         own.map(|(_, time)| time.as_str()).filter(|time| !time.is_empty())
     }
 
-    /// What it says of the tenant that `profile` reaches.
+    /// Its decisions on the tenant that `profile` names. A sheet of one tenant needs none.
+    ///
+    /// # Errors
+    ///
+    /// If it is of several tenants, and `profile` is none of them.
     pub fn sign_off(&self, profile: Option<&str>) -> Result<SignOff, Problem> {
         let profiles = self.profiles();
         let mut problems = self.problems.clone();
-        let wanted = profile.filter(|_| !profiles.is_empty());
+        let wanted = if profiles.is_empty() { None } else { profile };
         if !profiles.is_empty() && !wanted.is_some_and(|wanted| profiles.contains(&wanted)) {
             let problem = Problem::invalid(
                 "other-tenant",
@@ -111,7 +131,7 @@ impl Sheet {
         for (_, verdict) in self.rows.iter().filter(|(tenant, _)| wanted.is_some() && tenant.is_none()) {
             let problem = Problem::invalid("required", "the row names no tenant")
                 .with_hint("Fill it in as the review had it.");
-            problems.push(problem.with_subject(&verdict.login).with_location(verdict.location));
+            problems.push(about_row(verdict, problem));
         }
         let verdicts = self
             .rows
@@ -121,7 +141,10 @@ impl Sheet {
             .collect();
         let baseline =
             self.baselines.iter().find(|review| wanted.is_none() || review.profile() == wanted).cloned();
-        let tenant = self.about.first().filter(|_| wanted.is_none()).map(|(name, _)| name.clone());
+        let tenant = match wanted {
+            Some(_) => None,
+            None => self.about.first().map(|(name, _)| name.clone()),
+        };
         if baseline.is_none() {
             let problem = Problem::warning(
                 "no-baseline",
@@ -129,7 +152,9 @@ impl Sheet {
             );
             problems.push(problem.with_hint("A new review's workbook holds them."));
         }
-        Ok(SignOff { verdicts, tenant, baseline, problems })
+        let reviewed_at = self.time_of(profile).map(str::to_owned);
+        let files = vec![self.file.clone()];
+        Ok(ReturnedSheet { verdicts, tenant, reviewed_at, baseline, files, problems }.into_sign_off())
     }
 }
 
@@ -212,7 +237,7 @@ impl<'a> Columns<'a> {
             password_login: flag("passwordlogin"),
             decision,
             reviewer: reviewer.unwrap_or_default(),
-            location: place("decision"),
+            location: Some(place("decision")),
             login,
         })
     }
@@ -225,7 +250,7 @@ fn baselines(bytes: &[u8]) -> Result<Vec<Review>, Problem> {
     if rows.is_empty() {
         return Ok(Vec::new());
     }
-    Review::parse(&files::stored_text(json.as_bytes())?).map_err(|_| {
+    Review::parse(&files::input::stored_text(json.as_bytes())?).map_err(|_| {
         Problem::invalid("damaged-file", format!("the hidden sheet \"{BASELINE_SHEET}\" is damaged"))
             .with_hint("Delete that sheet, or make the review again.")
     })

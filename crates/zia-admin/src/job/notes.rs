@@ -1,0 +1,71 @@
+//! What a job leaves in its store until it is finished.
+
+use serde::{Deserialize, Serialize};
+use zia_model::SavedPlan;
+use zia_model::internal::digest;
+
+use super::JobStore;
+
+/// The name of the note that a tenant has saved changes which no run has activated.
+const ACTIVATION: &str = "activation";
+
+/// What an unfinished job leaves for its next run. Older notes lack any or all of it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Note {
+    pub(super) journal: Option<String>,
+    /// What was planned from intents, which cannot be planned again once they are carried out.
+    pub(super) plan: Option<SavedPlan>,
+    /// The fingerprint of what the run was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) request: Option<String>,
+}
+
+impl Note {
+    /// Whether it is known to be of another request.
+    pub(super) fn is_for_other_than(&self, fingerprint: &str) -> bool {
+        self.request.as_deref().is_some_and(|earlier| earlier != fingerprint)
+    }
+}
+
+/// One tenant's notes in a store, by name. A note only makes a later run smoother, so failing to
+/// keep one is no error.
+pub(super) struct Notes {
+    pub(super) store: Box<dyn JobStore>,
+    pub(super) tenant_name: String,
+}
+
+impl Notes {
+    pub(super) fn read(&self, name: &str) -> Option<Note> {
+        self.store.note(&self.key(name)).map(|note| serde_json::from_str(&note).unwrap_or_default())
+    }
+
+    pub(super) fn keep(&self, name: &str, note: &Note) {
+        let _ = self.store.keep_note(&self.key(name), &serde_json::to_string(note).unwrap_or_default());
+    }
+
+    /// Keeps a note that says nothing but that it is there.
+    pub(super) fn mark(&self, name: &str) {
+        let _ = self.store.keep_note(&self.key(name), "");
+    }
+
+    pub(super) fn remove(&self, name: &str) {
+        self.store.drop_note(&self.key(name));
+    }
+
+    pub(super) fn owes_activation(&self) -> bool {
+        self.read(ACTIVATION).is_some()
+    }
+
+    pub(super) fn owe_activation(&self) {
+        self.mark(ACTIVATION);
+    }
+
+    pub(super) fn settle_activation(&self) {
+        self.remove(ACTIVATION);
+    }
+
+    fn key(&self, name: &str) -> String {
+        digest(&format!("{}\n{name}", self.tenant_name))
+    }
+}

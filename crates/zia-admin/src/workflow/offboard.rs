@@ -1,0 +1,135 @@
+//! Taking one person's access away, with a receipt.
+
+use std::sync::Arc;
+
+use zia_model::internal::{Intents, Leaver, NotFound};
+use zia_model::{Account, ManualStep, OffboardResult, Offboarding, Plan, Timestamp};
+
+use super::{Workflow, record_of, run_whole};
+use crate::client::Client;
+use crate::error::Error;
+use crate::job::{Job, JobStore};
+use crate::write::{ApplyOptions, Report};
+
+/// What an [`Offboarding`] did in one tenant.
+#[derive(Clone, Debug)]
+#[must_use = "the person may still have access, and only the receipt says so"]
+pub struct Receipt {
+    login: String,
+    result: OffboardResult,
+    role: Option<String>,
+    by: Option<String>,
+    time: Timestamp,
+    journal: Option<String>,
+    other_accounts: Vec<String>,
+    manual: Vec<ManualStep>,
+    report: Option<Arc<Report>>,
+}
+
+impl Receipt {
+    /// The login, as the tenant spells it if it has the account.
+    pub fn login(&self) -> &str {
+        &self.login
+    }
+
+    /// How it ended.
+    pub fn result(&self) -> OffboardResult {
+        self.result
+    }
+
+    /// The highest role that the account held.
+    pub fn role(&self) -> Option<&str> {
+        self.role.as_deref()
+    }
+
+    /// Who did it; none for an OAuth client.
+    pub fn by(&self) -> Option<&str> {
+        self.by.as_deref()
+    }
+
+    /// When it began.
+    pub fn time(&self) -> Timestamp {
+        self.time
+    }
+
+    /// The journal that undoes it, if anything was changed.
+    pub fn journal(&self) -> Option<&str> {
+        self.journal.as_deref()
+    }
+
+    /// Enabled accounts with the same email address, which were not touched.
+    pub fn other_accounts(&self) -> &[String] {
+        &self.other_accounts
+    }
+
+    /// What is left for a person to do.
+    pub fn manual(&self) -> &[ManualStep] {
+        &self.manual
+    }
+
+    /// The run, with its errors and its activation; none if the plan was never run.
+    pub fn report(&self) -> Option<&Report> {
+        self.report.as_deref()
+    }
+}
+
+impl Client {
+    /// Takes one person's access away, activates, and says how that ended.
+    ///
+    /// The journal goes to `store`. If the process dies on the way, the same call finishes the work.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Refused`] if the login is wrong or a rule forbids it, [`Error::MayKeepAccess`] if the
+    /// person was not found and may be there, and any error of reading the tenant. Nothing was sent then.
+    pub async fn offboard(
+        &self,
+        offboarding: &Offboarding,
+        store: impl JobStore + 'static,
+        options: ApplyOptions<'_>,
+    ) -> Result<Receipt, Error> {
+        run_whole(offboarding, offboarding.open(self, store), options).await
+    }
+}
+
+impl Workflow for Offboarding {
+    type Result = Receipt;
+
+    fn open(&self, client: &Client, store: impl JobStore + 'static) -> Job {
+        let intent = Leaver::intent(self);
+        Job::named_after(client, store, &intent, "offboard", format!("[{}]", Intents::former_name(&intent)))
+    }
+
+    async fn plan(&self, job: &mut Job) -> Result<Plan, Error> {
+        let plan = job.plan(&[Leaver::intent(self)]).await?;
+        let leaver = Leaver { offboarding: self, is_resumed: job.is_resumed() };
+        leaver.plan_to_run(plan).map_err(|not_found| match not_found {
+            NotFound::BadLogin(problem) => problem.into(),
+            NotFound::MayKeepAccess(problem) => Error::MayKeepAccess(problem),
+        })
+    }
+
+    async fn conclude(
+        &self,
+        job: &Job,
+        plan: &Plan,
+        time: Timestamp,
+        report: Option<Arc<Report>>,
+    ) -> Receipt {
+        let leaver = Leaver { offboarding: self, is_resumed: job.is_resumed() };
+        let account = leaver.account(plan);
+        let outcomes = report.iter().flat_map(|report| report.outcomes());
+        let left_by_failures = outcomes.filter_map(|outcome| outcome.error()?.manual_step());
+        Receipt {
+            login: account.map_or(self.login(), Account::login).to_owned(),
+            result: leaver.result(plan, report.as_deref().map(|report| record_of(job, report)).as_ref()),
+            role: account.and_then(Account::role).map(|role| role.name().to_owned()),
+            by: plan.tenant().caller().login().map(str::to_owned),
+            time,
+            journal: job.journal().map(str::to_owned),
+            other_accounts: leaver.other_accounts(plan),
+            manual: plan.manual().iter().chain(left_by_failures).cloned().collect(),
+            report,
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Taking one person's access away, and what counts as their being gone.
+
+use std::sync::Arc;
+
+use super::{Ending, Plan, RunRecord};
+use crate::problem::Problem;
+use crate::records::Account;
+use crate::snapshot::{Lookup, Tenant, Unseen};
+use crate::wanted::{AccountSpec, Intent, Removal};
+
+/// A request to take one person's access to a tenant away.
+#[derive(Clone, Debug)]
+pub struct Offboarding {
+    login: String,
+    removal: Removal,
+    groups: Vec<String>,
+    may_be_absent: bool,
+}
+
+impl Offboarding {
+    /// Removes the account with this login or id in this way.
+    pub fn new(login_or_id: impl Into<String>, removal: Removal) -> Self {
+        Self { login: login_or_id.into(), removal, groups: Vec::new(), may_be_absent: false }
+    }
+
+    /// The groups that a converted user is left in, in place of its present ones.
+    #[must_use]
+    pub fn with_groups(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { groups: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Whether the tenant need not know the person, as when one of many is tried. By default that
+    /// is an error, since the login may be misspelt.
+    #[must_use]
+    pub fn with_absence_allowed(self, may_be_absent: bool) -> Self {
+        Self { may_be_absent, ..self }
+    }
+
+    getters! {
+        /// The login or id that it was made with.
+        ref login: &str;
+        /// How the access is taken away.
+        copy removal: Removal;
+    }
+}
+
+/// How an [`Offboarding`] ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OffboardResult {
+    /// The account was disabled.
+    Disabled,
+    /// The admin became an ordinary user.
+    Converted,
+    /// The account was deleted.
+    Deleted,
+    /// It was disabled before.
+    AlreadyDisabled,
+    /// ZIdentity shows that the person has no role here.
+    AlreadyRemoved,
+    /// The tenant does not know the person.
+    NoSuchAdmin,
+    /// Only a person can take the access away, and has yet to.
+    Manual,
+    /// The change was not attempted.
+    Skipped,
+    /// The change failed or was refused.
+    Failed,
+}
+
+words!(OffboardResult {
+    Disabled => "disabled",
+    Converted => "converted",
+    Deleted => "deleted",
+    AlreadyDisabled => "already-disabled",
+    AlreadyRemoved => "already-removed",
+    NoSuchAdmin => "no-such-admin",
+    Manual => "manual",
+    Skipped => "skipped",
+    Failed => "failed",
+});
+
+impl OffboardResult {
+    /// Whether this login has no access to the tenant now.
+    pub fn is_gone(self) -> bool {
+        match self {
+            Self::Disabled
+            | Self::Converted
+            | Self::Deleted
+            | Self::AlreadyDisabled
+            | Self::AlreadyRemoved
+            | Self::NoSuchAdmin => true,
+            Self::Manual | Self::Skipped | Self::Failed => false,
+        }
+    }
+}
+
+/// An offboarding in the hands of a job.
+#[derive(Clone, Copy, Debug)]
+pub struct Leaver<'a> {
+    /// What was asked.
+    pub offboarding: &'a Offboarding,
+    /// Whether an earlier run began the job, and so knew the login.
+    pub is_resumed: bool,
+}
+
+/// Why there is nothing to run.
+#[derive(Debug)]
+pub enum NotFound {
+    /// The login is wrong.
+    BadLogin(Problem),
+    /// The person may have an account all the same.
+    MayKeepAccess(Problem),
+}
+
+impl Leaver<'_> {
+    /// What to plan.
+    pub fn intent(offboarding: &Offboarding) -> Intent {
+        let spec = AccountSpec::new(&offboarding.login).groups(&offboarding.groups);
+        Intent::remove_account(spec, offboarding.removal)
+    }
+
+    /// The plan to run, given the one for its intent.
+    pub fn plan_to_run(&self, plan: Plan) -> Result<Plan, NotFound> {
+        let login = self.offboarding.login();
+        let Err(miss) = plan.tenant().find_account(login) else { return Ok(plan) };
+        let nothing = || Plan::for_intents(&[], Arc::clone(&plan.tenant));
+        let others = plan.other_accounts(login);
+        // An earlier run of the job has removed it.
+        let was_removed = self.is_resumed && !plan.problems.iter().any(Problem::is_error);
+        match plan.tenant().look_up(login) {
+            Lookup::Found(_) => Ok(plan),
+            Lookup::Absent if others.is_empty() && self.has_no_role(plan.tenant()) => Ok(nothing()),
+            Lookup::Absent | Lookup::Unseen(_) if was_removed => Ok(plan),
+            Lookup::Unseen(Unseen::Hidden(_)) => Err(NotFound::MayKeepAccess(miss)),
+            Lookup::Absent | Lookup::Unseen(Unseen::Ambiguous) if !others.is_empty() => {
+                let message = format!(
+                    "{miss}, but it is the email address of {}, which stays enabled",
+                    others.join(", ")
+                );
+                let problem = Problem::invalid("other-account", message);
+                Err(NotFound::MayKeepAccess(
+                    problem.with_hint("If it is the same person's, offboard it by its own login."),
+                ))
+            }
+            Lookup::Absent if self.offboarding.may_be_absent => Ok(nothing()),
+            Lookup::Absent | Lookup::Unseen(Unseen::Ambiguous) => Err(NotFound::BadLogin(miss)),
+        }
+    }
+
+    /// The account as `plan` found it.
+    pub fn account<'p>(&self, plan: &'p Plan) -> Option<&'p Account> {
+        match plan.tenant().look_up(self.offboarding.login()) {
+            Lookup::Found(account) => Some(account),
+            Lookup::Absent | Lookup::Unseen(_) => None,
+        }
+    }
+
+    /// The enabled accounts that share the person's email address.
+    pub fn other_accounts(&self, plan: &Plan) -> Vec<String> {
+        plan.other_accounts(self.account(plan).map_or(self.offboarding.login(), Account::login))
+    }
+
+    /// How it ended. A plan that was refused has no `run`.
+    pub fn result(&self, plan: &Plan, run: Option<&RunRecord>) -> OffboardResult {
+        let Some(run) = run else { return OffboardResult::Failed };
+        let done = match self.offboarding.removal {
+            Removal::Disable => OffboardResult::Disabled,
+            Removal::Convert => OffboardResult::Converted,
+            Removal::Delete => OffboardResult::Deleted,
+        };
+        match run.changes.first().map(|(_, ending)| ending) {
+            Some(Ending::Failed(_)) => OffboardResult::Failed,
+            Some(Ending::Skipped) => OffboardResult::Skipped,
+            Some(Ending::Done) | None if !plan.manual().is_empty() => OffboardResult::Manual,
+            Some(Ending::Done) => done,
+            // An earlier run made the change.
+            None if run.journal.is_some() => done,
+            None if self.account(plan).is_some() => OffboardResult::AlreadyDisabled,
+            None if self.has_no_role(plan.tenant()) => OffboardResult::AlreadyRemoved,
+            None => OffboardResult::NoSuchAdmin,
+        }
+    }
+
+    /// A login that ZIdentity lacks may be misspelt, unless an earlier run knew it.
+    fn has_no_role(&self, tenant: &Tenant) -> bool {
+        let login = self.offboarding.login();
+        let is_known = self.is_resumed || matches!(tenant.look_up_person(login), Lookup::Found(_));
+        is_known && tenant.zidentity.has_cleared(login)
+    }
+}

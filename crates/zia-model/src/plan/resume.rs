@@ -1,0 +1,156 @@
+//! Planning a job's intents when an earlier run of that job, which was for others, did not finish.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::planner::Planner;
+use super::{Plan, SavedPlan};
+use crate::change::{Action, Change, Target};
+use crate::problem::Problem;
+use crate::records::{Id, Record};
+use crate::snapshot::Tenant;
+use crate::wanted::{AccountSpec, Act, Intent};
+use crate::{text, words};
+
+/// All that one run of a job is asked for.
+#[derive(Clone, Copy, Debug)]
+pub struct Intents<'a>(pub &'a [Intent]);
+
+impl Intents<'_> {
+    /// Stands for these intents in every version. It says whether a password is given, and nothing of it.
+    pub fn fingerprint(self) -> String {
+        let mut described: serde_json::Value = self.0.iter().map(Intent::described).collect();
+        described.sort_all_objects();
+        words::digest(&described.to_string())
+    }
+
+    /// The same for the changes of a saved plan.
+    pub fn fingerprint_of(saved: &SavedPlan) -> String {
+        let line =
+            |change: &Change| format!("{} {} {}\n", change.action(), change.target(), change.subject());
+        words::digest(&saved.changes.iter().map(line).collect::<String>())
+    }
+
+    /// What the command line of version 0.1.0 called the job for one intent.
+    pub fn former_name(intent: &Intent) -> String {
+        intent.former_name()
+    }
+
+    /// Plans them, and whatever the `earlier` plan left undone that gives no access. An intent that
+    /// the earlier plan has carried out is no mistake.
+    pub fn plan_with_leftovers(self, earlier: &SavedPlan, tenant: Arc<Tenant>) -> Plan {
+        self.plan_after(earlier, tenant, |rest, change| {
+            rest.gains(change).is_empty() && !change.sets_password()
+        })
+    }
+
+    /// The same, with a warning in the place of each change that was left undone.
+    pub fn plan_without_leftovers(self, earlier: &SavedPlan, tenant: Arc<Tenant>) -> Plan {
+        self.plan_after(earlier, tenant, |_, _| false)
+    }
+
+    fn plan_after(
+        self,
+        earlier: &SavedPlan,
+        tenant: Arc<Tenant>,
+        is_taken_up: fn(&Plan, &Change) -> bool,
+    ) -> Plan {
+        let rest = Plan::for_saved(&earlier.clone().resumed(), Arc::clone(&tenant));
+        Plan::build(Arc::clone(&tenant), |planner| {
+            planner.needs.add(rest.needs());
+            for intent in self.0 {
+                match earlier.changes.iter().find(|change| has_carried_out(change, intent, &tenant)) {
+                    Some(change) if change.is_removal() => planner.note_not_found(change.subject()),
+                    Some(_) => {}
+                    None => planner.intend(intent),
+                }
+            }
+            // What is asked for now comes before what was asked for then.
+            let named: HashSet<_> = self.0.iter().flat_map(|intent| names_in(intent, &tenant)).collect();
+            let is_superseded = |subject: &str| named.contains(&text::fold(subject));
+            for change in rest.whole_changes().into_iter().filter(|change| !is_superseded(change.subject())) {
+                if is_taken_up(&rest, &change) {
+                    planner.add(change);
+                } else {
+                    planner.warn_of_leftover(change.subject());
+                }
+            }
+            let stale =
+                rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
+            for subject in stale.filter(|subject| !is_superseded(subject)) {
+                planner.warn_of_leftover(subject);
+            }
+        })
+    }
+}
+
+impl Planner<'_> {
+    fn warn_of_leftover(&mut self, subject: &str) {
+        let problem = Problem::warning(
+            "left-undone",
+            "an earlier run of this job was to change it, and this run does not",
+        );
+        self.report(subject, problem.with_hint("If that change is still wanted, ask for it again."));
+    }
+}
+
+/// Whether `intent` would fail only because `change` has been made.
+fn has_carried_out(change: &Change, intent: &Intent, tenant: &Arc<Tenant>) -> bool {
+    let is = |target, actions: &[Action], name: &str| {
+        let has_id = Id::parse(name).is_some_and(|id| change.before().and_then(Record::id) == Some(id));
+        change.target() == target
+            && actions.contains(&change.action())
+            && (has_id || text::fold(change.subject()) == text::fold(name))
+    };
+    let changes_nothing = |update: Intent| {
+        let plan = Plan::for_intents(&[update], Arc::clone(tenant));
+        plan.changes().is_empty() && !plan.problems.iter().any(Problem::is_error)
+    };
+    match &intent.0 {
+        Act::CreateAccount(spec) => {
+            // Neither shows in a row of the list.
+            let spec = AccountSpec { password: None, ..spec.without_password_login() };
+            is(Target::Account, &[Action::Create], spec.login())
+                && changes_nothing(Intent::update_account(spec))
+        }
+        Act::ConvertAccount(AccountSpec { login, .. }) | Act::DeleteAccount(login) => {
+            is(Target::Account, &[Action::Convert, Action::Delete], login)
+                && !tenant.has_login(change.subject())
+        }
+        Act::CreateRole(spec) => {
+            is(Target::Role, &[Action::Create], spec.name())
+                && changes_nothing(Intent::update_role(spec.clone()))
+        }
+        Act::UpdateRole(spec) => {
+            let Some(new_name) = &spec.rename else { return false };
+            let mut renamed = spec.clone();
+            renamed.name.clone_from(new_name);
+            is(Target::Role, &[Action::Update], spec.name()) && changes_nothing(Intent::update_role(renamed))
+        }
+        Act::DeleteRole(name) => is(Target::Role, &[Action::Delete], name) && tenant.find_role(name).is_err(),
+        Act::CreateUser(spec) => {
+            is(Target::User, &[Action::Create], &spec.email) && tenant.user(&spec.email).is_some()
+        }
+        Act::UpdateAccount(_) | Act::RemoveIfPresent(..) | Act::SetPasswordExpiry { .. } => false,
+    }
+}
+
+/// The folded logins and role names that an intent is about.
+fn names_in(intent: &Intent, tenant: &Tenant) -> Vec<String> {
+    let (given, found) = match &intent.0 {
+        Act::CreateAccount(AccountSpec { login, .. })
+        | Act::UpdateAccount(AccountSpec { login, .. })
+        | Act::ConvertAccount(AccountSpec { login, .. })
+        | Act::RemoveIfPresent(AccountSpec { login, .. }, _)
+        | Act::DeleteAccount(login) => {
+            (login.as_str(), tenant.find_account(login).ok().map(|account| account.login()))
+        }
+        Act::CreateRole(spec) | Act::UpdateRole(spec) => {
+            (spec.name(), tenant.find_role(spec.name()).ok().map(|role| role.name()))
+        }
+        Act::DeleteRole(name) => (name.as_str(), tenant.find_role(name).ok().map(|role| role.name())),
+        Act::CreateUser(spec) => (spec.email.as_str(), None),
+        Act::SetPasswordExpiry { .. } => (Record::PASSWORD_EXPIRY, None),
+    };
+    [Some(given), found].into_iter().flatten().map(text::fold).collect()
+}
