@@ -124,7 +124,7 @@ impl Job {
                     self.phase = Phase::Planned(Request { fingerprint, plan: Some(saved.clone()) });
                     return Ok(rest);
                 }
-                self.client.reader().plan(intents).await?
+                self.plan_after(Intents(intents), saved).await?
             }
             Some(Note { plan: Some(saved), .. }) => self.plan_after(Intents(intents), saved).await?,
             Some(Note { plan: None, .. }) | None => self.client.reader().plan(intents).await?,

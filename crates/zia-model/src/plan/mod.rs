@@ -79,6 +79,9 @@ pub(crate) struct Conditions {
     /// The member files that each change comes from, by folded login.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     sources: BTreeMap<String, String>,
+    /// What earlier runs of an unfinished job did, and this plan's intents ask for again.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    carried_out: Vec<Change>,
     /// Whether `protected` is a roster's, and so should name accounts that exist.
     #[serde(skip)]
     pub(crate) is_roster: bool,

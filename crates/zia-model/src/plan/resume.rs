@@ -59,11 +59,15 @@ impl Intents<'_> {
         Plan::build(Arc::clone(&tenant), |planner| {
             planner.needs.add(rest.needs());
             for intent in self.0 {
-                match earlier.changes.iter().find(|change| has_carried_out(change, intent, &tenant)) {
-                    Some(change) if change.is_removal() => planner.note_not_found(change.subject()),
-                    Some(_) => {}
-                    None => planner.intend(intent),
+                let mut made = earlier.changes.iter().chain(&earlier.conditions.carried_out);
+                let Some(change) = made.find(|change| has_carried_out(change, intent, &tenant)) else {
+                    planner.intend(intent);
+                    continue;
+                };
+                if change.is_removal() {
+                    planner.note_not_found(change.subject());
                 }
+                planner.conditions.carried_out.push(change.clone());
             }
             // What is asked for now comes before what was asked for then.
             let named: HashSet<_> = self.0.iter().flat_map(|intent| names_in(intent, &tenant)).collect();

@@ -35,7 +35,7 @@ pub struct SavedPlan {
     tenant: TenantId,
     pub(super) changes: Vec<Change>,
     #[serde(flatten)]
-    conditions: Conditions,
+    pub(super) conditions: Conditions,
     seen_accounts: Fingerprints,
     seen_roles: Fingerprints,
     /// Who was shown to hold each role that the plan widens.
