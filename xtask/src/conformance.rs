@@ -36,8 +36,10 @@ impl Transport for Answering {
     async fn send(&self, request: Request) -> Result<Response, TransportError> {
         let Recorded { status, headers, body, .. } = &self.recorded;
         let response = Response::new(*status).with_body(body.as_str());
-        let response =
-            headers.iter().fold(response, |response, (name, value)| response.with_header(name, value));
+        let mut response = response;
+        for (name, value) in headers {
+            response = response.with_header(name, value);
+        }
         Ok(if request.path() == self.path { response } else { Response::new(404) })
     }
 }
@@ -49,7 +51,8 @@ pub(crate) fn run(folder: &Path) -> Result<()> {
     files.sort();
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
-    let (mut total, mut failed) = (0, 0);
+    let mut total = 0;
+    let mut failed = 0;
     for file in files {
         for recorded in serde_json::from_slice::<Vec<Recorded>>(&std::fs::read(file)?)? {
             let verdict = match recorded.status {
@@ -59,13 +62,15 @@ pub(crate) fn run(folder: &Path) -> Result<()> {
             let (word, what) =
                 verdict.map_or_else(|error| ("FAIL", format!("{error:#}")), |what| ("ok", what));
             println!("{word:<4} {} {} {}: {what}", recorded.status, recorded.method, recorded.path());
-            (total, failed) = (total + 1, failed + usize::from(word != "ok"));
+            total += 1;
+            failed += usize::from(word != "ok");
         }
     }
     let identity = folder.join("identity/calls.json");
     if identity.exists() {
         let (checked, misread) = runtime.block_on(crate::identity_conformance::run(&identity))?;
-        (total, failed) = (total + checked, failed + misread);
+        total += checked;
+        failed += misread;
     }
     ensure!(total > 0, "{} holds no recordings", folder.display());
     ensure!(failed == 0, "{failed} of {total} responses were misread");
@@ -75,7 +80,8 @@ pub(crate) fn run(folder: &Path) -> Result<()> {
 
 async fn check_success(recorded: &Recorded) -> Result<String> {
     let client = Client::new(Answering { path: recorded.path().to_owned(), recorded: recorded.clone() });
-    let (reader, raw) = (client.reader(), recorded.body.parse::<Value>()?);
+    let reader = client.reader();
+    let raw = recorded.body.parse::<Value>()?;
     let id = Id::new(raw["id"].as_i64().unwrap_or_default());
     let directory = async |directory| {
         let entities = reader.directory(directory).await?;
@@ -166,7 +172,8 @@ async fn check_failure(recorded: &Recorded) -> Result<String> {
     let client = Client::new(Answering { path: "/status".to_owned(), recorded: recorded.clone() });
     let error = client.reader().status().await.err().context("it passed for a success")?;
     let typed = error.service().context("it is not typed as the service's error")?;
-    let (failure, raw) = (typed.failure(), recorded.body.parse::<Value>().unwrap_or_default());
+    let failure = typed.failure();
+    let raw = recorded.body.parse::<Value>().unwrap_or_default();
     let expected = match (recorded.status, raw["code"].as_str()) {
         (400 | 406, _) => Kind::Rejected,
         (401, _) => Kind::Unauthorized,

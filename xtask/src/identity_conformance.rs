@@ -29,7 +29,8 @@ impl Transport for Answering {
 
 /// Prints a verdict on each response, and returns how many were checked and how many failed.
 pub(crate) async fn run(file: &Path) -> Result<(usize, usize)> {
-    let (mut total, mut failed) = (0, 0);
+    let mut total = 0;
+    let mut failed = 0;
     for recorded in serde_json::from_slice::<Vec<Recorded>>(&std::fs::read(file)?)? {
         let path = recorded
             .target
@@ -45,7 +46,8 @@ pub(crate) async fn run(file: &Path) -> Result<(usize, usize)> {
             .await
             .map_or_else(|error| ("FAIL", format!("{error:#}")), |what| ("ok", what));
         println!("{word:<4} {} {path} in ZIdentity: {what}", recorded.method);
-        (total, failed) = (total + 1, failed + usize::from(word != "ok"));
+        total += 1;
+        failed += usize::from(word != "ok");
     }
     Ok((total, failed))
 }

@@ -13,12 +13,28 @@ fn has_terminal() -> bool {
     io::stdin().is_terminal()
 }
 
-/// The password from standard input if `from_stdin`, or else from a hidden prompt if one `is_wanted`.
-pub(crate) fn password(app: &App, from_stdin: bool, is_wanted: bool) -> Result<Option<Password>> {
+/// Where a command gets a password.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum PasswordSource {
+    None,
+    /// A hidden prompt, if there is a terminal.
+    Prompt,
+    Stdin,
+}
+
+impl PasswordSource {
+    /// The same, unless `--password-stdin` was given.
+    pub(crate) fn or_stdin(self, is_given: bool) -> Self {
+        if is_given { Self::Stdin } else { self }
+    }
+}
+
+pub(crate) fn password(app: &App, source: PasswordSource) -> Result<Option<Password>> {
     let unreadable = |error: io::Error| {
         CliError::usage(format!("cannot read the password: {error}"), "Pipe it in, with --password-stdin.")
     };
-    if has_terminal() && (from_stdin || (is_wanted && !app.global.dry_run)) {
+    let from_stdin = source == PasswordSource::Stdin;
+    if has_terminal() && (from_stdin || (source == PasswordSource::Prompt && !app.global.dry_run)) {
         let first = rpassword::prompt_password("Password (empty to set none): ").map_err(unreadable)?;
         if !first.is_empty() && rpassword::prompt_password("Password again: ").map_err(unreadable)? != first {
             return Err(CliError::usage("the two passwords differ", "Run the command again."));

@@ -42,15 +42,11 @@ pub use jiff::civil::Date;
 pub use plan::{
     ManualStep, Needs, OffboardResult, Offboarding, Place, Plan, PlanOptions, SavedPlan, journal,
 };
-#[doc(hidden)]
-pub use problem::Advice;
 pub use problem::{Level, Location, Problem, Refusal};
 pub use records::{
     Account, AccountKind, ActivationStatus, Directory, Entity, Id, Identity, Membership, Password,
     PasswordExpiry, Rank, Record, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType, User,
 };
-#[doc(hidden)]
-pub use rules::Recheck;
 pub use rules::{ApprovedPlan, Rule, Rules};
 pub use snapshot::{Caller, Completeness, Discovery, Gap, Lookup, Tenant, TenantId, Unseen};
 pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};

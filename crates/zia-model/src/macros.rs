@@ -38,20 +38,3 @@ macro_rules! words {
         }
     };
 }
-
-/// Serde for a record that has `from_wire` and `to_wire`.
-macro_rules! serde_as_wire {
-    ($type:ty) => {
-        impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                self.to_wire().serialize(serializer)
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $type {
-            fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-                crate::records::wire::Object::deserialize(source).map(Self::from_wire)
-            }
-        }
-    };
-}

@@ -94,7 +94,14 @@ fn empty_company() -> State {
     }
 }
 
-fn add_user(state: &mut State, email: &str, name: &str, is_admin: bool) -> i64 {
+#[derive(PartialEq)]
+enum UserKind {
+    Ordinary,
+    Admin,
+}
+
+fn add_user(state: &mut State, email: &str, name: &str, kind: UserKind) -> i64 {
+    let is_admin = kind == UserKind::Admin;
     let id = state.new_id();
     let groups = json!([{ "id": 202, "name": "Employees" }]);
     let department = json!({ "id": 304, "name": "IT" });
@@ -103,7 +110,7 @@ fn add_user(state: &mut State, email: &str, name: &str, is_admin: bool) -> i64 {
 }
 
 fn add_account(state: &mut State, login: &str, name: &str, role: i64, extra: Value) {
-    let id = if role == AUDITOR { state.new_id() } else { add_user(state, login, name, true) };
+    let id = if role == AUDITOR { state.new_id() } else { add_user(state, login, name, UserKind::Admin) };
     let mut account = object(json!({
         "id": id, "loginName": login, "userName": name, "email": login, "role": { "id": role },
         "disabled": false, "isPasswordLoginAllowed": false, "pwdLastModifiedTime": 0, "execMobileAppEnabled": false,
@@ -197,8 +204,8 @@ pub(crate) fn company() -> State {
             resource: String::new(),
         }));
     }
-    add_user(&mut state, "grace.sample@example.com", "Grace Sample", false);
-    add_user(&mut state, "heidi.sample@example.com", "Heidi Sample", false);
+    add_user(&mut state, "grace.sample@example.com", "Grace Sample", UserKind::Ordinary);
+    add_user(&mut state, "heidi.sample@example.com", "Heidi Sample", UserKind::Ordinary);
     state
 }
 

@@ -183,7 +183,9 @@ impl Directory {
         for group in self.groups.iter_mut().filter(|group| groups.contains(&group.name.as_str())) {
             group.members.push(person.id.clone());
         }
-        person.grants.extend(role.filter(|_| keeps_direct));
+        if keeps_direct {
+            person.grants.extend(role);
+        }
         if ["bob.", "heidi."].iter().any(|name| person.login.starts_with(name)) {
             person.grants.push(grant("ZIA", OTHER_TENANT, "Super Admin"));
         }

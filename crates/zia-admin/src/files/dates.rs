@@ -149,7 +149,7 @@ impl Parts {
                 .iter()
                 .find_map(|suffix| part.strip_suffix(suffix))
                 .unwrap_or(part);
-            digits.parse::<i16>().ok().filter(|_| !digits.starts_with('+'))
+            if digits.starts_with('+') { None } else { digits.parse::<i16>().ok() }
         };
         let numeric = || words.iter().filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));
         Self {
@@ -169,7 +169,10 @@ fn month_named(word: &str) -> Option<i16> {
     let word = word.to_lowercase();
     let mut months =
         (1..).zip(MONTHS).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(&word)));
-    months.next().filter(|_| months.next().is_none()).map(|(number, _)| number)
+    match (months.next(), months.next()) {
+        (Some((number, _)), None) => Some(number),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

@@ -45,7 +45,9 @@ pub fn create_folder(path: &Path) -> io::Result<()> {
 /// disk without access lists, such as a FAT one, refuses, and the file is written all the same.
 fn restrict(path: &Path) {
     const OWNER_ALONE: [&str; 3] = ["/inheritance:r", "/grant:r", "*S-1-3-4:F"];
-    if let Some(windows) = std::env::var_os("SystemRoot").filter(|_| cfg!(windows)) {
+    if cfg!(windows)
+        && let Some(windows) = std::env::var_os("SystemRoot")
+    {
         let _ = Command::new(Path::new(&windows).join("System32/icacls.exe"))
             .arg(path)
             .args(OWNER_ALONE)

@@ -39,10 +39,8 @@ fn choices(roles: &[String]) -> Vec<(String, &'static str)> {
 pub(super) fn drop_down(roles: &[String]) -> Result<DataValidation, XlsxError> {
     let words: Vec<_> = choices(roles).into_iter().map(|(word, _)| word).collect();
     // Excel takes a list of up to 255 characters, with no commas in its items. Any other must stand in cells.
-    let inline = DataValidation::new()
-        .allow_list_strings(&words)
-        .ok()
-        .filter(|_| !words.iter().any(|word| word.contains([',', '"'])));
+    let has_separator = words.iter().any(|word| word.contains([',', '"']));
+    let inline = if has_separator { None } else { DataValidation::new().allow_list_strings(&words).ok() };
     let range = format!("='{SHEET}'!$A${}:$A${}", FIRST_DECISION_ROW + 1, FIRST_DECISION_ROW + words.len());
     let list = inline.unwrap_or_else(|| DataValidation::new().allow_list_formula(Formula::new(range)));
     list.set_input_title("Is this access still needed?")?

@@ -69,7 +69,8 @@ struct Reading {
 
 pub(super) fn read(root: &Node, options: &ReadOptions) -> RosterFile {
     let mut reading = Reading::default();
-    let bare = accounts_in(root).filter(|_| SECTIONS.iter().all(|section| root.get(section).is_none()));
+    let has_sections = SECTIONS.iter().any(|section| root.get(section).is_some());
+    let bare = if has_sections { None } else { accounts_in(root) };
     if let Some(accounts) = &bare {
         reading.accounts(accounts, options);
     }

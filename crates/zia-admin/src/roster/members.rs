@@ -68,10 +68,8 @@ fn bytes_of(name: &str, options: &ReadOptions) -> Result<Vec<u8>, Problem> {
         return Err(outside());
     }
     // A link inside the folder can lead out of it.
-    let (folder, path) = (
-        folder.canonicalize().map_err(files::unreadable)?,
-        folder.join(name).canonicalize().map_err(files::unreadable)?,
-    );
+    let path = folder.join(name).canonicalize().map_err(files::unreadable)?;
+    let folder = folder.canonicalize().map_err(files::unreadable)?;
     if path.starts_with(folder) { files::read(&path) } else { Err(outside()) }
 }
 

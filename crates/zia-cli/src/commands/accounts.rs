@@ -9,6 +9,7 @@ use crate::app::App;
 use crate::args::accounts::{Admins, Auditors, Fields, Kind};
 use crate::error::{Exit, Result};
 use crate::output::records::AccountRow;
+use crate::prompt::PasswordSource;
 use crate::{change, prompt};
 
 pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
@@ -18,16 +19,15 @@ pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
             show(app, &Record::Account(app.connect()?.reader().find_account(&account).await?))
         }
         Admins::Create { login, fields, associate_existing } => {
-            let wants_password = fields.password_login == Some(true);
-            let spec = spec(app, &login, &fields, wants_password)?.associate_existing(associate_existing);
+            let spec =
+                spec(app, &login, &fields, password_source(&fields))?.associate_existing(associate_existing);
             edit(app, Intent::create_account(spec), &login).await
         }
         Admins::Update { fields, .. } if fields == Fields::default() => {
             Err(nothing_to_change("admins update"))
         }
         Admins::Update { account, fields } => {
-            let wants_password = fields.password_login == Some(true);
-            let intent = Intent::update_account(spec(app, &account, &fields, wants_password)?);
+            let intent = Intent::update_account(spec(app, &account, &fields, password_source(&fields))?);
             edit(app, intent, &account).await
         }
         Admins::Delete { account } => change::remove(app, Intent::delete_account(account)).await,
@@ -46,7 +46,7 @@ pub(super) async fn auditors(app: &App, command: Auditors) -> Result<Exit> {
         Auditors::List { search } => list_accounts(app, search, Some(Kind::Auditor)).await,
         Auditors::Create { login, fields } => {
             let fields = Fields { common: fields, ..Fields::default() };
-            let spec = spec(app, &login, &fields, true)?.kind(AccountKind::Auditor);
+            let spec = spec(app, &login, &fields, PasswordSource::Prompt)?.kind(AccountKind::Auditor);
             edit(app, Intent::create_account(spec), &login).await
         }
     }
@@ -79,7 +79,11 @@ async fn list_accounts(app: &App, search: Option<String>, kind: Option<Kind>) ->
     .await
 }
 
-fn spec(app: &App, login: &str, fields: &Fields, wants_password: bool) -> Result<AccountSpec> {
+fn password_source(fields: &Fields) -> PasswordSource {
+    if fields.password_login == Some(true) { PasswordSource::Prompt } else { PasswordSource::None }
+}
+
+fn spec(app: &App, login: &str, fields: &Fields, password: PasswordSource) -> Result<AccountSpec> {
     let mut spec = AccountSpec::new(login).scope(&fields.scope);
     for &field in AccountField::ALL {
         if let Some(value) = fields.plain(field) {
@@ -92,7 +96,7 @@ fn spec(app: &App, login: &str, fields: &Fields, wants_password: bool) -> Result
     if let Some(scope_type) = &fields.scope_type {
         spec = spec.scope_type(ScopeType::parse(scope_type));
     }
-    if let Some(password) = prompt::password(app, fields.common.password_stdin, wants_password)? {
+    if let Some(password) = prompt::password(app, password.or_stdin(fields.common.password_stdin))? {
         spec = spec.password(password);
     }
     Ok(spec)

@@ -25,7 +25,9 @@ pub(super) async fn users(app: &App, command: Users) -> Result<Exit> {
             if let Some(comments) = comments {
                 spec = spec.comments(comments);
             }
-            if let Some(password) = prompt::password(app, password_stdin, true)? {
+            if let Some(password) =
+                prompt::password(app, prompt::PasswordSource::Prompt.or_stdin(password_stdin))?
+            {
                 spec = spec.password(password);
             }
             change::edit(app, Intent::create_user(spec), async |connection| {

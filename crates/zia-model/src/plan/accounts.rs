@@ -136,13 +136,14 @@ impl Planner<'_> {
     }
 
     pub(super) fn update_account(&mut self, account: &Account, spec: &AccountSpec, matching: Matching) {
-        match account.person().filter(|_| spec.kind.is_none_or(|kind| kind == account.kind())) {
-            None => self.update_record(account, spec, matching),
-            Some(person) => {
+        let has_right_kind = spec.kind.is_none_or(|kind| kind == account.kind());
+        match account.person() {
+            Some(person) if has_right_kind => {
                 if self.update_person(account, person, spec, matching) {
                     self.update_record(account, &spec.without_identity(), matching);
                 }
             }
+            _ => self.update_record(account, spec, matching),
         }
     }
 

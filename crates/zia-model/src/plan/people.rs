@@ -10,8 +10,8 @@ use crate::snapshot::{Lookup, ZIdentity};
 use crate::wanted::{AccountSpec, forms};
 use crate::{text, words};
 
-/// The fields that ZIdentity does not tell.
-const UNTOLD: [AccountField; 3] =
+/// The fields that ZIdentity does not expose.
+const UNEXPOSED: [AccountField; 3] =
     [AccountField::PasswordLogin, AccountField::ExecApp, AccountField::Comments];
 
 pub(super) fn has_role(account: &Account, name: &str) -> bool {
@@ -70,7 +70,7 @@ impl<'t> Planner<'t> {
             return self.report(login, problem);
         }
         let Some(role) = self.role_for_person(spec) else { return };
-        let scope = self.scope_for(spec, login, None).filter(|_| is_narrow(spec));
+        let scope = self.scope_for(spec, login, None).filter(|scope| !scope.is_organization());
         let giving = format!(
             "the role \"{}\" in this tenant{}",
             role.name(),
@@ -119,26 +119,26 @@ impl<'t> Planner<'t> {
             self.give_role(person, &role, is_narrow, &giving);
         }
         self.match_details(person, spec, matching);
-        let mut untold: Vec<_> = UNTOLD
+        let mut unexposed: Vec<_> = UNEXPOSED
             .into_iter()
             .filter(|field| spec.plain.get(*field).is_some())
             .map(AccountField::key)
             .collect();
         if spec.scope_type.is_some() {
-            untold.push("scope");
+            unexposed.push("scope");
         }
         if spec.password.is_some() {
-            untold.push("password");
+            unexposed.push("password");
         }
         if account.id().is_some() && self.changes.len() == changes_before {
             return true;
-        } else if matching == Matching::Exact && !untold.is_empty() {
+        } else if matching == Matching::Exact && !unexposed.is_empty() {
             let step = format!(
                 "Set the {} of {login} in the console. ZIdentity does not show zia the result.",
-                untold.join(" and ")
+                unexposed.join(" and ")
             );
             self.ask(login, Action::Update, Place::ZIdentity, Goal::Unseen, step);
-        } else if !untold.is_empty() {
+        } else if !unexposed.is_empty() {
             self.unchecked.push(login.to_owned());
         }
         false

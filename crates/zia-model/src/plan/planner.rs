@@ -30,7 +30,7 @@ pub(super) struct Planner<'t> {
     pub(super) mentioned: HashSet<String>,
     pub(super) logins: OnceCell<words::NearMisses<'t>>,
     pub(super) bindings: Vec<Binding<'t>>,
-    /// Logins whose entries state what ZIdentity does not tell.
+    /// Logins whose entries state what ZIdentity does not expose.
     pub(super) unchecked: Vec<String>,
     changed: HashSet<(Target, String)>,
     suggestions_left: usize,

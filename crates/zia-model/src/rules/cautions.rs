@@ -16,20 +16,20 @@ const FEW: usize = 3;
 pub(super) fn last_password(plan: &Plan) -> Vec<Problem> {
     let has_way_in =
         |account: &Account| account.password_login() != Some(false) && !account.never_had_password();
-    let rescuers: Vec<_> = plan
+    let break_glass: Vec<_> = plan
         .tenant()
         .accounts()
         .iter()
         .filter(|account| plan.standing_before(account) == Standing::SuperAdmin && has_way_in(account))
         .collect();
-    let will_rescue = |account: &Account| {
+    let keeps_password = |account: &Account| {
         let gets_password = account.key().is_none() || plan.access_after(account).has_password != Some(false);
         plan.standing_after(account) == Standing::SuperAdmin
             && account.password_login() != Some(false)
             && gets_password
     };
     let is_known = |account: &&Account| account.key().is_some() || account.password_login().is_some();
-    if plan.changes().is_empty() || plan.accounts_after().filter(is_known).any(will_rescue) {
+    if plan.changes().is_empty() || plan.accounts_after().filter(is_known).any(keeps_password) {
         return Vec::new();
     }
     let warning = |account: &&Account| {
@@ -40,7 +40,7 @@ pub(super) fn last_password(plan: &Plan) -> Vec<Problem> {
         .with_subject(account.login())
         .with_hint("Keep one break-glass account, with a vaulted password.")
     };
-    rescuers.iter().map(warning).collect()
+    break_glass.iter().map(warning).collect()
 }
 
 pub(super) fn mass_loss(plan: &Plan) -> Vec<Problem> {

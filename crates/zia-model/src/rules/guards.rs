@@ -46,8 +46,15 @@ pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
     })
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Guarded {
+    Caller,
+    Protected,
+}
+
 /// What the plan takes from an account, whether directly or through its role.
-fn loss(plan: &Plan, before: &Account, is_caller: bool) -> Option<&'static str> {
+fn loss(plan: &Plan, before: &Account, guarded: Guarded) -> Option<&'static str> {
+    let is_caller = guarded == Guarded::Caller;
     let Some(effect) = plan.effect_on(before) else {
         return Some("delete or convert");
     };
@@ -71,14 +78,14 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
     let mut problems = Vec::new();
     let listed_caller = tenant.accounts().iter().find(|account| tenant.caller().is(account));
     if let Some(caller) = listed_caller.or(tenant.caller().account())
-        && let Some(loss) = loss(plan, caller, true)
+        && let Some(loss) = loss(plan, caller, Guarded::Caller)
     {
         let problem =
             Problem::forbidden("self-lockout", format!("this is the caller, which may not {loss} itself"));
         problems.push(problem.with_subject(caller.login()).with_hint("Have another admin make this change."));
     }
     for account in plan.protected().iter().filter_map(|login| tenant.account(login)) {
-        if let Some(loss) = loss(plan, account, false) {
+        if let Some(loss) = loss(plan, account, Guarded::Protected) {
             let problem = Problem::forbidden("protected", format!("the plan would {loss} a protected login"));
             problems.push(
                 problem

@@ -58,7 +58,8 @@ impl RoleList {
         wanted: &str,
         suggest: impl FnOnce() -> Option<&'a str>,
     ) -> Result<&'a Role, Problem> {
-        let mut matches: Vec<_> = self.named(wanted).filter(|_| !text::fold(wanted).is_empty()).collect();
+        let mut matches: Vec<_> =
+            self.named(wanted).filter(|role| !text::fold(role.name()).is_empty()).collect();
         matches.extend(self.with_id(Id::parse(wanted)).filter(|role| !matches.contains(role)));
         names::choose(wanted, &matches, |role| (role.id(), role.name().to_owned()))
             .map_err(|miss| names::problem(miss, "role", wanted, suggest(), "roles"))

@@ -87,11 +87,11 @@ impl Roster {
         for login in logins {
             let own = &places[&text::fold(login)];
             match (entries.get(&text::fold(login)), conflict(own)) {
-                (Some(&at), _) => inherit(&mut self.admins[at], own, true),
+                (Some(&at), _) => inherit(&mut self.admins[at], own, Entry::Own),
                 (None, Some(problem)) => problems.push(problem.with_subject(login)),
                 (None, None) => {
                     let mut spec = AccountSpec::new(login);
-                    inherit(&mut spec, own, false);
+                    inherit(&mut spec, own, Entry::None);
                     self.admins.push(spec);
                 }
             }
@@ -103,7 +103,10 @@ impl Roster {
 
 /// It does not matter what someone would get who is disabled anyway.
 fn conflict(places: &[(&MemberFile, &Member)]) -> Option<Problem> {
-    let (first, _) = places.first().filter(|_| places.iter().all(|(_, member)| !member.is_disabled))?;
+    if places.iter().any(|(_, member)| member.is_disabled) {
+        return None;
+    }
+    let (first, _) = places.first()?;
     let differs = |file: &MemberFile| {
         text::fold(&file.role) != text::fold(&first.role) || file.scope_key() != first.scope_key()
     };
@@ -117,8 +120,16 @@ fn conflict(places: &[(&MemberFile, &Member)]) -> Option<Problem> {
     Some(at(other.location, problem))
 }
 
+/// Whether `admins` has an entry for a member.
+#[derive(Clone, Copy, PartialEq)]
+enum Entry {
+    Own,
+    None,
+}
+
 /// Gives `spec` what the files agree on and it does not state itself.
-fn inherit(spec: &mut AccountSpec, places: &[(&MemberFile, &Member)], has_entry: bool) {
+fn inherit(spec: &mut AccountSpec, places: &[(&MemberFile, &Member)], entry: Entry) {
+    let has_entry = entry == Entry::Own;
     let mut files: Vec<_> = places.iter().map(|(file, _)| *file).collect();
     files.dedup_by_key(|file| &file.file);
     let mut membership = Membership {

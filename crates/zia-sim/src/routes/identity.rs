@@ -48,8 +48,9 @@ fn answer(cx: &mut Context<'_>) -> Reply {
         (Permission::View | Permission::Manage, _) => {}
     }
     let page = |rows: Vec<&dyn Record>| page(request, cx.options.page_cap, &rows);
-    let filter =
-        |name: &str| request.query(name).filter(|_| !directory.ignores_filters).map(str::to_lowercase);
+    let filter = |name: &str| {
+        if directory.ignores_filters { None } else { request.query(name).map(str::to_lowercase) }
+    };
     let path: Vec<_> = request.path().split('/').skip(1).collect();
     match (request.method(), &path[..]) {
         (Method::Get, ["users"]) => {
@@ -78,9 +79,9 @@ fn answer(cx: &mut Context<'_>) -> Reply {
         }
         (Method::Get, ["users", id, "admin-entitlements"]) => entitlements(directory, id),
         (Method::Post, ["groups", group, "users", id]) => {
-            set_member(directory, group, id, true).and(ok(json!({})))
+            set_member(directory, group, id, Method::Post).and(ok(json!({})))
         }
-        (Method::Delete, ["groups", group, "users", id]) => set_member(directory, group, id, false),
+        (Method::Delete, ["groups", group, "users", id]) => set_member(directory, group, id, Method::Delete),
         _ => Err(refusal(404, "Not Found")),
     }
 }
@@ -145,7 +146,7 @@ fn entitlements(directory: &mut Directory, id: &str) -> Reply {
 }
 
 /// Nobody knows whether a write to a SCIM group is refused, so here it is accepted.
-fn set_member(directory: &mut Directory, group_id: &str, id: &str, is_member: bool) -> Reply {
+fn set_member(directory: &mut Directory, group_id: &str, id: &str, method: Method) -> Reply {
     ensure(!group(directory, group_id)?.dynamic, || {
         refusal(400, "A dynamic group's members cannot be changed")
     })?;
@@ -154,7 +155,9 @@ fn set_member(directory: &mut Directory, group_id: &str, id: &str, is_member: bo
     directory.revision += 1;
     for group in directory.groups.iter_mut().filter(|group| group.id == group_id) {
         group.members.retain(|member| member != id);
-        group.members.extend(is_member.then(|| id.to_owned()));
+        if method == Method::Post {
+            group.members.push(id.to_owned());
+        }
     }
     Ok(Response::new(204))
 }

@@ -7,11 +7,10 @@ mod identity;
 mod roles;
 mod validation;
 
-use serde_json::{Value, json};
-use zia_transport::{Api, Request, Response};
-
 pub(crate) use accounts::is_human;
 pub(crate) use audit::Report;
+use serde_json::{Value, json};
+use zia_transport::{Api, Request, Response};
 
 use crate::auth::Identity;
 use crate::reply::{Reply, ensure, error, invalid, ok};
@@ -52,8 +51,8 @@ pub(crate) fn dispatch(cx: &mut Context<'_>) -> Reply {
         "PUT /adminUsers/{id}" => accounts::update(cx, id),
         "DELETE /adminUsers/{id}" => accounts::delete(cx, id),
         "POST /adminUsers/{id}/convertToUser" => accounts::convert(cx, id),
-        "GET /adminRoles" => roles::list(cx, false),
-        "GET /adminRoles/lite" => roles::list(cx, true),
+        "GET /adminRoles" => roles::list(cx, roles::Detail::Full),
+        "GET /adminRoles/lite" => roles::list(cx, roles::Detail::Lite),
         "GET /adminRoles/{id}" => roles::get(cx, id),
         "POST /adminRoles" => roles::create(cx),
         "PUT /adminRoles/{id}" => roles::update(cx, id),

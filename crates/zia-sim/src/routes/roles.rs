@@ -9,7 +9,13 @@ use crate::state::{Fields, Object, find, replace};
 
 const MAX_ROLES: usize = 64;
 
-pub(super) fn list(cx: &Context<'_>, lite: bool) -> Reply {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Full,
+    Lite,
+}
+
+pub(super) fn list(cx: &Context<'_>, detail: Detail) -> Reply {
     let is_included = |role: &&Object| match role.text("roleType") {
         _ if role.flag("isAuditor") => cx.query_flag("includeAuditorRole", false),
         "SDWAN" => cx.query_flag("includePartnerRole", true),
@@ -17,7 +23,7 @@ pub(super) fn list(cx: &Context<'_>, lite: bool) -> Reply {
         _ => true,
     };
     let show = |role: &Object| {
-        let mut row = if lite {
+        let mut row = if detail == Detail::Lite {
             role.only(&["id", "name", "isAuditor", "roleType", "reportTimeDuration"])
         } else {
             role.clone()

@@ -118,7 +118,9 @@ impl Appearance {
                     flaw = Some(Flaw::Struck);
                 }
                 self.flaws.extend(flaw.map(|flaw| ((row, column), flaw)));
-                self.hidden_rows.extend(is_row_hidden.then_some(row));
+                if is_row_hidden {
+                    self.hidden_rows.insert(row);
+                }
             }
             Step::Close("c") => in_cell = false,
             Step::Open("cfRule", tag) => {

@@ -150,7 +150,10 @@ impl Headed {
 
     /// A blank scope is the whole organization, so a file that was cut off grants more.
     fn short_rows(&self, read: &[usize]) -> Option<Problem> {
-        let last = *read.iter().max().filter(|_| !self.table.is_workbook)?;
+        if self.table.is_workbook {
+            return None;
+        }
+        let last = *read.iter().max()?;
         let short: Vec<_> =
             self.rows().iter().filter(|row| row.cells.len() <= last && !row.is_comment_at(0)).collect();
         let first = short.first()?;

@@ -178,7 +178,10 @@ fn fill_down(rows: &mut [Row], region: Dimensions, room: u64) -> (usize, usize) 
     let column = region.start.1 as usize;
     let covered =
         rows.partition_point(|row| row.number < first)..rows.partition_point(|row| row.number <= last);
-    let Some(rows) = rows.get_mut(covered).filter(|_| column < MAX_COLUMNS) else { return (0, 0) };
+    if column >= MAX_COLUMNS {
+        return (0, 0);
+    }
+    let Some(rows) = rows.get_mut(covered) else { return (0, 0) };
     let top = rows.first().filter(|top| top.number == first);
     let value = top.and_then(|top| top.cells.get(column)).cloned().unwrap_or_default();
     let flaw = top.and_then(|top| top.flaws.iter().find(|(at, _)| *at == column)).copied();
@@ -223,7 +226,11 @@ fn each_row(
         let row = current.get_or_insert(Row { number, ..Row::default() });
         // One column stands for all that lie past the limit.
         let column = column.min(MAX_COLUMNS);
-        row.flaws.extend(flaw.filter(|_| column < MAX_COLUMNS).map(|flaw| (column, flaw)));
+        if let Some(flaw) = flaw
+            && column < MAX_COLUMNS
+        {
+            row.flaws.push((column, flaw));
+        }
         put(row, column, text);
     }
     if let Some(last) = current {

@@ -80,8 +80,8 @@ impl Tree {
                 self.count(size)?;
                 self.add(node, size, 0)
             }
-            Event::SequenceStart { anchor_id, .. } => self.start(line, anchor_id, false),
-            Event::MappingStart { anchor_id, .. } => self.start(line, anchor_id, true),
+            Event::SequenceStart { anchor_id, .. } => self.start(line, anchor_id, Collection::List),
+            Event::MappingStart { anchor_id, .. } => self.start(line, anchor_id, Collection::Map),
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
                 let Some(Open { line, anchor, is_map, items, size, .. }) = self.open.pop() else {
                     return Ok(());
@@ -94,7 +94,8 @@ impl Tree {
         }
     }
 
-    fn start(&mut self, line: usize, anchor: usize, is_map: bool) -> Result<(), Problem> {
+    fn start(&mut self, line: usize, anchor: usize, collection: Collection) -> Result<(), Problem> {
+        let is_map = collection == Collection::Map;
         let size = Size { values: 1, bytes: 0, depth: 1 };
         self.count(size)?;
         self.open.push(Open { line, anchor, is_map, count: 0, items: Vec::new(), size });
@@ -173,4 +174,10 @@ fn merged(items: &[Node]) -> Vec<(Node, Node)> {
         );
     }
     pairs
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Collection {
+    List,
+    Map,
 }
