@@ -68,7 +68,6 @@ impl ConnectionBuilder {
     }
 
     /// Keeps the secrets that it comes across in `secrets`, for a recorder or a log to share.
-
     pub fn with_secrets(self, secrets: Secrets) -> Self {
         Self { secrets, ..self }
     }

@@ -24,6 +24,8 @@ pub(super) fn list() -> Result<Promises> {
             if item.starts_with("pub struct") { item.trim_end_matches("(_)").to_owned() } else { item }
         });
         let promised = items.filter(|item| !UNSTABLE_TRAITS.iter().any(|name| item.contains(name)));
+        // No program can rely on a type not being `Send` or `Sync`.
+        let promised = promised.filter(|item| !(item.starts_with("impl") && item.contains(" !")));
         promises.extend(promised.map(|item| with_short_type_names(&item)));
     }
     Ok(promises)

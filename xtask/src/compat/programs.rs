@@ -38,7 +38,9 @@ fn build_release(commit: &str) -> Result<()> {
         let today = shell::root().join("crates").join(library);
         let released = folder.join(&crates).join(library);
         fs::remove_dir_all(released.join("src"))?;
-        shell::run(Command::new("cp").arg("-R").arg(today.join("src")).arg(&released))?;
+        let sources =
+            ["src", "templates"].map(|name| today.join(name)).into_iter().filter(|path| path.exists());
+        shell::run(Command::new("cp").arg("-R").args(sources).arg(&released))?;
         fs::write(
             released.join("Cargo.toml"),
             without_examples(&fs::read_to_string(today.join("Cargo.toml"))?),

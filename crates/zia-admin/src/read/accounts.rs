@@ -81,7 +81,6 @@ impl Listing {
     }
 
     /// Where two sources disagree, or why one could not be read.
-
     pub fn remarks(&self) -> &[String] {
         &self.remarks
     }

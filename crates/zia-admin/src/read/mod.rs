@@ -86,7 +86,6 @@ impl Reader {
     }
 
     /// How far this machine's clock is from the service's, in words, if that is far.
-
     pub async fn clock_trouble(&self) -> Option<String> {
         self.link.0.send(Request::get("/status")).await.ok()?.clock_trouble()
     }

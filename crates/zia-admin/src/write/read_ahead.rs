@@ -15,7 +15,9 @@ const FRESH_FOR: Duration = Duration::from_secs(3);
 /// None if the record is gone.
 type Current = Result<Option<Record>, Error>;
 
-pub(super) struct ReadAhead<'a>(Pin<Box<MaybeDone<BoxFuture<'a, (Instant, Current)>>>>);
+type TimedRead<'a> = BoxFuture<'a, (Instant, Current)>;
+
+pub(super) struct ReadAhead<'a>(Pin<Box<MaybeDone<TimedRead<'a>>>>);
 
 impl<'a> ReadAhead<'a> {
     pub(super) fn new(read: impl Future<Output = Current> + Send + 'a) -> Self {

@@ -69,7 +69,6 @@ impl ZiaWrite {
     }
 
     /// Whether `current` shows that an update reached the tenant, when its reply was lost.
-
     pub fn shows_in(&self, current: &Record) -> bool {
         let Some(before) = self.edit.before() else {
             return true;

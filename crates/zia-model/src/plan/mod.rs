@@ -165,7 +165,6 @@ impl Plan {
     }
 
     /// The member files that have this login, or that none has it, if that is why it changes.
-
     pub fn source_of(&self, login: &str) -> Option<&str> {
         self.conditions.sources.get(&text::fold(login)).map(String::as_str)
     }

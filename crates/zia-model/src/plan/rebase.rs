@@ -15,7 +15,6 @@ use crate::text;
 impl Plan {
     /// The same changes against a later snapshot. It keeps other people's edits, and the rules
     /// refuse it if it would now give anyone more than this plan showed.
-
     pub fn rebased(&self, tenant: impl Into<Arc<Tenant>>) -> Self {
         let mut later = Self::build(tenant.into(), |planner| {
             planner.conditions = self.conditions.clone();

@@ -287,13 +287,11 @@ impl Review {
     }
 
     /// The profile that reached it, where it was one of several.
-
     pub fn profile(&self) -> Option<&str> {
         self.profile.as_deref()
     }
 
     /// The one of `earlier` that is of the same tenant. `profile` settles it among namesakes.
-
     pub fn find_previous<'a>(&self, earlier: &'a [Self], profile: Option<&str>) -> Option<&'a Self> {
         let is_other = |then: &Self| then.oldest_role.zip(self.oldest_role).is_some_and(|(a, b)| a != b);
         let namesakes: Vec<_> =

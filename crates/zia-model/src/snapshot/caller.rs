@@ -31,7 +31,6 @@ impl Caller {
 
     /// Names the API role that an OAuth client's own credentials ask for.
     #[must_use]
-
     pub fn with_api_role(self, name: Option<String>) -> Self {
         Self { api_role: name, ..self }
     }

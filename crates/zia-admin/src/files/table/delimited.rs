@@ -82,7 +82,7 @@ impl Rows<'_> {
                 || (byte == b'\r' && !matches!(bytes.get(at + 1..), Some([b'\n', ..] | [b'\r', b'\n', ..])))
             {
                 line_start = at + 1;
-                self.line = self.line + 1;
+                self.line += 1;
             } else if !(matches!(byte, b' ' | b'\t' | b'\r')
                 || (byte.is_ascii() && char::from(byte) == self.delimiter))
             {

@@ -1,6 +1,6 @@
 //! Tables as people and spreadsheets save them.
 
-#![cfg_attr(not(feature = "roster-files"), allow(dead_code))]
+#![cfg_attr(not(feature = "reports"), allow(dead_code))]
 
 #[cfg(feature = "roster-files")]
 mod appearance;
@@ -10,10 +10,11 @@ mod headed;
 #[cfg(feature = "roster-files")]
 mod xlsx;
 
-use zia_model::{Location, Problem, text};
-
 #[cfg(feature = "roster-files")]
-pub(crate) use {headed::Headed, xlsx::rows_of_sheet};
+pub(crate) use headed::Headed;
+#[cfg(feature = "reports")]
+pub(crate) use xlsx::rows_of_sheet;
+use zia_model::{Location, Problem, text};
 
 use super::{Encoding, decode_text, foreign};
 

@@ -103,7 +103,7 @@ fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<Strin
         let mut seen = 0;
         let mut found = false;
         each_row(workbook, name, |row| {
-            seen = seen + 1;
+            seen += 1;
             found = layout.is_header(&row.cells);
             !found && seen < MAX_ROWS_ABOVE
         })?;
@@ -137,9 +137,9 @@ fn rows_of(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, Problem>
         count <= MAX_ROWS + MAX_ROWS_ABOVE && cells <= MAX_VALUES && size <= MAX_EXPANDED_BYTES
     };
     each_row(workbook, name, |row| {
-        count = count + 1;
-        cells = cells + row.cells.len();
-        size = size + row.cells.iter().map(|cell| cell.len() as u64).sum::<u64>();
+        count += 1;
+        cells += row.cells.len();
+        size += row.cells.iter().map(|cell| cell.len() as u64).sum::<u64>();
         width = width.max(row.cells.len());
         is_within(count, cells, size)
     })?;
@@ -156,8 +156,8 @@ fn rows_of(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, Problem>
     })?;
     for region in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
         let (filled, length) = fill_down(&mut rows, region, MAX_EXPANDED_BYTES - size);
-        cells = cells + filled;
-        size = size + (filled * length) as u64;
+        cells += filled;
+        size += (filled * length) as u64;
         if !is_within(count, cells, size) {
             return Err(too_much_content());
         }

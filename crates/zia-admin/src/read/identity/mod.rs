@@ -86,7 +86,6 @@ impl<'a> IdentityReader<'a> {
     }
 
     /// The number by which an entitlement names this tenant.
-
     async fn org_id(&self) -> Result<String, Error> {
         let organization: Value = self.0.get(Request::get("/orgInformation/lite")).await?;
         let id = &organization["orgId"];
@@ -148,7 +147,6 @@ impl<'a> IdentityReader<'a> {
     }
 
     /// The groups with exactly this name, ignoring case, without their members.
-
     pub async fn identity_groups(&self, name: &str) -> Result<Vec<IdentityGroup>, Error> {
         let records =
             self.all_identity_records(request("/groups").with_query("name[like]", name.trim())).await?;
@@ -175,7 +173,6 @@ impl<'a> IdentityReader<'a> {
     }
 
     /// The person, with what they hold now.
-
     pub async fn entitled(&self, person: Person, org_id: &str) -> Result<Person, Error> {
         let entitlements = self.entitlements_of(&person).await?;
         Ok(person.with_entitlements(&entitlements, org_id))
