@@ -98,6 +98,12 @@ fault_kinds! {
     Blocked "blocked" on "any",
     /// 403 for a role's write, as in every recording.
     SuperAdminsOnly "super-admins-only" on "write",
+    /// 503, with nothing done.
+    Unavailable "unavailable" on "any",
+    /// 401 whatever the token, as ZIdentity answers a client that lacks a permission.
+    NoPermission "no-permission" on "zidentity",
+    /// 200 with no body, and nothing done.
+    EmptyBody "empty-body" on "read",
 }
 
 impl FaultKind {
@@ -146,6 +152,10 @@ impl FaultKind {
                 error(403, "SCOPE_LIMITED", "Only super admins can create, update or delete a role.")
             }
             Self::EmptyError => Response::new(403),
+            Self::Unavailable => error(503, "SERVICE_UNAVAILABLE", "Simulated outage"),
+            Self::NoPermission => Response::new(401)
+                .with_json(&json!({ "title": "unauthorized", "status": 401, "detail": "unauthorized" })),
+            Self::EmptyBody => Response::new(200),
             Self::OneApiOnly => crate::reply::one_api_only(),
             Self::Echo => {
                 let headers: Vec<_> = request
@@ -219,7 +229,8 @@ impl Fault {
     }
 
     /// Aims it at `any` request but a sign-in, at a `read`, a `write`, the `token` endpoint, or a
-    /// route such as `PUT /adminUsers/{id}`.
+    /// route such as `PUT /adminUsers/{id}`. `zia` or `zidentity` in front of one, or alone, keeps it
+    /// to that service.
     #[must_use]
     pub fn on(self, target: &str) -> Self {
         Self { target: target.to_owned(), ..self }
@@ -245,14 +256,7 @@ impl Fault {
 
     /// Counts `request` against it, and says whether it happens now.
     pub(crate) fn strikes(&mut self, request: &Request) -> Option<FaultKind> {
-        let matches = match self.target.as_str() {
-            "any" => !is_sign_in(request),
-            "read" => request.method() == Method::Get && !is_sign_in(request),
-            "write" => request.is_write(),
-            "token" => request.api() == Api::Token,
-            route => request.api() == Api::Zia && route == route_of(request),
-        };
-        if !matches || self.times == 0 {
+        if !is_target_of(&self.target, request) || self.times == 0 {
             return None;
         }
         if self.skip > 0 {
@@ -262,6 +266,38 @@ impl Fault {
         self.times -= 1;
         Some(self.kind)
     }
+}
+
+/// The service that a target names, if it names one, and the rest of it.
+fn split_service(target: &str) -> (Option<Api>, &str) {
+    match target.split_once(' ').unwrap_or((target, "any")) {
+        ("zia", rest) => (Some(Api::Zia), rest),
+        ("zidentity", rest) => (Some(Api::Identity), rest),
+        _ => (None, target),
+    }
+}
+
+fn is_target_of(target: &str, request: &Request) -> bool {
+    let (service, target) = split_service(target);
+    if service.is_some_and(|service| service != request.api()) {
+        return false;
+    }
+    match target {
+        "any" => !is_sign_in(request),
+        "read" => request.method() == Method::Get && !is_sign_in(request),
+        "write" => request.is_write(),
+        "token" => request.api() == Api::Token,
+        route => request.api() != Api::Token && without_id_names(route) == route_of(request),
+    }
+}
+
+/// The vendor's documents call the ids in a route `{userId}` and the like.
+fn without_id_names(route: &str) -> String {
+    route
+        .split('/')
+        .map(|part| if part.starts_with('{') { "{id}" } else { part })
+        .collect::<Vec<_>>()
+        .join("/")
 }
 
 pub(crate) fn is_sign_in(request: &Request) -> bool {
@@ -287,7 +323,7 @@ impl FromStr for Fault {
             let is_target =
                 |target: &str| ["any", "read", "write", "token"].contains(&target) || target.contains(" /");
             let refined = match part.split_once('=') {
-                Some(("on", target)) if is_target(target) => Some(fault.on(target)),
+                Some(("on", target)) if is_target(split_service(target).1) => Some(fault.on(target)),
                 Some(("skip", count)) => count.parse().ok().map(|count| fault.skip(count)),
                 Some(("times", "always")) => Some(fault.always()),
                 Some(("times", count)) => count.parse().ok().map(|count| fault.times(count)),

@@ -39,20 +39,18 @@ mod zidentity;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use serde_json::Value;
-use zia_transport::{ErrorKind, Request, Response, Transport, TransportError, async_trait};
-
 pub use auth::credentials;
 pub use fault::{Fault, FaultKind, ParseFaultError};
 pub use options::{OmittedFields, Options};
+use runtime::Runtime;
 pub use runtime::{Call, Stats};
+use serde_json::Value;
 #[cfg(feature = "serve")]
 pub use serve::Server;
-pub use store::StateError;
-
-use runtime::Runtime;
 use state::State;
+pub use store::StateError;
 use store::Store;
+use zia_transport::{ErrorKind, Request, Response, Transport, TransportError, async_trait};
 
 /// A simulated tenant. Clones share it.
 #[derive(Clone, Debug)]
@@ -62,6 +60,8 @@ pub struct Sim(Arc<Mutex<Inner>>);
 struct Inner {
     store: Store,
     runtime: Runtime,
+    /// The tenant whose ZIdentity it shares.
+    linked_to: Option<Sim>,
 }
 
 impl Sim {
@@ -84,7 +84,18 @@ impl Sim {
     }
 
     fn new(store: Store) -> Self {
-        Self(Arc::new(Mutex::new(Inner { store, runtime: Runtime::default() })))
+        Self(Arc::new(Mutex::new(Inner { store, runtime: Runtime::default(), linked_to: None })))
+    }
+
+    /// A second tenant of the same company, in memory, whose admins are in this one's ZIdentity.
+    ///
+    /// Its organization id is 7654321. ZIdentity's users and groups stay in this tenant's [`state`](Self::state).
+    #[must_use]
+    pub fn linked_tenant(&self) -> Self {
+        let linked =
+            Self::new(Store::Memory(Box::new(State { org_id: zidentity::OTHER_TENANT, ..demo::company() })));
+        linked.inner().linked_to = Some(self.clone());
+        linked.with_options(Options::default().with_zidentity(true))
     }
 
     /// Sets how it behaves from now on, for all its clones.
@@ -119,7 +130,7 @@ impl Sim {
         self.inner().store.update(|state| {
             let mut json = state.to_json();
             edit(&mut json);
-            (State::from_json(json).map(|edited| *state = edited), true)
+            (State::from_json(json).map(|edited| state.replace_with(edited)), true)
         })?
     }
 
@@ -139,8 +150,20 @@ impl Sim {
 
     async fn answer(&self, request: &Request, entrance: auth::Entrance) -> Result<Response, TransportError> {
         let handled = {
-            let Inner { store, runtime } = &mut *self.inner();
-            store.update(|state| runtime.handle(state, request, entrance))
+            let Inner { store, runtime, linked_to } = &mut *self.inner();
+            let mut handle = |state: &mut State| runtime.handle(state, request, entrance);
+            match linked_to {
+                None => store.update(handle),
+                Some(owner) => owner
+                    .inner()
+                    .store
+                    .update(|owner| {
+                        let before = owner.mark();
+                        let handled = store.update(|state| state.borrowing_zidentity(owner, &mut handle));
+                        (handled, before != owner.mark())
+                    })
+                    .flatten(),
+            }
         };
         let (delay, outcome) =
             handled.map_err(|error| TransportError::new(ErrorKind::Unsupported, error.to_string()))?;

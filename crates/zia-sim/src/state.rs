@@ -75,6 +75,26 @@ impl State {
         (self.audit.len(), self.status.clone(), self.zidentity.as_ref().map(|directory| directory.revision))
     }
 
+    /// Takes the data of `edited`, and goes on with any lag.
+    pub(crate) fn replace_with(&mut self, mut edited: Self) {
+        if let Some((old, new)) = self.zidentity.as_mut().zip(edited.zidentity.as_mut()) {
+            new.recent = std::mem::take(&mut old.recent);
+        }
+        *self = edited;
+    }
+
+    /// Runs `work` with the ZIdentity of `owner` for its own.
+    pub(crate) fn borrowing_zidentity<T>(
+        &mut self,
+        owner: &mut Self,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.zidentity = Some(owner.zidentity.take().unwrap_or_else(|| Directory::of(owner)));
+        let result = work(self);
+        owner.zidentity = self.zidentity.take();
+        result
+    }
+
     pub(crate) fn new_id(&mut self) -> i64 {
         self.next_id = self.next_id.saturating_add(1);
         self.next_id

@@ -8,7 +8,7 @@ use crate::routes::is_human;
 use crate::state::{Fields, State};
 
 pub(crate) const ADMINISTRATORS: &str = "Dynamic Group Administrators";
-const OTHER_TENANT: i64 = 7_654_321;
+pub(crate) const OTHER_TENANT: i64 = 7_654_321;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -18,12 +18,33 @@ pub(crate) enum Permission {
     Manage,
 }
 
+/// The reply for someone who has no entitlement, which nobody has recorded.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum NoEntitlements {
+    #[default]
+    EmptyList,
+    EmptyBody,
+    NotFound,
+}
+
+/// By person: when their groups last changed, and what they held until then. It lasts as long as the process.
+pub(crate) type RecentChanges = BTreeMap<String, (tokio::time::Instant, Vec<Grant>)>;
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Directory {
     /// What the API client may do here.
     pub(crate) permission: Permission,
     /// How many reads of a person's entitlements still show the old ones after a change.
     pub(crate) lag_reads: usize,
+    /// For how many milliseconds they still do.
+    #[serde(default)]
+    pub(crate) lag_ms: u64,
+    /// For how many more milliseconds the roles in other products than ZIA do.
+    #[serde(default)]
+    pub(crate) other_products_lag_ms: u64,
+    #[serde(default)]
+    pub(crate) no_entitlements: NoEntitlements,
     #[serde(default)]
     pub(crate) ignores_filters: bool,
     pub(crate) users: Vec<Person>,
@@ -33,6 +54,8 @@ pub(crate) struct Directory {
     pub(crate) lagging: BTreeMap<String, Lagging>,
     #[serde(default)]
     pub(crate) revision: u64,
+    #[serde(skip)]
+    pub(crate) recent: RecentChanges,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -131,11 +154,15 @@ impl Directory {
         let mut directory = Self {
             permission: Permission::Manage,
             lag_reads: 1,
+            lag_ms: 0,
+            other_products_lag_ms: 0,
+            no_entitlements: NoEntitlements::EmptyList,
             ignores_filters: false,
             users: Vec::new(),
             groups: groups.into_iter().enumerate().map(group).collect(),
             lagging: BTreeMap::new(),
             revision: 0,
+            recent: RecentChanges::new(),
         };
         let accounts: BTreeMap<_, _> = state
             .accounts

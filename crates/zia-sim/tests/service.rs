@@ -152,3 +152,43 @@ fn a_file_that_cannot_be_read_is_left_as_it_is() {
     assert!(matches!(Sim::open(&path), Err(StateError::Newer(2))));
     assert_eq!(std::fs::read_to_string(&path).unwrap(), later);
 }
+
+fn identity(request: zia_transport::Request) -> zia_transport::Request {
+    request.with_api(zia_transport::Api::Identity)
+}
+
+#[tokio::test]
+async fn a_fault_fires_on_a_zidentity_route_and_can_be_kept_to_one_service() {
+    let users = || zia_transport::Request::get("/users");
+    for (target, expected) in
+        [("GET /users", [503, 503]), ("zia GET /users", [503, 200]), ("zidentity", [200, 503])]
+    {
+        let fault = format!("unavailable,on={target},times=always").parse().unwrap();
+        let sim = Sim::demo().with_options(Options::default().with_zidentity(true).with_fault(fault));
+        let statuses =
+            [sim.send(users()).await.unwrap().status(), sim.send(identity(users())).await.unwrap().status()];
+        assert_eq!(statuses, expected, "{target}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn linked_tenants_share_groups_and_other_products_can_lag() {
+    let sim = Sim::demo().with_options(Options::default().with_zidentity(true));
+    let linked = sim.linked_tenant();
+    let entitlements = async || {
+        let reply =
+            sim.send(identity(zia_transport::Request::get("/users/u1013sample/admin-entitlements"))).await;
+        reply.unwrap().json().as_array().unwrap().len()
+    };
+    assert_eq!(entitlements().await, 0);
+    let lagging = |state: &mut serde_json::Value| {
+        state["zidentity"]["lag_reads"] = 0.into();
+        state["zidentity"]["other_products_lag_ms"] = 2_000.into();
+    };
+    sim.edit(lagging).unwrap();
+    let join = zia_transport::Request::new(zia_transport::Method::Post, "/groups/g5sample/users/u1013sample");
+    assert!(linked.send(identity(join)).await.unwrap().is_success());
+    assert_eq!(entitlements().await, 1);
+    tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    assert_eq!(entitlements().await, 2);
+}

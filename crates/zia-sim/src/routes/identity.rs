@@ -6,7 +6,7 @@ use zia_transport::{Method, Request, Response};
 use super::Context;
 use crate::reply::{Reply, ensure, ok};
 use crate::state::{Fields, State};
-use crate::zidentity::{Directory, Grant, Group, Lagging, Permission, Person};
+use crate::zidentity::{Directory, Grant, Group, Lagging, NoEntitlements, Permission, Person};
 
 /// The recorded totals were higher than the number of rows.
 const OVERSTATED_BY: usize = 2;
@@ -138,6 +138,19 @@ fn entitlements(directory: &mut Directory, id: &str) -> Reply {
         directory.lagging.insert(id.to_owned(), Lagging { reads_left: lagging.reads_left - 1, ..lagging });
         directory.revision += 1;
     }
+    if let Some((time, old)) = directory.recent.get(id) {
+        let lags = |grant: &Grant| {
+            let more = if grant.service == "ZIA" { 0 } else { directory.other_products_lag_ms };
+            time.elapsed().as_millis() < directory.lag_ms.saturating_add(more).into()
+        };
+        grants.retain(|grant| !lags(grant));
+        grants.extend(old.iter().filter(|grant| lags(grant)).cloned());
+    }
+    match directory.no_entitlements {
+        NoEntitlements::EmptyBody if grants.is_empty() => return Ok(Response::new(200)),
+        NoEntitlements::NotFound if grants.is_empty() => return Err(refusal(404, "Not Found")),
+        _ => {}
+    }
     let shown = |grant: &Grant| {
         let service = json!({ "id": format!("s{}sample", grant.org), "serviceName": grant.service, "orgId": grant.org.to_string() });
         json!({ "roles": [{ "id": format!("r{}sample", grant.role.len()), "name": grant.role }], "service": service })
@@ -151,6 +164,7 @@ fn set_member(directory: &mut Directory, group_id: &str, id: &str, method: Metho
         refusal(400, "A dynamic group's members cannot be changed")
     })?;
     let shown = directory.grants_of(person(directory, id)?);
+    directory.recent.insert(id.to_owned(), (tokio::time::Instant::now(), shown.clone()));
     directory.lagging.insert(id.to_owned(), Lagging { reads_left: directory.lag_reads, shown });
     directory.revision += 1;
     for group in directory.groups.iter_mut().filter(|group| group.id == group_id) {
