@@ -51,8 +51,7 @@ fn each_layer_imports_only_those_below_it() {
         for (height, layer) in layers.iter().enumerate() {
             let code = code_under(&sources(name).join(layer));
             assert!(!code.contains("super::super"), "{name}'s {layer} climbs out of its folder");
-            for path in code.split("crate::").skip(1) {
-                let imported: String = path.chars().take_while(|c| c.is_alphanumeric()).collect();
+            for imported in code.split("crate::").skip(1).flat_map(modules_in) {
                 assert!(
                     layers[..=height].contains(&imported.as_str()),
                     "{name}'s {layer} imports crate::{imported}"

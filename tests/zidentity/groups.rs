@@ -75,8 +75,9 @@ fn a_client_that_may_only_view_is_told_so_and_a_lost_reply_is_looked_up() {
 
     tenant.edit_zidentity(|directory| directory["permission"] = "manage".into());
     tenant.fail("lost-reply");
+    let refused = tenant.writes().len();
     home.zia("apply r.yaml --yes").exits(0);
-    assert_eq!(tenant.writes().len(), 2);
+    assert_eq!(tenant.writes().len(), refused + 1);
 }
 
 #[test]

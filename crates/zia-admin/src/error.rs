@@ -34,6 +34,8 @@ pub enum Error {
     Busy,
     /// No account was found to offboard, and yet the person may still have one. Nothing was sent.
     MayKeepAccess(Problem),
+    /// The roster names ZIdentity's groups, and the caller cannot read its admins. Nothing was sent.
+    ZIdentityClosed(Problem),
     /// The list of users changed while it was read, so one may be missing. Try again.
     ListChanged,
     /// An account could not be read whole, so it was not written back.
@@ -54,7 +56,7 @@ impl fmt::Display for Error {
             Self::Refused(refusal) => return refusal.fmt(f),
             Self::NotAsAsked(mismatch) => return mismatch.fmt(f),
             Self::GroupChange(error) => return error.fmt(f),
-            Self::MayKeepAccess(problem) => return problem.fmt(f),
+            Self::MayKeepAccess(problem) | Self::ZIdentityClosed(problem) => return problem.fmt(f),
             Self::BadReply(what) | Self::AuditReport(what) => what,
             Self::Unconfirmed(_) => "the change may or may not have been saved",
             Self::Journal(_) => "the journal could not be written",

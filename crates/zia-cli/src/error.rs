@@ -127,7 +127,9 @@ impl From<&Error> for CliError {
                 Exit::Failed,
                 "The service may refuse every API client's change of a role, whatever its permissions. Change the role in the Admin Portal, as a super admin.",
             ),
-            Error::MayKeepAccess(problem) => return Self { exit: Exit::Failed, ..problem.clone().into() },
+            Error::MayKeepAccess(problem) | Error::ZIdentityClosed(problem) => {
+                return Self { exit: Exit::Failed, ..problem.clone().into() };
+            }
             Error::Busy => transport_advice(ErrorKind::WaitTooLong),
             Error::ListChanged | Error::AuditReport(_) | Error::Randomness(_) => {
                 (Exit::Failed, "Run the command again.")

@@ -49,4 +49,4 @@ pub use records::{
 };
 pub use rules::{ApprovedPlan, Rule, Rules};
 pub use snapshot::{Caller, Completeness, Discovery, Gap, Lookup, Tenant, TenantId, Unseen};
-pub use wanted::{AccountSpec, Intent, Removal, RoleSpec, Roster, State, UserSpec};
+pub use wanted::{AccountSpec, Intent, MergedRoster, Removal, RoleSpec, Roster, State, UserSpec};

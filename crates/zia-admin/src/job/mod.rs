@@ -5,13 +5,15 @@ mod lock;
 mod notes;
 mod started;
 mod store;
+mod unchecked;
 
 pub use journal::JournalFile;
 use notes::{Note, Notes};
-use started::{Age, Started};
+use started::{Age, EarlierJournal, Started};
 pub use store::{FolderStore, JobStore};
-use zia_model::internal::Intents;
-use zia_model::{ApprovedPlan, Intent, Plan, Problem, SavedPlan};
+use zia_model::internal::{EarlierRuns, Intents, UncheckedChange, digest};
+use zia_model::journal::Journal;
+use zia_model::{ApprovedPlan, Intent, Plan, PlanOptions, Problem, Roster, SavedPlan, Timestamp};
 
 use crate::client::Client;
 use crate::error::Error;
@@ -21,11 +23,10 @@ use crate::write::{ApplyOptions, Report};
 ///
 /// Open it, plan, [`run`](Self::run) it and [`close`](Self::close) it. If the process dies on the
 /// way, doing the same again under the same name finishes the work and repeats nothing, and one
-/// journal then holds it all.
+/// journal then holds it all. A run that came to its end keeps its journal to itself.
 ///
 /// If the next run under that name is asked for something else, it does that, with a journal of its
-/// own. Its plan also takes up what the earlier run left undone, except that a change which would
-/// give access is only named in a warning.
+/// own. Whatever the earlier run left undone is named in a warning, unless [`plan`](Self::plan) takes it up.
 pub struct Job {
     client: Client,
     notes: Notes,
@@ -44,16 +45,25 @@ enum Phase {
     Ran {
         request: Option<Request>,
         journal: Option<String>,
-        is_done: bool,
+        end: End,
     },
+}
+
+#[derive(Clone, Copy)]
+enum End {
+    Done,
+    /// It failed in part, or left a step to a person.
+    WorkLeft,
+    /// It was interrupted or abandoned, so the next run goes on in its journal.
+    CutShort,
 }
 
 /// What a run was asked for.
 #[derive(Clone)]
 struct Request {
     fingerprint: String,
-    /// What was planned from intents, for the note.
-    plan: Option<SavedPlan>,
+    /// Whether its plan takes up or names what another request left undone.
+    covers_leftovers: bool,
 }
 
 impl Phase {
@@ -110,29 +120,50 @@ impl Job {
     }
 
     /// Plans acts that were each asked for by name. If an earlier run of this job has carried them
-    /// out, the plan is empty.
+    /// out, the plan is empty. If that run was asked for something else, the plan also takes up what it
+    /// left undone and gives no access.
     ///
     /// # Errors
     ///
     /// If the tenant cannot be read. What is wrong with the intents comes out when the plan is approved.
     pub async fn plan(&mut self, intents: &[Intent]) -> Result<Plan, Error> {
-        let fingerprint = Intents(intents).fingerprint();
-        let plan = match &self.earlier {
-            Some(Note { plan: Some(saved), request, .. }) if request.as_ref() == Some(&fingerprint) => {
-                let rest = self.client.reader().plan_saved(&saved.clone().resumed()).await?;
-                if self.would_pass(&rest) && (rest.changes().is_empty() || intents.len() > 1) {
-                    self.phase = Phase::Planned(Request { fingerprint, plan: Some(saved.clone()) });
-                    return Ok(rest);
-                }
-                self.plan_after(Intents(intents), saved).await?
-            }
-            Some(Note { plan: Some(saved), .. }) => self.plan_after(Intents(intents), saved).await?,
-            Some(Note { plan: None, .. }) | None => self.client.reader().plan(intents).await?,
-        };
-        // Steps for a person are worked out afresh each time.
-        let saved = plan.manual().is_empty().then(|| plan.save());
-        self.phase = Phase::Planned(Request { fingerprint, plan: saved });
-        Ok(plan)
+        let intents = Intents(intents);
+        self.phase = Phase::Planned(Request { fingerprint: intents.fingerprint(), covers_leftovers: true });
+        let Some(earlier) = self.earlier_plan() else { return self.client.reader().plan(intents.0).await };
+        let plan = self.plan_after(intents, &earlier).await?;
+        let is_repeatable =
+            !(self.follows_other_request() || intents.have_password() || Intents::had_manual_steps(&earlier));
+        if self.would_pass(&plan) || !is_repeatable {
+            return Ok(plan);
+        }
+        // Intents that build on each other cannot be planned again once some are carried out.
+        let rest = self.client.reader().plan_saved(&earlier).await?;
+        Ok(if self.would_pass(&rest) { rest } else { plan })
+    }
+
+    /// Plans whatever makes the tenant match `roster`. If a run was cut off after it put someone in a
+    /// group that gave too much, the plan takes them out of it.
+    ///
+    /// # Errors
+    ///
+    /// As [`Reader::plan_roster`](crate::Reader::plan_roster).
+    pub async fn plan_roster(&mut self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
+        self.ask_for(digest(&serde_json::to_string(roster).unwrap_or_default()));
+        let plan = self.client.reader().plan_roster(roster, options).await?;
+        self.with_repairs(plan).await
+    }
+
+    /// Plans the way back from a journal, and on from wherever an earlier run of this job was cut off.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read.
+    pub async fn plan_undo(&mut self, journal: &Journal) -> Result<Plan, Error> {
+        self.ask_for(EarlierRuns::fingerprint_of_undo(journal));
+        match self.own_earlier_runs() {
+            Some(runs) => self.client.reader().plan_undo(&runs.resuming_undo(journal)).await,
+            None => self.client.reader().plan_undo(journal).await,
+        }
     }
 
     /// Brings a saved plan back. What an earlier run of this job did counts as done, not as stale.
@@ -141,10 +172,10 @@ impl Job {
     ///
     /// If the tenant cannot be read.
     pub async fn plan_saved(&mut self, saved: &SavedPlan) -> Result<Plan, Error> {
-        self.phase = Phase::Planned(Request { fingerprint: Intents::fingerprint_of(saved), plan: None });
-        let was_begun = self.is_resumed() && !self.follows_other_request();
-        let saved = if was_begun { saved.clone().resumed() } else { saved.clone() };
-        self.client.reader().plan_saved(&saved).await
+        self.ask_for(Intents::fingerprint_of(saved));
+        let saved = self.own_earlier_runs().map_or_else(|| saved.clone(), |runs| runs.resuming(saved));
+        let plan = self.client.reader().plan_saved(&saved).await?;
+        self.with_repairs(plan).await
     }
 
     /// Waits for any other run on this tenant, runs the plan with a journal, and makes any
@@ -166,13 +197,72 @@ impl Job {
         }
     }
 
-    /// Marks the job as finished, if its run succeeded. Do this last, after signing out.
+    /// Marks the job as finished if its run succeeded, and otherwise that run as ended. Do this last,
+    /// after signing out.
     pub fn close(&self) {
-        if let Phase::Ran { is_done: true, .. } = self.phase {
-            for name in self.parts.iter().chain([&self.name]) {
-                self.notes.remove(name);
+        match self.phase {
+            Phase::Opened | Phase::Planned(_) | Phase::Ran { end: End::CutShort, .. } => {}
+            Phase::Ran { end: End::Done, .. } => {
+                for name in self.parts.iter().chain([&self.name]) {
+                    self.notes.remove(name);
+                }
+            }
+            Phase::Ran { end: End::WorkLeft, .. } => {
+                if let Some(note) = self.notes.read(&self.name) {
+                    self.notes.keep(&self.name, &Note { has_ended: true, ..note });
+                }
             }
         }
+    }
+
+    /// What an earlier run of this job planned, with what it did of that.
+    pub(crate) fn earlier_plan(&self) -> Option<SavedPlan> {
+        let note = self.earlier.as_ref()?;
+        Some(self.runs_of(note).resuming(note.plan.as_ref()?))
+    }
+
+    fn ask_for(&mut self, fingerprint: String) {
+        self.phase = Phase::Planned(Request { fingerprint, covers_leftovers: false });
+    }
+
+    /// What earlier runs of this very request did.
+    fn own_earlier_runs(&self) -> Option<EarlierRuns> {
+        if self.follows_other_request() { None } else { self.earlier.as_ref().map(|note| self.runs_of(note)) }
+    }
+
+    fn runs_of(&self, note: &Note) -> EarlierRuns {
+        let Some(earlier) = EarlierJournal::of(self) else {
+            return match (&note.runs, &note.journal) {
+                (Some(runs), None) => runs.clone(),
+                (None, _) | (_, Some(_)) => EarlierRuns::unknown(),
+            };
+        };
+        let mut runs = note.runs.clone().unwrap_or_default();
+        runs.add(&earlier.journal);
+        runs
+    }
+
+    /// The tenant's changes of groups that are yet to be seen in full.
+    fn unchecked(&self) -> Vec<UncheckedChange> {
+        let mut unchecked = self.notes.unchecked();
+        // An older version left only its journal.
+        if self.earlier.as_ref().is_some_and(|note| note.runs.is_none())
+            && let Some(earlier) = EarlierJournal::of(self)
+        {
+            let is_new = |change: &UncheckedChange| {
+                unchecked.iter().all(|known| known.route().person().id() != change.route().person().id())
+            };
+            let older: Vec<_> = UncheckedChange::all_in(&earlier.journal, Timestamp::now())
+                .into_iter()
+                .filter(is_new)
+                .collect();
+            unchecked.extend(older);
+        }
+        unchecked
+    }
+
+    async fn with_repairs(&self, plan: Plan) -> Result<Plan, Error> {
+        unchecked::with_repairs(&self.client, plan, self.unchecked()).await
     }
 
     /// What another request left undone must not stand in the way of this one.
@@ -190,8 +280,8 @@ impl Job {
     }
 
     fn follows_other_request(&self) -> bool {
-        let both = self.earlier.as_ref().zip(self.phase.request());
-        both.is_some_and(|(note, request)| note.is_for_other_than(&request.fingerprint))
+        let fingerprint = self.phase.request().map(|request| request.fingerprint.as_str());
+        self.earlier.as_ref().is_some_and(|note| note.is_for_other_than(fingerprint))
     }
 }
 
@@ -206,6 +296,9 @@ pub trait JobExt: Sized {
 
     /// Adds a part that is unfinished for as long as the job is. Says whether it already was.
     fn include(&mut self, name: &str) -> bool;
+
+    /// Leaves the parts unfinished when the job is closed, for another tenant that shares them.
+    fn leave_parts_open(&mut self);
 
     /// The first half of [`Job::run`], up to the first write.
     fn start<'a>(
@@ -232,6 +325,10 @@ impl JobExt for Job {
     fn include(&mut self, name: &str) -> bool {
         self.parts.push(name.to_owned());
         self.notes.read(name).is_some()
+    }
+
+    fn leave_parts_open(&mut self) {
+        self.parts.clear();
     }
 
     async fn start<'a>(&'a mut self, approved: &'a ApprovedPlan) -> Result<Started<'a>, Error> {

@@ -2,29 +2,38 @@
 
 use serde::{Deserialize, Serialize};
 use zia_model::SavedPlan;
-use zia_model::internal::digest;
+use zia_model::internal::{EarlierRuns, UncheckedChange, digest};
 
 use super::JobStore;
 
 /// The name of the note that a tenant has saved changes which no run has activated.
 const ACTIVATION: &str = "activation";
 
+/// The name of the note that holds a tenant's changes of groups whose results are yet to be seen in full.
+const UNCHECKED: &str = "unchecked";
+
 /// What an unfinished job leaves for its next run. Older notes lack any or all of it.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Note {
     pub(super) journal: Option<String>,
-    /// What was planned from intents, which cannot be planned again once they are carried out.
+    /// What was planned.
     pub(super) plan: Option<SavedPlan>,
     /// The fingerprint of what the run was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) request: Option<String>,
+    /// What the runs before that journal's did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) runs: Option<EarlierRuns>,
+    /// Whether the run came to its end and reported, as opposed to being cut off.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) has_ended: bool,
 }
 
 impl Note {
-    /// Whether it is known to be of another request.
-    pub(super) fn is_for_other_than(&self, fingerprint: &str) -> bool {
-        self.request.as_deref().is_some_and(|earlier| earlier != fingerprint)
+    /// Whether it is known to be of another request. A plan that was made outside a job has no fingerprint.
+    pub(super) fn is_for_other_than(&self, fingerprint: Option<&str>) -> bool {
+        self.request.is_some() && self.request.as_deref() != fingerprint
     }
 }
 
@@ -63,6 +72,19 @@ impl Notes {
 
     pub(super) fn settle_activation(&self) {
         self.remove(ACTIVATION);
+    }
+
+    pub(super) fn unchecked(&self) -> Vec<UncheckedChange> {
+        let note = self.store.note(&self.key(UNCHECKED));
+        note.and_then(|note| serde_json::from_str(&note).ok()).unwrap_or_default()
+    }
+
+    pub(super) fn keep_unchecked(&self, changes: &[UncheckedChange]) {
+        if changes.is_empty() {
+            return self.remove(UNCHECKED);
+        }
+        let _ =
+            self.store.keep_note(&self.key(UNCHECKED), &serde_json::to_string(changes).unwrap_or_default());
     }
 
     fn key(&self, name: &str) -> String {

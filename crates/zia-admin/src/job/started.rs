@@ -1,14 +1,15 @@
 //! A job that holds the tenant's lock and its journal, and has yet to write.
 
 use std::borrow::Cow;
+use std::io;
 
-use zia_model::internal::GroupChange;
+use zia_model::internal::{EarlierRuns, Intents, UncheckedChange};
 use zia_model::journal::{Entry, Journal};
-use zia_model::{ApprovedPlan, Plan, Timestamp};
+use zia_model::{ApprovedPlan, Plan, Problem, Timestamp};
 
 use super::lock::Lock;
 use super::notes::Note;
-use super::{Job, Phase};
+use super::{End, Job, Phase, unchecked};
 use crate::error::Error;
 use crate::write::{Activation, ApplyOptions, JournalSink, Report, needs_activation};
 
@@ -18,13 +19,14 @@ pub struct Started<'a> {
     job: &'a mut Job,
     /// As it was approved again, if there was a wait.
     approved: Cow<'a, ApprovedPlan>,
-    /// The name of an earlier run's journal, which this run goes on in.
+    /// The name of an earlier run's journal, which this run goes on in or finishes the work of.
     earlier_journal: Option<String>,
     journal: Option<(String, Box<dyn JournalSink>)>,
     owes_activation: bool,
-    /// Changes of groups that an earlier run made and did not see the result of.
-    unchecked: Vec<GroupChange>,
-    _lock: Option<Lock>,
+    /// Changes of groups that earlier runs on this tenant did not see the whole result of.
+    unchecked: Vec<UncheckedChange>,
+    left_undone: Vec<Problem>,
+    lock: Option<Lock>,
 }
 
 /// Whether time has passed since a plan was made, as it does while someone is asked.
@@ -40,7 +42,7 @@ impl<'a> Started<'a> {
         let has_changes = !plan.changes().is_empty();
         let mut approved = Cow::Borrowed(approved);
         let mut lock = None;
-        if has_changes || job.notes.owes_activation() {
+        if has_changes || job.notes.owes_activation() || !job.unchecked().is_empty() {
             let taken =
                 Lock::take(job.notes.store.as_ref(), &plan.tenant().id(), &job.client.patience).await?;
             if has_changes && (age == Age::Old || taken.was_waited_for) {
@@ -52,24 +54,32 @@ impl<'a> Started<'a> {
             job.earlier = job.notes.read(&job.name);
         }
 
-        let earlier = earlier_journal(job, plan);
-        let unchecked =
-            earlier.as_ref().map(|earlier| GroupChange::unchecked_in(&earlier.journal)).unwrap_or_default();
+        let owes_activation = lock.is_some() && job.notes.owes_activation();
         // Undoing this request should not undo another.
-        let earlier = if job.follows_other_request() { None } else { earlier };
+        let earlier =
+            EarlierJournal::of(job).filter(|earlier| earlier.is_for(plan) && !job.follows_other_request());
+        let has_ended = job.earlier.as_ref().is_some_and(|note| note.has_ended);
+        let is_continued = !has_ended || (!has_changes && owes_activation);
         let mut started = Self {
+            left_undone: left_undone(job, plan),
             approved,
-            earlier_journal: earlier.as_ref().map(|earlier| earlier.name.clone()),
+            earlier_journal: if is_continued {
+                earlier.as_ref().map(|earlier| earlier.name.clone())
+            } else {
+                None
+            },
             journal: None,
-            owes_activation: lock.is_some() && job.notes.owes_activation(),
-            unchecked,
-            _lock: lock,
+            owes_activation,
+            unchecked: if lock.is_some() { job.unchecked() } else { Vec::new() },
+            lock,
             job,
         };
         if has_changes {
             started.open_journal(earlier)?;
             started.keep_notes();
-        } else if !plan.manual().is_empty() && started.job.earlier.is_none() {
+        } else if !plan.manual().is_empty()
+            && (started.job.earlier.is_none() || started.job.follows_other_request())
+        {
             started.keep_notes();
         }
         Ok(started)
@@ -80,12 +90,17 @@ impl<'a> Started<'a> {
         let client = &self.job.client;
         let activates = options.activates();
         let options = options.with_activation_owed(self.owes_activation);
-        let stopped = client.check_earlier(std::mem::take(&mut self.unchecked), &self.approved).await;
-        let report = match (stopped, &mut self.journal) {
-            (Some(stopped), _) => stopped,
-            (None, Some((_, sink))) => client.apply(&self.approved, options.journalled(sink.as_mut())).await,
-            (None, None) => client.apply(&self.approved, options).await,
+        let mut report = match &mut self.journal {
+            Some((_, sink)) => client.apply(&self.approved, options.journalled(sink.as_mut())).await,
+            None => client.apply(&self.approved, options).await,
         };
+        report.warnings.append(&mut self.left_undone);
+        if self.lock.is_some() {
+            let earlier = std::mem::take(&mut self.unchecked);
+            let remaining =
+                unchecked::check(client, self.approved.plan().tenant(), earlier, &mut report).await;
+            self.job.notes.keep_unchecked(&remaining);
+        }
 
         let is_still_owed = match report.activation() {
             Activation::Failed(_) => true,
@@ -98,8 +113,14 @@ impl<'a> Started<'a> {
             self.job.notes.settle_activation();
         }
         let journal = if report.has_changed_tenant() { self.kept_journal() } else { self.unused_journal() };
-        let is_done = report.is_success() && self.approved.plan().manual().is_empty();
-        self.job.phase = Phase::Ran { request: self.job.phase.request().cloned(), journal, is_done };
+        let end = if report.is_success() && self.approved.plan().manual().is_empty() {
+            End::Done
+        } else if report.was_interrupted() {
+            End::CutShort
+        } else {
+            End::WorkLeft
+        };
+        self.job.phase = Phase::Ran { request: self.job.phase.request().cloned(), journal, end };
         report
     }
 
@@ -108,36 +129,62 @@ impl<'a> Started<'a> {
         if !self.owes_activation {
             self.job.notes.settle_activation();
         }
+        if self.lock.is_some() {
+            self.job.notes.keep_unchecked(&self.unchecked);
+        }
         let journal = self.unused_journal();
-        self.job.phase = Phase::Ran { request: self.job.phase.request().cloned(), journal, is_done: false };
+        self.job.phase =
+            Phase::Ran { request: self.job.phase.request().cloned(), journal, end: End::CutShort };
     }
 
     fn open_journal(&mut self, earlier: Option<EarlierJournal>) -> Result<(), Error> {
         if !self.job.keeps_journal {
             return Ok(());
         }
-        let entries = match earlier {
-            Some(earlier) => earlier.entries,
-            None => vec![Entry::start(self.approved.plan(), Timestamp::now())],
+        let store = &self.job.notes.store;
+        let start_anew = || store.open_journal(None, &[Entry::start(self.approved.plan(), Timestamp::now())]);
+        let go_on = |earlier: &EarlierJournal| store.open_journal(Some(&earlier.name), &earlier.entries);
+        let opened = match earlier {
+            None => start_anew(),
+            Some(earlier) if self.earlier_journal.is_some() => go_on(&earlier),
+            Some(earlier) => match start_anew() {
+                // The caller has named the same file again.
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                    let opened = go_on(&earlier);
+                    self.earlier_journal = Some(earlier.name);
+                    opened
+                }
+                opened => opened,
+            },
         };
-        let opened = self.job.notes.store.open_journal(self.earlier_journal.as_deref(), &entries);
         self.journal = Some(opened.map_err(Error::Journal)?);
         Ok(())
     }
 
     fn keep_notes(&self) {
         let Job { notes, name, parts, phase, .. } = &*self.job;
+        let plan = self.approved.plan();
         let note = Note {
             journal: self.journal.as_ref().map(|(name, _)| notes.store.lasting_name(name)),
-            plan: phase.request().and_then(|request| request.plan.clone()),
+            plan: Some(plan.save()),
+            runs: Some(if self.job.keeps_journal {
+                self.job.own_earlier_runs().unwrap_or_default()
+            } else {
+                EarlierRuns::unknown()
+            }),
+            has_ended: false,
             request: phase.request().map(|request| request.fingerprint.clone()),
         };
         notes.keep(name, &note);
         for part in parts {
             notes.mark(part);
         }
-        if self.approved.plan().changes().iter().any(needs_activation) {
+        if plan.changes().iter().any(needs_activation) {
             notes.owe_activation();
+        }
+        let planned: Vec<_> = plan.changes().iter().filter_map(UncheckedChange::before).collect();
+        if !planned.is_empty() {
+            notes.keep_unchecked(&[self.unchecked.clone(), planned].concat());
         }
     }
 
@@ -160,20 +207,32 @@ impl<'a> Started<'a> {
     }
 }
 
-struct EarlierJournal {
-    name: String,
-    entries: Vec<Entry>,
-    journal: Journal,
+/// What a different request left undone, unless the plan has dealt with that.
+fn left_undone(job: &Job, plan: &Plan) -> Vec<Problem> {
+    let is_covered =
+        job.phase.request().is_some_and(|request| request.covers_leftovers || !job.follows_other_request());
+    match job.earlier_plan() {
+        Some(earlier) if !is_covered => Intents::left_undone(&earlier, plan),
+        Some(_) | None => Vec::new(),
+    }
 }
 
-/// The journal of an earlier run, if it wrote anything to this tenant.
-fn earlier_journal(job: &Job, plan: &Plan) -> Option<EarlierJournal> {
-    let name = job.earlier.as_ref()?.journal.clone()?;
-    let entries = job.notes.store.read_journal(&name).ok()?;
-    let journal = Journal::from_entries(entries.clone()).ok()?;
-    (*journal.tenant() == plan.tenant().id() && entries.len() > 1).then_some(EarlierJournal {
-        name,
-        entries,
-        journal,
-    })
+pub(super) struct EarlierJournal {
+    name: String,
+    entries: Vec<Entry>,
+    pub(super) journal: Journal,
+}
+
+impl EarlierJournal {
+    pub(super) fn of(job: &Job) -> Option<Self> {
+        let name = job.earlier.as_ref()?.journal.clone()?;
+        let entries = job.notes.store.read_journal(&name).ok()?;
+        let journal = Journal::from_entries(entries.clone()).ok()?;
+        Some(Self { name, entries, journal })
+    }
+
+    /// Whether its run wrote anything to the tenant of `plan`.
+    fn is_for(&self, plan: &Plan) -> bool {
+        *self.journal.tenant() == plan.tenant().id() && self.entries.len() > 1
+    }
 }

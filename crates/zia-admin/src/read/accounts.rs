@@ -141,7 +141,7 @@ impl Reader {
         let tenant = self
             .identity()
             .with_admins(Tenant::new(listing.accounts, roles).with_completeness(listing.completeness))
-            .await;
+            .await?;
         let part = query.search.as_deref().map(text::fold).unwrap_or_default();
         let matches = |account: &&Account| {
             account.id().is_some()
@@ -219,7 +219,14 @@ impl Reader {
 
     pub(super) async fn probe(&self) -> Result<Probe, Error> {
         match self.password_expiry().await {
-            Err(error @ Error::Transport(_)) => Err(error),
+            // Without an answer, a tenant on ZIdentity would pass for an older one.
+            Err(error)
+                if !error.is_denial()
+                    && !matches!(error, Error::BadReply(_))
+                    && !error.is(ServiceErrorKind::ZIdentity) =>
+            {
+                Err(error)
+            }
             reply => Ok(Probe {
                 on_zidentity: reply.as_ref().is_err_and(|error| error.is(ServiceErrorKind::ZIdentity)),
                 settings: reply.ok(),

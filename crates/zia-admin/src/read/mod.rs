@@ -100,21 +100,7 @@ impl Reader {
     }
 
     async fn get<T: DeserializeOwned>(&self, request: Request) -> Result<T, Error> {
-        let response = self.link.send(request.clone()).await?;
-        let body = if response.status() == 204 { b"null" } else { response.body() };
-        let body = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body);
-        serde_json::from_slice(body).map_err(|error| {
-            // The parser's own words could quote the reply.
-            let why = match error.classify() {
-                serde_json::error::Category::Syntax if depth_of(body) > 127 => {
-                    "it is nested more than 127 levels deep"
-                }
-                serde_json::error::Category::Data => "it is JSON of another shape",
-                serde_json::error::Category::Eof => "it is empty or cut short",
-                _ => "it is not JSON",
-            };
-            Error::BadReply(format!("the reply to GET {} cannot be read: {why}", request.path()))
-        })
+        parsed(&request, &self.link.send(request.clone()).await?)
     }
 
     /// One record, which must be the one that was asked for.
@@ -141,6 +127,23 @@ impl std::fmt::Debug for Reader {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Reader").field("tenant_name", &self.tenant_name).finish_non_exhaustive()
     }
+}
+
+fn parsed<T: DeserializeOwned>(request: &Request, response: &Response) -> Result<T, Error> {
+    let body = if response.status() == 204 { b"null" } else { response.body() };
+    let body = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body);
+    serde_json::from_slice(body).map_err(|error| {
+        // The parser's own words could quote the reply.
+        let why = match error.classify() {
+            serde_json::error::Category::Syntax if depth_of(body) > 127 => {
+                "it is nested more than 127 levels deep"
+            }
+            serde_json::error::Category::Data => "it is JSON of another shape",
+            serde_json::error::Category::Eof => "it is empty or cut short",
+            _ => "it is not JSON",
+        };
+        Error::BadReply(format!("the reply to GET {} cannot be read: {why}", request.path()))
+    })
 }
 
 /// How deep JSON nests, which its parser's error does not say in any form but words.

@@ -24,24 +24,41 @@ const USER_PAGES_FOR_A_PLAN: usize = 8;
 
 impl Reader {
     /// The accounts, the roles and the caller, read side by side.
+    ///
+    /// # Errors
+    ///
+    /// If any read fails, of ZIdentity too. What the service refuses to this caller is a gap in the
+    /// tenant's completeness instead.
     pub async fn tenant(&self) -> Result<Tenant, Error> {
+        let (tenant, has_people) = self.tenant_in_zia().await?;
+        if has_people { self.identity().with_admins(tenant).await } else { Ok(tenant) }
+    }
+
+    /// What ZIA shows, and whether ZIdentity may have more admins.
+    pub(super) async fn tenant_in_zia(&self) -> Result<(Tenant, bool), Error> {
         let everyone = AccountQuery::default();
         let (read, roles, caller, probe) =
             try_join4(self.account_rows(&everyone), self.known_roles(), self.caller(), self.probe()).await?;
         let caller = caller.with_api_role(self.api_role.clone()).completed_from(&read.rows, &roles);
         let completeness = read.judge(Completeness::of_all(&read.rows, &caller, probe.on_zidentity));
         let has_people = probe.on_zidentity || completeness.hides_all_admins();
-        let mut tenant = Tenant::new(read.rows, roles)
+        let tenant = Tenant::new(read.rows, roles)
             .with_name(&self.tenant_name)
             .with_caller(caller)
             .with_completeness(completeness);
-        if has_people {
-            tenant = self.identity().with_admins(tenant).await;
-        }
-        Ok(match probe.settings {
+        let tenant = match probe.settings {
             Some(settings) => tenant.with_password_expiry(settings),
             None => tenant,
-        })
+        };
+        Ok((tenant, has_people))
+    }
+
+    /// The tenant, for an export that is to be [merged with](Roster::merged_with) `earlier`. Where admins
+    /// are in ZIdentity, it learns of each one whom that roster names and no list shows whether they are gone.
+    pub async fn look_up_entries(&self, tenant: Tenant, earlier: &Roster) -> Result<Tenant, Error> {
+        let logins = earlier.admins().iter().map(|spec| text::fold(spec.login()));
+        let missing = logins.filter(|login| login.contains('@') && tenant.account(login).is_none()).collect();
+        self.identity().with_logins(tenant, &missing).await
     }
 
     /// Learns whether each account may use a password. Where the list does not settle that, it reads up
@@ -78,8 +95,16 @@ impl Reader {
     }
 
     /// Plans whatever makes the tenant match `roster`.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read, or the roster names groups of a ZIdentity that is closed to the caller.
     pub async fn plan_roster(&self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
-        self.plan_with(|tenant| Plan::for_roster(roster, tenant, options)).await
+        let plan = self.plan_with(|tenant| Plan::for_roster(roster, tenant, options)).await?;
+        match plan.zidentity_obstacle() {
+            Some(problem) => Err(Error::ZIdentityClosed(problem.clone())),
+            None => Ok(plan),
+        }
     }
 
     /// Brings a saved plan back against the tenant as it is now.

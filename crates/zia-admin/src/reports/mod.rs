@@ -41,7 +41,8 @@ struct Since {
 }
 
 impl<'a> ReviewReport<'a> {
-    /// Adds a tenant's review, and what has changed since a `previous` one.
+    /// Adds a tenant's review, and what has changed since a `previous` one of the same tenant, as
+    /// [`Review::find_previous`] finds it.
     ///
     /// Where there are several, `profile` names each, and [`Sheet::sign_off`] finds its decisions by
     /// that name. One that is given none goes by its tenant's name.
@@ -80,7 +81,8 @@ impl<'a> ReviewReport<'a> {
         workbook::write(self).map_err(unwritable)
     }
 
-    /// The same columns as CSV. Unlike the workbook, it does not hold what each role allowed.
+    /// The same columns as CSV. Unlike the workbook, it does not hold what each role allowed, nor the
+    /// tenants that could not be reviewed.
     pub fn to_csv(&self) -> String {
         tables::accounts_and_findings(self).to_csv()
     }

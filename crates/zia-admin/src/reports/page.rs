@@ -175,7 +175,7 @@ fn cells(holder: &Holder, findings: &[&str], review: &Review) -> Vec<SortedCell>
         text(holder.login()),
         known(holder.name()),
         known(holder.kind().map(AccountKind::as_str)),
-        known(holder.role()),
+        known(super::wording::roles(holder).as_deref()),
         number(holder.rank().map(|rank| rank.number().into()), !is_auditor),
         scope,
         text(status(holder.disabled())),

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use sha2::{Digest, Sha256};
-use zia_model::internal::{ReturnedSheet, Verdict, is_spreadsheet_error};
+use zia_model::internal::{ReturnedSheet, Verdict};
 use zia_model::review::{Decision, Review, SignOff};
-use zia_model::{Problem, Rank, ScopeType, text};
+use zia_model::{Identity, Problem, Rank, ScopeType, text};
 
 use crate::files::table::{Headed, Layout, Row, Table, header_key, rows_of_sheet};
 use crate::files::{self, Encoding};
@@ -14,8 +14,19 @@ use crate::roster::entry;
 /// The hidden sheet in which a workbook carries its review, in pieces of JSON between bars.
 pub(super) const BASELINE_SHEET: &str = "as reviewed";
 const DECIDING: [&str; 3] = ["login", "decision", "reviewer"];
-const SEEN: [&str; 9] =
-    ["tenant", "name", "email", "role", "rank", "scopetype", "scope", "disabled", "passwordlogin"];
+const SEEN: [&str; 11] = [
+    "tenant",
+    "accountid",
+    "otherroles",
+    "name",
+    "email",
+    "role",
+    "rank",
+    "scopetype",
+    "scope",
+    "disabled",
+    "passwordlogin",
+];
 
 /// A filled-in review of one tenant or several.
 #[derive(Debug)]
@@ -77,10 +88,19 @@ impl Sheet {
         let mut problems = table.problems(&read, columns.at("login"))?;
         let mut rows = Vec::new();
         let mut decided = HashMap::new();
+        let mut ids = HashMap::new();
         for row in table.rows().iter().filter(|row| !row.is_comment_at(columns.at("login"))) {
             let Some(verdict) = columns.verdict(row, &mut problems) else { continue };
             let tenant = columns.text(row, "tenant");
-            match decided.insert((tenant.clone(), text::fold(&verdict.login)), row.number) {
+            // An auditor in ZIA and an admin in ZIdentity can share a login.
+            let is_in_zia = !matches!(verdict.identity, Some(Identity::ZIdentity(_)));
+            let same_login =
+                decided.insert((tenant.clone(), text::fold(&verdict.login), is_in_zia), row.number);
+            let same_id = verdict
+                .identity
+                .clone()
+                .and_then(|identity| ids.insert((tenant.clone(), identity), row.number));
+            match same_login.or(same_id) {
                 None => rows.push((tenant, verdict)),
                 Some(first) => {
                     let problem = Problem::invalid("duplicate", format!("it is also in row {first}"))
@@ -213,15 +233,24 @@ impl<'a> Columns<'a> {
         let decision = Decision::parse(&self.text(row, "decision").unwrap_or_default())
             .map_err(|problem| tell(problem, "decision"))
             .ok();
-        let reviewer = self
-            .text(row, "reviewer")
-            .filter(|name| name.contains(char::is_alphanumeric) && !is_spreadsheet_error(name));
-        if reviewer.is_none() {
+        let reviewer = self.text(row, "reviewer").unwrap_or_default();
+        if let Err(problem) = Verdict::check_reviewer(&reviewer) {
+            tell(problem, "reviewer");
+        }
+        let id_cell = self.text(row, "accountid");
+        let identity = id_cell.as_deref().and_then(Identity::parse);
+        if id_cell.is_some() && identity.is_none() {
             tell(
-                Problem::invalid("required", "there is no reviewer").with_hint("Write who decided."),
-                "reviewer",
+                Problem::warning(
+                    "value",
+                    "its account_id is not one that a review writes, so it is not used",
+                ),
+                "accountid",
             );
         }
+        let other_roles = self.by_key.get("otherroles").map(|column| {
+            row.text(*column).split(';').map(text::tidy).filter(|name| !name.is_empty()).collect()
+        });
         let mut flag =
             |key| entry::flag(key, &self.text(row, key)?).map_err(|problem| tell(problem, key)).ok();
         let rank =
@@ -236,7 +265,9 @@ impl<'a> Columns<'a> {
             disabled: flag("disabled"),
             password_login: flag("passwordlogin"),
             decision,
-            reviewer: reviewer.unwrap_or_default(),
+            reviewer,
+            identity,
+            other_roles,
             location: Some(place("decision")),
             login,
         })

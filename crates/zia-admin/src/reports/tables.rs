@@ -10,7 +10,7 @@ use super::ReviewReport;
 use super::wording::subject_of_change;
 use crate::files::table::delimited::csv_line;
 
-const ACCOUNT_COLUMNS: [&str; 16] = [
+const ACCOUNT_COLUMNS: [&str; 18] = [
     "login",
     "name",
     "email",
@@ -25,6 +25,8 @@ const ACCOUNT_COLUMNS: [&str; 16] = [
     "last_activity",
     "findings",
     "complete",
+    "other_roles",
+    "account_id",
     "decision",
     "reviewer",
 ];
@@ -224,6 +226,8 @@ fn account_rows(review: &Review) -> Vec<[Cell; ACCOUNT_COLUMNS.len()]> {
             Cell::maybe(holder.last_activity()),
             Cell::of(checks.get(holder.login()).map(|checks| checks.join("; ")).unwrap_or_default()),
             Cell::of(review.is_complete()),
+            Cell::of(holder.other_roles().collect::<Vec<_>>().join("; ")),
+            Cell::maybe(holder.identity()),
             Cell::Blank,
             Cell::Blank,
         ]

@@ -74,3 +74,9 @@ pub(super) fn heading(profile: Option<&str>, tenant: &str) -> String {
 pub(super) fn tidied(page: &str) -> String {
     page.lines().map(|line| printable(line.trim()) + "\n").filter(|line| line != "\n").collect()
 }
+
+/// Every role that it holds, the highest first.
+pub fn roles(holder: &Holder) -> Option<String> {
+    let roles: Vec<_> = holder.role().into_iter().chain(holder.other_roles()).collect();
+    (!roles.is_empty()).then(|| roles.join(" and "))
+}

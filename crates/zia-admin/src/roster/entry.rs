@@ -150,6 +150,7 @@ fn set(spec: &mut AccountSpec, key: Key, given: Given, order: Order) -> Result<(
         EntryKey::ScopeType => edit(spec, AccountSpec::scope_type, ScopeType::parse(&given.one(name)?)),
         EntryKey::PasswordEnv => edit(spec, AccountSpec::password_env, given.one(name)?),
         EntryKey::State => edit(spec, AccountSpec::state, choose(name, &given.one(name)?, &STATES)?),
+        EntryKey::OtherRoles => edit(spec, AccountSpec::other_roles, given.names()?),
         EntryKey::Groups => edit(spec, AccountSpec::groups, given.names()?),
         EntryKey::Department => edit(spec, AccountSpec::department, given.one(name)?),
         EntryKey::AssociateExisting => {

@@ -27,7 +27,10 @@ impl Key {
     }
 
     pub(super) fn is_list(self) -> bool {
-        matches!(self, Self::Entry(EntryKey::Groups | EntryKey::Field(AccountField::Scope)))
+        matches!(
+            self,
+            Self::Entry(EntryKey::Groups | EntryKey::OtherRoles | EntryKey::Field(AccountField::Scope))
+        )
     }
 
     pub(super) fn is_cleared_by_blank(self) -> bool {

@@ -73,6 +73,7 @@ fn property(key: EntryKey) -> Value {
             &["present", "user", "absent"],
             "user converts the admin and needs groups; absent deletes it.",
         ),
+        EntryKey::OtherRoles => names("Further roles that a person in ZIdentity may keep."),
         EntryKey::Groups => names(FOR_THE_USER),
         EntryKey::Department => name_or_id(FOR_THE_USER),
         EntryKey::AssociateExisting => of_type(

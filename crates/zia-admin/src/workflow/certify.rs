@@ -16,11 +16,11 @@ impl Client {
     /// Carries out a review's decisions, reads the tenant back, and says what is certified and what is open.
     ///
     /// One decision's failure does not stop the others. The journal goes to `store`. If the process
-    /// dies on the way, the same call finishes the work.
+    /// dies on the way, the same call finishes the work. An account with no row is open.
     ///
     /// # Errors
     ///
-    /// [`Error::Refused`] if a decision is missing or a rule forbids one, and any error of reading the
+    /// [`Error::Refused`] if a row lacks its decision or its reviewer, or a rule forbids a decision, and any error of reading the
     /// tenant. Nothing was sent then.
     pub async fn certify(
         &self,
@@ -52,11 +52,11 @@ impl Workflow for SignOff {
     ) -> Certification {
         let sheet = ReturnedSheet::of(self);
         let run = report.as_deref().map(|report| record_of(job, report));
-        // With nothing written or asked, the plan's own snapshot is the latest.
+        // With nothing written, the plan's own snapshot stands for the tenant, as of its own time.
         if run.is_none() || plan.changes().is_empty() {
-            return sheet.certify(plan, time, run.as_ref(), Ok((plan, Timestamp::now())));
+            return sheet.certify(plan, time, run.as_ref(), Ok((plan, time)));
         }
-        let afterwards = job.client().reader().plan_with(|tenant| sheet.plan(tenant)).await;
+        let afterwards = job.client().reader().plan_sign_off(self).await;
         let read_back = match &afterwards {
             Ok(afterwards) => Ok((afterwards, Timestamp::now())),
             Err(error) => Err(format!("{error:#}")),

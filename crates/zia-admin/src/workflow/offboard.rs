@@ -101,8 +101,14 @@ impl Workflow for Offboarding {
     }
 
     async fn plan(&self, job: &mut Job) -> Result<Plan, Error> {
-        let plan = job.plan(&[Leaver::intent(self)]).await?;
-        let leaver = Leaver { offboarding: self, is_resumed: job.is_resumed() };
+        let mut plan = job.plan(&[Leaver::intent(self)]).await?;
+        let renamed = job
+            .earlier_plan()
+            .and_then(|earlier| Leaver::following(self, Leaver::person_in(&earlier)?, plan.tenant()));
+        if let Some(renamed) = &renamed {
+            plan = job.client().reader().plan(&[Leaver::intent(renamed)]).await?;
+        }
+        let leaver = Leaver { offboarding: renamed.as_ref().unwrap_or(self), is_resumed: job.is_resumed() };
         leaver.plan_to_run(plan).map_err(|not_found| match not_found {
             NotFound::BadLogin(problem) => problem.into(),
             NotFound::MayKeepAccess(problem) => Error::MayKeepAccess(problem),

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use futures_util::future::{try_join, try_join_all};
-use zia_model::internal::{GroupChange, IdentityGroup, Person, TenantExt, ZIdentity};
+use zia_model::internal::{GroupChange, IdentityGroup, Person, TenantExt, Write, ZIdentity};
 use zia_model::journal::Effect;
-use zia_model::{Record, Tenant};
+use zia_model::{Problem, Record, Tenant};
 use zia_transport::{Api, Method, Request, async_trait};
 
+use super::Outcome;
 use super::read_ahead::ReadAhead;
 use super::step::{Context, Refreshed, Step, Written};
 use crate::client::Client;
@@ -88,7 +89,10 @@ impl Step for GroupChange {
             .into_iter()
             .map(|id| async move { reader.with_members(reader.identity_group(&id).await?).await });
         let (person, groups) = try_join(person, try_join_all(groups)).await?;
-        Ok(Refreshed::Needed(self.refreshed(person, &groups)?.into()))
+        let change = self.refreshed(person, &groups)?;
+        // A linked tenant's run can have made it, through the same groups.
+        let is_made = calls_of(&change).next().is_none() && change.route().is_met_by(change.route().person());
+        Ok(if is_made { Refreshed::Needless(change.into()) } else { Refreshed::Needed(change.into()) })
     }
 
     async fn send(&self, context: &Context<'_>) -> Written {
@@ -98,12 +102,13 @@ impl Step for GroupChange {
     }
 }
 
-/// Looks at what an earlier run's change gave, where that run never saw it. None if all is well.
-pub(super) async fn check_earlier(client: &Client, change: &GroupChange, tenant: &Tenant) -> Option<Written> {
-    let ZIdentity::Read(_) = tenant.zidentity() else { return None };
-    let mut run = GroupRun::new(client, change, tenant);
-    let error = run.check_earlier().await.err()?;
-    Some(run.written(Some(error)))
+/// What a change of groups that stands did in other products and tenants.
+pub(super) fn side_effects(outcome: &Outcome) -> Vec<Problem> {
+    let was_taken_back = matches!(outcome.error(), Some(Error::GroupChange(error)) if error.ends_the_run);
+    match (Write::of(outcome.change()), outcome.record()) {
+        (Write::Groups(change), Some(now)) if !was_taken_back => change.route().side_effects(now),
+        _ => Vec::new(),
+    }
 }
 
 impl<'a> GroupRun<'a> {
@@ -145,20 +150,6 @@ impl<'a> GroupRun<'a> {
         let needs_whole_wait = looked_met && !plan.join().is_empty();
         let now = self.watch(|now| plan.is_met_by(now) && !needs_whole_wait).await?;
         if plan.is_met_by(&now) { Ok(()) } else { Err(self.unmet(&now)) }
-    }
-
-    async fn check_earlier(&mut self) -> Result<(), Error> {
-        let plan = self.change.route();
-        for (group, way) in calls_of(self.change).collect::<Vec<_>>() {
-            if self.stands(group, way).await? {
-                self.made.push((group, way));
-            }
-        }
-        if self.made.is_empty() {
-            return Ok(());
-        }
-        let is_midway = self.made.len() < plan.leave().len() + plan.join().len();
-        self.watch(|now| if is_midway { plan.has_left(now) } else { plan.is_met_by(now) }).await.map(drop)
     }
 
     /// Reads the entitlements until `is_settled` or the wait is over. Anything more than was planned,
@@ -203,7 +194,9 @@ impl<'a> GroupRun<'a> {
                 format!("Check the entitlements of {login}."),
             ),
         };
-        Err(self.failure(format!("{found}. {outcome}"), step, Severity::EndsTheRun))
+        // One leaver's other groups say nothing about the next change.
+        let severity = if plan.join().is_empty() { Severity::OnlyThisChange } else { Severity::EndsTheRun };
+        Err(self.failure(format!("{found}. {outcome}"), step, severity))
     }
 
     async fn poll(&mut self, is_settled: impl Fn(&Person) -> bool) -> Result<Person, Error> {

@@ -17,7 +17,6 @@ pub use report::{Outcome, Report, Status};
 use run::Run;
 pub use schedule::Estimate;
 use step::step_of;
-use zia_model::internal::GroupChange;
 use zia_model::journal::{Effect, Entry};
 use zia_model::{ApprovedPlan, Change};
 
@@ -100,25 +99,6 @@ impl std::fmt::Debug for ApplyOptions<'_> {
 }
 
 impl Client {
-    /// A report that stops the run, if a change of groups that an earlier run never checked gave too much.
-    pub(crate) async fn check_earlier(
-        &self,
-        unchecked: Vec<GroupChange>,
-        approved: &ApprovedPlan,
-    ) -> Option<Report> {
-        let mut outcomes = Vec::new();
-        for change in unchecked {
-            if let Some(written) = groups::check_earlier(self, &change, approved.plan().tenant()).await {
-                outcomes.push(Outcome::new(change.into(), written));
-            }
-        }
-        if outcomes.is_empty() {
-            return None;
-        }
-        outcomes.extend(approved.plan().changes().iter().cloned().map(Outcome::skipped));
-        Some(Report { outcomes, activation: Activation::NotNeeded, was_interrupted: false })
-    }
-
     /// Runs a plan, one write at a time, and says what became of every change.
     ///
     /// Kinds of write take turns, since each has a rate limit of its own, and the record that the
@@ -140,6 +120,7 @@ impl Client {
             }
             (false, ..) => Activation::NotNeeded,
         };
-        Report { outcomes, activation, was_interrupted: self.patience.interrupt().is_triggered() }
+        let warnings = outcomes.iter().flat_map(groups::side_effects).collect();
+        Report { outcomes, activation, warnings, was_interrupted: self.patience.interrupt().is_triggered() }
     }
 }

@@ -1,7 +1,7 @@
 //! What a run did.
 
 use zia_model::journal::Effect;
-use zia_model::{Change, Record};
+use zia_model::{Change, Problem, Record};
 
 use super::Activation;
 use super::step::Written;
@@ -99,6 +99,7 @@ pub struct Report {
     pub(crate) outcomes: Vec<Outcome>,
     pub(super) activation: Activation,
     pub(super) was_interrupted: bool,
+    pub(crate) warnings: Vec<Problem>,
 }
 
 impl Report {
@@ -110,6 +111,12 @@ impl Report {
     /// What became of the saved changes.
     pub fn activation(&self) -> &Activation {
         &self.activation
+    }
+
+    /// What only the run could find out: what a change of groups did in other products, and what
+    /// earlier runs left undone or gave beyond their plans.
+    pub fn warnings(&self) -> &[Problem] {
+        &self.warnings
     }
 
     /// Whether the run was interrupted.

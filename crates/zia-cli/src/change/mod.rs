@@ -58,6 +58,16 @@ impl<'a> Purpose<'a> {
     }
 }
 
+/// Holds each plan to the guards of the tenants that share its ZIdentity.
+pub(crate) fn link(tenants: &mut [PerTenant<Planned>]) {
+    let works = tenants.iter_mut().filter_map(|tenant| tenant.result.as_mut().ok());
+    let (connections, mut plans): (Vec<_>, Vec<_>) =
+        works.map(|work| (&work.connection, &mut work.plan)).unzip();
+    if let Some(connection) = connections.first() {
+        connection.client.rules().link(&mut plans);
+    }
+}
+
 /// A job is unfinished until its process has signed out and reported.
 pub(crate) fn close_at_exit(app: &App, tenants: impl IntoIterator<Item = PerTenant<Finished>>) {
     for work in tenants.into_iter().filter_map(|tenant| tenant.result.ok()) {

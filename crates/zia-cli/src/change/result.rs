@@ -8,6 +8,7 @@ use zia_model::journal::Effect;
 use super::Finished;
 use crate::app::App;
 use crate::args::Format;
+use crate::args::rosters::Running;
 use crate::error::{CliError, Exit};
 use crate::output::documents::{ChangeRow, ManualRow, PlanDocument, RunSummary, TenantPart};
 use crate::output::plan::title;
@@ -15,11 +16,20 @@ use crate::output::{Labelled, Ui, labelled};
 use crate::tenants::{PerTenant, successes};
 
 /// Shows a run's failures and what became of its changes, and gives its exit code.
-pub(super) fn explain(ui: &Ui, report: &Report, journal: Option<&str>) -> Exit {
+pub(super) fn explain(ui: &Ui, report: &Report, journal: Option<&str>, running: &Running) -> Exit {
+    ui.problems(report.warnings(), None);
     let mut exits = Vec::new();
+    let mut skipped = skipped_removals(report);
     for outcome in report.outcomes() {
         let Some(mut error) = outcome.error().map(CliError::from) else { continue };
         error.message = format!("{}: {}", title(outcome.change()), error.message);
+        if let Some(skipped) = skipped.take() {
+            error.message += &format!("; {skipped}");
+            if !running.keep_going {
+                error.hint +=
+                    " With --keep-going, apply and undo make the changes that do not depend on a failed one.";
+            }
+        }
         exits.push(ui.fail(&error));
         if outcome.change().new_user().is_some()
             && outcome.record().is_none()
@@ -44,6 +54,23 @@ pub(super) fn explain(ui: &Ui, report: &Report, journal: Option<&str>) -> Exit {
         _ if report.has_changed_tenant() => Exit::Partial,
         failure => failure,
     }
+}
+
+/// Whoever still has access because the run stopped early.
+fn skipped_removals(report: &Report) -> Option<String> {
+    const MOST_NAMED: usize = 20;
+    let skipped = report
+        .outcomes()
+        .iter()
+        .filter(|outcome| outcome.status() == Status::Skipped && outcome.change().is_removal());
+    let logins: Vec<_> = skipped.map(|outcome| outcome.change().subject()).collect();
+    let more = if logins.len() > MOST_NAMED {
+        format!(" and {} more", logins.len() - MOST_NAMED)
+    } else {
+        String::new()
+    };
+    let named = logins[..logins.len().min(MOST_NAMED)].join(", ");
+    (!logins.is_empty()).then(|| format!("these removals were skipped: {named}{more}"))
 }
 
 pub(crate) fn activation(ui: &Ui, activation: &Activation) -> Exit {

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
 use zia_admin::internal::JobExt;
 use zia_admin::{ApplyOptions, Error, Outcome, Report};
 use zia_model::internal::counted;
@@ -22,18 +23,19 @@ use crate::tenants::{PerTenant, successes};
 /// Runs every tenant's plan. Also gives the exit code for them all.
 pub(crate) async fn run(
     app: &App,
-    planned: Vec<PerTenant<Planned>>,
+    mut planned: Vec<PerTenant<Planned>>,
     purpose: Purpose<'_>,
     running: &Running,
 ) -> Result<(Vec<PerTenant<Finished>>, Exit)> {
     let mut passwords = Passwords::new(running, purpose);
-    let mut tenants = Vec::new();
-    for mut tenant in planned {
-        if let Ok(work) = &mut tenant.result
-            && !app.global.dry_run
-        {
+    if !app.global.dry_run {
+        for work in planned.iter_mut().filter_map(|tenant| tenant.result.as_mut().ok()) {
             passwords.supply(work)?;
         }
+    }
+    super::link(&mut planned);
+    let mut tenants = Vec::new();
+    for tenant in planned {
         let tenant = tenant.map(if app.global.dry_run { Planned::preview } else { Planned::approve });
         if let Ok(work) = &tenant.result {
             show(app, work, purpose);
@@ -53,10 +55,11 @@ pub(crate) async fn run(
     if !app.global.dry_run {
         app.begin_writing();
     }
+    let are_linked = are_linked(&approved);
     let runner = Runner { app, purpose, running, passwords: RefCell::new(passwords), has_asked };
-    let tenants =
-        join_all(tenants.into_iter().map(|tenant| tenant.map_async(async |work| runner.run(work).await)))
-            .await;
+    let runs = tenants.into_iter().map(|tenant| tenant.map_async(async |work| runner.run(work).await));
+    let mut tenants: Vec<_> =
+        if are_linked { stream::iter(runs).then(|run| run).collect().await } else { join_all(runs).await };
 
     let has_changed =
         successes(&tenants).filter_map(|(_, work)| work.report()).any(|report| report.has_changed_tenant());
@@ -68,7 +71,20 @@ pub(crate) async fn run(
         _ if has_changed => Exit::Partial,
         failure => failure,
     };
+    if exit != Exit::Done {
+        // The next run goes on in the same file of passwords, for whichever tenant is left.
+        for work in tenants.iter_mut().filter_map(|tenant| tenant.result.as_mut().ok()) {
+            work.job.leave_parts_open();
+        }
+    }
     Ok((tenants, exit))
+}
+
+/// Whether one plan changes groups that another's tenant shares, so that they must take turns.
+fn are_linked(works: &[&Planned]) -> bool {
+    works
+        .iter()
+        .any(|own| works.iter().any(|other| !std::ptr::eq(*own, *other) && own.plan.affects(&other.plan)))
 }
 
 struct Runner<'a> {
@@ -90,7 +106,8 @@ impl Runner<'_> {
         ui.idle();
         let ending = match ran {
             Ok(report) => {
-                let exit = result::explain(&ui, &report, planned.job.journal());
+                let exit = result::explain(&ui, &report, planned.job.journal(), self.running);
+                problems.extend_from_slice(report.warnings());
                 Ending::Ran(Arc::new(report), exit)
             }
             Err(error) => {

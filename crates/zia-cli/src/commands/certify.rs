@@ -46,12 +46,16 @@ pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
         .on_each(async |connection| Planned::of(app, connection.clone(), &sign_off(&connection)?).await)
         .await?;
     let running = Running { keep_going: true, ..Running::default() };
-    let (tenants, exit) = change::run(app, planned, Purpose::Apply(&args.sheet), &running).await?;
+    let (tenants, mut exit) = change::run(app, planned, Purpose::Apply(&args.sheet), &running).await?;
 
     let mut certifications = Vec::new();
     for (label, work) in successes(&tenants).filter(|(_, work)| !matches!(work.ending, Ending::NotRun(_))) {
         let certification = work.conclude(&sign_off(&work.connection)?).await;
         warn_of_open_items(work, &certification);
+        // A recording ends with the writes that it holds.
+        if certification.read_back_at().is_none() && work.connection.is_live() {
+            exit = Exit::worst([exit, Exit::Partial]);
+        }
         certifications.push((label, certification));
     }
     warn_of_other_profiles(app, &sheet, &tenants);

@@ -98,7 +98,7 @@ pub(super) async fn run(app: &App) -> Result<Exit> {
 async fn examine(connection: &Connection) -> Diagnosis {
     let mut diagnosis = Diagnosis::default();
     diagnosis.add("ok", &format!("{}: {}", connection.identity.sign_in, connection.route), None);
-    let tenant = connection.reader().tenant().await;
+    let tenant = IdentityReader::new(connection.reader()).tenant_despite_failure().await;
     let stages_passed = match &tenant {
         Err(Error::Transport(error)) if error.kind() == ErrorKind::Tls => 1,
         Err(Error::Transport(error))

@@ -5,11 +5,11 @@ use std::path::Path;
 use zia_admin::internal::ProtectedFile;
 use zia_admin::roster::{self, RosterFile};
 use zia_model::internal::{MemberFile, TenantExt, counted};
-use zia_model::{Date, Refusal, Roster, Tenant};
+use zia_model::{Refusal, Roster, Tenant};
 
 use crate::app::App;
 use crate::args::{Format, rosters as args};
-use crate::connection::Backend;
+use crate::connection::{Backend, Connection};
 use crate::error::{CliError, Exit, Result};
 use crate::files;
 
@@ -59,7 +59,7 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
         None => app.ui.print_bytes(&roster::to_bytes(&roster, format)?),
         Some(path) => {
             let accounts = counted(roster.admins().len(), "account");
-            let roster = merged(app, roster, path, &tenant, connection.identity.today())?;
+            let roster = merged(app, &connection, roster, path, tenant).await?;
             files::write(path, &roster::to_bytes(&roster, format)?, Some(ProtectedFile::Roster))?;
             app.ui.note(&format!("Wrote {accounts} to {}.", path.display()));
         }
@@ -69,7 +69,13 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
 
 /// The export, with what only the file at `path` knew. If some of that cannot be kept, it says so
 /// and sets the file aside.
-fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) -> Result<Roster> {
+async fn merged(
+    app: &App,
+    connection: &Connection,
+    export: Roster,
+    path: &Path,
+    tenant: Tenant,
+) -> Result<Roster> {
     if !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
         return Ok(export);
     }
@@ -94,8 +100,16 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
         }
         _ => {}
     }
-    let (roster, dropped) = export.merged_with(&earlier, tenant, today);
-    lost.extend(dropped.iter().map(|name| format!("the entry for {name}, which the tenant lacks")));
+    let tenant = connection.reader().look_up_entries(tenant, &earlier).await?;
+    let merged = export.merged_with(&earlier, &tenant, connection.identity.today());
+    for login in merged.unseen() {
+        let message = format!("the entry for {login} is kept, though no such admin was seen");
+        app.ui.warn(
+            &message,
+            Some("If they were removed, take it out: applying the roster would admit them again."),
+        );
+    }
+    lost.extend(merged.dropped().iter().map(|name| format!("the entry for {name}, which the tenant lacks")));
     if !lost.is_empty() {
         let more = if lost.len() > LOSSES_NAMED {
             format!("; and {} more", lost.len() - LOSSES_NAMED)
@@ -106,5 +120,5 @@ fn merged(app: &App, export: Roster, path: &Path, tenant: &Tenant, today: Date) 
         let hint = format!("The file as it was is kept in {}.", files::set_aside(path, &bytes)?.display());
         app.ui.warn(&format!("not kept from {}: {}{more}", path.display(), lost.join("; ")), Some(&hint));
     }
-    Ok(roster)
+    Ok(merged.roster().clone())
 }

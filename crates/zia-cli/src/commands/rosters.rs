@@ -102,8 +102,10 @@ impl Wanted {
                 if let Some(how) = selection.prune {
                     options = options.prune(how.into());
                 }
-                let job = open(format!("roster {} {}", output_text::json(roster), name_of(selection.prune)));
-                (job, connection.reader().plan_roster(roster, &options).await?)
+                let mut job =
+                    open(format!("roster {} {}", output_text::json(roster), name_of(selection.prune)));
+                let plan = job.plan_roster(roster, &options).await?;
+                (job, plan)
             }
             Self::Saved(saved, digest) => {
                 let mut job = open(format!("plan {digest}"));
@@ -164,7 +166,9 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
     }
     app.begin_previewing();
     let wanted = Wanted::load(app, &args.selection)?;
-    let planned = app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
+    let mut planned =
+        app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
+    change::link(&mut planned);
     let preview = |work: Planned| {
         let checked = work.preview();
         change::show(app, &checked, Purpose::Preview(path));
@@ -197,8 +201,9 @@ pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {
     let text = files::own_text(&files::read(&args.file)?, &args.file)?;
     let journal = Journal::parse(&text).map_err(|problem| CliError::from(problem).in_file(&args.file))?;
     let connection = app.connect()?;
-    let job = app.open_job(&connection, |client, store| Job::open(client, store, &format!("undo {text}")));
-    let plan = limited(connection.reader().plan_undo(&journal).await?, &args.limit);
+    let mut job =
+        app.open_job(&connection, |client, store| Job::open(client, store, &format!("undo {text}")));
+    let plan = limited(job.plan_undo(&journal).await?, &args.limit);
     run(
         app,
         vec![PerTenant::alone(Planned { connection, job, plan })],

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use zia_admin::Activation;
+use zia_admin::internal::IdentityReader;
 use zia_model::{ActivationStatus, Intent, Record, Role};
 
 use super::show;
@@ -55,7 +56,7 @@ pub(super) async fn activate(app: &App) -> Result<Exit> {
 
 pub(super) async fn whoami(app: &App) -> Result<Exit> {
     let connection = app.connect()?;
-    let tenant = connection.reader().tenant().await?;
+    let tenant = IdentityReader::new(connection.reader()).tenant_despite_failure().await?;
     let caller = tenant.caller();
     let mut account = caller.account().map(AccountRow::of).unwrap_or_default();
     account.login = caller.login().map(str::to_owned);

@@ -51,7 +51,8 @@ impl Row for &Holder {
         vec![
             Column::new("LOGIN", |row| row.login().into()),
             Column::new("KIND", |row: &Self| row.kind().map(AccountKind::as_str).into()).spare(5),
-            Column::new("ROLE", |row: &Self| row.role().into()).wrapping(),
+            Column::new("ROLE", |row: &Self| zia_admin::internal::wording::roles(row).as_deref().into())
+                .wrapping(),
             Column::new("RANK", |row: &Self| row.rank().into()).spare(2),
             Column::new("SCOPE", |row: &Self| scope(row.scope_type(), row.scope()).into())
                 .spare(3)

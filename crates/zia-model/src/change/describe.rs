@@ -59,7 +59,15 @@ impl Change {
 
 impl GroupChange {
     fn fields(&self) -> Vec<FieldChange> {
-        let role = FieldChange::between(self.edit.before(), self.edit.after(), &AccountField::Role.into());
+        let mut role =
+            FieldChange::between(self.edit.before(), self.edit.after(), &AccountField::Role.into());
+        for (side, roles) in
+            [(&mut role.before, self.route.person.roles()), (&mut role.after, &self.route.roles[..])]
+        {
+            if roles.len() > 1 {
+                *side = roles.join("; ").into();
+            }
+        }
         let groups = FieldChange {
             field: "zidentity_group".to_owned(),
             before: Route::names(&self.route.leave).into(),

@@ -88,22 +88,63 @@ impl Route {
         ref join: &[IdentityGroup];
     }
 
-    /// What the person holds `now`, in any product, that is more than they had or were to get.
-    pub fn excess_in(&self, now: &Person, tenant: &Tenant) -> Vec<String> {
-        let is_within = |role: &str, limit: &String| {
-            let both = tenant.role_named(limit).zip(tenant.role_named(role));
-            text::fold(role) == text::fold(limit)
-                || both.is_some_and(|(limit, role)| {
-                    role.rank().is_some()
-                        && Comparison::of_roles(limit.access(), role.access()).is_no_more(limit)
-                })
-        };
+    /// The roles that the person holds `now` in this tenant that are more than they had or were to get.
+    pub fn excess_here(&self, now: &Person, tenant: &Tenant) -> Vec<String> {
         let is_allowed = |role: &&String| {
-            self.person.roles().iter().chain(&self.roles).any(|limit| is_within(role, limit))
+            self.person.roles().iter().chain(&self.roles).any(|limit| tenant.is_within(role, limit))
         };
-        let elsewhere =
-            now.elsewhere.difference(&self.person.elsewhere).filter(|role| !self.regained.contains(*role));
-        now.roles().iter().filter(|role| !is_allowed(role)).chain(elsewhere).cloned().collect()
+        now.roles().iter().filter(|role| !is_allowed(role)).cloned().collect()
+    }
+
+    /// The same in other products and tenants.
+    pub fn excess_elsewhere(&self, now: &Person) -> Vec<String> {
+        now.elsewhere
+            .difference(&self.person.elsewhere)
+            .filter(|role| !self.regained.contains(*role))
+            .cloned()
+            .collect()
+    }
+
+    /// What is reason to take the change back. Someone who only leaves groups is never put back for
+    /// what that uncovers elsewhere.
+    pub fn excess_in(&self, now: &Person, tenant: &Tenant) -> Vec<String> {
+        let mut excess = self.excess_here(now, tenant);
+        if !self.join.is_empty() {
+            excess.extend(self.excess_elsewhere(now));
+        }
+        excess
+    }
+
+    /// What a change that stands, and left this `record`, did in other products and tenants.
+    pub fn side_effects(&self, record: &Record) -> Vec<Problem> {
+        let Some(now) = record.account().and_then(|account| account.person()) else { return Vec::new() };
+        let mut warnings = Vec::new();
+        let lost: Vec<_> = self.person.elsewhere.difference(&now.elsewhere).map(String::as_str).collect();
+        if !lost.is_empty() && now.silence.is_none() {
+            let problem = Problem::warning(
+                "lost-elsewhere",
+                format!("with their groups they also lost {}", lost.join(", ")),
+            );
+            warnings.push(
+                problem
+                    .with_subject(now.login())
+                    .with_hint("If they still need that, give it to them in the console."),
+            );
+        }
+
+        let uncovered = self.excess_elsewhere(now);
+        if !uncovered.is_empty() {
+            let problem = Problem::warning(
+                "held-elsewhere",
+                format!("after leaving their groups they hold {}", uncovered.join(", ")),
+            );
+            warnings.push(
+                problem
+                    .with_subject(now.login())
+                    .with_hint("Another group grants it. Check that they should have it."),
+            );
+        }
+        warnings
     }
 
     /// Whether each role that is to go has gone.
@@ -114,18 +155,23 @@ impl Route {
 
     pub fn is_met_by(&self, now: &Person) -> bool {
         let has_new_doubt = now.is_doubtful() && !self.person.is_doubtful();
-        now.has_same_roles(&self.roles) && !has_new_doubt
+        now.has_same_roles(&self.roles) && !has_new_doubt && now.silence.is_none()
     }
 
     fn refreshed(&self, person: Person, groups: &[IdentityGroup]) -> Result<Self, Problem> {
         let login = self.person.login();
+        // A linked tenant's run can have made the same change, through the same groups.
+        let is_made = person.has_same_roles(&self.roles)
+            && groups
+                .iter()
+                .all(|group| group.has(&person) == self.join.iter().any(|joined| joined.id() == group.id()));
         let was_enabled_since = match (self.person.enabled, person.enabled) {
             (Some(false), Some(true)) | (None, Some(_)) => true,
             (Some(_), _) | (None, None) => false,
         };
         if text::fold(person.login()) != text::fold(login) || person.id() != self.person.id() {
             return Err(stale(login, "its login changed"));
-        } else if !person.has_same_roles(self.person.roles()) || was_enabled_since {
+        } else if !(is_made || person.has_same_roles(self.person.roles())) || was_enabled_since {
             return Err(stale(login, "its role or status changed"));
         }
         let current = |planned: &IdentityGroup| {

@@ -62,7 +62,7 @@ impl Planner<'_> {
         self.create_account(spec);
     }
 
-    pub(super) fn update_named_account(&mut self, account: &Account, spec: &AccountSpec) {
+    pub(crate) fn update_named_account(&mut self, account: &Account, spec: &AccountSpec) {
         self.report_all(account.login(), forms::contradictions(spec));
         self.update_account(account, spec, Matching::Exact);
     }

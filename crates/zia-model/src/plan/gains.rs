@@ -52,7 +52,14 @@ impl Plan {
     }
 
     pub(super) fn holders_after<'a>(&'a self, role: &'a Role) -> impl Iterator<Item = &'a Account> {
-        self.accounts_after().filter(|account| account.role().is_some_and(|held| held.refers_to(role)))
+        self.accounts_after().filter(|account| {
+            account.role().is_some_and(|held| held.refers_to(role))
+                || self
+                    .tenant
+                    .roles_of(account)
+                    .iter()
+                    .any(|held| held.id().is_some() && held.id() == role.id())
+        })
     }
 
     fn gains_of_update(&self, change: &Change, before: &Account, after: &Account) -> Vec<String> {

@@ -1,19 +1,32 @@
 //! Giving and taking roles through the ZIdentity groups that a roster names.
 
-use super::journal::RecordedWrite;
 use super::manual::{Goal, ManualStep, Place};
 use super::planner::Planner;
-use super::saved::Resumption;
-use crate::change::{Action, GroupChange, Route, stale};
-use crate::plan::journal::Effect;
+use crate::change::{Action, GroupChange, Route};
 use crate::problem::Problem;
-use crate::records::{IdentityGroup, Person, Role};
-use crate::snapshot::{Lookup, ZIdentity};
+use crate::records::{IdentityGroup, Person};
+use crate::snapshot::ZIdentity;
 use crate::text;
 use crate::wanted::RoleSpec;
 
 /// A role's name, and the group that the roster says grants it.
 pub(super) type Binding<'t> = (String, &'t IdentityGroup);
+
+/// The role that a person is to have.
+pub(super) struct Wanted<'a> {
+    pub(super) role: &'a str,
+    /// The other roles that they have and may keep.
+    pub(super) kept: Vec<String>,
+    pub(super) is_narrow: bool,
+    /// Whether the same plan creates the role.
+    pub(super) is_new: bool,
+}
+
+impl Wanted<'_> {
+    fn roles(&self) -> Vec<String> {
+        std::iter::once(self.role.to_owned()).chain(self.kept.clone()).collect()
+    }
+}
 
 /// Why a person must do it, and where if that is the identity provider.
 struct Obstacle<'t> {
@@ -35,6 +48,15 @@ impl<'t> Obstacle<'t> {
     }
 }
 
+impl super::Plan {
+    /// Why nothing can be said of its roster's admins, if that roster names groups of a ZIdentity that
+    /// was not read. The rules refuse such a plan.
+    pub fn zidentity_obstacle(&self) -> Option<&Problem> {
+        let obstacle = ZIdentity::obstacle_in(self.tenant())?;
+        self.problems.iter().find(|problem| **problem == obstacle)
+    }
+}
+
 impl<'t> Planner<'t> {
     pub(super) fn bind_groups(&mut self, roles: &[RoleSpec]) {
         let named: Vec<_> =
@@ -44,7 +66,10 @@ impl<'t> Planner<'t> {
         }
         match self.tenant.zidentity {
             ZIdentity::Read(_) => {}
-            ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => {
+            ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => {
+                return self.problems.extend(ZIdentity::obstacle_in(self.tenant));
+            }
+            ZIdentity::NotUsed => {
                 let message =
                     "zidentity_group has no effect, since no admins of this tenant were found in ZIdentity";
                 return self.problems.push(Problem::warning("zidentity-group", message));
@@ -70,7 +95,7 @@ impl<'t> Planner<'t> {
         }
     }
 
-    fn groups_named(&mut self, name: &str) -> &'t [IdentityGroup] {
+    pub(super) fn groups_named(&mut self, name: &str) -> &'t [IdentityGroup] {
         let ZIdentity::Read(known) = &self.tenant.zidentity else { return &[] };
         let found = known.groups_named(name);
         if found.is_none() {
@@ -85,17 +110,13 @@ impl<'t> Planner<'t> {
 
     /// Every named group that the person is in but `kept`. One that does not count now would once
     /// the others are left, so those go first.
-    fn groups_to_leave(
-        &self,
-        person: &Person,
-        kept: Option<&Role>,
-    ) -> Result<Vec<IdentityGroup>, Obstacle<'t>> {
-        let is_kept = |role: &str| kept.is_some_and(|kept| text::fold(kept.name()) == text::fold(role));
+    fn groups_to_leave(&self, person: &Person, kept: &[String]) -> Result<Vec<IdentityGroup>, Obstacle<'t>> {
+        let is_kept = |role: &str| kept.iter().any(|kept| text::fold(kept) == text::fold(role));
         let mut leaving: Vec<_> =
             self.bindings.iter().filter(|(role, group)| group.has(person) && !is_kept(role)).collect();
         leaving.sort_by_key(|(role, _)| person.holds(role));
         for (_, group) in &leaving {
-            Obstacle::in_group(group)?;
+            self.ensure_may_leave(person, group)?;
         }
         for role in person.roles().iter().filter(|role| !is_kept(role)) {
             match self.group_for(role) {
@@ -112,8 +133,45 @@ impl<'t> Planner<'t> {
         Ok(leaving.into_iter().map(|(_, group)| (*group).clone()).collect())
     }
 
+    fn ensure_may_leave(&self, person: &Person, group: &'t IdentityGroup) -> Result<(), Obstacle<'t>> {
+        Obstacle::in_group(group)?;
+        if self.may_take_last_identity_super_admin(person, group) {
+            return Err(Obstacle::plain(format!(
+                "The group \"{}\" may be what makes them ZIdentity's last Super Admin.",
+                group.name()
+            )));
+        }
+        Ok(())
+    }
+
+    /// Takes someone who has no access now out of the named groups, which would give it back as soon
+    /// as their user is enabled or their entitlements catch up.
+    pub(super) fn leave_named_groups(&mut self, person: &Person) {
+        let own: Vec<_> = self.bindings.iter().filter(|(_, group)| group.has(person)).cloned().collect();
+        let mut leave = Vec::new();
+        let mut roles = person.roles().to_vec();
+        for (role, group) in own {
+            if let Err(obstacle) = self.ensure_may_leave(person, group) {
+                let message = format!(
+                    "has no access now, and stays in the group \"{}\", which could give it back",
+                    group.name()
+                );
+                self.report(
+                    person.login(),
+                    Problem::warning("still-in-group", message).with_hint(obstacle.why),
+                );
+                continue;
+            }
+            roles.retain(|held| text::fold(held) != text::fold(&role));
+            leave.push(group.clone());
+        }
+        if !leave.is_empty() {
+            self.regroup(person, leave, Vec::new(), roles);
+        }
+    }
+
     pub(super) fn take_roles(&mut self, person: &Person, by_hand: ManualStep) {
-        match self.groups_to_leave(person, None) {
+        match self.groups_to_leave(person, &[]) {
             Ok(leave) => self.regroup(person, leave, Vec::new(), Vec::new()),
             Err(Obstacle { provisioned: Some(group), .. }) => {
                 let step = format!("Take {} out of the group \"{}\".", person.login(), group.name());
@@ -127,9 +185,9 @@ impl<'t> Planner<'t> {
         }
     }
 
-    pub(super) fn give_role(&mut self, person: &Person, role: &Role, is_narrow: bool, giving: &str) {
-        let (place, step) = match self.groups_for_move(person, role, is_narrow) {
-            Ok((leave, join)) => return self.regroup(person, leave, join, vec![role.name().to_owned()]),
+    pub(super) fn give_role(&mut self, person: &Person, wanted: &Wanted<'_>, giving: &str) {
+        let (place, step) = match self.groups_for_move(person, wanted) {
+            Ok((leave, join)) => return self.regroup(person, leave, join, wanted.roles()),
             Err(Obstacle { provisioned: Some(group), .. }) => {
                 let (verb, side) = if group.has(person) { ("Take", "out of") } else { ("Put", "in") };
                 (
@@ -146,28 +204,35 @@ impl<'t> Planner<'t> {
             }
         };
         let action = if person.is_admin() { Action::Update } else { Action::Create };
-        self.ask(person.login(), action, place, Goal::Role(role.name().to_owned()), step);
+        let goal = if person.roles().len() > 1 {
+            Goal::Roles(wanted.roles())
+        } else {
+            Goal::Role(wanted.role.to_owned())
+        };
+        self.ask(person.login(), action, place, goal, step);
     }
 
     fn groups_for_move(
         &self,
         person: &Person,
-        role: &Role,
-        is_narrow: bool,
+        wanted: &Wanted<'_>,
     ) -> Result<(Vec<IdentityGroup>, Vec<IdentityGroup>), Obstacle<'t>> {
-        let group = self.group_for(role.name()).ok_or(Obstacle::plain(""))?;
+        if person.holds(wanted.role) {
+            return Ok((self.groups_to_leave(person, &wanted.roles())?, Vec::new()));
+        }
+        let group = self.group_for(wanted.role).ok_or(Obstacle::plain(""))?;
         let is_protected =
             self.conditions.protected.iter().any(|login| text::fold(login) == text::fold(person.login()));
-        if is_narrow {
+        if wanted.is_narrow {
             return Err(Obstacle::plain("A group would grant the whole organization."));
-        } else if role.id().is_none() {
+        } else if wanted.is_new {
             return Err(Obstacle::plain("The role is new, so no group grants it yet."));
         } else if person.is_admin()
             && (is_protected || self.tenant.caller().is(&self.tenant.account_of(person)))
         {
             return Err(Obstacle::plain("Between two groups they would have no role."));
         }
-        let leave = self.groups_to_leave(person, Some(role))?;
+        let leave = self.groups_to_leave(person, &wanted.roles())?;
         if !group.has(person) {
             Obstacle::in_group(group)?;
             Ok((leave, vec![group.clone()]))
@@ -189,98 +254,6 @@ impl<'t> Planner<'t> {
         roles: Vec<String>,
     ) {
         let route = Route { person: person.clone(), leave, join, roles, regained: Default::default() };
-        self.add(GroupChange::new(route, self.tenant));
-    }
-
-    /// The person as they are now, if their login is still theirs.
-    fn same_person(&mut self, earlier: &Person) -> Option<&'t Person> {
-        match self.person(earlier.login()) {
-            Lookup::Found(person) if person.id() == earlier.id() => Some(person),
-            Lookup::Found(_) | Lookup::Absent | Lookup::Unseen(_) => None,
-        }
-    }
-
-    /// A change of groups from a saved or an earlier plan, against the person as they are now.
-    pub(super) fn revive_group_change(&mut self, saved: &Route, resumption: Resumption) {
-        let is_resumed = resumption == Resumption::Resumed;
-        let login = saved.person.login();
-        let Some(person) = self.same_person(&saved.person) else {
-            return self
-                .problems
-                .push(stale(login, "it disappeared from ZIdentity, or ZIdentity was closed to the caller,"));
-        };
-        if is_resumed && saved.is_met_by(person) && !person.has_same_roles(saved.person.roles()) {
-            return;
-        }
-        let is_between_groups = is_resumed && !person.is_admin();
-        if !person.has_same_roles(saved.person.roles()) && !is_between_groups {
-            return self.problems.push(stale(login, "its role changed"));
-        }
-        self.add(GroupChange::new(Route { person: person.clone(), ..saved.clone() }, self.tenant));
-    }
-
-    /// Takes back one person's changes of groups, which `writes` has in order.
-    pub(super) fn reverse_group_changes(&mut self, writes: &[RecordedWrite<GroupChange>]) {
-        let Some((first, last)) = writes.first().zip(writes.last()) else { return };
-        let earlier = &first.write.route.person;
-        let login = earlier.login();
-        let person = self.same_person(earlier);
-        // The first thing done with a group shows whether the person was in it before.
-        let mut touched: Vec<(&IdentityGroup, bool)> = Vec::new();
-        for route in writes.iter().map(|recorded| &recorded.write.route) {
-            let sides = route
-                .leave
-                .iter()
-                .map(|group| (group, true))
-                .chain(route.join.iter().map(|group| (group, false)));
-            for (group, was_member) in sides {
-                if touched.iter().all(|(other, _)| other.id() != group.id()) {
-                    touched.push((group, was_member));
-                }
-            }
-        }
-        let current: Vec<_> = touched
-            .iter()
-            .map(|(group, _)| self.groups_named(group.name()).iter().find(|found| found.id() == group.id()))
-            .collect();
-        let Some(person) = person else {
-            let problem =
-                Problem::unfinished("not-undone", "left alone, because ZIdentity does not show this user");
-            return self.report(login, problem);
-        };
-        let mut leave = Vec::new();
-        let mut join = Vec::new();
-        for ((planned, was_member), group) in touched.into_iter().zip(current) {
-            let Some(group) = group.filter(|group| group.why_off_limits().is_none()) else {
-                let message =
-                    format!("left alone, because the group \"{}\" has changed since", planned.name());
-                return self.report(login, Problem::unfinished("not-undone", message));
-            };
-            match (was_member, group.has(person)) {
-                (true, false) => join.insert(0, group.clone()),
-                (false, true) => leave.push(group.clone()),
-                _ => {}
-            }
-        }
-        if leave.is_empty() && join.is_empty() {
-            return;
-        }
-        let left = last.result.as_ref().and_then(|record| record.account()?.person());
-        let is_as_left = last.write.route.is_met_by(person)
-            || left.is_some_and(|left| person.has_same_roles(left.roles()));
-        if !is_as_left && last.effect != Effect::Unknown {
-            return self.report(
-                login,
-                Problem::warning("left-alone", "left alone, because its role has been changed since"),
-            );
-        }
-        let route = Route {
-            person: person.clone(),
-            leave,
-            join,
-            roles: earlier.roles().to_vec(),
-            regained: earlier.elsewhere.clone(),
-        };
         self.add(GroupChange::new(route, self.tenant));
     }
 }

@@ -152,7 +152,9 @@ pub(super) struct NetWrites {
 pub struct Journal {
     pub(crate) tenant: TenantId,
     pub(crate) protected: Vec<String>,
-    writes: Vec<RecordedWrite<Change>>,
+    pub(super) writes: Vec<RecordedWrite<Change>>,
+    /// What earlier runs of its undo did.
+    pub(super) undone: super::EarlierRuns,
 }
 
 impl Journal {
@@ -183,7 +185,7 @@ impl Journal {
                 _ => return Err(damaged("its lines are out of order")),
             }
         }
-        Ok(Self { tenant, protected, writes })
+        Ok(Self { tenant, protected, writes, undone: super::EarlierRuns::default() })
     }
 
     pub(super) fn net_writes(&self) -> NetWrites {
@@ -213,20 +215,6 @@ impl Journal {
     getters! {
         /// The tenant that it was written for.
         ref tenant: &TenantId;
-    }
-}
-
-impl GroupChange {
-    /// The changes in `journal` whose results nobody has read, as when a run is killed.
-    pub fn unchecked_in(journal: &Journal) -> Vec<Self> {
-        let latest = journal.net_writes().groups.into_values().filter_map(|mut writes| writes.pop());
-        // A group that had given nothing by the end of the wait may have given too much since.
-        let is_unchecked = |recorded: &RecordedWrite<Self>| {
-            let route = &recorded.write.route;
-            let seen = recorded.result.as_ref().and_then(|record| record.account()?.person());
-            seen.is_none_or(|seen| !route.join.is_empty() && !route.is_met_by(seen) && route.has_left(seen))
-        };
-        latest.filter(is_unchecked).map(|recorded| recorded.write).collect()
     }
 }
 

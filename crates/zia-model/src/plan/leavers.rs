@@ -7,7 +7,7 @@ use super::{ManualStep, Plan};
 use crate::change::Change;
 use crate::problem::Problem;
 use crate::records::Account;
-use crate::snapshot::{Lookup, Tenant};
+use crate::snapshot::{Lookup, Tenant, ZIdentity};
 use crate::wanted::forms;
 use crate::{text, words};
 
@@ -24,17 +24,17 @@ impl Plan {
 
 impl<'t> Planner<'t> {
     /// A leaver who is not in the list is gone, hidden or misspelt.
-    pub(super) fn note_not_found(&mut self, login: &str) {
+    pub(crate) fn note_not_found(&mut self, login: &str) {
         if let Some(malformed) = forms::address("login", login, forms::MAX_LOGIN) {
             return self.report(login, malformed);
         }
         self.leavers.push(login.to_owned());
-        self.person(login);
-        if let Lookup::Unseen(_) = self.tenant.look_up(login) {
-            let message =
-                "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
-            self.report(login, Problem::warning("removal-unverified", message));
-            self.conditions.unverified.push(login.to_owned());
+        if let Lookup::Found(person) = self.person(login)
+            && person.silence.is_some()
+        {
+            self.report_silence(login);
+        } else if let Lookup::Unseen(_) = self.tenant.look_up(login) {
+            self.report_unverified(login);
         }
         let tenant: &'t Tenant = self.tenant;
         let logins =
@@ -42,6 +42,42 @@ impl<'t> Planner<'t> {
         if let Some(near) = logins.of(login) {
             let problem = Problem::warning("near-miss", "no admin of this login was seen to remove");
             self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));
+        }
+    }
+
+    pub(crate) fn report_unverified(&mut self, login: &str) {
+        let message = "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
+        self.report(login, Problem::warning("removal-unverified", message));
+        self.conditions.unverified.push(login.to_owned());
+    }
+
+    fn report_silence(&mut self, login: &str) {
+        let message = "ZIdentity gave no entitlements for them, and its administrators group does not show that they have none";
+        let problem = Problem::unfinished("removal-unverified", message);
+        self.report(login, problem.with_hint("Check their entitlements in the console, or run this again."));
+        self.conditions.unverified.push(login.to_owned());
+    }
+
+    /// A roster's leaver who shows no role. A named group that they are still in could give one later.
+    pub(super) fn see_out(&mut self, login: &str) {
+        let changes_before = self.changes.len();
+        if let Lookup::Found(person) = self.person(login) {
+            self.leave_named_groups(person);
+        }
+        if self.changes.len() == changes_before {
+            self.note_not_found(login);
+        }
+    }
+
+    /// Prunes those whom ZIdentity calls administrators without saying of what. `is_spared` takes a folded login.
+    pub(super) fn prune_people_without_role(&mut self, is_spared: impl Fn(&String) -> bool) {
+        let ZIdentity::Read(known) = &self.tenant.zidentity else { return };
+        let unexplained = known.people().filter(|person| person.is_unexplained());
+        let mut logins: Vec<_> =
+            unexplained.map(|person| text::fold(person.login())).filter(|login| !is_spared(login)).collect();
+        logins.sort();
+        for login in logins {
+            self.see_out(&login);
         }
     }
 
@@ -59,6 +95,16 @@ impl<'t> Planner<'t> {
         let is_going: HashSet<_> = removed.iter().map(|login| text::fold(login)).collect();
         let tenant = self.tenant;
         for leaver in std::mem::take(&mut self.leavers).iter().chain(&removed) {
+            if let Some(person) = tenant.person_beside(leaver).filter(|person| !self.takes_roles_of(person)) {
+                let message = format!(
+                    "the same login has the role {} in ZIdentity, which stays",
+                    person.role_names().join(" and ")
+                );
+                self.report(
+                    leaver,
+                    Problem::warning("other-account", message).with_hint("Offboarding the login takes both."),
+                );
+            }
             let staying = tenant
                 .others_of(leaver)
                 .filter(|other| !other.is_disabled() && !is_going.contains(&text::fold(other.login())));
@@ -76,5 +122,18 @@ impl<'t> Planner<'t> {
             };
             self.report(leaver, problem.with_hint("If it is the same person's, remove it by its own login."));
         }
+    }
+}
+
+impl Planner<'_> {
+    fn takes_roles_of(&self, person: &Account) -> bool {
+        let is_by_hand =
+            self.conditions.manual.iter().any(|step| step.is_removal() && step.login() == person.login());
+        is_by_hand
+            || self
+                .changes
+                .iter()
+                .filter_map(Change::account_before)
+                .any(|before| before.key() == person.key())
     }
 }

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Plan;
 use super::planner::Planner;
 use crate::change::{Action, Change, GroupChange, Route, ZiaWrite};
-use crate::records::{AccountField, Person, Record};
+use crate::problem::Problem;
+use crate::records::{AccountField, Field, Person, Record};
 use crate::snapshot::Lookup;
 use crate::text;
 
@@ -33,6 +34,8 @@ pub(super) enum Goal {
     Disabled,
     Enabled,
     Role(String),
+    /// The first of these, and none but these.
+    Roles(Vec<String>),
     Name(String),
     Email(String),
     /// Nothing that ZIdentity tells.
@@ -47,14 +50,32 @@ pub struct ManualStep {
     place: Place,
     step: String,
     goal: Goal,
+    /// ZIdentity's id for the person. An older plan lacks it, as does a step that makes the user.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) person: Option<String>,
 }
 
 impl ManualStep {
     pub(super) fn new(login: &str, action: Action, place: Place, goal: Goal, step: String) -> Self {
-        Self { login: login.to_owned(), action, place, step, goal }
+        Self { login: login.to_owned(), action, place, step, goal, person: None }
     }
 
-    pub(super) fn is_removal(&self) -> bool {
+    pub(super) fn about(self, person: &Person) -> Self {
+        Self { person: Some(person.id().to_owned()), ..self }
+    }
+
+    /// Whether it takes this role, or the use of it, from its person.
+    pub(super) fn takes(&self, role: &str) -> bool {
+        let is_other = |kept: &String| text::fold(kept) != text::fold(role);
+        match &self.goal {
+            Goal::NoRole | Goal::Disabled => true,
+            Goal::Role(kept) => is_other(kept),
+            Goal::Roles(kept) => kept.iter().all(is_other),
+            Goal::Enabled | Goal::Name(_) | Goal::Email(_) | Goal::Unseen => false,
+        }
+    }
+
+    pub(crate) fn is_removal(&self) -> bool {
         matches!(self.goal, Goal::NoRole | Goal::Disabled)
     }
 
@@ -105,8 +126,9 @@ impl Plan {
         let roles = match &step.goal {
             Goal::NoRole => Vec::new(),
             Goal::Role(role) => vec![role.clone()],
+            Goal::Roles(roles) => roles.clone(),
             Goal::Disabled => {
-                let account = self.tenant.account(&step.login)?;
+                let account = self.tenant.person_beside(&step.login).or(self.tenant.account(&step.login))?;
                 let disabled = account.edited(|record| AccountField::Disabled.write(record, true));
                 let before = Record::Account(account.clone());
                 let asked = vec![AccountField::Disabled.into()];
@@ -129,11 +151,23 @@ impl Planner<'_> {
     /// Of a saved plan's steps, keeps those that are still to be made.
     pub(super) fn drop_steps_made(&mut self) {
         for step in std::mem::take(&mut self.conditions.manual) {
-            let person = match self.person(&step.login) {
-                Lookup::Found(person) => Some(person),
-                Lookup::Absent | Lookup::Unseen(_) => None,
+            let found = match &step.person {
+                Some(id) => self.user(id),
+                None => self.person(&step.login),
             };
-            let is_cleared = self.tenant.zidentity.has_cleared(&step.login);
+            let (person, is_cleared) = match found {
+                Lookup::Found(person) => (Some(person), person.has_no_role()),
+                Lookup::Absent => {
+                    (None, step.person.is_some() || self.tenant.zidentity.has_cleared(&step.login))
+                }
+                Lookup::Unseen(_) => (None, false),
+            };
+            let has_only = |roles: &[String]| {
+                let is_covered = |held: &String| roles.iter().any(|role| self.tenant.is_within(held, role));
+                person
+                    .zip(roles.first())
+                    .is_some_and(|(person, role)| person.holds(role) && person.roles().iter().all(is_covered))
+            };
             let is = |held: fn(&Person) -> &Option<String>, wanted: &str| {
                 person
                     .and_then(|person| held(person).as_deref())
@@ -143,16 +177,64 @@ impl Planner<'_> {
                 Goal::NoRole => is_cleared,
                 Goal::Disabled => is_cleared || person.is_some_and(|person| person.enabled == Some(false)),
                 Goal::Enabled => person.is_some_and(|person| person.enabled == Some(true)),
-                Goal::Role(role) => self
-                    .tenant
-                    .account(&step.login)
-                    .is_some_and(|account| super::people::has_role(account, role)),
+                Goal::Role(role) => has_only(std::slice::from_ref(role)),
+                Goal::Roles(roles) => has_only(roles),
                 Goal::Name(name) => is(|person| &person.name, name),
                 Goal::Email(email) => is(|person| &person.email, email),
                 Goal::Unseen => false,
             };
             if !is_made {
                 self.conditions.manual.push(step);
+            }
+        }
+    }
+}
+
+impl Planner<'_> {
+    /// A role is widened only after its holders have left, and zia cannot wait for a person.
+    pub(super) fn hold_back_widened_roles(&mut self) {
+        if self.conditions.manual.is_empty() {
+            return;
+        }
+        for change in std::mem::take(&mut self.changes) {
+            let Some((before, after)) = change.role_before().zip(change.after()) else {
+                self.changes.push(change);
+                continue;
+            };
+            let holds = |step: &&ManualStep| matches!(self.tenant.look_up_person(&step.login), Lookup::Found(person) if person.holds(before.name()));
+            let leaving: Vec<_> = self
+                .conditions
+                .manual
+                .iter()
+                .filter(|step| step.takes(before.name()))
+                .filter(holds)
+                .map(ManualStep::login)
+                .collect();
+            let write = |fields: Vec<Field>| ZiaWrite::update(Record::Role(before.clone()), after, fields);
+            let (widening, rest): (Vec<_>, Vec<_>) = change
+                .asked()
+                .iter()
+                .cloned()
+                .partition(|field| write(vec![field.clone()]).own_effect().has_gains());
+            if leaving.is_empty() || widening.is_empty() {
+                self.changes.push(change);
+                continue;
+            }
+            let message = format!(
+                "its {} is not changed while {} still holds it",
+                Field::listed(&widening),
+                leaving.join(", ")
+            );
+            self.report(
+                before.name(),
+                Problem::unfinished("awaits-manual-step", message)
+                    .with_hint("Make the manual step, and run this again."),
+            );
+            let narrowed = write(rest);
+            self.roles.remove(before.id());
+            self.roles.push(narrowed.edit.after().and_then(Record::role).unwrap_or(before).clone());
+            if !narrowed.asked.is_empty() {
+                self.changes.push(narrowed.into());
             }
         }
     }

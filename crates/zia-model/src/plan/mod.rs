@@ -6,29 +6,35 @@ mod gains;
 mod groups;
 pub mod journal;
 mod leavers;
+mod linked;
 mod manual;
 mod needs;
 mod offboarding;
 mod order;
 mod people;
-mod planner;
+pub(crate) mod planner;
+mod progress;
 mod rebase;
+mod repairs;
 mod resume;
 mod roles;
 mod roster;
 mod run_record;
 mod saved;
 pub(crate) mod standing;
+mod stored_groups;
 mod undo;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use jiff::civil::Date;
 pub use manual::{ManualStep, Place};
 pub use needs::{Needs, Reads};
 pub use offboarding::{Leaver, NotFound, OffboardResult, Offboarding};
-use planner::Planner;
+pub(crate) use planner::Planner;
+pub use progress::EarlierRuns;
+pub use repairs::{Finding, UncheckedChange};
 pub use resume::Intents;
 pub use roster::PlanOptions;
 pub(crate) use run_record::Ending;
@@ -93,31 +99,17 @@ pub(crate) struct Conditions {
 impl Plan {
     /// Plans acts that were each asked for by name.
     pub fn for_intents(intents: &[Intent], tenant: impl Into<Arc<Tenant>>) -> Self {
-        Self::for_intents_among(intents, HashSet::new(), tenant.into())
-    }
-
-    /// The same, where someone has knowingly decided on each of the `mentioned` logins, which are folded.
-    pub(crate) fn for_intents_among(
-        intents: &[Intent],
-        mentioned: HashSet<String>,
-        tenant: Arc<Tenant>,
-    ) -> Self {
-        Self::build(tenant, |planner| {
-            planner.mentioned = mentioned;
+        Self::build(tenant.into(), |planner| {
             for intent in intents {
                 planner.intend(intent);
-            }
-            for login in planner.mentioned.clone() {
-                if !planner.tenant.has_login(&login) {
-                    planner.person(&login);
-                }
             }
         })
     }
 
-    fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
+    pub(crate) fn build(tenant: Arc<Tenant>, fill: impl FnOnce(&mut Planner<'_>)) -> Self {
         let mut planner = Planner::new(&tenant);
         fill(&mut planner);
+        planner.hold_back_widened_roles();
         planner.need_super_admin_logins();
         planner.name_other_accounts();
         planner.warn_of_unchecked();
@@ -226,7 +218,13 @@ impl Plan {
     }
 
     pub(crate) fn access_after(&self, account: &Account) -> Access {
-        let mut access = Access::of(account, self.role_after(account), self.rank_after(account));
+        let roles = self
+            .tenant
+            .roles_of(account)
+            .into_iter()
+            .filter_map(|role| self.roles_after.held_as(&crate::records::RoleRef::of(role)));
+        let mut access =
+            Access::of(account, self.role_after(account), self.rank_after(account)).with_roles(roles);
         if self.change_of(account).is_some_and(Change::sets_password) {
             access.has_password = Some(true);
         }

@@ -55,6 +55,8 @@ pub struct Reads {
     pub password_expiry: bool,
     /// Logins, in lower case, to look up in ZIdentity.
     pub people: BTreeSet<String>,
+    /// Ids of ZIdentity users, whose logins may have changed.
+    pub people_by_id: BTreeSet<String>,
     /// Names of ZIdentity groups whose members are wanted.
     pub identity_groups: BTreeSet<String>,
 }
@@ -73,6 +75,7 @@ impl Reads {
             users_by_email: add_new(&mut self.users_by_email, &wanted.users_by_email),
             password_expiry,
             people: add_new(&mut self.people, &wanted.people),
+            people_by_id: add_new(&mut self.people_by_id, &wanted.people_by_id),
             identity_groups: add_new(&mut self.identity_groups, &wanted.identity_groups),
         }
     }

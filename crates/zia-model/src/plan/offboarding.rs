@@ -81,7 +81,8 @@ words!(OffboardResult {
 });
 
 impl OffboardResult {
-    /// Whether this login has no access to the tenant now.
+    /// Whether the tenant's saved state gives this login no access. The run's report says whether
+    /// that has been activated.
     pub fn is_gone(self) -> bool {
         match self {
             Self::Disabled
@@ -117,7 +118,20 @@ impl Leaver<'_> {
     /// What to plan.
     pub fn intent(offboarding: &Offboarding) -> Intent {
         let spec = AccountSpec::new(&offboarding.login).groups(&offboarding.groups);
-        Intent::remove_account(spec, offboarding.removal)
+        Intent(crate::wanted::Act::Offboard(spec, offboarding.removal))
+    }
+
+    /// ZIdentity's id for the person whom an `earlier` plan of the job was to remove.
+    pub fn person_in(earlier: &super::SavedPlan) -> Option<&str> {
+        earlier.conditions.manual.iter().find_map(|step| step.person.as_deref())
+    }
+
+    /// The same request for the ZIdentity user with this `id`, if they now have another login.
+    pub fn following(offboarding: &Offboarding, id: &str, tenant: &Tenant) -> Option<Offboarding> {
+        let Lookup::Found(person) = tenant.look_up_user(id) else { return None };
+        let is_renamed = !tenant.has_login(offboarding.login())
+            && crate::text::fold(person.login()) != crate::text::fold(offboarding.login());
+        is_renamed.then(|| Offboarding { login: person.login().to_owned(), ..offboarding.clone() })
     }
 
     /// The plan to run, given the one for its intent.
@@ -169,13 +183,14 @@ impl Leaver<'_> {
             Removal::Convert => OffboardResult::Converted,
             Removal::Delete => OffboardResult::Deleted,
         };
-        match run.changes.first().map(|(_, ending)| ending) {
+        let endings = || run.changes.iter().map(|(_, ending)| ending);
+        match endings().find(|ending| **ending != Ending::Done).or(endings().next()) {
             Some(Ending::Failed(_)) => OffboardResult::Failed,
             Some(Ending::Skipped) => OffboardResult::Skipped,
             Some(Ending::Done) | None if !plan.manual().is_empty() => OffboardResult::Manual,
             Some(Ending::Done) => done,
             // An earlier run made the change.
-            None if run.journal.is_some() => done,
+            None if self.is_resumed && run.journal.is_some() => done,
             None if self.account(plan).is_some() => OffboardResult::AlreadyDisabled,
             None if self.has_no_role(plan.tenant()) => OffboardResult::AlreadyRemoved,
             None => OffboardResult::NoSuchAdmin,

@@ -110,9 +110,15 @@ impl Plan {
         }
         let protected: HashSet<_> = self.protected().iter().map(|login| text::fold(login)).collect();
         let steps_of = |account: Option<&Account>| {
-            let held = account.and_then(Account::role);
-            let role = account.and_then(|account| self.tenant.role_of(account)).map(RoleRef::of);
-            role.as_ref().or(held).and_then(|role| role_steps.get(&role.key())).into_iter().flatten()
+            let mut keys: Vec<_> = account
+                .iter()
+                .flat_map(|account| self.tenant.roles_of(account))
+                .map(|role| RoleRef::of(role).key())
+                .collect();
+            if keys.is_empty() {
+                keys.extend(account.and_then(Account::role).map(RoleRef::key));
+            }
+            keys.into_iter().filter_map(|key| role_steps.get(&key)).flatten()
         };
 
         for (index, change) in self.changes.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! Turning what is wanted of an admin who lives in ZIdentity into a change of groups or a manual step.
 
 use super::accounts::Matching;
+use super::groups::Wanted;
 use super::manual::{Goal, ManualStep, Place};
 use super::planner::Planner;
 use crate::change::Action;
@@ -14,10 +15,6 @@ use crate::{text, words};
 const UNEXPOSED: [AccountField; 3] =
     [AccountField::PasswordLogin, AccountField::ExecApp, AccountField::Comments];
 
-pub(super) fn has_role(account: &Account, name: &str) -> bool {
-    account.role().is_some_and(|held| text::fold(held.name()) == text::fold(name))
-}
-
 fn is_narrow(spec: &AccountSpec) -> bool {
     spec.scope_type.as_ref().is_some_and(|scope_type| *scope_type != ScopeType::Organization)
 }
@@ -28,7 +25,7 @@ fn home_of(person: &Person) -> Place {
 
 impl<'t> Planner<'t> {
     /// The ZIdentity user with this login. A first plan notes that it is wanted.
-    pub(super) fn person(&mut self, login: &str) -> Lookup<&'t Person> {
+    pub(crate) fn person(&mut self, login: &str) -> Lookup<&'t Person> {
         if let ZIdentity::Read(known) = &self.tenant.zidentity
             && !known.has_looked_for(login)
             && login.contains('@')
@@ -38,8 +35,24 @@ impl<'t> Planner<'t> {
         self.tenant.look_up_person(login)
     }
 
+    /// The ZIdentity user with this id. A first plan notes that it is wanted.
+    pub(crate) fn user(&mut self, id: &str) -> Lookup<&'t Person> {
+        let answer = self.tenant.look_up_user(id);
+        // An id from a file goes into a path.
+        if let (ZIdentity::Read(_), Lookup::Unseen(_)) = (&self.tenant.zidentity, &answer)
+            && crate::records::person::is_safe_id(id)
+        {
+            self.needs.people_by_id.insert(id.to_owned());
+        }
+        answer
+    }
+
     pub(super) fn ask(&mut self, login: &str, action: Action, place: Place, goal: Goal, step: String) {
-        self.conditions.manual.push(ManualStep::new(login, action, place, goal, step));
+        let step = ManualStep::new(login, action, place, goal, step);
+        self.conditions.manual.push(match self.tenant.look_up_person(login) {
+            Lookup::Found(person) => step.about(person),
+            Lookup::Absent | Lookup::Unseen(_) => step,
+        });
     }
 
     /// Whether a new account would be a human admin on a tenant whose human admins are in ZIdentity.
@@ -88,7 +101,16 @@ impl<'t> Planner<'t> {
                 self.ask(login, Action::Create, Place::ZIdentity, Goal::Role(role.name().to_owned()), step);
             }
             Lookup::Found(person) => {
-                self.give_role(person, &role, is_narrow(spec), &giving);
+                self.give_role(
+                    person,
+                    &Wanted {
+                        role: role.name(),
+                        kept: Vec::new(),
+                        is_narrow: is_narrow(spec),
+                        is_new: role.id().is_none(),
+                    },
+                    &giving,
+                );
                 self.match_details(person, spec, Matching::Tidied);
             }
         }
@@ -106,17 +128,10 @@ impl<'t> Planner<'t> {
         let changes_before = self.changes.len();
         if spec.plain.flag(AccountField::Disabled) == Some(true) && !account.is_disabled() {
             self.disable_person(person, spec.is_leaving);
-        } else if spec.role.as_deref().is_some_and(|name| !has_role(account, name))
-            && !(spec.is_leaving && account.is_disabled())
-            && let Some(role) = self.role_for_person(spec).filter(|role| !has_role(account, role.name()))
-        {
-            let is_narrow = is_narrow(spec) || account.scope().is_some_and(|scope| !scope.is_organization());
-            let giving = format!(
-                "the role \"{}\" in this tenant, in place of {}",
-                role.name(),
-                quoted(person.roles())
-            );
-            self.give_role(person, &role, is_narrow, &giving);
+        } else if spec.is_leaving {
+            self.leave_named_groups(person);
+        } else if let Some(role) = &spec.role {
+            self.match_role(account, person, role, spec);
         }
         self.match_details(person, spec, matching);
         let mut unexposed: Vec<_> = UNEXPOSED
@@ -144,6 +159,31 @@ impl<'t> Planner<'t> {
         false
     }
 
+    /// Leaves them with this role, and beside it only what it covers or their entry allows.
+    fn match_role(&mut self, account: &Account, person: &Person, name: &str, spec: &AccountSpec) {
+        // ZIdentity may give a role that ZIA does not list.
+        let role = if person.holds(name) { None } else { self.role_for_person(spec) };
+        let name = role.as_ref().map_or(name, Role::name);
+        let is_held = person.holds(name);
+        if !is_held && role.is_none() {
+            return;
+        }
+        let others = person.roles().iter().filter(|role| text::fold(role) != text::fold(name));
+        let may_stay =
+            |role: &String| spec.allows_other_role(role) || (is_held && self.tenant.is_within(role, name));
+        let (kept, surplus): (Vec<_>, Vec<_>) = others.cloned().partition(may_stay);
+        if is_held && surplus.is_empty() {
+            return;
+        }
+        let mut giving = format!("the role \"{name}\" in this tenant");
+        if !surplus.is_empty() {
+            giving += &format!(", in place of {}", quoted(&surplus));
+        }
+        let is_narrow = is_narrow(spec) || account.scope().is_some_and(|scope| !scope.is_organization());
+        let is_new = role.as_ref().is_some_and(|role| role.id().is_none());
+        self.give_role(person, &Wanted { role: name, kept, is_narrow, is_new }, &giving);
+    }
+
     fn disable_person(&mut self, person: &Person, is_leaving: bool) {
         let login = person.login();
         let step = match home_of(person) {
@@ -154,7 +194,8 @@ impl<'t> Planner<'t> {
                 "Take the role in this tenant away from {login}, or disable the user, which ends their use of every Zscaler service."
             ),
         };
-        let by_hand = ManualStep::new(login, Action::Update, home_of(person), Goal::Disabled, step);
+        let by_hand =
+            ManualStep::new(login, Action::Update, home_of(person), Goal::Disabled, step).about(person);
         if is_leaving { self.take_roles(person, by_hand) } else { self.conditions.manual.push(by_hand) }
     }
 
@@ -176,7 +217,7 @@ impl<'t> Planner<'t> {
                 ),
             ),
         };
-        self.take_roles(person, ManualStep::new(login, action, place, Goal::NoRole, step));
+        self.take_roles(person, ManualStep::new(login, action, place, Goal::NoRole, step).about(person));
     }
 
     fn match_details(&mut self, person: &Person, spec: &AccountSpec, matching: Matching) {

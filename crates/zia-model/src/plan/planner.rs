@@ -9,14 +9,14 @@ use crate::change::{Change, Target, ZiaWrite};
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, User};
 use crate::snapshot::{RoleList, Tenant};
-use crate::wanted::{Act, Intent, Origin, UserSpec};
+use crate::wanted::{AccountSpec, Act, Intent, Origin, Removal, UserSpec};
 use crate::{text, words};
 
 /// Each suggestion searches a whole list, so a roster with thousands of misses gets only the first few.
 const SUGGESTIONS_PER_PLAN: usize = 25;
 
-pub(super) struct Planner<'t> {
-    pub(super) tenant: &'t Tenant,
+pub(crate) struct Planner<'t> {
+    pub(crate) tenant: &'t Tenant,
     /// The roles with the changes planned so far applied.
     pub(super) roles: RoleList,
     pub(super) changes: Vec<Change>,
@@ -27,7 +27,7 @@ pub(super) struct Planner<'t> {
     /// Logins that should have no access, and that no change is about.
     pub(super) leavers: Vec<String>,
     /// The logins that a roster has entries for, folded.
-    pub(super) mentioned: HashSet<String>,
+    pub(crate) mentioned: HashSet<String>,
     pub(super) logins: OnceCell<words::NearMisses<'t>>,
     pub(super) bindings: Vec<Binding<'t>>,
     /// Logins whose entries state what ZIdentity does not expose.
@@ -66,10 +66,12 @@ impl<'t> Planner<'t> {
                 self.with_account(&spec.login, |planner, account| planner.convert_account(account, spec))
             }
             Act::DeleteAccount(login) => self.with_account(login, Self::delete_account),
-            Act::RemoveIfPresent(spec, how) if self.tenant.has_login(&spec.login) => {
-                self.intend(&Intent::remove_account(spec.clone(), *how))
-            }
-            Act::RemoveIfPresent(spec, _) => self.note_not_found(&spec.login),
+            Act::Offboard(spec, how) => self.with_account(&spec.login, |planner, account| {
+                planner.remove_account(account, spec, *how);
+                if let Some(person) = planner.tenant.person_beside(account.login()) {
+                    planner.remove_account(person, spec, *how);
+                }
+            }),
             Act::CreateRole(spec) => self.create_role(spec),
             Act::UpdateRole(spec) => {
                 self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))
@@ -78,6 +80,16 @@ impl<'t> Planner<'t> {
                 .with_role(name, |planner, role| planner.add(ZiaWrite::delete(Record::Role(role.clone())))),
             Act::CreateUser(spec) => self.create_user(spec),
             Act::SetPasswordExpiry { enabled, days } => self.set_password_expiry(*enabled, *days),
+        }
+    }
+
+    pub(crate) fn remove_account(&mut self, account: &Account, spec: &AccountSpec, how: Removal) {
+        match how {
+            Removal::Disable => {
+                self.update_named_account(account, &AccountSpec::new(account.login()).disabled(true))
+            }
+            Removal::Convert => self.convert_account(account, spec),
+            Removal::Delete => self.delete_account(account),
         }
     }
 
@@ -97,7 +109,7 @@ impl<'t> Planner<'t> {
         self.changes.push(change);
     }
 
-    pub(super) fn report(&mut self, subject: &str, problem: Problem) {
+    pub(crate) fn report(&mut self, subject: &str, problem: Problem) {
         self.problems.push(problem.with_subject(subject));
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::planner::Planner;
-use super::saved::Resumption;
+use super::progress::Progress;
 use crate::change::{Change, Write, ZiaWrite, stale};
 use crate::problem::Problem;
 use crate::records::{Account, Comparison, RoleRef};
@@ -21,7 +21,7 @@ impl Plan {
             for change in self.whole_changes() {
                 match change.write {
                     Write::Zia(write) => planner.rebase(*write),
-                    Write::Groups(change) => planner.revive_group_change(&change.route, Resumption::FirstRun),
+                    Write::Groups(change) => planner.revive_group_change(&change.route, Progress::NotBegun),
                 }
             }
         });

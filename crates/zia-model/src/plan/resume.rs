@@ -1,9 +1,8 @@
 //! Planning a job's intents when an earlier run of that job, which was for others, did not finish.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::planner::Planner;
 use super::{Plan, SavedPlan};
 use crate::change::{Action, Change, Target};
 use crate::problem::Problem;
@@ -24,11 +23,24 @@ impl Intents<'_> {
         words::digest(&described.to_string())
     }
 
+    /// Whether any of them sets a password, which no fingerprint tells from another.
+    pub fn have_password(self) -> bool {
+        self.0.iter().any(Intent::has_password)
+    }
+
     /// The same for the changes of a saved plan.
     pub fn fingerprint_of(saved: &SavedPlan) -> String {
-        let line =
-            |change: &Change| format!("{} {} {}\n", change.action(), change.target(), change.subject());
+        let line = |change: &Change| {
+            let value = |field| change.after().and_then(|after| after.value(field)).map(|value| value.key);
+            let values: Vec<_> = change.asked().iter().filter_map(value).collect();
+            format!("{} {} {} {}\n", change.action(), change.target(), change.subject(), values.join(" "))
+        };
         words::digest(&saved.changes.iter().map(line).collect::<String>())
+    }
+
+    /// Whether the `earlier` plan left steps to a person, which are worked out afresh each time.
+    pub fn had_manual_steps(earlier: &SavedPlan) -> bool {
+        !earlier.conditions.manual.is_empty()
     }
 
     /// What the command line of version 0.1.0 called the job for one intent.
@@ -49,6 +61,14 @@ impl Intents<'_> {
         self.plan_after(earlier, tenant, |_, _| false)
     }
 
+    /// A warning for each change that the `earlier` plan left undone, and that `plan` does not make.
+    pub fn left_undone(earlier: &SavedPlan, plan: &Plan) -> Vec<Problem> {
+        let rest = Plan::for_saved(&earlier.clone().resumed(), Arc::clone(&plan.tenant));
+        let planned: HashMap<_, _> = plan.changes.iter().map(|change| (change.key(), change)).collect();
+        let is_left = |old: &&Change| !planned.get(&old.key()).is_some_and(|new| replaces(new, old));
+        rest.changes.iter().filter(is_left).map(|change| leftover_warning(change.subject())).collect()
+    }
+
     fn plan_after(
         self,
         earlier: &SavedPlan,
@@ -67,35 +87,55 @@ impl Intents<'_> {
                 if change.is_removal() {
                     planner.note_not_found(change.subject());
                 }
+                if intent.has_password() {
+                    let problem = Problem::warning(
+                        "password-not-set",
+                        "an earlier run created it, so it has that run's password and not the one given now",
+                    );
+                    planner.report(
+                        change.subject(),
+                        problem.with_hint("If the two differ, update the password."),
+                    );
+                }
                 planner.conditions.carried_out.push(change.clone());
             }
             // What is asked for now comes before what was asked for then.
             let named: HashSet<_> = self.0.iter().flat_map(|intent| names_in(intent, &tenant)).collect();
             let is_superseded = |subject: &str| named.contains(&text::fold(subject));
-            for change in rest.whole_changes().into_iter().filter(|change| !is_superseded(change.subject())) {
-                if is_taken_up(&rest, &change) {
+            let asked: HashMap<_, _> =
+                planner.changes.iter().map(|change| (change.key(), change.clone())).collect();
+            for change in rest.whole_changes() {
+                if asked.get(&change.key()).is_some_and(|new| replaces(new, &change)) {
+                    continue;
+                }
+                if !is_superseded(change.subject()) && is_taken_up(&rest, &change) {
                     planner.add(change);
                 } else {
-                    planner.warn_of_leftover(change.subject());
+                    planner.problems.push(leftover_warning(change.subject()));
                 }
+            }
+            for step in rest.manual().iter().filter(|step| !is_superseded(step.login())) {
+                planner.problems.push(leftover_warning(step.login()));
             }
             let stale =
                 rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
             for subject in stale.filter(|subject| !is_superseded(subject)) {
-                planner.warn_of_leftover(subject);
+                planner.problems.push(leftover_warning(subject));
             }
         })
     }
 }
 
-impl Planner<'_> {
-    fn warn_of_leftover(&mut self, subject: &str) {
-        let problem = Problem::warning(
-            "left-undone",
-            "an earlier run of this job was to change it, and this run does not",
-        );
-        self.report(subject, problem.with_hint("If that change is still wanted, ask for it again."));
-    }
+/// Whether `new`, a change of the same record, settles all that `old` was for.
+fn replaces(new: &Change, old: &Change) -> bool {
+    new.is_removal()
+        || (new.action() == old.action() && old.asked().iter().all(|field| new.asked().contains(field)))
+}
+
+fn leftover_warning(subject: &str) -> Problem {
+    Problem::warning("left-undone", "an earlier run of this job was to change it, and this run does not")
+        .with_subject(subject)
+        .with_hint("If that change is still wanted, ask for it again.")
 }
 
 /// Whether `intent` would fail only because `change` has been made.
@@ -117,7 +157,9 @@ fn has_carried_out(change: &Change, intent: &Intent, tenant: &Arc<Tenant>) -> bo
             is(Target::Account, &[Action::Create], spec.login())
                 && changes_nothing(Intent::update_account(spec))
         }
-        Act::ConvertAccount(AccountSpec { login, .. }) | Act::DeleteAccount(login) => {
+        Act::ConvertAccount(AccountSpec { login, .. })
+        | Act::Offboard(AccountSpec { login, .. }, _)
+        | Act::DeleteAccount(login) => {
             is(Target::Account, &[Action::Convert, Action::Delete], login)
                 && !tenant.has_login(change.subject())
         }
@@ -135,7 +177,7 @@ fn has_carried_out(change: &Change, intent: &Intent, tenant: &Arc<Tenant>) -> bo
         Act::CreateUser(spec) => {
             is(Target::User, &[Action::Create], &spec.email) && tenant.user(&spec.email).is_some()
         }
-        Act::UpdateAccount(_) | Act::RemoveIfPresent(..) | Act::SetPasswordExpiry { .. } => false,
+        Act::UpdateAccount(_) | Act::SetPasswordExpiry { .. } => false,
     }
 }
 
@@ -145,7 +187,7 @@ fn names_in(intent: &Intent, tenant: &Tenant) -> Vec<String> {
         Act::CreateAccount(AccountSpec { login, .. })
         | Act::UpdateAccount(AccountSpec { login, .. })
         | Act::ConvertAccount(AccountSpec { login, .. })
-        | Act::RemoveIfPresent(AccountSpec { login, .. }, _)
+        | Act::Offboard(AccountSpec { login, .. }, _)
         | Act::DeleteAccount(login) => {
             (login.as_str(), tenant.find_account(login).ok().map(|account| account.login()))
         }

@@ -11,7 +11,7 @@ use super::planner::Planner;
 use crate::change::ZiaWrite;
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, AccountKind, Record};
-use crate::snapshot::Tenant;
+use crate::snapshot::{Tenant, ZIdentity};
 use crate::text;
 use crate::wanted::{AccountSpec, Removal, RoleSpec, Roster, State, damage, forms};
 
@@ -53,7 +53,7 @@ impl Plan {
             for spec in roster.admins().iter().filter(|spec| mentioned.insert(text::fold(spec.login()))) {
                 planner.origins.insert(text::fold(spec.login()), spec.origin.clone());
                 if let Some(membership) = &spec.membership {
-                    let entry = if membership.has_entry { "its entry under admins, and " } else { "" };
+                    let entry = if membership.entry.is_some() { "its entry under admins, and " } else { "" };
                     planner
                         .conditions
                         .sources
@@ -63,6 +63,18 @@ impl Plan {
             }
             let tenant = planner.tenant;
             let protected: HashSet<_> = roster.protected().iter().map(|login| text::fold(login)).collect();
+            for login in roster
+                .protected()
+                .iter()
+                .filter(|login| !tenant.has_login(login) && ZIdentity::can_entitle(login))
+            {
+                planner.person(login);
+            }
+            if options.prune.is_some() {
+                planner.prune_people_without_role(|login| {
+                    mentioned.contains(login) || protected.contains(login)
+                });
+            }
             for account in tenant.accounts() {
                 let login = text::fold(account.login());
                 if !mentioned.contains(&login) {
@@ -105,7 +117,7 @@ impl Planner<'_> {
 
     fn ensure_account(&mut self, spec: &AccountSpec, today: Date) {
         let spec = if self.tenant.has_login(spec.login()) { spec.clone() } else { spec.as_new() };
-        let spec = &if spec.has_expired(today) { spec.leaving() } else { spec };
+        let spec = &if spec.has_expired(today) { spec.leaving() } else { self.as_its_source_allows(spec) };
         if let Some(last_day) = spec.expires
             && spec.state == State::Present
             && spec.plain.flag(AccountField::Disabled) != Some(true)
@@ -127,15 +139,16 @@ impl Planner<'_> {
             (None, _) if self.tenant.has_login(spec.login()) => {
                 self.report(spec.login(), shared_identity("account has this login"))
             }
-            (None, State::Present) if spec.is_leaving => self.note_not_found(spec.login()),
+            (None, State::Present) if spec.is_leaving => self.see_out(spec.login()),
             (None, State::Present) => {
                 if spec.plain.get(AccountField::Name).is_none() && !self.is_for_zidentity(spec) {
                     self.explain_missing_name(spec.login());
                 }
                 self.create_account(spec);
             }
-            (None, State::User | State::Absent) => self.note_not_found(spec.login()),
+            (None, State::User | State::Absent) => self.see_out(spec.login()),
         }
+        self.ensure_person_beside(spec);
         // What the tenant already has may stay, however odd, so that an export plans to nothing.
         match self.changes[changes_before..].last() {
             Some(change) => {
@@ -144,6 +157,61 @@ impl Planner<'_> {
             }
             None if self.conditions.manual.len() > steps_before => {}
             None => self.conditions.untouched.push(spec.login().to_owned()),
+        }
+    }
+
+    /// Holds a member's entry to whether their directory has them switched off.
+    fn as_its_source_allows(&mut self, spec: AccountSpec) -> AccountSpec {
+        let Some(membership) = spec.membership.as_ref() else { return spec };
+        if spec.state != State::Present {
+            return spec;
+        }
+        let is_enabled = self.tenant.account(spec.login()).map(|account| !account.is_disabled());
+        let files = &membership.files;
+        match (membership.is_suspended, spec.plain.flag(AccountField::Disabled), is_enabled) {
+            (true, Some(false), Some(true)) => {
+                let problem = Problem::warning(
+                    "suspended-member",
+                    format!(
+                        "is switched off in {files}, and stays enabled because its entry says disabled: false"
+                    ),
+                );
+                self.report(
+                    spec.login(),
+                    problem.with_field("disabled").with_hint("Take `disabled` out of the entry."),
+                );
+            }
+            (true, Some(false), Some(false) | None) => {
+                let problem = Problem::warning(
+                    "suspended-member",
+                    format!("is switched off in {files}, and so is given no access, whatever its entry says"),
+                );
+                self.report(spec.login(), problem.with_field("disabled"));
+                return spec.leaving();
+            }
+            (false, None, Some(false)) => {
+                let problem = Problem::warning(
+                    "disabled-member",
+                    format!("is an active member in {files}, and stays disabled"),
+                );
+                self.report(
+                    spec.login(),
+                    problem.with_hint(
+                        "To enable it, update the account, or give it an entry with `disabled: false`.",
+                    ),
+                );
+            }
+            _ => {}
+        }
+        spec
+    }
+
+    /// An auditor's entry allows a ZIdentity admin of the same login only the roles that it names.
+    fn ensure_person_beside(&mut self, spec: &AccountSpec) {
+        let Some(person) = self.tenant.person_beside(spec.login()).and_then(Account::person) else { return };
+        let stays = spec.state == State::Present && !spec.is_leaving;
+        if !stays || !person.roles().iter().all(|role| spec.allows_other_role(role)) {
+            self.remove_person(person, crate::change::Action::Convert);
         }
     }
 
@@ -162,7 +230,18 @@ impl Planner<'_> {
     fn settle_unmentioned(&mut self, account: &Account, prune: Option<Removal>, is_protected: bool) {
         let spared_as = match prune {
             None => None,
-            Some(Removal::Disable) if account.is_disabled() => None,
+            Some(Removal::Disable) if account.is_disabled() => {
+                let changes_before = self.changes.len();
+                if let Some(person) = account.person()
+                    && !is_protected
+                {
+                    self.leave_named_groups(person);
+                }
+                if self.changes.len() > changes_before {
+                    return;
+                }
+                None
+            }
             Some(_) if is_protected => Some("it is protected"),
             Some(_) if account.is_default_admin() => Some("it is the default admin"),
             Some(_) if !account.is_editable() => Some("it is not editable"),

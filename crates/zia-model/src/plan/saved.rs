@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::planner::Planner;
+use super::progress::{EarlierRuns, Progress};
 use super::{Conditions, Fingerprints, Plan};
 use crate::change::{Change, Target, Write, ZiaWrite, stale};
 use crate::problem::{Advice, Problem, ProblemExt};
@@ -18,14 +19,6 @@ use crate::{text, words};
 
 const FORMAT: &str = "zia-plan";
 const VERSION: u64 = 1;
-
-/// Whether an earlier run may have made some of a plan's changes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Resumption {
-    #[default]
-    FirstRun,
-    Resumed,
-}
 
 /// A plan as it is stored. It serializes as the plan file, and holds no password.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,7 +35,7 @@ pub struct SavedPlan {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     seen_holders: BTreeMap<String, BTreeSet<String>>,
     #[serde(skip)]
-    resumption: Resumption,
+    pub(super) earlier_runs: Option<EarlierRuns>,
     #[serde(skip)]
     today: Option<Date>,
 }
@@ -62,7 +55,7 @@ impl SavedPlan {
     /// place count as done instead of making the plan stale.
     #[must_use]
     pub fn resumed(mut self) -> Self {
-        self.resumption = Resumption::Resumed;
+        self.earlier_runs.get_or_insert_with(EarlierRuns::unknown);
         self
     }
 
@@ -108,7 +101,7 @@ impl Plan {
                 .map(|name| (name.to_owned(), role_fingerprint(&self.tenant, name)))
                 .collect(),
             seen_holders: self.holders_of_widened_roles(),
-            resumption: Resumption::FirstRun,
+            earlier_runs: None,
             today: None,
         }
     }
@@ -143,7 +136,7 @@ impl Plan {
                 saved.seen_roles.iter().filter(|(name, seen)| role_fingerprint(tenant, name) != **seen);
             planner.problems.extend(accounts.chain(roles).map(|(subject, _)| stale(subject, "it changed")));
             for change in &saved.changes {
-                planner.revive(change, saved.resumption);
+                planner.revive(change, saved.earlier_runs.as_ref());
             }
         });
         for (role, holders) in plan.holders_of_widened_roles() {
@@ -167,16 +160,29 @@ impl Plan {
 }
 
 impl Planner<'_> {
-    fn revive(&mut self, saved: &Change, resumption: Resumption) {
+    fn revive(&mut self, saved: &Change, earlier_runs: Option<&EarlierRuns>) {
+        let progress = earlier_runs.map(|runs| runs.progress_of(saved));
         match &saved.write {
-            Write::Zia(write) => self.revive_zia_write(write, resumption),
-            Write::Groups(change) => self.revive_group_change(&change.route, resumption),
+            Write::Zia(write) => self.revive_zia_write(write, progress),
+            // Whoever made it, as a linked tenant's run can, it is no news to a job that has begun.
+            Write::Groups(change) if progress.is_some() && self.has_reached(&change.route) => {}
+            Write::Groups(change) => {
+                self.revive_group_change(&change.route, progress.unwrap_or(Progress::NotBegun))
+            }
         }
     }
 
-    fn revive_zia_write(&mut self, saved: &ZiaWrite, resumption: Resumption) {
+    fn has_reached(&self, route: &crate::change::Route) -> bool {
+        let crate::snapshot::Lookup::Found(person) = self.tenant.look_up_user(route.person.id()) else {
+            return false;
+        };
+        route.is_met_by(person) && !person.has_same_roles(route.person.roles())
+    }
+
+    fn revive_zia_write(&mut self, saved: &ZiaWrite, progress: Option<Progress>) {
         let subject = saved.edit.subject();
-        let is_resumed = resumption == Resumption::Resumed;
+        let is_resumed = progress.is_some();
+        let was_made = progress == Some(Progress::Made);
         // The file's word for a role's rank and type is not trusted; the tenant's is.
         let mut write = saved.clone();
         if let Some(account) = write.edit.account_after_mut()
@@ -209,6 +215,9 @@ impl Planner<'_> {
                 && write.discrepancies(current).is_empty()
         };
         let outcome = match (edit.before(), current) {
+            (_, Some(current)) if was_made && is_done(&current) => return,
+            // Someone has since taken it back, and may have had a reason.
+            (None, None) | (Some(_), Some(_)) if was_made => Err(stale(subject, "it was changed back")),
             (None, None) => Ok(write.clone()),
             (Some(before), Some(current))
                 if before.id() == current.id() && before.differences(&current).is_empty() =>

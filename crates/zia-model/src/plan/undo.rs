@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::planner::Planner;
+use super::progress::Progress;
 use crate::change::{Edit, PriorUser, ZiaWrite};
 use crate::plan::journal::{Journal, RecordedWrite};
 use crate::problem::Problem;
@@ -32,7 +33,9 @@ impl Plan {
                 planner.reverse(write);
             }
             for writes in writes.groups.values() {
-                planner.reverse_group_changes(writes);
+                let progress =
+                    writes.first().map(|first| journal.undone.progress_of(&first.write.clone().into()));
+                planner.reverse_group_changes(writes, progress.unwrap_or(Progress::NotBegun));
             }
         })
     }

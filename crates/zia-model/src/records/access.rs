@@ -95,6 +95,32 @@ impl Reach {
 }
 
 impl RoleAccess {
+    /// All that this role or `other` allows.
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        both.rank = self.rank.max(other.rank);
+        both.manages_admins = self.manages_admins.max(other.manages_admins);
+        both.role_type =
+            self.role_type.clone().zip(other.role_type.as_ref()).map(|(own, other)| format!("{own} {other}"));
+        for (feature, level) in &other.permissions {
+            let own = self.permissions.get(feature).map(|level| Value::from(level.as_str()));
+            if own.is_none() || levels::allows_more(feature, own.as_ref(), Some(&level.as_str().into())) {
+                both.permissions.insert(feature.clone(), level.clone());
+            }
+        }
+        for key in keys_of(&self.settings, &other.settings) {
+            match (
+                levels::allows_more(key, self.settings.get(key), other.settings.get(key)),
+                other.settings.get(key),
+            ) {
+                (true, Some(value)) => drop(both.settings.insert(key.clone(), value.clone())),
+                (true, None) => drop(both.settings.remove(key)),
+                (false, _) => {}
+            }
+        }
+        both
+    }
+
     /// This access, with whatever it leaves unsaid taken from `other`.
     pub(crate) fn completed_by(&self, other: &Self) -> Self {
         let mut whole = other.clone();
@@ -117,6 +143,16 @@ impl Access {
             kind: Some(account.kind()),
             has_password: account.has_password(),
         }
+    }
+
+    /// The same for someone who has all of `roles`, as a person in ZIdentity can.
+    pub(crate) fn with_roles<'r>(mut self, roles: impl IntoIterator<Item = &'r Role>) -> Self {
+        for role in roles {
+            if let Some(own) = self.role.as_mut().filter(|own| ***own != **role.access()) {
+                *own = Arc::new(own.union(role.access()));
+            }
+        }
+        self
     }
 }
 
@@ -174,11 +210,6 @@ impl Comparison {
         self.gains().next().is_some()
     }
 
-    /// Whether a role is within `limit`. A super admin's record does not list all that it may do.
-    pub(crate) fn is_no_more(&self, limit: &Role) -> bool {
-        limit.rank() == Some(Rank::HIGHEST) || !self.has_gains()
-    }
-
     pub(crate) fn has_losses(&self) -> bool {
         self.losses().next().is_some()
     }
@@ -208,22 +239,43 @@ impl Comparison {
             return;
         }
         // A super admin may do everything, though its record does not list it all.
-        let can_lose = after.rank != Some(Rank::HIGHEST) || before.rank == Some(Rank::HIGHEST);
+        match (before.rank == Some(Rank::HIGHEST), after.rank == Some(Rank::HIGHEST)) {
+            (true, false) => {
+                let listed = Self::of_listed(before, after);
+                self.less.extend(listed.less);
+                self.perhaps_less.extend(listed.perhaps_less);
+            }
+            (false, true) => {
+                let listed = Self::of_listed(before, after);
+                self.more.extend(listed.more);
+                self.perhaps_more.extend(listed.perhaps_more);
+            }
+            _ => self.add_listed(before, after),
+        }
+    }
+
+    fn of_listed(before: &RoleAccess, after: &RoleAccess) -> Self {
+        let mut comparison = Self::default();
+        comparison.add_listed(before, after);
+        comparison
+    }
+
+    fn add_listed(&mut self, before: &RoleAccess, after: &RoleAccess) {
         for feature in keys_of(&before.permissions, &after.permissions) {
             let level =
                 |role: &RoleAccess| role.permissions.get(feature).map(|level| Value::from(level.as_str()));
             let shift = levels::shift(feature, level(before).as_ref(), level(after).as_ref());
-            self.add_shift(Aspect::Permission(feature.clone()), shift, can_lose);
+            self.add_shift(Aspect::Permission(feature.clone()), shift);
         }
         for key in keys_of(&before.settings, &after.settings) {
             let shift = levels::shift(key, before.settings.get(key), after.settings.get(key));
-            self.add_shift(Aspect::Setting(key.clone()), shift, can_lose);
+            self.add_shift(Aspect::Setting(key.clone()), shift);
         }
         if let (Some(old), Some(new)) = (&before.role_type, &after.role_type) {
             for (word, entrance) in ENTRANCES {
                 let had = old.contains(word);
                 let has = new.contains(word);
-                self.add(Aspect::Entrance(entrance), has && !had, had && !has && can_lose);
+                self.add(Aspect::Entrance(entrance), has && !had, had && !has);
             }
         }
         let could = before.manages_admins == Some(true);
@@ -231,9 +283,9 @@ impl Comparison {
         self.add(Aspect::ManagesAdmins, can && !could, could && !can);
     }
 
-    fn add_shift(&mut self, aspect: Aspect, shift: Option<Shift>, can_lose: bool) {
+    fn add_shift(&mut self, aspect: Aspect, shift: Option<Shift>) {
         match shift {
-            Some(shift) => self.add(aspect, shift.is_more, shift.is_less && can_lose),
+            Some(shift) => self.add(aspect, shift.is_more, shift.is_less),
             None => self.add_unknown(aspect),
         }
     }

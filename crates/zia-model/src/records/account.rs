@@ -162,6 +162,12 @@ impl Account {
         }
     }
 
+    /// The names of its roles beside the highest.
+    pub(crate) fn other_role_names(&self) -> Vec<&str> {
+        let highest = self.role().map(|role| text::fold(role.name()));
+        self.role_names().into_iter().filter(|name| Some(text::fold(name)) != highest).collect()
+    }
+
     pub(crate) fn person(&self) -> Option<&Person> {
         self.person.as_deref()
     }

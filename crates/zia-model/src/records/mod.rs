@@ -25,7 +25,7 @@ mod field;
 mod identity;
 pub(crate) mod levels;
 mod password;
-mod person;
+pub(crate) mod person;
 mod rank;
 mod record;
 pub(crate) mod role;

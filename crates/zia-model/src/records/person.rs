@@ -23,6 +23,17 @@ pub struct Person {
     pub(crate) elsewhere: BTreeSet<String>,
     /// Whether a role in ZIA does not say which tenant it is in.
     is_doubtful: bool,
+    #[serde(skip)]
+    pub(crate) silence: Option<Silence>,
+}
+
+/// ZIdentity gave no list of someone's entitlements, and nothing else shows that they have none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Silence {
+    /// The administrators group has them as a member.
+    Contradicted,
+    /// That group could not be read.
+    Unconfirmed,
 }
 
 #[allow(missing_docs)]
@@ -57,9 +68,32 @@ impl Person {
         self.entitled(entitlements, |_| tenants.len() == 1)
     }
 
+    /// Takes in a 404 or an empty reply for their entitlements. It means that they have none only if
+    /// the `administrators` group, where that can be read, agrees.
+    #[must_use]
+    pub fn with_no_answer(self, administrators: Option<&IdentityGroup>) -> Self {
+        let silence = match administrators {
+            Some(group) if group.has(&self) => Some(Silence::Contradicted),
+            Some(_) => None,
+            None => Some(Silence::Unconfirmed),
+        };
+        Self { silence, ..self.entitled(&[], |_| false) }
+    }
+
+    /// Whether ZIdentity lists them as an administrator, and gave no entitlements for them.
+    pub fn is_unexplained(&self) -> bool {
+        self.silence == Some(Silence::Contradicted)
+    }
+
+    /// Whether they are known to have no role in this tenant.
+    pub(crate) fn has_no_role(&self) -> bool {
+        self.roles.is_empty() && !self.is_doubtful && self.silence.is_none()
+    }
+
     fn entitled(mut self, entitlements: &[Value], is_this_tenant: impl Fn(Option<&str>) -> bool) -> Self {
         self.roles.clear();
         self.elsewhere.clear();
+        self.silence = None;
         self.is_doubtful = false;
         for entitlement in entitlements {
             let service = &entitlement["service"];
@@ -72,9 +106,7 @@ impl Person {
                     .unwrap_or("an unnamed role".to_owned());
                 if !(is_zia && is_this_tenant(org.as_deref())) {
                     self.is_doubtful |= is_zia && org.is_none();
-                    let place =
-                        org.as_ref().filter(|org| *org != "0").map(|org| format!(" (organization {org})"));
-                    self.elsewhere.insert(format!("{name} in {product}{}", place.unwrap_or_default()));
+                    self.elsewhere.insert(holding(&name, product, org.as_deref()));
                 } else if !self.holds(&name) {
                     self.roles.push(name);
                 }
@@ -165,6 +197,10 @@ impl IdentityGroup {
         ref name: &str;
     }
 
+    pub(crate) fn member_ids(&self) -> impl Iterator<Item = &str> {
+        self.members.iter().map(String::as_str)
+    }
+
     pub fn has(&self, person: &Person) -> bool {
         self.members.contains(&person.id)
     }
@@ -192,6 +228,14 @@ impl IdentityGroup {
     }
 }
 
+/// How a role in another product or tenant is named, in messages and in stored plans.
+pub(crate) fn holding(role: &str, product: &str, org: Option<&str>) -> String {
+    match org {
+        None | Some("0") => format!("{role} in {product}"),
+        Some(org) => format!("{role} in {product} (organization {org})"),
+    }
+}
+
 fn product_of(service: &Value) -> &str {
     service["serviceName"].as_str().or(service["name"].as_str()).unwrap_or("a service")
 }
@@ -212,10 +256,13 @@ fn plain(value: &Value) -> Option<String> {
     text.filter(|text| !text.is_empty())
 }
 
-/// An id goes into a path, so it must not be able to name another one.
 fn opaque_id(record: &Value) -> Option<String> {
-    let is_safe = |id: &String| {
-        id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:=~@".contains(c)) && !id.starts_with('.')
-    };
-    plain(&record["id"]).filter(is_safe)
+    plain(&record["id"]).filter(|id| is_safe_id(id))
+}
+
+/// An id goes into a path, so it must not be able to name another one.
+pub(crate) fn is_safe_id(id: &str) -> bool {
+    !id.is_empty()
+        && !id.starts_with('.')
+        && id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:=~@".contains(c))
 }

@@ -136,6 +136,7 @@ impl Holder {
         Self {
             login: row.login.clone(),
             role: row.role.clone(),
+            roles: row.other_roles.as_ref().map(|others| row.role.iter().chain(others).cloned().collect()),
             rank: row.rank,
             scope_type: row.scope_type.clone(),
             scope: if is_same_scope { now.scope.clone() } else { Some(names()) },
@@ -149,12 +150,14 @@ impl Holder {
         Self { comments: String::new(), ..self.clone() }
     }
 
-    /// Roles beside its highest that it did not have `then`.
-    pub(super) fn further_roles(&self, then: &Self) -> Vec<&str> {
-        let is_new = |role: &&String| {
-            Some(*role) != self.role.as_ref() && then.roles.as_ref().is_some_and(|had| !had.contains(role))
-        };
-        self.roles.iter().flatten().filter(is_new).map(String::as_str).collect()
+    /// Whether it holds the role of this name; none if an older review does not say.
+    pub(super) fn holds(&self, role: &str) -> Option<bool> {
+        Some(self.roles.as_ref()?.iter().any(|held| text::fold(held) == text::fold(role)))
+    }
+
+    /// Its roles beside the highest, which only ZIdentity can give.
+    pub fn other_roles(&self) -> impl Iterator<Item = &str> {
+        self.roles.iter().flatten().map(String::as_str).filter(|role| Some(*role) != self.role())
     }
 
     getters! {

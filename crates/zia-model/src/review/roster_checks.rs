@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::builtin::enabled;
 use super::{Assessment, Evidence, Holder};
-use crate::records::{AccountField, AccountKind, Id, ScopeType};
+use crate::records::{Account, AccountField, AccountKind, Entity, ScopeType};
+use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::{AccountSpec, State};
 
@@ -30,8 +31,10 @@ pub(super) fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
     for holder in enabled(evidence) {
         let login = text::fold(holder.login());
         let excess = match entries.get(&login) {
-            Some(spec) => beyond_entry(holder, spec),
+            Some(spec) => beyond_entry(holder, spec, evidence.tenant()),
             None if protected.contains(&login) => None,
+            // No list shows it, so no export has it, and no roster could change it.
+            None if holder.account.is_none() && Account::is_default_login(&login) => None,
             None => Some("the roster does not mention it".to_owned()),
         };
         if let Some(excess) = excess {
@@ -41,18 +44,16 @@ pub(super) fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
 }
 
 /// What an enabled account has that its entry in the roster does not give it.
-fn beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
+fn beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Option<String> {
     if spec.state != State::Present {
         return Some("the roster says that it should be gone".to_owned());
     }
     if spec.plain.flag(AccountField::Disabled) == Some(true) {
         return Some("the roster says that it should be disabled".to_owned());
     }
-    if let (Some(wanted), Some(held), Some(AccountKind::Admin)) = (&spec.role, holder.role(), holder.kind())
-        && text::fold(wanted) != text::fold(held)
-        && Id::parse(wanted).is_none_or(|id| Some(id) != holder.role_id)
+    if let Some(excess) = role_beyond_entry(holder, spec, tenant).or_else(|| scope_beyond_entry(holder, spec))
     {
-        return Some(format!("it holds \"{held}\", and the roster gives it \"{wanted}\""));
+        return Some(excess);
     }
     if let (Some(wanted), Some(held)) = (&spec.scope_type, holder.scope_type())
         && *wanted != ScopeType::Organization
@@ -64,6 +65,47 @@ fn beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
         .into_iter()
         .find(|(field, held)| *held == Some(true) && spec.plain.flag(*field) == Some(false))
         .map(|(field, _)| format!("it has {field}, which the roster turns off"))
+}
+
+fn role_beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Option<String> {
+    if holder.kind() != Some(AccountKind::Admin) {
+        return None;
+    }
+    let mut held =
+        holder.role().into_iter().chain(holder.other_roles()).filter(|role| !spec.allows_other_role(role));
+    let Some(wanted) = &spec.role else {
+        let role = if spec.kind == Some(AccountKind::Auditor) { held.next()? } else { return None };
+        return Some(format!("it holds \"{role}\", and the roster has it as an auditor"));
+    };
+    let name = tenant.find_role(wanted).map_or(wanted.as_str(), |role| role.name());
+    let is_covered = |role: &str| {
+        text::fold(role) == text::fold(name)
+            || (holder.holds(name) == Some(true) && tenant.is_within(role, name))
+    };
+    held.find(|role| !is_covered(role))
+        .map(|role| format!("it holds \"{role}\", and the roster gives it \"{wanted}\""))
+}
+
+fn scope_beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
+    let scope = holder.account.as_ref()?.scope()?;
+    if spec.scope.is_empty() || spec.scope_type.as_ref() != Some(scope.scope_type()) {
+        return None;
+    }
+    let given: HashSet<_> = spec.scope.iter().map(|name| text::fold(name)).collect();
+    let is_given = |(entity, name): &(&Entity, String)| {
+        [name.as_str(), entity.name(), &entity.id().to_string()].iter().any(|name| given.contains(&text::fold(name)))
+// The parent of a sub-location may be unknown here.
+|| (name == entity.name() && given.iter().any(|wanted| Entity::bare_name(wanted) == text::fold(name)))
+    };
+    let beyond: Vec<_> = scope
+        .entities()
+        .iter()
+        .zip(scope.names())
+        .filter(|held| !is_given(held))
+        .map(|(_, name)| name)
+        .collect();
+    (!beyond.is_empty())
+        .then(|| format!("its scope has {}, which the roster does not give it", beyond.join(", ")))
 }
 
 pub(super) fn expired_access(evidence: &Evidence, found: &mut Assessment) {

@@ -1,15 +1,12 @@
-//! A review that has been signed off, and the changes that its decisions call for.
+//! A review that has been signed off.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Decision, Holder, Review};
 use crate::plan::Plan;
 use crate::problem::{Location, Problem};
-use crate::records::{Rank, ScopeType};
+use crate::records::{Identity, Rank, ScopeType};
 use crate::snapshot::Tenant;
-use crate::wanted::roster::at;
-use crate::wanted::{AccountSpec, Act, Intent};
 use crate::{text, words};
 
 /// Each row was decided by hand, so the limit only stops a decision that was copied down a column.
@@ -20,9 +17,13 @@ const REMOVALS_ALWAYS_ALLOWED: usize = 5;
 #[allow(missing_docs)]
 pub struct Verdict {
     pub login: String,
+    /// An older sheet has none.
+    pub identity: Option<Identity>,
     pub name: Option<String>,
     pub email: Option<String>,
     pub role: Option<String>,
+    /// None if the sheet has no such column.
+    pub other_roles: Option<Vec<String>>,
     pub rank: Option<Rank>,
     pub scope_type: Option<ScopeType>,
     pub scope: String,
@@ -32,6 +33,16 @@ pub struct Verdict {
     pub decision: Option<Decision>,
     pub reviewer: String,
     pub location: Option<Location>,
+}
+
+impl Verdict {
+    /// What is wrong with a row that `reviewer` signs.
+    pub fn check_reviewer(reviewer: &str) -> Result<(), Problem> {
+        if reviewer.contains(char::is_alphanumeric) && !words::is_spreadsheet_error(reviewer) {
+            return Ok(());
+        }
+        Err(Problem::invalid("required", "there is no reviewer").with_hint("Write who decided."))
+    }
 }
 
 /// One tenant's part of a review as its reviewers returned it.
@@ -72,6 +83,8 @@ impl SignOff {
     pub fn with_decision(mut self, account: &Holder, decision: Decision, reviewer: &str) -> Self {
         let verdict = Verdict {
             login: account.login().to_owned(),
+            identity: account.identity(),
+            other_roles: Some(account.other_roles().map(str::to_owned).collect()),
             name: account.name().map(str::to_owned),
             email: account.email().map(str::to_owned),
             role: account.role().map(str::to_owned),
@@ -84,7 +97,9 @@ impl SignOff {
             reviewer: reviewer.to_owned(),
             location: None,
         };
-        self.sheet.verdicts.retain(|earlier| earlier.login != verdict.login);
+        self.sheet
+            .verdicts
+            .retain(|earlier| (&earlier.login, &earlier.identity) != (&verdict.login, &verdict.identity));
         self.sheet.verdicts.push(verdict);
         self
     }
@@ -98,7 +113,14 @@ impl SignOff {
     /// The changes that the decisions call for, with everything that is wrong with them.
     pub fn plan(&self, tenant: impl Into<Arc<Tenant>>) -> Plan {
         let mut plan = self.sheet.plan(tenant.into());
-        self.sheet.need_details(&mut plan);
+        // A sheet's reader has told the same of its rows, with their cells.
+        for verdict in self.sheet.verdicts.iter().filter(|verdict| verdict.location.is_none()) {
+            plan.problems.extend(
+                Verdict::check_reviewer(&verdict.reviewer)
+                    .err()
+                    .map(|problem| problem.with_subject(&verdict.login)),
+            );
+        }
         let usual_limit = (plan.tenant().accounts().len() / 2).max(REMOVALS_ALWAYS_ALLOWED);
         plan.with_max_removals(self.max_removals.unwrap_or(usual_limit))
     }
@@ -135,90 +157,4 @@ impl ReturnedSheet {
         let lines: String = self.verdicts.iter().map(line).collect();
         words::digest(&format!("{}\n{lines}", self.reviewed_at.as_deref().unwrap_or_default()))
     }
-
-    /// The changes that the decisions call for. It needs no read of an account that stays.
-    pub fn plan(&self, tenant: Arc<Tenant>) -> Plan {
-        if let Err(problem) = self.ensure_is_of(&tenant) {
-            let mut plan = Plan::for_intents(&[], tenant);
-            plan.problems.push(problem);
-            return plan;
-        }
-        let mut problems = self.problems.clone();
-        let mut intents = Vec::new();
-        for verdict in &self.verdicts {
-            let spec = AccountSpec::new(&verdict.login);
-            let account = tenant.account(&verdict.login);
-            problems.extend(verdict.self_review(account).map(|problem| problem.with_subject(&verdict.login)));
-            match (&verdict.decision, account) {
-                (Some(Decision::Remove(how)), _) => intents.push(Intent(Act::RemoveIfPresent(spec, *how))),
-                (Some(Decision::Role(role)), Some(_)) => {
-                    intents.push(Intent::update_account(spec.role(role)))
-                }
-                (Some(Decision::Role(_)), None) => {
-                    let problem =
-                        Problem::warning("not-seen", "it was not seen, so its role was not changed");
-                    problems.push(problem.with_subject(&verdict.login));
-                }
-                (Some(Decision::Keep) | None, _) => {}
-            }
-        }
-
-        let rows: HashMap<_, _> =
-            self.verdicts.iter().map(|verdict| (text::fold(&verdict.login), verdict)).collect();
-        let mut plan = Plan::for_intents_among(&intents, rows.keys().cloned().collect(), tenant);
-        problems.extend(gains_in(&plan));
-        problems.append(&mut plan.problems);
-        for problem in problems {
-            let row = problem.subject().and_then(|login| rows.get(&text::fold(login)));
-            plan.problems.push(at(problem.location().or_else(|| row?.location), problem));
-        }
-        plan
-    }
-
-    fn ensure_is_of(&self, tenant: &Tenant) -> Result<(), Problem> {
-        let Some(named) = self.baseline.as_ref().map(Review::tenant).or(self.tenant.as_deref()) else {
-            return Ok(());
-        };
-        let oldest_roles =
-            self.baseline.as_ref().and_then(|review| review.oldest_role).zip(tenant.id().oldest_role);
-        if named == tenant.name() && oldest_roles.is_none_or(|(then, now)| then == now) {
-            return Ok(());
-        }
-        Err(Problem::forbidden("other-tenant", format!("this review is of another tenant, {named}"))
-            .with_hint("Connect to that tenant, with the kind of sign-in that made the review."))
-    }
-
-    /// To compare with what the reviewers saw: whether those who had no password login have it now,
-    /// and what the names in the scopes mean.
-    fn need_details(&self, plan: &mut Plan) {
-        let tenant = plan.tenant();
-        let staying = self.verdicts.iter().filter(|row| {
-            row.password_login == Some(false) && !matches!(row.decision, Some(Decision::Remove(_)))
-        });
-        let unread = staying
-            .filter_map(|row| tenant.account(&row.login))
-            .filter(|account| account.lacks_password_login());
-        let ids: Vec<_> = unread.filter_map(|account| account.id()).collect();
-        let scopes = tenant.accounts().iter().filter_map(|account| account.scope()?.scope_type().directory());
-        let directories: Vec<_> = scopes.filter(|directory| tenant.directory(*directory).is_none()).collect();
-        plan.needs.0.whole_accounts.extend(ids);
-        plan.needs.0.directories_to_compare.extend(directories);
-    }
-}
-
-fn gains_in(plan: &Plan) -> Vec<Problem> {
-    let whole = plan.with_manual_steps_made();
-    let mut problems = Vec::new();
-    for change in whole.changes() {
-        let gains = whole.gains(change);
-        if !gains.is_empty() {
-            let message = format!("the decision would gain privilege: {}", gains.join("; "));
-            problems.push(
-                Problem::forbidden("gains-privilege", message)
-                    .with_subject(change.subject())
-                    .with_hint("A review only confirms or takes away. Grant it separately."),
-            );
-        }
-    }
-    problems
 }

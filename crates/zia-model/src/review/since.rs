@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Holder, Review, ReviewedRole};
 use crate::records::access::gains_beside_role;
-use crate::records::{Comparison, Id, RoleKind};
+use crate::records::{Comparison, Id, Identity, RoleKind};
 use crate::{text, words};
 
 /// How an account differs from an earlier review.
@@ -64,13 +64,22 @@ impl Review {
     /// Who came, left or gained privilege since `earlier`.
     pub fn since(&self, earlier: &Self) -> Vec<Difference> {
         let numbered = || earlier.accounts().iter().enumerate();
-        let by_id: HashMap<_, _> = numbered().filter_map(|(at, then)| Some((then.id()?, at))).collect();
+        let mut by_id = HashMap::new();
+        for (at, then) in numbered() {
+            by_id.extend(then.identity().iter().flat_map(Identity::ids).map(|id| (id, at)));
+        }
         let by_login: HashMap<_, _> = numbered().map(|(at, then)| (text::fold(then.login()), at)).collect();
-        // A login can pass to a new account, so it counts only where an id is unknown.
+        // A login can pass to a new account, so it counts only where no ids can be compared.
         let position_of = |now: &Holder| {
-            let namesake = by_login.get(&text::fold(now.login())).copied();
-            let same_id = now.id().and_then(|id| by_id.get(&id).copied());
-            same_id.or(namesake.filter(|&at| now.id().is_none() || earlier.accounts()[at].id().is_none()))
+            let identity = now.identity();
+            let same_id = identity.iter().flat_map(Identity::ids).find_map(|id| by_id.get(&id).copied());
+            let is_other = |at: &usize| {
+                identity
+                    .as_ref()
+                    .zip(earlier.accounts()[*at].identity())
+                    .is_some_and(|(now, then)| now.is_comparable_with(&then))
+            };
+            same_id.or(by_login.get(&text::fold(now.login())).copied().filter(|at| !is_other(at)))
         };
 
         let mut differences = Vec::new();
@@ -105,7 +114,12 @@ impl Review {
 
     /// What it has gained through its roles, and what otherwise.
     pub(super) fn gains(&self, earlier: &Self, then: &Holder, now: &Holder) -> (Vec<String>, Vec<String>) {
-        let roles = earlier.role(then.role_id, then.role()).zip(self.role(now.role_id, now.role()));
+        // A lesser role that has become its highest is compared with itself.
+        let was_lesser = then.other_roles().find(|role| Some(*role) == now.role());
+        let old_role = was_lesser
+            .and_then(|name| earlier.role(None, Some(name)))
+            .or(earlier.role(then.role_id, then.role()));
+        let roles = old_role.zip(self.role(now.role_id, now.role()));
         let (old, new) =
             roles.map(|(old, new)| (Arc::new(old.access(new)), Arc::new(new.access(old)))).unzip();
         let comparison = Comparison::of_accounts(&then.access(old, now), &now.access(new, then));
@@ -114,7 +128,14 @@ impl Review {
         if widened > 0 {
             gains.push(format!("more access to {} as {}", words::counted(widened, "feature"), role_of(now)));
         }
-        gains.extend(now.further_roles(then).into_iter().map(|role| format!("also the role {role}")));
+        for name in now.other_roles() {
+            if then.holds(name) == Some(false) {
+                gains.push(format!("also the role {name}"));
+            } else if let Some((old, new)) = earlier.role(None, Some(name)).zip(self.role(None, Some(name))) {
+                let widening = Comparison::of_roles(&old.access(new), &new.access(old)).gains_of_role();
+                gains.extend(widening.into_iter().map(|gain| format!("{gain} as {name}")));
+            }
+        }
         (gains, gains_beside_role(comparison.more.iter()))
     }
 

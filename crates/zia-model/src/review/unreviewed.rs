@@ -1,81 +1,96 @@
 //! The accounts that no decision covers as they are now.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use jiff::Timestamp;
 
-use super::{Checks, Decision, Evidence, Holder, ReturnedSheet, Review, Verdict};
-use crate::records::AccountKind;
+use super::row::Row;
+use super::{Checks, Decision, Evidence, Holder, ReturnedSheet, Review};
+use crate::records::{Account, AccountKind, Comparison};
 use crate::snapshot::Tenant;
 use crate::text;
 
 pub(super) struct Unreviewed {
     pub(super) login: String,
+    /// The position of its row, if it has one.
+    pub(super) row: Option<usize>,
     pub(super) why: String,
 }
 
 impl ReturnedSheet {
     /// The accounts that are new, or that stay with more access than their reviewer saw.
-    pub(super) fn unreviewed(&self, tenant: &Tenant, time: Timestamp) -> Vec<Unreviewed> {
+    pub(super) fn unreviewed(&self, rows: &[Row<'_>], tenant: &Tenant, time: Timestamp) -> Vec<Unreviewed> {
         let now = Checks::standard().review(&Evidence::new(tenant.clone(), time));
-        let rows: HashMap<_, _> =
-            self.verdicts.iter().map(|verdict| (text::fold(&verdict.login), verdict)).collect();
-        let earlier: HashMap<_, _> = self
-            .baseline
+        let positions: HashMap<_, _> =
+            rows.iter().enumerate().filter_map(|(at, row)| Some((row.account()?.key(), at))).collect();
+        let logins: HashSet<_> = rows
             .iter()
-            .flat_map(Review::accounts)
-            .map(|then| (text::fold(then.login()), then))
+            .filter(|row| row.account().is_none())
+            .map(|row| text::fold(&row.verdict.login))
             .collect();
         let mut unreviewed = Vec::new();
         for holder in now.accounts() {
-            let login = text::fold(holder.login());
-            let why = match rows.get(&login) {
+            let row = holder.account.as_ref().map(Account::key).and_then(|key| positions.get(&key).copied());
+            let why = match row {
+                Some(at) => self.doubt_about(&rows[at], holder, &now),
+                None if logins.contains(&text::fold(holder.login())) => {
+                    Some("its login now belongs to a new account".to_owned())
+                }
                 None => Some("it is not on the sheet".to_owned()),
-                Some(verdict) => self.doubt_about(verdict, holder, earlier.get(&login).copied(), &now),
             };
-            unreviewed.extend(why.map(|why| Unreviewed { login: holder.login().to_owned(), why }));
+            unreviewed.extend(why.map(|why| Unreviewed { login: holder.login().to_owned(), row, why }));
         }
         unreviewed
     }
 
-    fn doubt_about(
-        &self,
-        verdict: &Verdict,
-        holder: &Holder,
-        then: Option<&Holder>,
-        now: &Review,
-    ) -> Option<String> {
+    fn doubt_about(&self, row: &Row<'_>, holder: &Holder, now: &Review) -> Option<String> {
+        let verdict = row.verdict;
         let keeps_role = match &verdict.decision {
+            None => return None,
             Some(Decision::Keep) => true,
+            Some(_) if row.may_be_someone_else() => {
+                return Some("its login may now belong to a new account".to_owned());
+            }
             Some(Decision::Role(_)) => false,
-            Some(Decision::Remove(_)) | None => return None,
+            Some(Decision::Remove(_)) => return None,
+        };
+        // A decision to change the role settles whatever the old role has gained.
+        let gains_over = |earlier: &Review, then: &Holder| {
+            let (in_role, beside_role) = now.gains(earlier, then, holder);
+            if keeps_role { [in_role, beside_role].concat() } else { beside_role }
         };
         let seen = Holder::as_seen(verdict, holder);
+        let beyond_row = gains_over(now, &seen);
         let mut gains = Vec::new();
-        let mut comparisons = vec![(now, &seen)];
-        match self.baseline.as_ref().zip(then) {
-            Some((_, then)) if then.id().zip(holder.id()).is_some_and(|(old, new)| old != new) => {
-                return Some("its login now belongs to a new account".to_owned());
+        if let Some((review, then)) = self.baseline.as_ref().zip(row.then) {
+            gains.extend(gains_over(review, then));
+            gains.extend(widening_of_decided_role(row, review, now));
+            if gains.is_empty() && !beyond_row.is_empty() {
+                return Some(format!(
+                    "its row was edited, and it has more than the row shows: {}",
+                    beyond_row.join("; ")
+                ));
             }
-            Some(earlier) => comparisons.push(earlier),
-            None if keeps_role && holder.kind() != Some(AccountKind::Auditor) => {
-                let is_same = verdict.role.as_deref().map(text::fold) == holder.role().map(text::fold);
-                if !is_same && now.role(None, seen.role()).is_none() {
-                    gains.push("a role that cannot be compared with the one on the sheet".to_owned());
-                }
-            }
-            None => {}
-        }
-        for (earlier, then) in comparisons {
-            let (in_role, beside_role) = now.gains(earlier, then, holder);
-            // A decision to change the role settles whatever the old role has gained.
-            let in_role = if keeps_role { in_role } else { Vec::new() };
-            for gain in in_role.into_iter().chain(beside_role) {
-                if !gains.contains(&gain) {
-                    gains.push(gain);
-                }
+        } else {
+            let is_same = verdict.role.as_deref().map(text::fold) == holder.role().map(text::fold);
+            if keeps_role
+                && holder.kind() != Some(AccountKind::Auditor)
+                && !is_same
+                && now.role(None, seen.role()).is_none()
+            {
+                gains.push("a role that cannot be compared with the one on the sheet".to_owned());
             }
         }
+        let more: Vec<_> = beyond_row.into_iter().filter(|gain| !gains.contains(gain)).collect();
+        gains.extend(more);
         (!gains.is_empty()).then(|| format!("since the review: {}", gains.join("; ")))
     }
+}
+
+fn widening_of_decided_role(row: &Row<'_>, earlier: &Review, now: &Review) -> Option<String> {
+    let Some(Decision::Role(name)) = &row.verdict.decision else { return None };
+    let role = now.roles().iter().find(|role| text::fold(role.name()) == text::fold(name))?;
+    let old = earlier.role(role.id, Some(role.name())).or(earlier.role(None, Some(role.name())))?;
+    let gains = Comparison::of_roles(&old.access(role), &role.access(old)).gains_of_role();
+    (!gains.is_empty()).then(|| format!("the decided role {} has {}", role.name(), gains.join(" and ")))
 }

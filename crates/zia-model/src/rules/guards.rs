@@ -8,6 +8,7 @@ use crate::plan::Plan;
 use crate::plan::standing::Standing;
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, AccountField, Aspect, Role, RoleKind};
+use crate::snapshot::Lookup;
 use crate::{text, words};
 
 pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
@@ -84,7 +85,12 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
             Problem::forbidden("self-lockout", format!("this is the caller, which may not {loss} itself"));
         problems.push(problem.with_subject(caller.login()).with_hint("Have another admin make this change."));
     }
-    for account in plan.protected().iter().filter_map(|login| tenant.account(login)) {
+    for account in plan
+        .protected()
+        .iter()
+        .flat_map(|login| [tenant.account(login), tenant.person_beside(login)])
+        .flatten()
+    {
         if let Some(loss) = loss(plan, account, Guarded::Protected) {
             let problem = Problem::forbidden("protected", format!("the plan would {loss} a protected login"));
             problems.push(
@@ -114,10 +120,11 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
     }
     let created: HashSet<_> = plan.accounts_after().map(|account| text::fold(account.login())).collect();
     unseen.retain(|login| !created.contains(&text::fold(login)));
-    let is_refused = tenant.completeness().is_complete() && plan.changes().iter().any(Change::is_removal);
+    let removes_others =
+        plan.changes().iter().any(Change::is_removal) || plan.manual().iter().any(|step| step.is_removal());
     let logins = words::NearMisses::new(tenant.accounts().iter().map(Account::login));
     let problem = |(position, login): (usize, &String)| {
-        let problem = match is_refused {
+        let problem = match removes_others && tenant.look_up(login) == Lookup::Absent {
             true => Problem::forbidden(
                 "protected-not-seen",
                 "is protected, but there is no such account, and the plan removes others",

@@ -5,6 +5,7 @@ mod cautions;
 mod fields;
 mod guards;
 mod identity;
+mod linked;
 mod steps;
 
 use std::collections::HashSet;

@@ -24,6 +24,10 @@ pub enum Gap {
     Overlap,
     /// Human admins were found in ZIdentity, in a way that may miss some.
     Found(Discovery),
+    /// ZIdentity lists its users for the caller, and refuses their entitlements.
+    EntitlementsRefused,
+    /// ZIA refuses the organization's id, which tells this tenant's entitlements from another's.
+    OrganizationRefused,
 }
 
 impl Gap {
@@ -37,6 +41,8 @@ impl Gap {
             Self::NoAdmins => "no-admins",
             Self::Overlap => "overlap",
             Self::Found(_) => "zidentity-search",
+            Self::EntitlementsRefused => "zidentity-entitlements",
+            Self::OrganizationRefused => "zidentity-organization",
         }
     }
 
@@ -44,6 +50,8 @@ impl Gap {
     pub fn remedy(self) -> &'static str {
         match self {
             Self::ZIdentity | Self::NoAdmins => Advice::LOOK_IN_ZIDENTITY,
+            Self::EntitlementsRefused => "Let the client's ZIdentity role view Administrative Entitlements.",
+            Self::OrganizationRefused => "Let the client's ZIA role read the organization's information.",
             Self::Found(_) => "Anyone whom a roster or a command names is still looked up there by login.",
             Self::Overlap => {
                 "The accounts shown can still be managed. Try again when nobody is adding or removing admins."
@@ -83,6 +91,8 @@ impl fmt::Display for Gap {
                 f.write_str("its pages overlapped each time it was read, so a row can be on none")
             }
             Self::Found(way) => write!(f, "human admins were found {}, which may miss some", way.in_words()),
+            Self::EntitlementsRefused => f.write_str("ZIdentity refused GET /users/{id}/admin-entitlements"),
+            Self::OrganizationRefused => f.write_str("ZIA refused GET /orgInformation/lite"),
             Self::Scope => f.write_str("the caller's scope is narrow, so admins outside it can be hidden"),
             Self::NoAdmins => {
                 f.write_str("no human admin was listed, as happens on ZIdentity or when rank hides them")

@@ -1,8 +1,10 @@
 //! Looking someone up, where not finding them may or may not mean that they are not there.
 
+use std::collections::HashMap;
+
 use super::{Completeness, Gap, Tenant, names};
 use crate::problem::{Advice, Problem, ProblemExt};
-use crate::records::Account;
+use crate::records::{Account, Identity};
 use crate::words;
 
 /// The answer to looking someone up.
@@ -41,6 +43,46 @@ impl Tenant {
                 }
             }
         }
+    }
+
+    /// The account that had this identity and login, whoever has the login now. `by_id` is from
+    /// [`accounts_by_id`](Self::accounts_by_id).
+    pub(crate) fn look_up_again<'t>(
+        &'t self,
+        identity: &Identity,
+        login: &str,
+        by_id: &HashMap<Identity, &'t Account>,
+    ) -> Lookup<&'t Account> {
+        if let Some(account) = identity.ids().find_map(|id| by_id.get(&id)) {
+            return Lookup::Found(account);
+        }
+        // When a tenant moves to ZIdentity, its admins get ids of another kind.
+        if let Some(account) = self
+            .account(login)
+            .filter(|account| account.identity().is_none_or(|own| !own.is_comparable_with(identity)))
+        {
+            return Lookup::Found(account);
+        }
+        let completeness = self.completeness();
+        let is_gone = match identity {
+            Identity::ZIdentity(id) | Identity::Both(_, id) => match self.look_up_user(id) {
+                Lookup::Found(person) => person.has_no_role(),
+                Lookup::Absent => true,
+                Lookup::Unseen(_) => false,
+            },
+            // ZIA gives a login to one account at a time, and never changes it.
+            Identity::Zia(_) => !matches!(self.look_up(login), Lookup::Unseen(_)),
+        };
+        if is_gone { Lookup::Absent } else { Lookup::Unseen(Unseen::Hidden(completeness.clone())) }
+    }
+
+    /// Each account under each of its ids.
+    pub(crate) fn accounts_by_id(&self) -> HashMap<Identity, &Account> {
+        let mut by_id = HashMap::new();
+        for account in self.accounts() {
+            by_id.extend(account.identity().iter().flat_map(Identity::ids).map(|id| (id, account)));
+        }
+        by_id
     }
 
     /// The account with this whole login or id, or a problem that suggests a near miss.

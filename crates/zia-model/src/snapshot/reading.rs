@@ -20,6 +20,10 @@ pub trait TenantExt {
     #[must_use]
     fn with_person(self, login: &str, person: Option<Person>) -> Self;
 
+    /// Adds that ZIdentity has no user with this id.
+    #[must_use]
+    fn without_user(self, id: &str) -> Self;
+
     /// Adds the answer to looking for groups of one name.
     #[must_use]
     fn with_identity_groups(self, name: &str, groups: Vec<IdentityGroup>) -> Self;
@@ -57,6 +61,10 @@ impl TenantExt for Tenant {
 
     fn with_identity_groups(self, name: &str, groups: Vec<IdentityGroup>) -> Self {
         Tenant::with_identity_groups(self, name, groups)
+    }
+
+    fn without_user(self, id: &str) -> Self {
+        Tenant::without_user(self, id)
     }
 
     fn account_of(&self, person: &Person) -> Account {

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Caller, Completeness, Listed, RoleList, ZIdentity};
 use crate::problem::Problem;
 use crate::records::{
-    Access, Account, AccountKind, Directory, Entity, Id, PasswordExpiry, Rank, Role, RoleKind, Scope, User,
+    Access, Account, AccountKind, Comparison, Directory, Entity, Id, PasswordExpiry, Rank, Role, RoleKind,
+    Scope, User,
 };
 use crate::{text, words};
 
@@ -169,12 +170,30 @@ impl Tenant {
         TenantId { name: self.name.clone(), oldest_role: built_in.filter_map(Role::id).min() }
     }
 
-    /// The account with this login, ignoring case, if there is exactly one.
+    /// The account with this login, ignoring case, if there is exactly one. An auditor or a partner
+    /// client comes before a ZIdentity admin of the same login.
     pub fn account(&self, login: &str) -> Option<&Account> {
         match self.positions(login) {
             [only] => self.accounts.get(*only),
+            &[first, _] if self.person_beside(login).is_some() => self.accounts.get(first),
             _ => None,
         }
+    }
+
+    /// The ZIdentity admin who has the login of one of ZIA's auditors or partner clients.
+    pub(crate) fn person_beside(&self, login: &str) -> Option<&Account> {
+        let &[first, second] = self.positions(login) else { return None };
+        let person = &self.accounts[second];
+        (self.accounts[first].kind() != AccountKind::Admin && person.is_unlisted()).then_some(person)
+    }
+
+    /// Whether a ZIdentity role of this name allows nothing that the role `limit` does not.
+    pub(crate) fn is_within(&self, role: &str, limit: &str) -> bool {
+        let is_no_more = |(role, limit): (&Role, &Role)| {
+            role.rank().is_some() && !Comparison::of_roles(limit.access(), role.access()).has_gains()
+        };
+        text::fold(role) == text::fold(limit)
+            || self.role_named(role).zip(self.role_named(limit)).is_some_and(is_no_more)
     }
 
     /// The role with this whole name or id, or a problem that suggests a near miss.
@@ -209,7 +228,7 @@ impl Tenant {
     }
 
     pub(crate) fn access_of(&self, account: &Account) -> Access {
-        Access::of(account, self.role_of(account), self.rank_of(account))
+        Access::of(account, self.role_of(account), self.rank_of(account)).with_roles(self.roles_of(account))
     }
 
     /// The other accounts that share an address with this login, or with its account.

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::{Completeness, Gap, Lookup, Tenant, Unseen};
-use crate::records::{Account, IdentityGroup, Person};
+use crate::problem::Problem;
+use crate::records::{Account, AccountKind, IdentityGroup, Person};
 use crate::text;
 
 /// How the human admins were found.
@@ -52,6 +53,8 @@ pub struct Identities {
     people: HashMap<String, Option<Person>>,
     /// By folded name.
     groups: HashMap<String, Vec<IdentityGroup>>,
+    /// Folded logins by id. None for an id that ZIdentity does not have.
+    logins: HashMap<String, Option<String>>,
 }
 
 impl Identities {
@@ -62,6 +65,10 @@ impl Identities {
 
     pub fn has_looked_for(&self, login: &str) -> bool {
         self.people.contains_key(&text::fold(login))
+    }
+
+    pub(crate) fn people(&self) -> impl Iterator<Item = &Person> {
+        self.people.values().flatten()
     }
 
     /// None if the name has not been looked up.
@@ -76,12 +83,29 @@ impl ZIdentity {
         !Account::is_default_login(login)
     }
 
+    /// Why `tenant` cannot be held to a roster that names ZIdentity groups, if its admins may be there unread.
+    pub fn obstacle_in(tenant: &Tenant) -> Option<Problem> {
+        let why = match tenant.zidentity {
+            Self::NotUsed | Self::Read(_) => return None,
+            Self::Unrelated => "none of ZIdentity's entitlements is for this tenant",
+            Self::Closed | Self::Failed => "ZIdentity's admins could not be read",
+        };
+        let mut message = format!("the roster names a zidentity_group, and {why}");
+        let gap = tenant.completeness().gaps().first().copied();
+        let gap = match gap {
+            Some(refused @ (Gap::EntitlementsRefused | Gap::OrganizationRefused)) => {
+                message += &format!(": {refused}");
+                refused
+            }
+            _ => Gap::ZIdentity,
+        };
+        Some(gap.advise(Problem::forbidden("zidentity-closed", message)))
+    }
+
     /// Whether it showed that this login has no role here.
     pub(crate) fn has_cleared(&self, login: &str) -> bool {
         let Self::Read(known) = self else { return false };
-        let has_no_role = |person: &Option<Person>| {
-            person.as_ref().is_none_or(|person| !person.is_admin() && !person.is_doubtful())
-        };
+        let has_no_role = |person: &Option<Person>| person.as_ref().is_none_or(|person| person.has_no_role());
         Self::can_entitle(login) && known.people.get(&text::fold(login)).is_some_and(has_no_role)
     }
 }
@@ -99,6 +123,27 @@ impl Tenant {
             Some(None) => Lookup::Absent,
             None => Lookup::Unseen(Unseen::Hidden(self.completeness().clone())),
         }
+    }
+
+    /// The ZIdentity user with this id, whatever their login is now.
+    pub(crate) fn look_up_user(&self, id: &str) -> Lookup<&Person> {
+        let answer = match &self.zidentity {
+            ZIdentity::Read(known) => known.logins.get(id),
+            ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => None,
+        };
+        match answer.map(|login| login.as_deref().map(|login| self.look_up_person(login))) {
+            Some(Some(Lookup::Found(person))) if person.id() == id => Lookup::Found(person),
+            Some(None) => Lookup::Absent,
+            Some(Some(_)) | None => Lookup::Unseen(Unseen::Hidden(self.completeness().clone())),
+        }
+    }
+
+    /// Adds that ZIdentity has no user with this id.
+    pub(crate) fn without_user(mut self, id: &str) -> Self {
+        if let ZIdentity::Read(known) = &mut self.zidentity {
+            known.logins.insert(id.to_owned(), None);
+        }
+        self
     }
 
     /// Adds the people that were found in ZIdentity, in place of the doubt that there are any.
@@ -137,18 +182,18 @@ impl Tenant {
 
     /// The person as an account of this tenant, with what ZIA itself lists of it.
     pub(crate) fn account_of(&self, person: &Person) -> Account {
-        Account::of_person(person, self.account(person.login()), |name| self.role_named(name))
+        let listed = self.account(person.login()).filter(|account| account.kind() == AccountKind::Admin);
+        Account::of_person(person, listed, |name| self.role_named(name))
     }
 
     fn add_person(&mut self, person: Person) {
         let login = person.login();
         let listed = self.account(person.login());
         let listed_role = listed
-            .filter(|account| account.person().is_none())
+            .filter(|account| account.person().is_none() && account.kind() == AccountKind::Admin)
             .and_then(Account::role)
             .map(|role| role.name().to_owned());
-        let is_human = listed.is_none_or(|account| account.kind() == crate::records::AccountKind::Admin);
-        if person.is_admin() && is_human {
+        if person.is_admin() {
             if let Some(role) = listed_role.filter(|role| !person.holds(role)) {
                 self.remark(format!(
                     "ZIA lists {login} as {role}, and ZIdentity as {}.",
@@ -161,12 +206,17 @@ impl Tenant {
                 }
             }
             self.put(self.account_of(&person));
+        } else if person.is_unexplained() {
+            self.remark(format!(
+                "ZIdentity lists {login} as an administrator, and gave no entitlements for them."
+            ));
         } else if person.is_doubtful() {
             self.remark(format!(
                 "{login} has a role in ZIA that does not say in which tenant, and is left out."
             ));
         }
         if let ZIdentity::Read(known) = &mut self.zidentity {
+            known.logins.insert(person.id().to_owned(), Some(text::fold(person.login())));
             known.people.insert(text::fold(person.login()), Some(person));
         }
     }

@@ -18,6 +18,7 @@ pub struct AccountSpec {
     pub(crate) plain: PlainValues,
     pub(crate) kind: Option<AccountKind>,
     pub(crate) role: Option<String>,
+    pub(crate) other_roles: Vec<String>,
     pub(crate) scope_type: Option<ScopeType>,
     pub(crate) scope: Vec<String>,
     pub(crate) password_env: Option<String>,
@@ -119,6 +120,13 @@ impl AccountSpec {
         self
     }
 
+    /// Further roles that a person in ZIdentity may keep, by name. They are allowed, and never given.
+    #[must_use]
+    pub fn other_roles(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.other_roles = names.into_iter().map(Into::into).collect();
+        self
+    }
+
     /// The groups of its user, by name or id.
     #[must_use]
     pub fn groups(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -145,6 +153,10 @@ impl AccountSpec {
         ref login: &str;
     }
 
+    pub(crate) fn allows_other_role(&self, role: &str) -> bool {
+        self.other_roles.iter().any(|allowed| crate::text::fold(allowed) == crate::text::fold(role))
+    }
+
     pub(crate) fn has_expired(&self, today: Date) -> bool {
         self.expires.is_some_and(|last_day| today > last_day)
     }
@@ -164,6 +176,7 @@ pub enum EntryKey {
     Department,
     Expires,
     AssociateExisting,
+    OtherRoles,
 }
 
 #[allow(missing_docs)]
@@ -186,6 +199,7 @@ impl EntryKey {
             Self::Department,
             Self::Expires,
             Self::AssociateExisting,
+            Self::OtherRoles,
         ]);
         keys
     }
@@ -201,6 +215,7 @@ impl EntryKey {
             Self::Groups => "groups",
             Self::Department => "department",
             Self::Expires => "expires",
+            Self::OtherRoles => "other_roles",
             Self::AssociateExisting => "associate_existing",
         }
     }
@@ -233,6 +248,7 @@ impl AccountSpec {
             EntryKey::PasswordEnv => self.password_env.as_deref().map(Value::from),
             EntryKey::State => (self.state != State::Present).then(|| json!(self.state)),
             EntryKey::Groups => names(&self.groups),
+            EntryKey::OtherRoles => names(&self.other_roles),
             EntryKey::Department => self.department.as_deref().map(Value::from),
             EntryKey::AssociateExisting => self.associate_existing.map(Value::from),
             EntryKey::Expires => self.expires.map(|day| day.to_string().into()),

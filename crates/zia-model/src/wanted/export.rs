@@ -6,14 +6,17 @@ use jiff::civil::Date;
 
 use super::{AccountSpec, RoleSpec, Roster, State};
 use crate::records::{Account, AccountField, AccountKind, Plain, Role, RoleKind};
-use crate::snapshot::Tenant;
+use crate::snapshot::{Lookup, Tenant};
 use crate::text;
 
 impl Roster {
     /// The tenant's accounts and roles, by name and in a stable order.
     pub fn export(tenant: &Tenant) -> Self {
-        let nameable = |account: &&Account| !text::tidy(account.login()).is_empty();
-        let mut admins: Vec<_> = tenant.accounts().iter().filter(nameable).map(account_entry).collect();
+        let has_own_entry = |account: &&Account| {
+            !text::tidy(account.login()).is_empty() && tenant.person_beside(account.login()) != Some(*account)
+        };
+        let entry = |account| account_entry(account).other_roles(other_roles_of(account, tenant));
+        let mut admins: Vec<_> = tenant.accounts().iter().filter(has_own_entry).map(entry).collect();
         admins.sort_by_cached_key(|spec| text::fold(spec.login()));
 
         // A roster cannot tell apart roles whose names differ only in case.
@@ -26,31 +29,46 @@ impl Roster {
         Self::new(admins).with_roles(roles)
     }
 
-    /// This export, with what only an `earlier` roster knew, since no tenant holds it. Also returns
-    /// the logins and role names that the earlier one wanted and that are left out.
-    pub fn merged_with(self, earlier: &Self, tenant: &Tenant, today: Date) -> (Self, Vec<String>) {
+    /// This export, with what only an `earlier` roster knew, since no tenant holds it.
+    ///
+    /// Someone whom the earlier roster wanted and the tenant lacks is left out, so that the next run
+    /// does not admit them again. On ZIdentity, that takes a `tenant` in which they have been looked up.
+    pub fn merged_with(self, earlier: &Self, tenant: &Tenant, today: Date) -> MergedRoster {
         let mut admins = self.admins().to_vec();
         let mut roles = self.roles().to_vec();
         let mut dropped = Vec::new();
+        let mut unseen = Vec::new();
         let positions: HashMap<_, _> =
             admins.iter().enumerate().map(|(at, spec)| (text::fold(spec.login()), at)).collect();
         // An entry of their own would keep someone an admin after they had left their group.
-        let is_only_member =
-            |old: &&AccountSpec| old.membership.as_ref().is_some_and(|membership| !membership.has_entry);
-        let members: HashSet<_> =
-            earlier.admins().iter().filter(is_only_member).map(|old| text::fold(old.login())).collect();
-        for old in earlier.admins().iter().filter(|old| !old.login().is_empty() && !is_only_member(old)) {
-            let plans_nothing = old.state != State::Present || old.has_expired(today);
-            match positions.get(&text::fold(old.login())) {
-                Some(&at) => {
-                    admins[at] = with_intentions(std::mem::take(&mut admins[at]), old);
-                    if let Some(account) = tenant.account(old.login()).filter(|account| account.is_unlisted())
-                    {
-                        keep_unexposed(&mut admins[at], old, account);
-                    }
+        let mut members = HashSet::new();
+        for wanted in earlier.admins().iter().filter(|old| !old.login().is_empty()) {
+            let Some(old) =
+                wanted.membership.as_ref().map_or(Some(wanted), |membership| membership.entry.as_ref())
+            else {
+                members.insert(text::fold(wanted.login()));
+                continue;
+            };
+            if let Some(&at) = positions.get(&text::fold(old.login())) {
+                admins[at] = with_intentions(std::mem::take(&mut admins[at]), old);
+                if let Some(account) = tenant.account(old.login()).filter(|account| account.is_unlisted()) {
+                    keep_unexposed(&mut admins[at], old, account);
                 }
-                None if plans_nothing || !tenant.completeness().is_complete() => admins.push(old.clone()),
-                None => dropped.push(old.login().to_owned()),
+                if wanted.membership.is_some() {
+                    leave_to_member_files(&mut admins[at], old);
+                }
+                continue;
+            }
+            // Without a member's entry, their file would give them more: no expiry, or another role.
+            let admits_nobody =
+                old.state != State::Present || old.has_expired(today) || wanted.membership.is_some();
+            match tenant.look_up(old.login()) {
+                _ if admits_nobody => admins.push(old.clone()),
+                Lookup::Found(_) | Lookup::Absent => dropped.push(old.login().to_owned()),
+                Lookup::Unseen(_) => {
+                    unseen.push(old.login().to_owned());
+                    admins.push(old.clone());
+                }
             }
         }
         for old in earlier.roles() {
@@ -69,13 +87,56 @@ impl Roster {
         roles.sort_by_cached_key(|spec| text::fold(spec.name()));
         let mut roster = Self::new(admins).with_roles(roles).with_protected(earlier.protected().to_vec());
         roster.members.clone_from(&earlier.members);
-        (roster, dropped)
+        MergedRoster { roster, dropped, unseen }
     }
 }
 
+/// An export that has been laid over an earlier roster.
+#[derive(Clone, Debug)]
+pub struct MergedRoster {
+    roster: Roster,
+    dropped: Vec<String>,
+    unseen: Vec<String>,
+}
+
+impl MergedRoster {
+    getters! {
+        /// The new roster.
+        ref roster: &Roster;
+        /// The logins and role names that the earlier roster wanted, and that the tenant lacks.
+        ref dropped: &[String];
+        /// The logins whose entries are kept because their accounts could be hidden. Applying the
+        /// roster admits any of them who has been removed.
+        ref unseen: &[String];
+    }
+}
+
+/// Takes out the keys that a member file decides, unless the `old` entry stated them.
+fn leave_to_member_files(spec: &mut AccountSpec, old: &AccountSpec) {
+    if old.role.is_none() {
+        spec.role = None;
+    }
+    if old.scope_type.is_none() {
+        spec.scope_type = None;
+        spec.scope.clear();
+    }
+    if old.plain.get(AccountField::Disabled).is_none() {
+        spec.plain = spec.plain.without(&[AccountField::Disabled]);
+    }
+}
+
+/// The ZIdentity roles that the `role` of its entry does not name.
+fn other_roles_of(account: &Account, tenant: &Tenant) -> Vec<String> {
+    let names = match tenant.person_beside(account.login()) {
+        Some(person) => person.role_names(),
+        None => account.other_role_names(),
+    };
+    names.into_iter().map(inert).collect()
+}
+
 fn with_intentions(exported: AccountSpec, old: &AccountSpec) -> AccountSpec {
-    let AccountSpec { login, plain, kind, role, scope_type, scope, .. } = exported;
-    AccountSpec { login, plain, kind, role, scope_type, scope, ..old.clone() }
+    let AccountSpec { login, plain, kind, role, other_roles, scope_type, scope, .. } = exported;
+    AccountSpec { login, plain, kind, role, other_roles, scope_type, scope, ..old.clone() }
 }
 
 /// ZIdentity does not expose a scope, and to lose one from the file would later grant the organization.

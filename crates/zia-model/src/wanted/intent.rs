@@ -27,8 +27,8 @@ pub(crate) enum Act {
     UpdateAccount(AccountSpec),
     ConvertAccount(AccountSpec),
     DeleteAccount(String),
-    /// An account that is gone already is no mistake.
-    RemoveIfPresent(AccountSpec, Removal),
+    /// Removes every record of a login.
+    Offboard(AccountSpec, Removal),
     CreateRole(RoleSpec),
     UpdateRole(RoleSpec),
     DeleteRole(String),
@@ -40,6 +40,14 @@ pub(crate) enum Act {
 }
 
 impl Intent {
+    pub(crate) fn has_password(&self) -> bool {
+        match &self.0 {
+            Act::CreateAccount(spec) | Act::UpdateAccount(spec) => spec.password.is_some(),
+            Act::CreateUser(spec) => spec.password.is_some(),
+            _ => false,
+        }
+    }
+
     /// Create an admin, auditor or partner client.
     pub fn create_account(spec: AccountSpec) -> Self {
         Self(Act::CreateAccount(spec))

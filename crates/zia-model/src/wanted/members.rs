@@ -46,8 +46,10 @@ pub(crate) struct Membership {
     pub(crate) files: String,
     /// The name and address, which only a new account takes.
     pub(crate) when_new: PlainValues,
-    /// Whether `admins` has an entry for the person as well.
-    pub(crate) has_entry: bool,
+    /// Their entry under `admins`, as it was written, if they have one.
+    pub(crate) entry: Option<AccountSpec>,
+    /// Whether any file has them as disabled or suspended.
+    pub(crate) is_suspended: bool,
 }
 
 impl MemberFile {
@@ -86,14 +88,11 @@ impl Roster {
         let mut problems = Vec::new();
         for login in logins {
             let own = &places[&text::fold(login)];
-            match (entries.get(&text::fold(login)), conflict(own)) {
-                (Some(&at), _) => inherit(&mut self.admins[at], own, Entry::Own),
-                (None, Some(problem)) => problems.push(problem.with_subject(login)),
-                (None, None) => {
-                    let mut spec = AccountSpec::new(login);
-                    inherit(&mut spec, own, Entry::None);
-                    self.admins.push(spec);
-                }
+            let at = entries.get(&text::fold(login)).copied();
+            match (at, inherit(login, at.map(|at| &self.admins[at]), own)) {
+                (Some(at), Ok(spec)) => self.admins[at] = spec,
+                (None, Ok(spec)) => self.admins.push(spec),
+                (_, Err(conflict)) => problems.push(conflict.with_subject(login)),
             }
         }
         self.members = files.into_iter().map(|file| MemberFile { people: Vec::new(), ..file }).collect();
@@ -101,41 +100,21 @@ impl Roster {
     }
 }
 
-/// It does not matter what someone would get who is disabled anyway.
-fn conflict(places: &[(&MemberFile, &Member)]) -> Option<Problem> {
-    if places.iter().any(|(_, member)| member.is_disabled) {
-        return None;
-    }
-    let (first, _) = places.first()?;
-    let differs = |file: &MemberFile| {
-        text::fold(&file.role) != text::fold(&first.role) || file.scope_key() != first.scope_key()
-    };
-    let (other, _) = places.iter().find(|(file, _)| differs(file))?;
-    let message = format!(
-        "is in {} ({}) and in {} ({}), which give different access",
-        first.file, first.role, other.file, other.role
-    );
-    let problem = Problem::invalid("members", message)
-        .with_hint("Take them out of one group, or settle it with an entry under admins.");
-    Some(at(other.location, problem))
-}
-
-/// Whether `admins` has an entry for a member.
-#[derive(Clone, Copy, PartialEq)]
-enum Entry {
-    Own,
-    None,
-}
-
-/// Gives `spec` what the files agree on and it does not state itself.
-fn inherit(spec: &mut AccountSpec, places: &[(&MemberFile, &Member)], entry: Entry) {
-    let has_entry = entry == Entry::Own;
+/// What `entry` states, and for the rest what the files agree on.
+fn inherit(
+    login: &str,
+    entry: Option<&AccountSpec>,
+    places: &[(&MemberFile, &Member)],
+) -> Result<AccountSpec, Problem> {
+    let mut spec = entry.cloned().unwrap_or_else(|| AccountSpec::new(login));
     let mut files: Vec<_> = places.iter().map(|(file, _)| *file).collect();
     files.dedup_by_key(|file| &file.file);
+    let is_suspended = places.iter().any(|(_, member)| member.is_disabled);
     let mut membership = Membership {
         files: files.iter().map(|file| file.file.as_str()).collect::<Vec<_>>().join(", "),
         when_new: PlainValues::default(),
-        has_entry,
+        entry: entry.cloned(),
+        is_suspended,
     };
     let name = places.iter().find_map(|(_, member)| member.name.clone()).unwrap_or(spec.login.clone());
     membership.when_new.set(AccountField::Name, Plain::Text(name));
@@ -143,33 +122,50 @@ fn inherit(spec: &mut AccountSpec, places: &[(&MemberFile, &Member)], entry: Ent
         membership.when_new.set(AccountField::Email, Plain::Text(email));
     }
     spec.membership = Some(Box::new(membership));
-    if let (false, Some(location)) = (has_entry, files.first().and_then(|file| file.location)) {
+    if let (None, Some(location)) = (entry, files.first().and_then(|file| file.location)) {
         spec.origin.add("login", location);
     }
+
+    // It does not matter what someone would get who is to have no access.
     if spec.state != State::Present {
-        return;
+        return Ok(spec);
     }
-    if places.iter().any(|(_, member)| member.is_disabled)
-        && spec.plain.flag(AccountField::Disabled).is_none()
-    {
-        *spec = std::mem::take(spec).leaving();
-        return;
+    if is_suspended && spec.plain.flag(AccountField::Disabled) != Some(false) {
+        return Ok(spec.leaving());
     }
+    // One file may be listed twice, with two scopes.
+    let mut files: Vec<_> = places.iter().map(|(file, _)| *file).collect();
     let gives = |file: &MemberFile, role: &str| text::fold(&file.role) == text::fold(role);
     if let Some(role) = spec.role.as_deref().filter(|role| files.iter().any(|file| gives(file, role))) {
         files.retain(|file| gives(file, role));
     }
-    let Some(first) = files.first() else { return };
-    if spec.role.is_none() && files.iter().all(|file| gives(file, &first.role)) {
+    let Some(first) = files.first() else { return Ok(spec) };
+    if spec.role.is_none() {
+        ensure_agree(&files, "role", |file| gives(file, &first.role))?;
         spec.role = Some(first.role.clone());
     }
-    if spec.scope_type.is_none()
-        && spec.scope.is_empty()
-        && files.iter().all(|file| file.scope_key() == first.scope_key())
-    {
-        spec.scope_type = first.scope_type.clone();
-        spec.scope = first.scope.clone();
+    if spec.scope_type.is_none() && spec.scope.is_empty() {
+        ensure_agree(&files, "scope_type and scope", |file| file.scope_key() == first.scope_key())?;
+        spec.scope_type.clone_from(&first.scope_type);
+        spec.scope.clone_from(&first.scope);
     }
+    Ok(spec)
+}
+
+fn ensure_agree(
+    files: &[&MemberFile],
+    key: &str,
+    agrees: impl Fn(&MemberFile) -> bool,
+) -> Result<(), Problem> {
+    let Some((first, other)) = files.first().zip(files.iter().find(|file| !agrees(file))) else {
+        return Ok(());
+    };
+    let message = format!(
+        "is in {} ({}) and in {} ({}), which give different access",
+        first.file, first.role, other.file, other.role
+    );
+    let hint = format!("Take them out of one group, or state their {key} in an entry under admins.");
+    Err(at(other.location, Problem::invalid("members", message).with_hint(hint)))
 }
 
 impl AccountSpec {

@@ -15,6 +15,7 @@ mod user_spec;
 pub use account_spec::{AccountSpec, EntryKey};
 pub(crate) use entry::Origin;
 pub use entry::State;
+pub use export::MergedRoster;
 pub(crate) use intent::Act;
 pub use intent::{Intent, Removal};
 pub use members::{Member, MemberFile};

@@ -9,13 +9,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
-use secrecy::ExposeSecret;
-use tokio::sync::Mutex;
-use tokio::time::Instant;
-
 pub use credentials::Credentials;
 use credentials::Proof;
-use ticket::Ticket;
+use secrecy::ExposeSecret;
+use ticket::{Standing, Ticket};
+use tokio::sync::Mutex;
+use tokio::time::Instant;
 
 use crate::message::SESSION_PATH;
 use crate::{
@@ -187,6 +186,25 @@ impl<T: Transport> Link<T> {
     }
 }
 
+impl<T: Transport> SignIn<T> {
+    /// Where ZIdentity's first word on a token is 401, ZIA tells whether the token is still good.
+    async fn is_rejected(
+        &self,
+        ticket: &Ticket,
+        request: &Request,
+        response: &Response,
+    ) -> Result<bool, TransportError> {
+        if ticket.was_rejected(request, response) {
+            return Ok(true);
+        }
+        if response.status() != 401 || ticket.standing() != Standing::Untried {
+            return Ok(false);
+        }
+        let trial = Request::get("/status");
+        Ok(ticket.was_rejected(&trial, &self.link.send(ticket.attach(trial.clone())).await?))
+    }
+}
+
 #[async_trait]
 impl<T: Transport + 'static> Transport for SignIn<T> {
     async fn send(&self, request: Request) -> Result<Response, TransportError> {
@@ -199,7 +217,8 @@ impl<T: Transport + 'static> Transport for SignIn<T> {
             let response = self.link.send(ticket.attach(request.clone())).await?;
             let may_renew =
                 can_renew && (renewals == 0 || (renewals < MAX_RENEWALS && sent.elapsed() > LONG_HOLD));
-            if !(may_renew && ticket.was_rejected(&request, &response)) {
+            if !(may_renew && self.is_rejected(&ticket, &request, &response).await?) {
+                ticket.learn(&request, &response);
                 return Ok(self.without_secrets(response));
             }
             renewals += 1;

@@ -1,5 +1,6 @@
 //! What a successful sign-in yields, and how to read a sign-in's reply.
 
+use std::sync::Mutex;
 use std::time::Duration;
 
 use secrecy::{ExposeSecret, SecretString};
@@ -18,6 +19,18 @@ pub(super) struct Ticket {
     header: &'static str,
     value: SecretString,
     renew_at: Option<Instant>,
+    standing: Mutex<Standing>,
+}
+
+/// What ZIdentity last made of a ticket. It answers 401 both to a revoked token and to a good one
+/// that lacks its permission.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Standing {
+    #[default]
+    Untried,
+    Accepted,
+    /// It is known to be good, so another would fare no better.
+    LacksPermission,
 }
 
 impl Ticket {
@@ -25,7 +38,12 @@ impl Ticket {
         // A token may last as little as a minute, so the margin scales with it.
         let renew_at =
             lifetime.map(|lifetime| Instant::now() + lifetime - (lifetime / 5).min(Duration::from_secs(60)));
-        Self { header: "authorization", value: format!("Bearer {token}").into(), renew_at }
+        Self {
+            header: "authorization",
+            value: format!("Bearer {token}").into(),
+            renew_at,
+            standing: Mutex::default(),
+        }
     }
 
     /// `passwordExpiryTime` is about the password and not the login, so it is not read.
@@ -47,7 +65,12 @@ impl Ticket {
             return Ok(Self::bearer(token, lifetime));
         }
         if api == Api::Zia && body["authType"].is_string() && !cookies.is_empty() {
-            return Ok(Self { header: "cookie", value: cookies.join("; ").into(), renew_at: None });
+            return Ok(Self {
+                header: "cookie",
+                value: cookies.join("; ").into(),
+                renew_at: None,
+                standing: Mutex::default(),
+            });
         }
         let failure = Failure::of(&secrets.scrub_response(response));
         let (kind, what) = match failure.status() {
@@ -82,10 +105,23 @@ impl Ticket {
         request.with_header(self.header, self.value.expose_secret())
     }
 
-    /// ZIdentity also answers 401 to a good token that lacks its permission.
+    /// Takes in the answer to a request that will not be sent again.
+    pub(super) fn learn(&self, request: &Request, response: &Response) {
+        let standing = match (request.api(), response.status()) {
+            (Api::Identity, 401) => Standing::LacksPermission,
+            (Api::Identity, 200..300) => Standing::Accepted,
+            _ => return,
+        };
+        *self.standing.lock().unwrap_or_else(std::sync::PoisonError::into_inner) = standing;
+    }
+
+    pub(super) fn standing(&self) -> Standing {
+        *self.standing.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+
     pub(super) fn was_rejected(&self, request: &Request, response: &Response) -> bool {
         match response.status() {
-            401 => request.api() == Api::Zia || self.is_due(),
+            401 => request.api() == Api::Zia || self.is_due() || self.standing() == Standing::Accepted,
             400 | 403 if self.is_cookie() => EXPIRY_SIGNS.iter().any(|sign| response.text().contains(sign)),
             _ => false,
         }

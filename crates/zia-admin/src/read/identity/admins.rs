@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashSet};
 
 use futures_util::future::{join, try_join_all};
+use futures_util::{StreamExt, stream};
 use zia_model::internal::{IdentityGroup, Person, Reads, TenantExt, ZIdentity};
-use zia_model::{Discovery, Tenant, text};
+use zia_model::{Completeness, Discovery, Gap, Tenant, text};
 use zia_transport::ErrorKind;
 
 use super::{IdentityReader, request};
@@ -21,6 +22,7 @@ fn is_closed(error: &Error) -> bool {
     error.is_unrecorded()
         || error.is(ServiceErrorKind::Unauthorized)
         || error.is(ServiceErrorKind::Forbidden)
+        || error.is(ServiceErrorKind::NotFound)
         || matches!(error, Error::Transport(error) if error.kind() == ErrorKind::Unsupported)
 }
 
@@ -33,33 +35,55 @@ enum Search {
     },
     /// This tenant has none.
     NotUsed,
-    Closed,
+    /// With the one route that is refused, if the others answer.
+    Closed(Option<Gap>),
     /// Every tenant has an admin, so this organization's are not being recognised.
     Unrelated {
         org_id: String,
     },
-    Failed(Error),
 }
 
 impl IdentityReader<'_> {
-    /// Adds the human admins, or else why ZIdentity gave none.
-    pub(in crate::read) async fn with_admins(&self, mut tenant: Tenant) -> Tenant {
-        let zidentity = match self.search().await {
-            Search::Found { org_id, how, people } => return tenant.with_people(&org_id, how, people),
+    /// The tenant for a diagnosis, in which a failed read of ZIdentity is a remark.
+    pub async fn tenant_despite_failure(&self) -> Result<Tenant, Error> {
+        let (mut tenant, has_people) = self.0.tenant_in_zia().await?;
+        if !has_people {
+            return Ok(tenant);
+        }
+        self.with_admins(tenant.clone()).await.or_else(|error| {
+            tenant.remark(format!("The admins in ZIdentity could not be read: {error}"));
+            Ok(tenant.with_zidentity(ZIdentity::Failed))
+        })
+    }
+
+    /// Adds the human admins, or else why ZIdentity gives this caller none.
+    pub(in crate::read) async fn with_admins(&self, mut tenant: Tenant) -> Result<Tenant, Error> {
+        let search = match self.search().await {
+            Err(error)
+                if error.is(ServiceErrorKind::NotFound)
+                    && !tenant.completeness().gaps().contains(&Gap::ZIdentity) =>
+            {
+                Search::NotUsed
+            }
+            Err(error) if is_closed(&error) => Search::Closed(None),
+            search => search?,
+        };
+        let zidentity = match search {
+            Search::Found { org_id, how, people } => return Ok(tenant.with_people(&org_id, how, people)),
             Search::NotUsed => ZIdentity::NotUsed,
-            Search::Closed => ZIdentity::Closed,
+            Search::Closed(refused) => {
+                let gaps = refused.iter().chain(tenant.completeness().gaps()).copied().collect();
+                tenant = tenant.with_completeness(Completeness::new(gaps));
+                ZIdentity::Closed
+            }
             Search::Unrelated { org_id } => {
                 tenant.remark(format!(
                     "No entitlement in ZIdentity is for ZIA's organization {org_id}, so none was believed."
                 ));
                 ZIdentity::Unrelated
             }
-            Search::Failed(error) => {
-                tenant.remark(format!("The admins in ZIdentity could not be read: {error}"));
-                ZIdentity::Failed
-            }
         };
-        tenant.with_zidentity(zidentity)
+        Ok(tenant.with_zidentity(zidentity))
     }
 
     /// Adds the admins that ZIdentity showed in an `earlier` snapshot, as they are now.
@@ -79,27 +103,47 @@ impl IdentityReader<'_> {
         self.with_logins(tenant.with_people(known.org_id(), how, people), &unfound).await
     }
 
-    async fn search(&self) -> Search {
-        match self.find_people().await {
-            Ok((org_id, how, people)) if people.iter().any(Person::is_admin) => {
-                Search::Found { org_id, how, people }
-            }
-            Ok((org_id, _, people)) if people.iter().any(|person| !person.holdings().is_empty()) => {
-                Search::Unrelated { org_id }
-            }
-            Ok(_) => Search::NotUsed,
-            Err(error) if error.is(ServiceErrorKind::NotFound) => Search::NotUsed,
-            Err(error) if is_closed(&error) => Search::Closed,
-            Err(error) => Search::Failed(error),
-        }
-    }
-
-    async fn find_people(&self) -> Result<(String, Discovery, Vec<Person>), Error> {
+    async fn search(&self) -> Result<Search, Error> {
         let (org_id, members) = join(self.org_id(), self.administrators()).await;
         let members = members?;
-        let org_id = org_id?;
-        let (how, people) = self.admins_among(members, &org_id).await?;
-        Ok((org_id, how, people))
+        let org_id = match org_id {
+            Err(error) if error.is_denial() && self.has_users(&members).await => {
+                return Ok(Search::Closed(Some(Gap::OrganizationRefused)));
+            }
+            org_id => org_id?,
+        };
+        let (how, people) = match self.admins_among(members.clone(), &org_id).await {
+            Err(error) if error.is_denial() => return self.explain_refusal(error, members).await,
+            found => found?,
+        };
+        Ok(if people.iter().any(Person::is_admin) {
+            Search::Found { org_id, how, people }
+        } else if people.iter().any(|person| !person.holdings().is_empty()) {
+            Search::Unrelated { org_id }
+        } else if people.iter().any(Person::is_unexplained) {
+            Search::Closed(Some(Gap::EntitlementsRefused))
+        } else {
+            Search::NotUsed
+        })
+    }
+
+    async fn has_users(&self, members: &[Person]) -> bool {
+        !members.is_empty() || self.identity_records(request("/users"), 0).await.is_ok()
+    }
+
+    /// A refusal for one person is a failure. One for everyone is this caller's lack of permission.
+    async fn explain_refusal(&self, error: Error, mut people: Vec<Person>) -> Result<Search, Error> {
+        if people.is_empty() {
+            people = self.people_in(self.identity_records(request("/users"), 0).await?.records).await?;
+        }
+        for person in people.iter().take(2) {
+            if self.answer_for(person).await.is_ok() {
+                return Err(Error::BadReply(format!(
+                    "ZIdentity answers for some users and not for others: {error}"
+                )));
+            }
+        }
+        Ok(Search::Closed(Some(Gap::EntitlementsRefused)))
     }
 
     async fn find_people_of(&self, org_id: &str) -> Result<(Discovery, Vec<Person>), Error> {
@@ -122,15 +166,23 @@ impl IdentityReader<'_> {
 
     /// Nobody, if the group cannot be read.
     async fn administrators(&self) -> Result<Vec<Person>, Error> {
-        Ok(unless_denied(self.members_of_administrators().await)?.unwrap_or_default())
+        Ok(unless_denied(self.members_of_administrators().await)?
+            .map(|(_, members)| members)
+            .unwrap_or_default())
     }
 
-    async fn members_of_administrators(&self) -> Result<Vec<Person>, Error> {
+    /// The group with its members, if it can be read.
+    pub(super) async fn administrators_group(&self) -> Result<Option<IdentityGroup>, Error> {
+        let read = if_known(self.members_of_administrators().await)?;
+        Ok(read.and_then(|(group, members)| Some(group?.with_members(&members))))
+    }
+
+    async fn members_of_administrators(&self) -> Result<(Option<IdentityGroup>, Vec<Person>), Error> {
         let groups = self.identity_groups(IdentityGroup::ADMINISTRATORS).await?;
         let mut members = try_join_all(groups.iter().map(|group| self.members_of(group))).await?.concat();
         let mut seen = HashSet::new();
         members.retain(|member| seen.insert(member.id().to_owned()));
-        Ok(members)
+        Ok((groups.into_iter().next(), members))
     }
 
     /// Whom to ask about, without the administrators group.
@@ -162,12 +214,37 @@ impl IdentityReader<'_> {
             ZIdentity::Read(known) if !logins.is_empty() => known.org_id().to_owned(),
             _ => return Ok(tenant),
         };
-        let found = self.users_named(logins).await?;
+        let found = match self.users_named(logins).await {
+            // An older recording lacks the reads that have been added since.
+            Err(error) if error.is_unrecorded() => return Ok(tenant),
+            found => found?,
+        };
         for login in logins.iter().filter(|login| !found.contains_key(*login)) {
             tenant = tenant.with_person(login, None);
         }
         let mut people: Vec<_> = found.into_values().collect();
         people.sort_by(|a, b| a.login().cmp(b.login()));
+        for person in self.all_entitled(people, &org_id).await? {
+            let login = person.login().to_owned();
+            tenant = tenant.with_person(&login, Some(person));
+        }
+        Ok(tenant)
+    }
+
+    async fn with_users(&self, mut tenant: Tenant, ids: &BTreeSet<String>) -> Result<Tenant, Error> {
+        let ZIdentity::Read(known) = tenant.zidentity() else { return Ok(tenant) };
+        let org_id = known.org_id().to_owned();
+        let read = |id: String| async move { (self.identity_user(&id).await, id) };
+        let users: Vec<_> =
+            stream::iter(ids.clone()).map(read).buffered(super::READS_AT_ONCE).collect().await;
+        let mut people = Vec::new();
+        for (user, id) in users {
+            match user {
+                Err(error) if error.is(ServiceErrorKind::NotFound) => tenant = tenant.without_user(&id),
+                Err(error) if error.is_unrecorded() => {}
+                user => people.push(user?),
+            }
+        }
         for person in self.all_entitled(people, &org_id).await? {
             let login = person.login().to_owned();
             tenant = tenant.with_person(&login, Some(person));
@@ -185,7 +262,7 @@ impl IdentityReader<'_> {
             try_join_all(needs.identity_groups.iter().map(with_members)),
         )
         .await;
-        let mut tenant = tenant?;
+        let mut tenant = self.with_users(tenant?, &needs.people_by_id).await?;
         for (name, groups) in needs.identity_groups.iter().zip(groups?) {
             tenant = tenant.with_identity_groups(name, groups);
         }

@@ -174,31 +174,48 @@ impl<'a> IdentityReader<'a> {
 
     /// The person, with what they hold now.
     pub async fn entitled(&self, person: Person, org_id: &str) -> Result<Person, Error> {
-        let entitlements = self.entitlements_of(&person).await?;
-        Ok(person.with_entitlements(&entitlements, org_id))
+        Ok(match self.answer_for(&person).await? {
+            Some(entitlements) => person.with_entitlements(&entitlements, org_id),
+            None => person.with_no_answer(self.administrators_group().await?.as_ref()),
+        })
+    }
+
+    /// None for a 404 or an empty reply, which may be how having no entitlement is answered.
+    async fn answer_for(&self, person: &Person) -> Result<Option<Vec<Value>>, Error> {
+        let request = request(format!("/users/{}/admin-entitlements", person.id()));
+        match self.0.link.send(request.clone()).await {
+            Err(error) if error.is(ServiceErrorKind::NotFound) => Ok(None),
+            Err(error) => Err(error),
+            Ok(response) if response.body().trim_ascii().is_empty() => Ok(None),
+            Ok(response) => {
+                let rows: Option<Vec<Value>> = super::parsed(&request, &response)?;
+                Ok(rows.map(|rows| rows.into_iter().filter(|row| !row.is_null()).collect()))
+            }
+        }
     }
 
     pub(in crate::read) async fn entitlements_of(&self, person: &Person) -> Result<Vec<Value>, Error> {
         self.0.get_list(request(format!("/users/{}/admin-entitlements", person.id()))).await
     }
 
-    /// The same for many. Someone who was deleted meanwhile holds nothing.
+    /// The same for many.
     async fn all_entitled(&self, people: Vec<Person>, org_id: &str) -> Result<Vec<Person>, Error> {
-        let entitled = |person: Person| async move {
-            match self.entitled(person.clone(), org_id).await {
-                Err(error) if error.is(ServiceErrorKind::NotFound) => {
-                    Ok(person.with_entitlements(&[], org_id))
-                }
-                read => read,
-            }
-        };
+        let ask =
+            |person: Person| async move { self.answer_for(&person).await.map(|answer| (person, answer)) };
         let mut tally = self.0.tally(Task::Entitlements, people.len());
-        stream::iter(people)
-            .map(entitled)
+        let answers: Vec<_> = stream::iter(people)
+            .map(ask)
             .buffered(READS_AT_ONCE)
             .inspect(|_| tally.advance())
             .try_collect()
-            .await
+            .await?;
+        let is_any_silent = answers.iter().any(|(_, answer)| answer.is_none());
+        let administrators = if is_any_silent { self.administrators_group().await? } else { None };
+        let entitled = |(person, answer): (Person, Option<Vec<Value>>)| match answer {
+            Some(entitlements) => person.with_entitlements(&entitlements, org_id),
+            None => person.with_no_answer(administrators.as_ref()),
+        };
+        Ok(answers.into_iter().map(entitled).collect())
     }
 }
 

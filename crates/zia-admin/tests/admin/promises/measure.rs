@@ -5,16 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 /// Single abilities. More access is a larger set.
-pub(super) type Abilities = BTreeSet<String>;
+pub(crate) type Abilities = BTreeSet<String>;
 pub(super) type Holdings = BTreeMap<String, Abilities>;
 
-pub(super) const DEPARTMENTS: [(i64, &str); 3] = [(303, "Finance"), (304, "IT"), (305, "Sales")];
+pub(crate) const DEPARTMENTS: [(i64, &str); 3] = [(303, "Finance"), (304, "IT"), (305, "Sales")];
 
-pub(super) fn rows<'a>(state: &'a Value, list: &str) -> &'a [Value] {
+pub(crate) fn rows<'a>(state: &'a Value, list: &str) -> &'a [Value] {
     state[list].as_array().unwrap()
 }
 
-pub(super) fn role_of<'a>(state: &'a Value, account: &Value) -> &'a Value {
+pub(crate) fn role_of<'a>(state: &'a Value, account: &Value) -> &'a Value {
     rows(state, "roles").iter().find(|role| role["id"] == account["role"]["id"]).unwrap()
 }
 
@@ -26,7 +26,7 @@ fn level(value: &Value) -> i64 {
     ["NONE", "READ_ONLY", "READ_WRITE"].iter().position(|level| value == level).unwrap_or(0) as i64
 }
 
-fn of_role(role: &Value) -> Abilities {
+pub(crate) fn of_role(role: &Value) -> Abilities {
     let mut abilities: Abilities = steps_up_to("rank", 8 - role["rank"].as_i64().unwrap()).collect();
     for (feature, granted) in role["featurePermissions"].as_object().into_iter().flatten() {
         abilities.extend(steps_up_to(feature, level(granted)));
@@ -41,18 +41,24 @@ fn of_role(role: &Value) -> Abilities {
     abilities
 }
 
+pub(crate) fn of_scope(account: &Value) -> Abilities {
+    let mut abilities = Abilities::new();
+    if account["adminScopeType"] == "ORGANIZATION" {
+        abilities.insert("organization".to_owned());
+        abilities.extend(DEPARTMENTS.map(|(id, _)| format!("department {id}")));
+    }
+    for entity in account["adminScopeScopeEntities"].as_array().into_iter().flatten() {
+        abilities.insert(format!("department {}", entity["id"]));
+    }
+    abilities
+}
+
 /// A disabled account can do nothing, and so is left out.
 pub(super) fn holdings(state: &Value) -> Holdings {
     let mut all = Holdings::new();
     for account in rows(state, "accounts").iter().filter(|account| account["disabled"] != true) {
         let mut abilities = of_role(role_of(state, account));
-        if account["adminScopeType"] == "ORGANIZATION" {
-            abilities.insert("organization".to_owned());
-            abilities.extend(DEPARTMENTS.map(|(id, _)| format!("department {id}")));
-        }
-        for entity in account["adminScopeScopeEntities"].as_array().into_iter().flatten() {
-            abilities.insert(format!("department {}", entity["id"]));
-        }
+        abilities.extend(of_scope(account));
         let flags = ["isPasswordLoginAllowed", "execMobileAppEnabled"];
         abilities.extend(flags.into_iter().filter(|flag| account[flag] == true).map(str::to_owned));
         all.insert(account["loginName"].as_str().unwrap().to_owned(), abilities);

@@ -118,9 +118,7 @@ impl Play {
     }
 
     async fn approve(&self, roster: &Roster) -> Option<ApprovedPlan> {
-        let plan = self
-            .client
-            .reader()
+        let plan = Job::open(&self.client, self.store.clone(), "job")
             .plan_roster(roster, &PlanOptions::new(Date::constant(2027, 1, 1)))
             .await
             .unwrap();
@@ -145,7 +143,9 @@ fn owned_up(report: &Report) -> impl Iterator<Item = String> {
     let stuck = report.outcomes().iter().filter(|outcome| {
         outcome.error().is_some_and(|error| error.to_string().contains("could not be taken back"))
     });
-    stuck.map(|outcome| outcome.change().subject().to_owned())
+    // Nobody is put back in a group for what leaving it uncovered, which is named instead.
+    let named = report.warnings().iter().filter_map(|warning| warning.subject());
+    stuck.map(|outcome| outcome.change().subject()).chain(named).map(str::to_owned)
 }
 
 fn planned_height(plan: &Plan, login: &str) -> Option<usize> {

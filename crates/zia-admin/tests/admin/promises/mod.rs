@@ -1,7 +1,7 @@
 //! The three promises, after every write of runs that fail, are killed, are raced, and are then
 //! run again or undone. `ZIA_PROMISE_SEEDS=FROM..TO` runs other seeds.
 
-mod measure;
+pub(crate) mod measure;
 mod membership;
 mod stage;
 mod world;
@@ -9,7 +9,9 @@ mod world;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use measure::{Abilities, Holdings, holdings, is_super_admin, role_of, rows, users};
 use serde_json::Value;
+use stage::{Memory, Mishap, Stage};
 use zia_admin::{ApplyOptions, Client, Job};
 use zia_model::journal::Journal;
 use zia_model::{Action, ApprovedPlan, Date, Plan, PlanOptions, Roster};
@@ -18,8 +20,6 @@ use zia_transport::{Credentials, SignIn};
 
 use crate::strategies::ready;
 use crate::tenant::on_paused_clock;
-use measure::{Abilities, Holdings, holdings, is_super_admin, role_of, rows, users};
-use stage::{Memory, Mishap, Stage};
 
 struct Case {
     start: Value,
@@ -159,6 +159,7 @@ impl Case {
         let (users_before, mut may_delete) = (users(&state()), Self::may_delete(shown.approved.plan()));
         self.run(&stage, Job::open(&client, store.clone(), "apply"), shown, keep_going).await;
 
+        let (first_journal, between_runs) = (store.journal.lock().unwrap().clone(), holdings(&state()));
         if rng.bool()
             && let Some(again) = self.show(self.plan(&client).await, &state()).await
         {
@@ -170,6 +171,10 @@ impl Case {
             );
         }
         let journal = store.journal.lock().unwrap().clone();
+        // A run that came to its end keeps its journal to itself.
+        let was_killed = matches!(mishap, Some((Mishap::KilledBefore | Mishap::KilledAfter, _)));
+        let original =
+            if was_killed || journal == first_journal { holdings(&self.start) } else { between_runs };
         if let Ok(journal) = Journal::parse(&journal) {
             if rng.u8(..3) == 0 {
                 meddle(rng);
@@ -179,7 +184,7 @@ impl Case {
             if let Some(undo) = self.show(client.reader().plan_undo(&journal).await.unwrap(), &state()).await
             {
                 self.run(&stage, Job::open(&client, Memory::default(), "undo"), &undo, keep_going).await;
-                let (original, now) = (holdings(&self.start), holdings(&state()));
+                let now = holdings(&state());
                 let is_back = |(login, abilities): (&String, &Abilities)| {
                     is_within(Some(abilities), original.get(login))
                 };

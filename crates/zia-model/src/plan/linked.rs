@@ -1,0 +1,103 @@
+//! What a change of groups does beyond its own tenant: in ZIdentity itself, and in linked tenants.
+
+use std::sync::Arc;
+
+use super::Plan;
+use super::planner::Planner;
+use crate::change::{Change, GroupChange, Route, Write};
+use crate::records::person::holding;
+use crate::records::{IdentityGroup, Person};
+use crate::snapshot::{Lookup, Tenant, ZIdentity};
+
+/// ZIdentity's own name for itself in an entitlement.
+const ZIDENTITY: &str = "ZIAM";
+
+impl Planner<'_> {
+    /// What a group grants cannot be read, but a member who has no role in a product shows that it grants none there.
+    pub(super) fn may_take_last_identity_super_admin(&self, person: &Person, group: &IdentityGroup) -> bool {
+        let ZIdentity::Read(known) = &self.tenant.zidentity else { return false };
+        let super_admin = holding("Super Admin", ZIDENTITY, None);
+        let is_super_admin =
+            |person: &Person| person.enabled != Some(false) && person.elsewhere.contains(&super_admin);
+        let has_role_there = |person: &Person| {
+            person.elsewhere.iter().any(|role| role.ends_with(&holding("", ZIDENTITY, None)))
+        };
+        if !is_super_admin(person) || !may_grant(group, self.tenant, has_role_there) {
+            return false;
+        }
+        let is_leaving = |other: &Person| {
+            routes_in(&self.changes).any(|route| route.person.id() == other.id() && !route.leave.is_empty())
+        };
+        !known.people().any(|other| other.id() != person.id() && is_super_admin(other) && !is_leaving(other))
+    }
+}
+
+impl Plan {
+    /// Whether it changes the groups of someone whom `other` knows, so that the two must not run side by side.
+    pub fn affects(&self, other: &Self) -> bool {
+        routes_in(&self.changes)
+            .any(|route| matches!(other.tenant.look_up_user(route.person.id()), Lookup::Found(_)))
+    }
+
+    /// Lets it give people what `other` gives them in a linked tenant, through the same group.
+    pub(crate) fn allow_roles_of(&mut self, other: &Self) {
+        let ZIdentity::Read(theirs) = &other.tenant.zidentity else { return };
+        for change in &mut self.changes {
+            let Write::Groups(change) = &mut change.write else { continue };
+            let route = &mut change.route;
+            for planned in
+                routes_in(&other.changes).filter(|planned| planned.person.id() == route.person.id())
+            {
+                route
+                    .regained
+                    .extend(planned.roles.iter().map(|role| holding(role, "ZIA", Some(theirs.org_id()))));
+            }
+        }
+    }
+
+    /// What `other`'s tenant may come to through this plan: whoever leaves a group here may lose their
+    /// role there. With `own`, its own removals are made too.
+    pub(crate) fn worst_case_for(&self, other: &Self, own: &[Change]) -> Self {
+        Self::build(Arc::clone(&other.tenant), |planner| {
+            planner.conditions.protected.clone_from(&other.conditions.protected);
+            let mut taken = Vec::new();
+            for route in routes_in(&self.changes) {
+                let Lookup::Found(person) = other.tenant.look_up_user(route.person.id()) else { continue };
+                if person.is_admin()
+                    && route.leave.iter().any(|group| may_grant(group, &other.tenant, Person::is_admin))
+                {
+                    let route = Route {
+                        person: person.clone(),
+                        leave: Vec::new(),
+                        join: Vec::new(),
+                        roles: Vec::new(),
+                        regained: Default::default(),
+                    };
+                    let change = Change::from(GroupChange::new(route, &other.tenant));
+                    taken.push(change.key());
+                    planner.add(change);
+                }
+            }
+            for change in own
+                .iter()
+                .filter(|change| other.standing_shift(change).is_lt() && !taken.contains(&change.key()))
+            {
+                planner.add(change.clone());
+            }
+        })
+    }
+}
+
+fn routes_in(changes: &[Change]) -> impl Iterator<Item = &Route> {
+    changes.iter().filter_map(|change| match &change.write {
+        Write::Zia(_) => None,
+        Write::Groups(change) => Some(&change.route),
+    })
+}
+
+fn may_grant(group: &IdentityGroup, tenant: &Tenant, has_role: impl Fn(&Person) -> bool) -> bool {
+    group.member_ids().all(|id| match tenant.look_up_user(id) {
+        Lookup::Found(member) => has_role(member) || member.silence.is_some(),
+        Lookup::Absent | Lookup::Unseen(_) => true,
+    })
+}

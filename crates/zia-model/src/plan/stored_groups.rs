@@ -1,0 +1,119 @@
+//! Changes of groups from a saved plan or a journal, against the person as they are now.
+
+use super::journal::{Effect, RecordedWrite};
+use super::planner::Planner;
+use super::progress::Progress;
+use crate::change::{GroupChange, Route, stale};
+use crate::problem::Problem;
+use crate::records::IdentityGroup;
+use crate::snapshot::Lookup;
+use crate::text;
+
+impl Planner<'_> {
+    pub(super) fn revive_group_change(&mut self, saved: &Route, progress: Progress) {
+        let login = saved.person.login();
+        let Lookup::Found(person) = self.user(saved.person.id()) else {
+            return self
+                .problems
+                .push(stale(login, "it disappeared from ZIdentity, or ZIdentity was closed to the caller,"));
+        };
+        if text::fold(person.login()) != text::fold(login) {
+            return self.problems.push(stale(login, &format!("its login changed to {}", person.login())));
+        }
+        let is_as_planned = person.has_same_roles(saved.person.roles());
+        let is_between_groups = !person.is_admin() && !saved.join.is_empty();
+        let may_go_on = match progress {
+            Progress::NotBegun => is_as_planned,
+            _ if saved.is_met_by(person) && (!is_as_planned || progress == Progress::Made) => return,
+            Progress::CutOff => is_as_planned || is_between_groups,
+            // Someone has since taken it back, and may have had a reason.
+            Progress::Made => false,
+        };
+        if !may_go_on {
+            return self.problems.push(stale(login, "its role changed"));
+        }
+        self.add(GroupChange::new(Route { person: person.clone(), ..saved.clone() }, self.tenant));
+    }
+
+    /// Takes back one person's changes of groups, which `writes` has in order. `progress` is that of
+    /// an earlier run of this undo.
+    pub(super) fn reverse_group_changes(
+        &mut self,
+        writes: &[RecordedWrite<GroupChange>],
+        progress: Progress,
+    ) {
+        let Some((first, last)) = writes.first().zip(writes.last()) else { return };
+        let earlier = &first.write.route.person;
+        let person = self.user(earlier.id());
+        let touched = groups_touched(writes);
+        let current: Vec<_> = touched
+            .iter()
+            .map(|(group, _)| self.groups_named(group.name()).iter().find(|found| found.id() == group.id()))
+            .collect();
+        let Lookup::Found(person) = person else {
+            let problem =
+                Problem::unfinished("not-undone", "left alone, because ZIdentity does not show this user");
+            return self.report(earlier.login(), problem);
+        };
+        let login = person.login();
+
+        let mut leave = Vec::new();
+        let mut join = Vec::new();
+        for ((planned, was_member), group) in touched.into_iter().zip(current) {
+            let Some(group) = group.filter(|group| group.why_off_limits().is_none()) else {
+                let message =
+                    format!("left alone, because the group \"{}\" has changed since", planned.name());
+                return self.report(login, Problem::unfinished("not-undone", message));
+            };
+            match (was_member, group.has(person)) {
+                (true, false) => join.insert(0, group.clone()),
+                (false, true) => leave.push(group.clone()),
+                _ => {}
+            }
+        }
+        if leave.is_empty() && join.is_empty() {
+            return;
+        }
+        let left = last.result.as_ref().and_then(|record| record.account()?.person());
+        let is_as_left = last.write.route.is_met_by(person)
+            || left.is_some_and(|left| person.has_same_roles(left.roles()));
+        let is_between_groups = progress == Progress::CutOff && !person.is_admin();
+        if !is_as_left && !is_between_groups && last.effect != Effect::Unknown {
+            return self.report(
+                login,
+                Problem::warning("left-alone", "left alone, because its role has been changed since"),
+            );
+        }
+        if let Some(group) = leave.iter().find(|group| self.may_take_last_identity_super_admin(person, group))
+        {
+            let message = format!(
+                "left alone, because the group \"{}\" may be what makes them ZIdentity's last Super Admin",
+                group.name()
+            );
+            return self.report(login, Problem::unfinished("not-undone", message));
+        }
+        let route = Route {
+            person: person.clone(),
+            leave,
+            join,
+            roles: earlier.roles().to_vec(),
+            regained: earlier.elsewhere.clone(),
+        };
+        self.add(GroupChange::new(route, self.tenant));
+    }
+}
+
+/// Each group, and whether the person was in it before, which the first thing done with it shows.
+fn groups_touched(writes: &[RecordedWrite<GroupChange>]) -> Vec<(&IdentityGroup, bool)> {
+    let mut touched: Vec<(&IdentityGroup, bool)> = Vec::new();
+    for route in writes.iter().map(|recorded| &recorded.write.route) {
+        for (groups, was_member) in [(&route.leave, true), (&route.join, false)] {
+            for group in groups {
+                if touched.iter().all(|(other, _)| other.id() != group.id()) {
+                    touched.push((group, was_member));
+                }
+            }
+        }
+    }
+    touched
+}

@@ -1,0 +1,241 @@
+//! Holding each decision against the tenant as it was read back.
+
+use std::collections::{HashMap, HashSet};
+
+use jiff::Timestamp;
+
+use super::{Certification, CertificationStatus, CertifiedAccount, OpenItem, OpenKind};
+use crate::plan::{Ending, Plan, RunRecord};
+use crate::problem::Problem;
+use crate::records::{Account, AccountField, Id};
+use crate::review::row::Row;
+use crate::review::{Decision, ReturnedSheet};
+use crate::snapshot::Lookup;
+use crate::text;
+use crate::wanted::Removal;
+
+/// What is open, as it is found.
+#[derive(Default)]
+struct Open {
+    items: Vec<OpenItem>,
+    /// The positions of the rows that they are about.
+    rows: HashSet<usize>,
+    has_drift: bool,
+}
+
+/// What a run and the plan after it say of each folded login.
+struct Aftermath<'a> {
+    endings: HashMap<String, &'a Ending>,
+    steps: HashMap<String, Vec<&'a str>>,
+    still_planned: HashSet<String>,
+    was_run: bool,
+}
+
+impl ReturnedSheet {
+    /// What came of `plan`, which was made at `run_at`. A preview has no `run`. `read_back` holds the
+    /// same decisions planned against the tenant afterwards, and when that was.
+    pub fn certify(
+        &self,
+        plan: &Plan,
+        run_at: Timestamp,
+        run: Option<&RunRecord>,
+        read_back: Result<(&Plan, Timestamp), String>,
+    ) -> Certification {
+        let latest = read_back.as_ref().map_or(plan, |(afterwards, _)| afterwards);
+        let rows = self.rows(latest.tenant());
+        let has_work_left =
+            !latest.manual().is_empty() || latest.problems.iter().any(Problem::leaves_work_undone);
+        let mut open = Open { has_drift: has_work_left, ..Open::default() };
+        for account in self.unreviewed(&rows, latest.tenant(), run_at) {
+            let detail = format!("not certified: {}", account.why);
+            open.items.push(OpenItem::of_account(&account.login, OpenKind::Unreviewed, detail));
+            open.rows.extend(account.row);
+            open.has_drift = true;
+        }
+        match &read_back {
+            Ok(_) => {
+                let aftermath = Aftermath::of(latest, run);
+                for (at, row) in rows.iter().enumerate() {
+                    open.add_row(at, row, &aftermath);
+                }
+            }
+            Err(why) => {
+                let detail = format!("it could not be read back, so no result is confirmed: {why}");
+                open.items.push(OpenItem::of_tenant(OpenKind::NotSeen, detail));
+                open.rows.extend(0..rows.len());
+                open.has_drift = true;
+            }
+        }
+        open.items.extend(self.open_for_tenant(latest, run));
+
+        let read_back_at = read_back.ok().map(|(_, time)| time);
+        let line = |(at, row): (usize, &Row<'_>)| CertifiedAccount {
+            login: row.verdict.login.clone(),
+            as_reviewed: as_reviewed(row),
+            decision: row.verdict.decision.clone(),
+            reviewer: row.verdict.reviewer.clone(),
+            as_read_back: read_back_at.map_or("unknown".to_owned(), |_| as_read_back(row)),
+            status: match row.verdict.decision {
+                _ if open.rows.contains(&at) => CertificationStatus::Open,
+                Some(Decision::Keep) => CertificationStatus::Certified,
+                Some(Decision::Remove(_) | Decision::Role(_)) => CertificationStatus::CarriedOut,
+                None => CertificationStatus::Open,
+            },
+        };
+        let mut accounts: Vec<_> = rows.iter().enumerate().map(line).collect();
+        accounts.sort_by_cached_key(|account| text::fold(&account.login));
+        Certification {
+            tenant: plan.tenant().name().to_owned(),
+            files: self.files.clone(),
+            reviewed_at: self.reviewed_at.clone(),
+            run_at,
+            read_back_at,
+            run_by: plan.tenant().caller().login().map(str::to_owned),
+            activation: run.map(|run| run.activation),
+            journal: run.and_then(|run| run.journal.clone()),
+            accounts,
+            open: open.items,
+            has_drift: open.has_drift,
+        }
+    }
+
+    fn open_for_tenant(&self, latest: &Plan, run: Option<&RunRecord>) -> Vec<OpenItem> {
+        let mut open = Vec::new();
+        if let Some(run) = run.filter(|run| run.awaits_activation) {
+            let detail = format!(
+                "the changes are saved, and their activation is {}",
+                run.activation.replace('-', " ")
+            );
+            open.push(OpenItem::of_tenant(OpenKind::NotActivated, detail));
+        }
+        let completeness = latest.tenant().completeness();
+        if !completeness.is_complete() {
+            open.push(OpenItem::of_tenant(OpenKind::NotSeen, completeness.to_string()));
+        }
+        if self.baseline.is_none() {
+            let detail = "the sheet does not hold what each role allowed, so it could not be checked whether a role has been widened since the review";
+            open.push(OpenItem::of_tenant(OpenKind::NotSeen, detail.to_owned()));
+        }
+        open
+    }
+}
+
+impl<'a> Aftermath<'a> {
+    fn of(afterwards: &'a Plan, run: Option<&'a RunRecord>) -> Self {
+        let changes = run.iter().flat_map(|run| &run.changes);
+        let mut steps: HashMap<_, Vec<_>> = HashMap::new();
+        for step in afterwards.manual() {
+            steps.entry(text::fold(step.login())).or_default().push(step.step());
+        }
+        Self {
+            endings: changes.map(|(change, ending)| (text::fold(change.subject()), ending)).collect(),
+            steps,
+            still_planned: afterwards.changes().iter().map(|change| text::fold(change.subject())).collect(),
+            was_run: run.is_some(),
+        }
+    }
+}
+
+impl Open {
+    fn add_row(&mut self, at: usize, row: &Row<'_>, aftermath: &Aftermath<'_>) {
+        let Some(decision) = &row.verdict.decision else { return };
+        let key = text::fold(row.login());
+        let ending = aftermath.endings.get(&key);
+        let mut found = Vec::new();
+        match &row.now {
+            Lookup::Unseen(_)
+                if ending == Some(&&Ending::Done)
+                    && matches!(decision, Decision::Remove(Removal::Convert | Removal::Delete)) => {}
+            Lookup::Unseen(_) => {
+                found.push((
+                    OpenKind::NotSeen,
+                    "it was not seen, and could be hidden from this caller".to_owned(),
+                ));
+                self.has_drift |= *decision != Decision::Keep;
+            }
+            Lookup::Absent if matches!(decision, Decision::Role(_)) => {
+                found.push((
+                    OpenKind::NotCarriedOut,
+                    "it is no longer an admin, so it was given no role".to_owned(),
+                ));
+            }
+            Lookup::Absent => {}
+            Lookup::Found(_) if *decision == Decision::Keep => {}
+            Lookup::Found(account) if account.is_in_zidentity() && aftermath.steps.contains_key(&key) => {
+                found.extend(
+                    aftermath.steps[&key]
+                        .iter()
+                        .map(|step| (OpenKind::Manual, format!("a step for a person: {step}"))),
+                );
+            }
+            Lookup::Found(account) if shows(account, decision) => {}
+            Lookup::Found(_) => {
+                let is_planned = aftermath.still_planned.contains(&key);
+                let why = match ending {
+                    Some(Ending::Failed(why)) => format!(": {why}"),
+                    _ if is_planned => String::new(),
+                    _ => ", as the account has changed since the review".to_owned(),
+                };
+                found.push((OpenKind::NotCarriedOut, format!("the decision has not been carried out{why}")));
+                self.has_drift |= aftermath.was_run || !is_planned;
+            }
+        }
+        for (kind, detail) in found {
+            self.items.push(OpenItem::of_account(row.login(), kind, detail));
+            self.rows.insert(at);
+        }
+    }
+}
+
+fn shows(account: &Account, decision: &Decision) -> bool {
+    match decision {
+        Decision::Keep => true,
+        Decision::Remove(Removal::Disable) => account.is_disabled(),
+        Decision::Remove(Removal::Convert | Removal::Delete) => false,
+        Decision::Role(name) => {
+            let has_id =
+                Id::parse(name).is_some_and(|id| account.role().is_some_and(|role| role.id() == Some(id)));
+            has_id || account.role_names().iter().any(|held| text::fold(held) == text::fold(name))
+        }
+    }
+}
+
+/// A cell can be typed over, so the review that a workbook carries comes first.
+fn as_reviewed(row: &Row<'_>) -> String {
+    let verdict = row.verdict;
+    let (roles, scope_type, scope, disabled) = match row.then {
+        Some(then) => {
+            let roles: Vec<_> = then.role().into_iter().chain(then.other_roles()).collect();
+            (roles, then.scope_type(), then.scope().unwrap_or_default().join("; "), then.disabled())
+        }
+        None => {
+            let roles =
+                verdict.role.iter().chain(verdict.other_roles.iter().flatten()).map(String::as_str).collect();
+            (roles, verdict.scope_type.as_ref(), verdict.scope.clone(), verdict.disabled)
+        }
+    };
+    let scope =
+        scope_type.map(|kind| if scope.is_empty() { kind.to_string() } else { format!("{kind}: {scope}") });
+    described(&roles, scope, disabled)
+}
+
+fn as_read_back(row: &Row<'_>) -> String {
+    let account = match row.now {
+        Lookup::Found(account) => account,
+        Lookup::Absent => return "not an admin".to_owned(),
+        Lookup::Unseen(_) => return "not seen".to_owned(),
+    };
+    let disabled = AccountField::Disabled.is_known_in(account).then(|| account.is_disabled());
+    let state = described(&account.role_names(), account.scope().map(ToString::to_string), disabled);
+    if text::fold(account.login()) == text::fold(&row.verdict.login) {
+        state
+    } else {
+        format!("{state}, now as {}", account.login())
+    }
+}
+
+fn described(roles: &[&str], scope: Option<String>, disabled: Option<bool>) -> String {
+    let roles = (!roles.is_empty()).then(|| roles.join(" and "));
+    let status = disabled.map(|disabled| if disabled { "disabled" } else { "enabled" }.to_owned());
+    [roles, scope, status].into_iter().flatten().collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,87 @@
+//! Finding the account that a row was about, whatever has become of its login.
+
+use std::collections::HashMap;
+
+use super::{Holder, ReturnedSheet, Review, Verdict};
+use crate::problem::Problem;
+use crate::records::{Account, Identity};
+use crate::snapshot::{Lookup, Tenant, Unseen};
+use crate::text;
+
+/// A verdict, with its account as it was reviewed and as it is now.
+pub(super) struct Row<'a> {
+    pub(super) verdict: &'a Verdict,
+    /// From the review that a workbook carries.
+    pub(super) then: Option<&'a Holder>,
+    /// An older sheet has none.
+    pub(super) identity: Option<Identity>,
+    pub(super) now: Lookup<&'a Account>,
+    /// What makes it doubtful which account is meant.
+    pub(super) doubt: Option<Problem>,
+}
+
+impl<'a> Row<'a> {
+    pub(super) fn account(&self) -> Option<&'a Account> {
+        match self.now {
+            Lookup::Found(account) => Some(account),
+            Lookup::Absent | Lookup::Unseen(_) => None,
+        }
+    }
+
+    /// The login that it has now.
+    pub(super) fn login(&self) -> &'a str {
+        self.account().map_or(&self.verdict.login, Account::login)
+    }
+
+    /// With no id to go by, another name is the only sign that a login has passed to someone else.
+    pub(super) fn may_be_someone_else(&self) -> bool {
+        let plain = |name: &str| text::fold(name.trim_start_matches('\''));
+        let names = self.verdict.name.as_deref().zip(self.account().and_then(Account::name));
+        self.identity.is_none()
+            && names.is_some_and(|(then, now)| !now.is_empty() && plain(then) != plain(now))
+    }
+}
+
+impl ReturnedSheet {
+    pub(super) fn rows<'a>(&'a self, tenant: &'a Tenant) -> Vec<Row<'a>> {
+        let by_id = tenant.accounts_by_id();
+        // An auditor in ZIA and an admin in ZIdentity can share a login.
+        let mut reviewed: HashMap<_, Vec<_>> = HashMap::new();
+        for holder in self.baseline.iter().flat_map(Review::accounts) {
+            reviewed.entry(text::fold(holder.login())).or_default().push(holder);
+        }
+        let row = |verdict: &'a Verdict| {
+            let namesakes = reviewed.get(&text::fold(&verdict.login)).map_or(&[][..], Vec::as_slice);
+            let then = namesakes
+                .iter()
+                .copied()
+                .find(|then| verdict.identity.is_none() || then.identity() == verdict.identity);
+            let identity = then.and_then(Holder::identity).or(verdict.identity.clone());
+            let now = match &identity {
+                Some(identity) => tenant.look_up_again(identity, &verdict.login, &by_id),
+                None => by_login(tenant, &verdict.login),
+            };
+            let doubt =
+                (self.baseline.is_some() && verdict.identity.is_some() && then.is_none()).then(|| {
+                    Problem::invalid(
+                        "other-account",
+                        "the review has no account with this login and this account_id",
+                    )
+                    .with_hint(
+                        "Put the row back as the review had it. Sort whole rows, and never one column.",
+                    )
+                });
+            Row { verdict, then, identity, now, doubt }
+        };
+        self.verdicts.iter().map(row).collect()
+    }
+}
+
+/// A login that reads as a number is not taken for an id.
+fn by_login<'t>(tenant: &'t Tenant, login: &str) -> Lookup<&'t Account> {
+    match (tenant.account(login), tenant.look_up(login)) {
+        (Some(account), _) => Lookup::Found(account),
+        (None, Lookup::Found(_)) => Lookup::Unseen(Unseen::Ambiguous),
+        (None, miss) => miss,
+    }
+}

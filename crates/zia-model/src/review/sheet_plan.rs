@@ -1,0 +1,168 @@
+//! The changes that a sheet's decisions call for.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::row::Row;
+use super::{Decision, ReturnedSheet, Review};
+use crate::change::Change;
+use crate::plan::{Plan, Planner};
+use crate::problem::Problem;
+use crate::records::{Account, Comparison, Identity};
+use crate::snapshot::{Lookup, Tenant};
+use crate::text;
+use crate::wanted::AccountSpec;
+use crate::wanted::roster::at;
+
+impl ReturnedSheet {
+    /// The changes that the decisions call for, with everything that is wrong with them.
+    pub(super) fn plan(&self, tenant: Arc<Tenant>) -> Plan {
+        if let Err(problem) = self.ensure_is_of(&tenant) {
+            let mut plan = Plan::for_intents(&[], tenant);
+            plan.problems.push(problem);
+            return plan;
+        }
+        let rows = self.rows(&tenant);
+        let mut plan = plan_rows(&rows, &HashSet::new(), &tenant);
+        let gaining: HashSet<_> =
+            gains_in(&plan).iter().filter_map(Problem::subject).map(text::fold).collect();
+        let overtaken = rows
+            .iter()
+            .filter(|row| gaining.contains(&text::fold(row.login())) && self.was_a_lowering(row, &tenant));
+        let overtaken: HashSet<_> = overtaken.map(Row::login).collect();
+        if !overtaken.is_empty() {
+            plan = plan_rows(&rows, &overtaken, &tenant);
+        }
+
+        let mut problems = self.problems.clone();
+        let mut places = HashMap::new();
+        for row in &rows {
+            let faults = row.verdict.self_review(row.account()).into_iter().chain(row.doubt.clone());
+            problems.extend(faults.map(|problem| problem.with_subject(&row.verdict.login)));
+            places.entry(text::fold(row.login())).or_insert(row.verdict.location);
+            places.insert(text::fold(&row.verdict.login), row.verdict.location);
+        }
+        problems.extend(gains_in(&plan));
+        problems.append(&mut plan.problems);
+        for problem in problems {
+            let place = problem.subject().and_then(|login| *places.get(&text::fold(login))?);
+            plan.problems.push(at(problem.location().or(place), problem));
+        }
+        need_details(&rows, &mut plan);
+        plan
+    }
+
+    /// Whether the decided role allowed no more than the one that the reviewer saw.
+    fn was_a_lowering(&self, row: &Row<'_>, tenant: &Tenant) -> bool {
+        let Some(Decision::Role(name)) = &row.verdict.decision else { return false };
+        let Ok(decided) = tenant.find_role(name) else { return false };
+        let reviewed_roles = self.baseline.as_ref().zip(row.then).and_then(|(review, then)| {
+            review.role(then.role_id, then.role()).zip(review.role(decided.id(), Some(decided.name())))
+        });
+        let seen = row.then.map_or(row.verdict.role.as_deref(), |then| then.role());
+        match reviewed_roles {
+            Some((held, decided)) => {
+                !Comparison::of_roles(&held.access(decided), &decided.access(held)).has_gains()
+            }
+            None => seen.is_some_and(|seen| tenant.is_within(decided.name(), seen)),
+        }
+    }
+
+    fn ensure_is_of(&self, tenant: &Tenant) -> Result<(), Problem> {
+        let Some(named) = self.baseline.as_ref().map(Review::tenant).or(self.tenant.as_deref()) else {
+            return Ok(());
+        };
+        let oldest_roles =
+            self.baseline.as_ref().and_then(|review| review.oldest_role).zip(tenant.id().oldest_role);
+        if named == tenant.name() && oldest_roles.is_none_or(|(then, now)| then == now) {
+            return Ok(());
+        }
+        Err(Problem::forbidden("other-tenant", format!("this review is of another tenant, {named}"))
+            .with_hint("Connect to that tenant, with the kind of sign-in that made the review."))
+    }
+}
+
+/// The `overtaken` logins now have less than their decision would give them.
+fn plan_rows(rows: &[Row<'_>], overtaken: &HashSet<&str>, tenant: &Arc<Tenant>) -> Plan {
+    Plan::build(Arc::clone(tenant), |planner| {
+        planner.mentioned = rows.iter().map(|row| text::fold(row.login())).collect();
+        for row in rows {
+            match row.account() {
+                None => look_for(planner, row),
+                Some(account) if overtaken.contains(account.login()) => {
+                    let message = "its decided role now allows more than it holds, so it is left as it is";
+                    planner.report(account.login(), Problem::warning("left-alone", message));
+                }
+                Some(account) => carry_out(planner, row, account),
+            }
+        }
+    })
+}
+
+fn carry_out(planner: &mut Planner<'_>, row: &Row<'_>, account: &Account) {
+    let spec = AccountSpec::new(account.login());
+    match &row.verdict.decision {
+        Some(Decision::Keep) | None => {}
+        Some(_) if row.may_be_someone_else() => {
+            let message = "it has another name than on the sheet, which has no id to tell whether it is the same account, so it is left as it is";
+            let problem = Problem::warning("left-alone", message)
+                .with_hint("If it is the same person, write their present name on the sheet.");
+            planner.report(account.login(), problem);
+        }
+        Some(Decision::Remove(how)) => planner.remove_account(account, &spec, *how),
+        Some(Decision::Role(role)) => planner.update_named_account(account, &spec.role(role)),
+    }
+}
+
+/// For a row whose account is not among the tenant's: asks for whatever could settle that, and says if nothing has.
+fn look_for(planner: &mut Planner<'_>, row: &Row<'_>) {
+    let login = &row.verdict.login;
+    let user_id = row.identity.as_ref().and_then(Identity::zidentity);
+    match user_id {
+        Some(id) => drop(planner.user(id)),
+        None => drop(planner.person(login)),
+    }
+    match &row.verdict.decision {
+        Some(Decision::Keep) | None => {}
+        Some(Decision::Role(_)) => {
+            planner
+                .report(login, Problem::warning("not-seen", "it was not seen, so its role was not changed"));
+        }
+        Some(Decision::Remove(_)) if user_id.is_none() && !planner.tenant.has_login(login) => {
+            planner.note_not_found(login)
+        }
+        Some(Decision::Remove(_)) if row.now != Lookup::Absent => planner.report_unverified(login),
+        Some(Decision::Remove(_)) => {}
+    }
+}
+
+/// To compare with what the reviewers saw: whether those who had no password login have it now,
+/// and what the names in the scopes mean.
+fn need_details(rows: &[Row<'_>], plan: &mut Plan) {
+    let staying = rows.iter().filter(|row| {
+        row.verdict.password_login == Some(false)
+            && !matches!(row.verdict.decision, Some(Decision::Remove(_)))
+    });
+    let unread = staying.filter_map(Row::account).filter(|account| account.lacks_password_login());
+    plan.needs.0.whole_accounts.extend(unread.filter_map(Account::id));
+    let tenant = plan.tenant();
+    let scopes = tenant.accounts().iter().filter_map(|account| account.scope()?.scope_type().directory());
+    let directories: Vec<_> = scopes.filter(|directory| tenant.directory(*directory).is_none()).collect();
+    plan.needs.0.directories_to_compare.extend(directories);
+}
+
+fn gains_in(plan: &Plan) -> Vec<Problem> {
+    let whole = plan.with_manual_steps_made();
+    let refusal = |change: &Change| {
+        let gains = whole.gains(change);
+        (!gains.is_empty()).then(|| {
+            Problem::forbidden(
+                "gains-privilege",
+                format!("the decision would gain privilege: {}", gains.join("; ")),
+            )
+            .with_subject(change.subject())
+            .with_hint("A review only confirms or takes away. Grant it separately.")
+        })
+    };
+    whole.changes().iter().filter_map(refusal).collect()
+}

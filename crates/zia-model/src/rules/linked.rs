@@ -1,0 +1,39 @@
+//! Holding plans for tenants that share one ZIdentity to each other's guards.
+
+use super::{Rules, guards};
+use crate::plan::Plan;
+use crate::problem::Problem;
+
+impl Rules {
+    /// Makes the plans of one run aware of each other, before they are approved.
+    ///
+    /// Tenants can share a ZIdentity, and then one group may grant a role in several. A plan may now
+    /// give what another of them shows, and is refused if it could break a guard of another's tenant.
+    /// Run plans that [affect](Plan::affects) each other one after the other.
+    pub fn link(&self, plans: &mut [&mut Plan]) {
+        let pairs = (0..plans.len()).flat_map(|own| (0..plans.len()).map(move |other| (own, other)));
+        let pairs: Vec<_> =
+            pairs.filter(|&(own, other)| own != other && plans[own].affects(plans[other])).collect();
+        if pairs.is_empty() {
+            return;
+        }
+        let will_run: Vec<_> =
+            plans.iter().map(|plan| !self.preview(plan).iter().any(Problem::is_error)).collect();
+        for (own, other) in pairs {
+            let Ok([plan, linked]) = plans.get_disjoint_mut([own, other]) else { continue };
+            if will_run[other] {
+                plan.allow_roles_of(linked);
+            }
+            let worst = plan.worst_case_for(linked, if will_run[other] { linked.changes() } else { &[] });
+            let broken = [guards::caller_and_protected(&worst), guards::last_super_admin(&worst)].concat();
+            for problem in broken.iter().filter(|problem| problem.is_error()) {
+                let message = format!(
+                    "a group that it leaves may also grant a role in {}, where {problem}",
+                    linked.tenant().name()
+                );
+                let hint = "Give that tenant's admin the role in another way first, or make this change in the console.";
+                plan.problems.push(Problem::forbidden("linked-tenant", message).with_hint(hint));
+            }
+        }
+    }
+}
