@@ -6,6 +6,7 @@ mod audit;
 mod embedding;
 mod exactly_once;
 mod faults;
+mod histories;
 mod jobs;
 mod listing;
 mod long_run;
