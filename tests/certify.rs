@@ -9,10 +9,10 @@ use crate::support::{BOB, DAVE, Home, Tenant, column};
 const ALICE: &str = "alice.sample@example.com";
 const CAROL: &str = "carol.sample@example.com";
 const FRANK: &str = "frank.sample@example.com";
-const REVIEWER: &str = "manager@example.com";
+pub(crate) const REVIEWER: &str = "manager@example.com";
 
 /// For some logins, the decision and the reviewer. Everyone else is kept.
-type Decisions<'a> = &'a [(&'a str, &'a str, &'a str)];
+pub(crate) type Decisions<'a> = &'a [(&'a str, &'a str, &'a str)];
 
 fn decided<'a>(decisions: Decisions<'a>, cells: &[String]) -> [&'a str; 2] {
     let own = decisions.iter().find(|(login, ..)| cells.iter().take(2).any(|cell| cell == login));
@@ -20,7 +20,17 @@ fn decided<'a>(decisions: Decisions<'a>, cells: &[String]) -> [&'a str; 2] {
 }
 
 /// Saves `review.xlsx` again as `filled.xlsx`: filled in, sorted the other way, and with a column of notes.
-fn fill_workbook(home: &Home, decisions: Decisions<'_>, keeps_hidden_sheets: bool) {
+pub(crate) fn fill_workbook(home: &Home, decisions: Decisions<'_>, keeps_hidden_sheets: bool) {
+    fill_and_edit_workbook(home, decisions, keeps_hidden_sheets, |_| {});
+}
+
+/// The same, where a reviewer also does `edit` to each account's row.
+pub(crate) fn fill_and_edit_workbook(
+    home: &Home,
+    decisions: Decisions<'_>,
+    keeps_hidden_sheets: bool,
+    edit: impl Fn(&mut [String]),
+) {
     let mut old: Xlsx<_> = calamine::open_workbook(home.path("review.xlsx")).unwrap();
     let mut new = rust_xlsxwriter::Workbook::new();
     for sheet in old.sheets_metadata().to_vec() {
@@ -32,6 +42,7 @@ fn fill_workbook(home: &Home, decisions: Decisions<'_>, keeps_hidden_sheets: boo
             for row in &mut rows[1..] {
                 let (width, filled) = (row.len(), decided(decisions, row).map(str::to_owned));
                 row[width - 2..].clone_from_slice(&filled);
+                edit(row);
             }
             for row in &mut rows {
                 row.insert(2, "My notes".to_owned());
@@ -51,7 +62,7 @@ fn fill_workbook(home: &Home, decisions: Decisions<'_>, keeps_hidden_sheets: boo
 }
 
 /// As an Italian spreadsheet saves it.
-fn fill_csv(home: &Home, flags: &str, decisions: Decisions<'_>) {
+pub(crate) fn fill_csv(home: &Home, flags: &str, decisions: Decisions<'_>) {
     let csv = home.zia(&format!("review --no-activity -o csv {flags}")).exits(0).stdout;
     let mut lines = Vec::new();
     for line in csv.lines() {
@@ -67,7 +78,7 @@ fn fill_csv(home: &Home, flags: &str, decisions: Decisions<'_>) {
     );
 }
 
-fn reviewed(tenant: &Tenant) -> Home {
+pub(crate) fn reviewed(tenant: &Tenant) -> Home {
     let home = tenant.client();
     home.zia("review --no-activity --xlsx review.xlsx").exits(0);
     home

@@ -11,6 +11,7 @@ mod docs;
 mod everyday;
 mod files;
 mod formats;
+mod history;
 mod incomplete;
 mod interruptions;
 mod layers;

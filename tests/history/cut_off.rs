@@ -1,0 +1,92 @@
+//! A job that was cut off is finished, whatever has changed since.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::{HELPDESK, JOINING, Killer, LEAVING, NONE, on_zidentity, prod_and_lab, with_groups};
+use crate::support::{BOB, DAVE, Tenant, reply};
+use crate::zidentity::{GRACE, GROUPS};
+
+#[test]
+fn an_undo_killed_between_a_movers_groups_ends_with_the_old_role() {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home =
+        killer.front.client().with_file("r.yaml", with_groups(&format!("{{login: {BOB}, role: Read Only}}")));
+    home.zia("apply r.yaml --yes --journal j.jsonl").exits(0);
+    killer.kill_after(LEAVING, &home, "undo j.jsonl --yes", "");
+    assert_eq!(tenant.groups_of(BOB), NONE);
+
+    let run = home.zia("undo j.jsonl --yes");
+    assert_eq!(tenant.groups_of(BOB), ["ZIA-Helpdesk"], "{run}");
+    run.exits(0);
+}
+
+#[test]
+fn an_unchecked_join_is_checked_by_the_next_run_though_a_member_file_has_changed() {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home = killer.front.client().with_file("migration.txt", GRACE).with_file("desk.txt", BOB);
+    let members =
+        "members: [{file: migration.txt, role: Proxy Migration}, {file: desk.txt, role: Help Desk}]";
+    home.write("r.yaml", format!("{GROUPS}{members}"));
+    killer.kill_after(JOINING, &home, "apply r.yaml --yes", "");
+    home.write("desk.txt", format!("{BOB}\n{HELPDESK}"));
+
+    home.zia("apply r.yaml").exits(2).says("--yes");
+    assert_eq!(tenant.groups_of(GRACE), ["ZIA-Migration"]);
+    let run = home.zia("apply r.yaml --yes").fails().prints("ZIA-Migration");
+    assert_eq!(tenant.groups_of(GRACE), NONE, "{run}");
+}
+
+#[test]
+fn a_role_that_shows_late_in_another_product_is_named_by_that_run_or_the_next() {
+    const LAG_MS: u64 = 2_000;
+    let (tenant, home) = on_zidentity();
+    tenant.edit_zidentity(|directory| directory["other_products_lag_ms"] = LAG_MS.into());
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+
+    let first = home.zia("apply r.yaml --yes");
+    if !first.stderr.contains("ZPA Administrator") {
+        std::thread::sleep(Duration::from_millis(LAG_MS));
+        home.zia("apply r.yaml --yes").says("ZPA Administrator").says(GRACE);
+    }
+}
+
+#[test]
+fn a_killed_update_run_again_with_another_password_sets_that_one() {
+    // A password alone, one beside a field that can be read back, and a first one.
+    let cases = [(BOB, ""), (BOB, "--comments New"), (DAVE, "--password-login true")];
+    let standing = cases.map(|(login, flags)| {
+        let tenant = Tenant::new();
+        let killer = Killer::before(&tenant);
+        let (home, line) = (killer.front.client(), format!("admins update {login} --password-stdin {flags}"));
+        killer.kill_after(("PUT", "/adminUsers/"), &home, &line, "First-Passw0rd!\n");
+
+        home.zia_with_input(&line, "Second-Passw0rd!\n").exits(0);
+        tenant.sent("PUT /adminUsers/{id}").pop().unwrap()["password"].take()
+    });
+    assert_eq!(standing, ["Second-Passw0rd!"; 3], "{cases:?}");
+}
+
+#[test]
+fn generated_passwords_go_on_in_the_same_file_once_a_tenant_is_back() {
+    let (prod, is_down) = (Tenant::new(), Arc::new(AtomicBool::new(true)));
+    let outage = Arc::clone(&is_down);
+    let lab = Tenant::new()
+        .behind(move |_, _| outage.load(Ordering::SeqCst).then(|| reply("503 Service Unavailable", b"{}")));
+    let home = prod_and_lab(&prod, &lab)
+        .with_file("r.csv", "login,name,role,password_login\nnew@example.com,New,Read Only,yes");
+    let line = "apply r.csv --all-profiles --yes --generate-passwords p.csv --max-wait 1";
+    home.zia(line).exits(5);
+
+    is_down.store(false, Ordering::SeqCst);
+    home.zia(line).exits(0);
+    let file = home.read("p.csv");
+    assert!(file.lines().count() == 3 && home.is_private("p.csv"), "{file}");
+    for tenant in [prod, lab] {
+        let sent = tenant.sent("POST /adminUsers");
+        assert!(sent.len() == 1 && file.contains(sent[0]["password"].as_str().unwrap()), "{file}");
+    }
+}

@@ -1,0 +1,131 @@
+//! A failed read is a failure, and never "nobody there".
+
+use std::sync::Once;
+
+use super::{JOINING, LEAVING, NONE, on_zidentity, with_groups};
+use crate::support::{BOB, Home, Tenant, reply};
+use crate::zidentity::{CAROL, GRACE};
+
+/// A client to which one person's entitlements always answer with `status`.
+fn failing_for(tenant: &Tenant, login: &str, status: &'static str) -> Home {
+    let path = format!("/users/{}/admin-entitlements", tenant.id_of(login));
+    tenant.behind(move |seen, _| seen.is("GET", &path).then(|| reply(status, b"{}"))).client()
+}
+
+fn revoked_after_one_membership_call(tenant: &Tenant) -> Home {
+    let (sim, once) = (tenant.sim.clone(), Once::new());
+    let front = tenant.behind(move |seen, url| {
+        let reply = seen.relay(url);
+        if [JOINING, LEAVING].iter().any(|(method, path)| seen.is(method, path)) {
+            once.call_once(|| sim.inject("expiry,on=any".parse().unwrap()));
+        }
+        Some(reply)
+    });
+    front.client()
+}
+
+#[test]
+fn one_persons_unreadable_entitlements_stop_a_sync_before_any_write() {
+    let (tenant, healthy) = on_zidentity();
+    healthy.zia("export r.yaml").exits(0);
+    let home =
+        failing_for(&tenant, BOB, "503 Service Unavailable").with_file("r.yaml", healthy.read("r.yaml"));
+    let run = home.zia("apply r.yaml --prune disable --yes --keep-going --max-wait 1");
+    assert_eq!(tenant.writes(), NONE, "{run}");
+    run.exits(1);
+}
+
+#[test]
+fn unreadable_entitlements_fail_a_check_and_a_run_with_a_leaver() {
+    let (tenant, _) = on_zidentity();
+    let home = failing_for(&tenant, BOB, "503 Service Unavailable")
+        .with_file("r.csv", format!("login,state\n{CAROL},absent"));
+    home.zia("plan r.csv --check --max-wait 1").exits(1);
+    home.zia("apply r.csv --yes --max-wait 1").exits(1);
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_roster_that_names_a_group_fails_while_zidentity_is_closed() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_zidentity(|directory| directory["permission"] = "none".into());
+    let leaver = format!("{{login: {CAROL}, state: user, groups: Employees}}");
+    home.write("plain.yaml", format!("admins: [{leaver}]"));
+    home.zia("plan plain.yaml --check").exits(0).says("warning:");
+
+    home.write("r.yaml", with_groups(&leaver));
+    home.zia("plan r.yaml --check").exits(1);
+    home.zia("apply r.yaml --yes").exits(1);
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_route_that_alone_is_refused_is_named() {
+    let cases = [
+        ("no-permission,on=GET /users/{id}/admin-entitlements", "/admin-entitlements"),
+        ("empty-error,on=GET /orgInformation/lite", "/orgInformation/lite"),
+    ];
+    for (fault, route) in cases {
+        let (tenant, home) = on_zidentity();
+        tenant.fail(&format!("{fault},times=always"));
+        home.zia("admins list").says(route);
+        home.write("r.yaml", with_groups(&format!("{{login: {BOB}, role: Help Desk}}")));
+        home.zia("plan r.yaml").says(route).exits(1);
+    }
+}
+
+#[test]
+fn a_token_revoked_after_a_join_is_renewed_and_the_excess_taken_back() {
+    let (tenant, _) = on_zidentity();
+    let home = revoked_after_one_membership_call(&tenant);
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+    let run = home.zia("apply r.yaml --yes");
+    assert_eq!(tenant.groups_of(GRACE), NONE, "{run}");
+    run.exits(5).says("ZPA Administrator");
+}
+
+#[test]
+fn a_token_revoked_between_a_movers_groups_is_renewed_once() {
+    let (tenant, _) = on_zidentity();
+    let home = revoked_after_one_membership_call(&tenant);
+    home.write("r.yaml", with_groups(&format!("{{login: {BOB}, role: Read Only}}")));
+    let sign_ins = || tenant.sim.stats().sign_ins;
+    let before = sign_ins();
+    home.zia("apply r.yaml --yes").exits(0);
+    assert_eq!(tenant.groups_of(BOB), ["ZIA-ReadOnly"]);
+    assert_eq!(sign_ins(), before + 2);
+
+    // A new token that is refused too means no permission, and is not renewed again.
+    tenant.fail("no-permission,on=zidentity write,times=always");
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Read Only}}")));
+    let before = sign_ins();
+    home.zia("apply r.yaml --yes").exits(1).says("Users Admin");
+    assert!(sign_ins() <= before + 2);
+}
+
+#[test]
+fn a_joiner_goes_ahead_however_having_no_entitlement_is_answered() {
+    for answer in ["not-found", "empty-body"] {
+        let (tenant, home) = on_zidentity();
+        tenant.edit_zidentity(|directory| directory["no_entitlements"] = answer.into());
+        home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Help Desk}}")));
+        home.zia("apply r.yaml --yes").exits(0);
+        assert_eq!(tenant.groups_of(GRACE), ["ZIA-Helpdesk"], "{answer}");
+
+        home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, state: user}}")));
+        home.zia("apply r.yaml --yes").exits(0);
+        assert_eq!(tenant.groups_of(GRACE), NONE, "{answer}");
+    }
+}
+
+#[test]
+fn an_answer_without_entitlements_does_not_clear_a_leaver_who_is_among_the_administrators() {
+    for fault in ["not-found", "empty-body"] {
+        let (tenant, home) = on_zidentity();
+        tenant.fail(&format!("{fault},on=GET /users/{{id}}/admin-entitlements,times=always"));
+        home.write("r.yaml", with_groups(&format!("{{login: {CAROL}, state: absent}}")));
+        home.zia("plan r.yaml --check").fails();
+        let run = home.zia("apply r.yaml --yes");
+        assert!(run.code != Some(0) || tenant.groups_of(CAROL).is_empty(), "{run}");
+    }
+}

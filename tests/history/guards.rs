@@ -1,0 +1,110 @@
+//! The guards hold on ZIdentity, and across linked tenants.
+
+use serde_json::{Value, json};
+
+use super::{BREAK_GLASS, NONE, everyone_but, in_zpa, on_zidentity, prod_and_lab, push, with_groups};
+use crate::support::{BOB, DAVE, Home, Tenant, column};
+use crate::zidentity::{GRACE, HEIDI, here};
+
+const GLOBAL: &str = "Zscaler Global Administrators";
+
+fn in_lab(role: &str) -> Value {
+    json!({ "service": "ZIA", "org": 7_654_321, "role": role })
+}
+
+/// The tenant that holds ZIdentity's state, and profiles for it and for a linked one.
+fn linked() -> (Tenant, Home) {
+    let (prod, _) = on_zidentity();
+    let home = prod_and_lab(&prod, &Tenant::serving(prod.sim.linked_tenant()));
+    (prod, home)
+}
+
+#[test]
+fn a_misspelt_protected_login_stops_pruning() {
+    let (tenant, home) = on_zidentity();
+    tenant.leave(BREAK_GLASS, GLOBAL);
+    tenant.add_group("ZIA-Super", BREAK_GLASS, json!([here("Super Admin")]));
+    let roster = format!(
+        "protected: [breakglas@example.com]\nroles: [{{name: Super Admin, zidentity_group: ZIA-Super}}]\nadmins: [{}]",
+        everyone_but(&home, BREAK_GLASS)
+    );
+    home.write("r.yaml", roster);
+
+    home.zia("apply r.yaml --prune delete --yes").exits(4).says("breakglas@example.com");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_role_is_not_widened_until_its_leaver_has_been_removed_by_hand() {
+    let (tenant, home) = on_zidentity();
+    home.write(
+        "r.yaml",
+        format!("roles: [{{name: Network Operations, rank: 1}}]\nadmins: [{{login: {DAVE}, state: user}}]"),
+    );
+    let run = home.zia("apply r.yaml --yes -o json");
+    assert_eq!(tenant.writes(), NONE, "{run}");
+    assert!(column(&run.fails().json()["manual"], "login").contains(&json!(DAVE)));
+
+    tenant.edit_person(DAVE, "grants", json!([]));
+    tenant.leave(DAVE, "ZIA-Network");
+    home.zia("apply r.yaml --yes").exits(0);
+    assert_eq!(tenant.get("roles", "Network Operations")["rank"], 1);
+}
+
+#[test]
+fn one_tenants_plan_cannot_remove_the_last_super_admin_of_a_linked_one() {
+    let (tenant, home) = linked();
+    tenant.edit_group(GLOBAL, |group| {
+        group["grants"].as_array_mut().unwrap().retain(|grant| *grant != in_lab("Super Admin"))
+    });
+    for login in [BOB, HEIDI] {
+        tenant.edit_person(login, "grants", json!([]));
+    }
+    tenant.add_group("ZIA-Shared", GRACE, json!([here("Read Only"), in_lab("Super Admin")]));
+    home.write(
+        "r.yaml",
+        format!("roles: [{{name: Read Only, zidentity_group: ZIA-Shared}}]\nadmins: [{{login: {GRACE}, state: user}}]"),
+    );
+    home.zia("plan r.yaml --profile lab").exits(4);
+
+    let run = home.zia("apply r.yaml --all-profiles --yes");
+    assert_eq!(tenant.writes(), NONE, "{run}");
+    run.exits(4);
+}
+
+#[test]
+fn a_movers_loss_in_another_product_is_named() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_group("ZIA-Helpdesk", |group| push(&mut group["grants"], in_zpa("ZPA Administrator")));
+    home.write("r.yaml", with_groups(&format!("{{login: {BOB}, role: Read Only}}")));
+
+    home.zia("apply r.yaml --yes").exits(0).says("ZPA Administrator");
+    assert_eq!(tenant.groups_of(BOB), ["ZIA-ReadOnly"]);
+}
+
+#[test]
+fn the_last_super_admin_of_zidentity_is_not_moved() {
+    let (tenant, home) = on_zidentity();
+    let over_zidentity = json!({ "service": "ZIAM", "org": 0, "role": "Super Admin" });
+    tenant.edit_group(GLOBAL, |group| {
+        group["grants"].as_array_mut().unwrap().retain(|grant| *grant != over_zidentity)
+    });
+    tenant.add_group("ZIA-Owners", GRACE, json!([here("Help Desk"), over_zidentity]));
+    let roster = with_groups(&format!("{{login: {GRACE}, role: Read Only}}"));
+    home.write("r.yaml", roster.replace("ZIA-Helpdesk", "ZIA-Owners"));
+
+    let run = home.zia("apply r.yaml --yes -o json");
+    assert_eq!(tenant.writes(), NONE, "{run}");
+    assert_eq!(column(&run.fails().json()["manual"], "login"), [GRACE]);
+}
+
+#[test]
+fn a_role_that_the_same_run_plans_in_a_linked_tenant_is_no_excess() {
+    let (tenant, home) = linked();
+    tenant.edit_group("ZIA-Helpdesk", |group| push(&mut group["grants"], in_lab("Help Desk")));
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Help Desk}}")));
+
+    home.zia("apply r.yaml --all-profiles --yes").exits(0);
+    assert_eq!(tenant.groups_of(GRACE), ["ZIA-Helpdesk"]);
+    home.zia("plan r.yaml --all-profiles --check").exits(0);
+}
