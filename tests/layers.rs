@@ -39,6 +39,15 @@ fn code_under(path: &Path) -> String {
     source.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
 }
 
+/// The first name of a path, or of each path in a group such as `{text, words}`.
+fn modules_in(path: &str) -> Vec<String> {
+    let first_name = |path: &str| path.trim().chars().take_while(|c| c.is_alphanumeric()).collect();
+    match path.strip_prefix('{').and_then(|group| group.split_once('}')) {
+        Some((group, _)) => group.split(',').map(first_name).collect(),
+        None => vec![first_name(path)],
+    }
+}
+
 #[test]
 fn each_layer_imports_only_those_below_it() {
     for (name, layers) in [("zia-model", &MODEL[..]), ("zia-admin", &ADMIN[..])] {

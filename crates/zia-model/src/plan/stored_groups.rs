@@ -75,8 +75,12 @@ impl Planner<'_> {
             return;
         }
         let left = last.result.as_ref().and_then(|record| record.account()?.person());
-        let is_as_left = last.write.route.is_met_by(person)
-            || left.is_some_and(|left| person.has_same_roles(left.roles()));
+        // If the run last saw its old roles, the change was late or was taken back and made again by
+        // someone else. In that doubt it is undone only where that gives nothing.
+        let saw_no_effect = left.is_some_and(|left| left.has_same_roles(earlier.roles()));
+        let is_as_planned = last.write.route.is_met_by(person)
+            && (!saw_no_effect || join.is_empty() || last.write.route.join.is_empty());
+        let is_as_left = is_as_planned || left.is_some_and(|left| person.has_same_roles(left.roles()));
         let is_between_groups = progress == Progress::CutOff && !person.is_admin();
         if !is_as_left && !is_between_groups && last.effect != Effect::Unknown {
             return self.report(

@@ -188,7 +188,7 @@ impl Run<'_> {
             };
             let is_true = match (line.status(), line.decision()) {
                 (CertificationStatus::Open, _) => {
-                    is_open(line.login()) || certification.read_back_at().is_none()
+                    is_open(line.login()) || is_open(&now.login) || certification.read_back_at().is_none()
                 }
                 (_, Some(Decision::Remove(_))) => now.abilities.is_empty(),
                 (_, Some(Decision::Role(role))) => is_within(vec![role]),

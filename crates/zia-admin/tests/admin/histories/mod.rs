@@ -176,7 +176,8 @@ impl Operator {
     async fn apply_saved_plan(&self, stage: &Stage, before: &[Measure], told: &mut Told) -> Verdict {
         let Some((plan, given)) = &self.saved_plan else { return Ok(()) };
         self.apply(stage, Source::SavedPlan(plan), told).await;
-        self.judge(stage, before, told, |run| {
+        // Only the first tenant is in this run.
+        self.judge(stage, &before[..1], told, |run| {
             run.keeps_the_promises(|_, login| given.get(login).cloned().unwrap_or_default())
         })
     }
@@ -234,7 +235,7 @@ impl Operator {
                     .any(|part| part == id || (part == login && self.company.kind == steps::Kind::Zia))
             })
         };
-        self.judge(stage, before, told, |run| {
+        self.judge(stage, &before[..1], told, |run| {
             run.keeps_the_promises(
                 |_, login| if was_taken_from(login) { everything.clone() } else { Abilities::new() },
             )
