@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sha2::{Digest, Sha256};
 use zia_model::internal::{ReturnedSheet, Verdict};
 use zia_model::review::{Decision, Review, SignOff};
-use zia_model::{Identity, Problem, Rank, ScopeType, text};
+use zia_model::{AccountKind, Identity, Problem, Rank, ScopeType, text};
 
 use crate::files::table::{Headed, Layout, Row, Table, header_key, rows_of_sheet};
 use crate::files::{self, Encoding};
@@ -267,6 +267,11 @@ impl<'a> Columns<'a> {
             decision,
             reviewer,
             identity,
+            kind: self.text(row, "kind").and_then(|word| {
+                [AccountKind::Admin, AccountKind::Auditor, AccountKind::Partner]
+                    .into_iter()
+                    .find(|kind| kind.as_str() == text::fold(&word))
+            }),
             other_roles,
             location: Some(place("decision")),
             login,

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Holder, ReturnedSheet, Review, Verdict};
 use crate::problem::Problem;
-use crate::records::{Account, Identity};
+use crate::records::{Account, AccountKind, Identity};
 use crate::snapshot::{Lookup, Tenant, Unseen};
 use crate::text;
 
@@ -31,6 +31,16 @@ impl<'a> Row<'a> {
     /// The login that it has now.
     pub(super) fn login(&self) -> &'a str {
         self.account().map_or(&self.verdict.login, Account::login)
+    }
+
+    /// With no id to go by, the same name or address is the only sign that its account was renamed to `holder`.
+    pub(super) fn may_have_become(&self, holder: &Holder) -> bool {
+        let is_same = |then: &Option<String>, now: Option<&str>| {
+            then.as_deref().zip(now).is_some_and(|(then, now)| text::fold(then) == text::fold(now))
+        };
+        self.identity.is_none()
+            && self.account().is_none()
+            && (is_same(&self.verdict.name, holder.name()) || is_same(&self.verdict.email, holder.email()))
     }
 
     /// With no id to go by, another name is the only sign that a login has passed to someone else.
@@ -60,6 +70,16 @@ impl ReturnedSheet {
             let now = match &identity {
                 Some(identity) => tenant.look_up_again(identity, &verdict.login, &by_id),
                 None => by_login(tenant, &verdict.login),
+            };
+            // Only an admin moves to ZIdentity, so an auditor's namesake there is another account.
+            let kind = then.map_or(verdict.kind, Holder::kind);
+            let now = match now {
+                Lookup::Found(account)
+                    if account.is_unlisted() && kind.is_some_and(|kind| kind != AccountKind::Admin) =>
+                {
+                    Lookup::Absent
+                }
+                now => now,
             };
             let doubt =
                 (self.baseline.is_some() && verdict.identity.is_some() && then.is_none()).then(|| {

@@ -8,8 +8,8 @@ use crate::records::Account;
 use crate::text;
 
 const TITLES: [&str; 12] = ["dr", "mr", "mrs", "ms", "mx", "miss", "prof", "sir", "jr", "sr", "phd", "cissp"];
-/// What stands between two people, or between a name and an address.
-const BETWEEN_PEOPLE: [char; 6] = [';', '<', '>', '/', '&', '\n'];
+/// What stands around a name, between two people, or between a name and an address or a domain.
+const BETWEEN_PEOPLE: [char; 11] = ['"', '“', '”', '\\', ':', ';', '<', '>', '/', '&', '\n'];
 /// What sets off a note, such as a team or a job title.
 const AROUND_NOTES: [char; 8] = ['(', ')', '[', ']', ',', '|', '–', '—'];
 

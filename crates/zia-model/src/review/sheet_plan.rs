@@ -42,6 +42,17 @@ impl ReturnedSheet {
             places.entry(text::fold(row.login())).or_insert(row.verdict.location);
             places.insert(text::fold(&row.verdict.login), row.verdict.location);
         }
+        let is_by_login = |row: &Row<'_>| {
+            row.identity.is_none() && row.account().is_some() && row.verdict.decision != Some(Decision::Keep)
+        };
+        if rows.iter().any(is_by_login) {
+            let problem = Problem::warning(
+                "no-ids",
+                "the sheet lacks accounts' ids, so a decision goes to whoever has that login now",
+            );
+            problems
+                .push(problem.with_hint("Check that no login has passed to someone else since the review."));
+        }
         problems.extend(gains_in(&plan));
         problems.append(&mut plan.problems);
         for problem in problems {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Decision, Holder, Review};
 use crate::plan::Plan;
 use crate::problem::{Location, Problem};
-use crate::records::{Identity, Rank, ScopeType};
+use crate::records::{AccountKind, Identity, Rank, ScopeType};
 use crate::snapshot::Tenant;
 use crate::{text, words};
 
@@ -21,6 +21,7 @@ pub struct Verdict {
     pub identity: Option<Identity>,
     pub name: Option<String>,
     pub email: Option<String>,
+    pub kind: Option<AccountKind>,
     pub role: Option<String>,
     /// None if the sheet has no such column.
     pub other_roles: Option<Vec<String>>,
@@ -84,6 +85,7 @@ impl SignOff {
         let verdict = Verdict {
             login: account.login().to_owned(),
             identity: account.identity(),
+            kind: account.kind(),
             other_roles: Some(account.other_roles().map(str::to_owned).collect()),
             name: account.name().map(str::to_owned),
             email: account.email().map(str::to_owned),

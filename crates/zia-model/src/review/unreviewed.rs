@@ -28,11 +28,28 @@ impl ReturnedSheet {
             .filter(|row| row.account().is_none())
             .map(|row| text::fold(&row.verdict.login))
             .collect();
+        let lost: Vec<_> = (0..rows.len())
+            .filter(|&at| rows[at].identity.is_none() && rows[at].account().is_none())
+            .collect();
         let mut unreviewed = Vec::new();
         for holder in now.accounts() {
             let row = holder.account.as_ref().map(Account::key).and_then(|key| positions.get(&key).copied());
+            // ZIA never changes a login.
+            if row.is_none()
+                && holder.id().is_none()
+                && let Some(&at) = lost.iter().find(|&&at| rows[at].may_have_become(holder))
+            {
+                let why = format!(
+                    "it is not on the sheet, and may be {} under a new login",
+                    rows[at].verdict.login
+                );
+                unreviewed.push(Unreviewed { login: holder.login().to_owned(), row: Some(at), why });
+                continue;
+            }
             let why = match row {
-                Some(at) => self.doubt_about(&rows[at], holder, &now),
+                Some(at) => self
+                    .doubt_about(&rows[at], holder, &now)
+                    .or_else(|| unshown_role(&rows[at], holder, tenant)),
                 None if logins.contains(&text::fold(holder.login())) => {
                     Some("its login now belongs to a new account".to_owned())
                 }
@@ -47,10 +64,13 @@ impl ReturnedSheet {
         let verdict = row.verdict;
         let keeps_role = match &verdict.decision {
             None => return None,
-            Some(Decision::Keep) => true,
             Some(_) if row.may_be_someone_else() => {
-                return Some("its login may now belong to a new account".to_owned());
+                return Some(
+                    "it has another name than on the sheet, so its login may now belong to a new account"
+                        .to_owned(),
+                );
             }
+            Some(Decision::Keep) => true,
             Some(Decision::Role(_)) => false,
             Some(Decision::Remove(_)) => return None,
         };
@@ -85,6 +105,16 @@ impl ReturnedSheet {
         gains.extend(more);
         (!gains.is_empty()).then(|| format!("since the review: {}", gains.join("; ")))
     }
+}
+
+/// An older sheet shows only the highest role, so nobody has certified what another adds to it.
+fn unshown_role(row: &Row<'_>, holder: &Holder, tenant: &Tenant) -> Option<String> {
+    if row.verdict.other_roles.is_some() || row.verdict.decision != Some(Decision::Keep) {
+        return None;
+    }
+    let highest = holder.role()?;
+    let role = holder.other_roles().find(|role| !tenant.is_within(role, highest))?;
+    Some(format!("it also holds the role {role}, which the sheet does not show"))
 }
 
 fn widening_of_decided_role(row: &Row<'_>, earlier: &Review, now: &Review) -> Option<String> {

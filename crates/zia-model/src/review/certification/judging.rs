@@ -67,6 +67,10 @@ impl ReturnedSheet {
             }
         }
         open.items.extend(self.open_for_tenant(latest, run));
+        if rows.iter().any(|row| row.identity.is_none() && row.account().is_some()) {
+            let detail = "the sheet lacks accounts' ids, so it could not be checked whether a login has passed to someone else";
+            open.items.push(OpenItem::of_tenant(OpenKind::NotSeen, detail.to_owned()));
+        }
 
         let read_back_at = read_back.ok().map(|(_, time)| time);
         let line = |(at, row): (usize, &Row<'_>)| CertifiedAccount {
