@@ -90,3 +90,53 @@ fn generated_passwords_go_on_in_the_same_file_once_a_tenant_is_back() {
         assert!(sent.len() == 1 && file.contains(sent[0]["password"].as_str().unwrap()), "{file}");
     }
 }
+
+#[test]
+fn a_repair_that_a_guard_forbids_is_named_and_holds_up_no_leaver() {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home = killer
+        .front
+        .client()
+        .with_file("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+    killer.kill_after(JOINING, &home, "apply r.yaml --yes", "");
+    home.write(
+        "r.yaml",
+        with_groups(&format!("{{login: {BOB}, state: user}}")) + &format!("protected: [{GRACE}]"),
+    );
+
+    home.zia("apply r.yaml --yes").says("ZPA Administrator");
+    assert_eq!(tenant.groups_of(BOB), NONE);
+}
+
+#[test]
+fn a_killed_removal_of_someone_who_is_now_hidden_is_no_success() {
+    let tenant = Tenant::new();
+    let killer = Killer::before(&tenant);
+    let home = killer.front.admin("alice.sample@example.com");
+    tenant.fail("refused,on=DELETE /adminUsers/{id}");
+    let line = format!("offboard {DAVE} --delete --yes");
+    killer.kill_after(("DELETE", "/adminUsers/"), &home, &line, "");
+    tenant.client().zia(&format!("admins update {DAVE} --role 'Super Admin' --yes")).exits(0);
+
+    home.zia(&line).exits(1).says("may exist");
+}
+
+#[test]
+fn a_join_that_only_an_older_versions_journal_shows_is_checked_under_another_roster() {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let joiner = format!("{{login: {GRACE}, role: Proxy Migration}}");
+    let home = killer.front.client().with("ZIA_DATA_DIR", "kept").with_file("r.yaml", with_groups(&joiner));
+    killer.kill_after(JOINING, &home, "apply r.yaml --yes", "");
+    for entry in home.path("kept/unfinished").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let note: serde_json::Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+        std::fs::write(path, serde_json::json!({ "journal": note["journal"], "plan": null }).to_string())
+            .unwrap();
+    }
+    home.write("r.yaml", with_groups(&format!("{joiner}, {{login: {BOB}}}")));
+
+    home.zia("apply r.yaml --yes").fails().says("ZPA Administrator");
+    assert_eq!(tenant.groups_of(GRACE), NONE);
+}

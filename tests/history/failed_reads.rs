@@ -129,3 +129,34 @@ fn an_answer_without_entitlements_does_not_clear_a_leaver_who_is_among_the_admin
         assert!(run.code != Some(0) || tenant.groups_of(CAROL).is_empty(), "{run}");
     }
 }
+
+#[test]
+fn a_join_whose_result_zidentity_will_not_give_is_taken_back() {
+    let (tenant, _) = on_zidentity();
+    let (sim, path) = (tenant.sim.clone(), format!("/users/{}/admin-entitlements", tenant.id_of(GRACE)));
+    let front = tenant.behind(move |seen, _| {
+        (seen.is("GET", &path) && sim.stats().writes == 1).then(|| reply("404 Not Found", b"{}"))
+    });
+    let home = front
+        .client()
+        .with_file("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+
+    home.zia("apply r.yaml --yes").exits(5).says("taken back");
+    assert_eq!(tenant.groups_of(GRACE), NONE);
+}
+
+#[test]
+fn nothing_is_written_about_an_administrator_whose_entitlements_are_not_given() {
+    let (tenant, _) = on_zidentity();
+    let home = failing_for(&tenant, CAROL, "404 Not Found");
+    home.write("r.yaml", with_groups(&format!("{{login: {CAROL}, role: Help Desk}}")));
+    home.zia("apply r.yaml --yes").exits(1).says(CAROL);
+    home.write(
+        "r.yaml",
+        format!(
+            "roles: [{{name: Network Operations, rank: 1}}]\nadmins: [{{login: {CAROL}, state: absent}}]"
+        ),
+    );
+    home.zia("apply r.yaml --yes").exits(1).says("may still hold it");
+    assert_eq!(tenant.writes(), NONE);
+}

@@ -108,3 +108,46 @@ fn a_role_that_the_same_run_plans_in_a_linked_tenant_is_no_excess() {
     assert_eq!(tenant.groups_of(GRACE), ["ZIA-Helpdesk"]);
     home.zia("plan r.yaml --all-profiles --check").exits(0);
 }
+
+#[test]
+fn a_saved_plan_is_stale_once_its_leaver_is_zidentitys_last_super_admin() {
+    let (tenant, home) = on_zidentity();
+    let over_zidentity = json!({ "service": "ZIAM", "org": 0, "role": "Super Admin" });
+    tenant.add_group("ZIA-Owners", GRACE, json!([here("Help Desk"), over_zidentity]));
+    home.write(
+        "r.yaml",
+        with_groups(&format!("{{login: {GRACE}, state: user}}")).replace("ZIA-Helpdesk", "ZIA-Owners"),
+    );
+    home.zia("plan r.yaml --out plan.json").exits(0).prints("ZIA-Owners");
+    tenant.edit_group(GLOBAL, |group| {
+        group["grants"].as_array_mut().unwrap().retain(|grant| *grant != over_zidentity)
+    });
+
+    home.zia("apply plan.json --yes").exits(4).says("last Super Admin");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_linked_tenant_that_cannot_be_read_keeps_its_super_admin() {
+    let (tenant, _) = on_zidentity();
+    let lab = Tenant::serving(tenant.sim.linked_tenant());
+    lab.fail("refused,on=GET /adminUsers,times=always");
+    tenant.add_group("ZIA-Shared", GRACE, json!([here("Read Only"), in_lab("Super Admin")]));
+    let roster = format!(
+        "roles: [{{name: Read Only, zidentity_group: ZIA-Shared}}]\nadmins: [{{login: {GRACE}, state: user}}]"
+    );
+    let home = prod_and_lab(&tenant, &lab).with_file("r.yaml", roster);
+
+    home.zia("apply r.yaml --all-profiles --yes").fails().says("could not be read");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_change_that_a_linked_tenants_run_has_made_brings_no_warning_of_its_reverse() {
+    let (tenant, home) = linked();
+    tenant.add_group("ZIA-Shared", GRACE, json!([here("Read Only"), in_lab("Read Only")]));
+    home.write("r.yaml", format!("roles: [{{name: Read Only, zidentity_group: ZIA-Shared}}]\nadmins: [{{login: {GRACE}, state: user}}]"));
+
+    let run = home.zia("apply r.yaml --all-profiles --yes").exits(0);
+    assert!(!run.stderr.contains("they hold"), "{run}");
+}

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::{NONE, Record, everyone_but, on_zidentity, push, with_groups};
+use super::{ERIN, NONE, Record, everyone_but, on_zidentity, push, with_groups};
 use crate::certify::{REVIEWER, fill_csv, fill_workbook, reviewed};
-use crate::support::{BOB, DAVE, Tenant, column};
+use crate::support::{BOB, DAVE, Home, Tenant, column};
 use crate::zidentity::{CAROL, GRACE, here};
 
 #[test]
@@ -98,4 +98,54 @@ fn a_leaver_who_was_disabled_first_still_leaves_the_named_groups() {
         assert_eq!(tenant.groups_of(CAROL), NONE, "{run}");
         home.zia(&format!("plan r.yaml --check {flags}")).exits(0);
     }
+}
+
+/// Takes the columns that an older review lacks out of `filled.csv`.
+fn as_older_sheet(home: &Home) {
+    let without_ids = |line: &str| {
+        let cells: Vec<_> = line.rsplitn(5, '\t').collect();
+        format!("{}\t{}\t{}\n", cells[4], cells[1], cells[0])
+    };
+    home.write("filled.csv", home.read("filled.csv").lines().map(without_ids).collect::<String>());
+}
+
+#[test]
+fn a_sheet_without_ids_leaves_open_whatever_may_be_someone_else_or_more() {
+    let (tenant, home) = on_zidentity();
+    fill_csv(&home, "", &[(BOB, "delete", REVIEWER)]);
+    as_older_sheet(&home);
+    tenant.edit_person(BOB, "login", "renamed@example.com".into());
+    tenant.edit_person(ERIN, "name", "Someone Else".into());
+    tenant.edit_person(CAROL, "grants", json!([here("Network Operations"), here("Help Desk")]));
+
+    home.zia("certify filled.csv --yes --html record.html").exits(1);
+    let record = Record::of(&home);
+    assert_eq!([BOB, ERIN, CAROL].map(|login| record.result(login)), ["Open"; 3]);
+    assert!(record.still_open().contains("lacks accounts"), "{}", record.still_open());
+}
+
+#[test]
+fn an_auditors_decision_does_not_pass_to_a_namesake_in_zidentity() {
+    const AUDITOR: &str = "privacy.auditor@example.com";
+    let (tenant, home) = on_zidentity();
+    fill_csv(&home, "", &[(AUDITOR, "delete", REVIEWER)]);
+    home.zia("certify filled.csv --yes").exits(0);
+    let person = json!({ "id": "new", "login": AUDITOR, "source": "UI", "enabled": true, "name": "New", "email": AUDITOR, "grants": [here("Read Only")] });
+    tenant.edit_zidentity(|directory| push(&mut directory["users"], person));
+
+    let result = home.zia("certify filled.csv --yes --check -o json").exits(6).json();
+    assert_eq!((&result["manual"], &result["unreviewed"]), (&json!([]), &json!([AUDITOR])));
+}
+
+#[test]
+fn an_offboarding_follows_its_leaver_to_a_new_login_until_the_step_is_made() {
+    const RENAMED: &str = "renamed@example.com";
+    let (tenant, home) = on_zidentity();
+    let receipt =
+        |code| home.zia(&format!("offboard {ERIN} --yes -o json")).exits(code).json()["receipts"][0].take();
+    receipt(1);
+    tenant.edit_person(ERIN, "login", RENAMED.into());
+    assert_eq!(receipt(1)["login"], RENAMED);
+    tenant.edit_person(RENAMED, "grants", json!([]));
+    assert_eq!(receipt(0)["result"], "already-removed");
 }

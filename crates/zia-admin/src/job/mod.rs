@@ -11,9 +11,9 @@ pub use journal::JournalFile;
 use notes::{Note, Notes};
 use started::{Age, EarlierJournal, Started};
 pub use store::{FolderStore, JobStore};
-use zia_model::internal::{EarlierRuns, Intents, UncheckedChange, digest};
+use zia_model::internal::{EarlierRuns, Intents};
 use zia_model::journal::Journal;
-use zia_model::{ApprovedPlan, Intent, Plan, PlanOptions, Problem, Roster, SavedPlan, Timestamp};
+use zia_model::{ApprovedPlan, Intent, Plan, PlanOptions, Problem, Roster, SavedPlan};
 
 use crate::client::Client;
 use crate::error::Error;
@@ -131,9 +131,10 @@ impl Job {
         self.phase = Phase::Planned(Request { fingerprint: intents.fingerprint(), covers_leftovers: true });
         let Some(earlier) = self.earlier_plan() else { return self.client.reader().plan(intents.0).await };
         let plan = self.plan_after(intents, &earlier).await?;
-        let is_repeatable =
-            !(self.follows_other_request() || intents.have_password() || Intents::had_manual_steps(&earlier));
-        if self.would_pass(&plan) || !is_repeatable {
+        if self.would_pass(&plan)
+            || self.follows_other_request()
+            || !intents.may_go_on_with(&earlier, plan.tenant())
+        {
             return Ok(plan);
         }
         // Intents that build on each other cannot be planned again once some are carried out.
@@ -148,7 +149,10 @@ impl Job {
     ///
     /// As [`Reader::plan_roster`](crate::Reader::plan_roster).
     pub async fn plan_roster(&mut self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
-        self.ask_for(digest(&serde_json::to_string(roster).unwrap_or_default()));
+        self.ask_for(Intents::fingerprint_of_roster(
+            &serde_json::to_string(roster).unwrap_or_default(),
+            options,
+        ));
         let plan = self.client.reader().plan_roster(roster, options).await?;
         self.with_repairs(plan).await
     }
@@ -242,27 +246,9 @@ impl Job {
         runs
     }
 
-    /// The tenant's changes of groups that are yet to be seen in full.
-    fn unchecked(&self) -> Vec<UncheckedChange> {
-        let mut unchecked = self.notes.unchecked();
-        // An older version left only its journal.
-        if self.earlier.as_ref().is_some_and(|note| note.runs.is_none())
-            && let Some(earlier) = EarlierJournal::of(self)
-        {
-            let is_new = |change: &UncheckedChange| {
-                unchecked.iter().all(|known| known.route().person().id() != change.route().person().id())
-            };
-            let older: Vec<_> = UncheckedChange::all_in(&earlier.journal, Timestamp::now())
-                .into_iter()
-                .filter(is_new)
-                .collect();
-            unchecked.extend(older);
-        }
-        unchecked
-    }
-
     async fn with_repairs(&self, plan: Plan) -> Result<Plan, Error> {
-        unchecked::with_repairs(&self.client, plan, self.unchecked()).await
+        let changes = self.notes.unchecked(plan.tenant());
+        unchecked::with_repairs(&self.client, plan, changes).await
     }
 
     /// What another request left undone must not stand in the way of this one.

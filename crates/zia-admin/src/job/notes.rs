@@ -1,8 +1,9 @@
 //! What a job leaves in its store until it is finished.
 
 use serde::{Deserialize, Serialize};
-use zia_model::SavedPlan;
-use zia_model::internal::{EarlierRuns, UncheckedChange, digest};
+use zia_model::internal::{EarlierRuns, TenantExt, UncheckedChange, ZIdentity, digest};
+use zia_model::journal::Journal;
+use zia_model::{SavedPlan, Tenant, Timestamp};
 
 use super::JobStore;
 
@@ -74,9 +75,37 @@ impl Notes {
         self.remove(ACTIVATION);
     }
 
-    pub(super) fn unchecked(&self) -> Vec<UncheckedChange> {
+    /// The tenant's changes of groups that are yet to be seen in full.
+    pub(super) fn unchecked(&self, tenant: &Tenant) -> Vec<UncheckedChange> {
         let note = self.store.note(&self.key(UNCHECKED));
-        note.and_then(|note| serde_json::from_str(&note).ok()).unwrap_or_default()
+        let mut unchecked: Vec<_> =
+            note.and_then(|note| serde_json::from_str(&note).ok()).unwrap_or_default();
+        for (_, _, journal) in self.older_notes(tenant) {
+            unchecked.extend(UncheckedChange::all_in(&journal, Timestamp::now()));
+        }
+        unchecked
+    }
+
+    /// Marks the older notes whose unchecked changes a run has taken over.
+    pub(super) fn upgrade_older_notes(&self, tenant: &Tenant) {
+        for (key, note, journal) in self.older_notes(tenant) {
+            if !UncheckedChange::all_in(&journal, Timestamp::now()).is_empty() {
+                let note = Note { runs: Some(EarlierRuns::default()), ..note };
+                let _ = self.store.keep_note(&key, &serde_json::to_string(&note).unwrap_or_default());
+            }
+        }
+    }
+
+    /// An older version kept no note of unchecked changes, so only its jobs' journals show them.
+    fn older_notes(&self, tenant: &Tenant) -> Vec<(String, Note, Journal)> {
+        let ZIdentity::Read(_) = tenant.zidentity() else { return Vec::new() };
+        let read = |key: String| {
+            let note: Note = serde_json::from_str(&self.store.note(&key)?).ok()?;
+            let name = if note.runs.is_none() { note.journal.as_deref()? } else { return None };
+            let journal = Journal::from_entries(self.store.read_journal(name).ok()?).ok()?;
+            (*journal.tenant() == tenant.id()).then_some((key, note, journal))
+        };
+        self.store.note_keys().into_iter().filter_map(read).collect()
     }
 
     pub(super) fn keep_unchecked(&self, changes: &[UncheckedChange]) {

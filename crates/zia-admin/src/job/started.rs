@@ -42,7 +42,7 @@ impl<'a> Started<'a> {
         let has_changes = !plan.changes().is_empty();
         let mut approved = Cow::Borrowed(approved);
         let mut lock = None;
-        if has_changes || job.notes.owes_activation() || !job.unchecked().is_empty() {
+        if has_changes || job.notes.owes_activation() || !job.notes.unchecked(plan.tenant()).is_empty() {
             let taken =
                 Lock::take(job.notes.store.as_ref(), &plan.tenant().id(), &job.client.patience).await?;
             if has_changes && (age == Age::Old || taken.was_waited_for) {
@@ -58,7 +58,11 @@ impl<'a> Started<'a> {
         // Undoing this request should not undo another.
         let earlier =
             EarlierJournal::of(job).filter(|earlier| earlier.is_for(plan) && !job.follows_other_request());
-        let has_ended = job.earlier.as_ref().is_some_and(|note| note.has_ended);
+        // An older version's note does not say, and stayed for as long as a manual step was open.
+        let has_ended = job
+            .earlier
+            .as_ref()
+            .is_some_and(|note| note.has_ended || (note.runs.is_none() && !plan.manual().is_empty()));
         let is_continued = !has_ended || (!has_changes && owes_activation);
         let mut started = Self {
             left_undone: left_undone(job, plan),
@@ -70,7 +74,7 @@ impl<'a> Started<'a> {
             },
             journal: None,
             owes_activation,
-            unchecked: if lock.is_some() { job.unchecked() } else { Vec::new() },
+            unchecked: if lock.is_some() { job.notes.unchecked(plan.tenant()) } else { Vec::new() },
             lock,
             job,
         };
@@ -100,6 +104,7 @@ impl<'a> Started<'a> {
             let remaining =
                 unchecked::check(client, self.approved.plan().tenant(), earlier, &mut report).await;
             self.job.notes.keep_unchecked(&remaining);
+            self.job.notes.upgrade_older_notes(self.approved.plan().tenant());
         }
 
         let is_still_owed = match report.activation() {
@@ -183,7 +188,7 @@ impl<'a> Started<'a> {
             notes.owe_activation();
         }
         let planned: Vec<_> = plan.changes().iter().filter_map(UncheckedChange::before).collect();
-        if !planned.is_empty() {
+        if !planned.is_empty() || !self.unchecked.is_empty() {
             notes.keep_unchecked(&[self.unchecked.clone(), planned].concat());
         }
     }

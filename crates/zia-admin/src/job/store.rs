@@ -18,6 +18,11 @@ pub trait JobStore: Send + Sync {
     fn note(&self, key: &str) -> Option<String>;
     /// Stores a note durably, in the place of any under that key.
     fn keep_note(&self, key: &str, note: &str) -> io::Result<()>;
+    /// The keys of all notes, by which a job finds what other jobs of an older version left unchecked.
+    /// By default, it finds none.
+    fn note_keys(&self) -> Vec<String> {
+        Vec::new()
+    }
     /// Forgets a note, if there is one.
     fn drop_note(&self, key: &str);
     /// Opens a journal that begins with `entries`, and gives a name by which it can be found.
@@ -108,6 +113,14 @@ impl JobStore for FolderStore {
             &self.subfolder("unfinished")?.join(format!("{}{key}", self.prefix)),
             note.as_bytes(),
         )
+    }
+
+    fn note_keys(&self) -> Vec<String> {
+        let entries =
+            self.folder.iter().flat_map(|folder| folder.join("unfinished").read_dir()).flatten().flatten();
+        entries
+            .filter_map(|entry| Some(entry.file_name().to_str()?.strip_prefix(&self.prefix)?.to_owned()))
+            .collect()
     }
 
     fn drop_note(&self, key: &str) {

@@ -27,7 +27,19 @@ pub(super) async fn with_repairs(
 ) -> Result<Plan, Error> {
     for change in changes.iter().filter(|change| change.seen_at().is_none()) {
         if let Some(finding) = look_at(client, change, plan.tenant()).await? {
-            plan = finding.repaired_in(plan);
+            // A repair that the rules forbid must not hold up the rest. The run names it instead.
+            let errors_in = |plan: &Plan| {
+                client
+                    .rules()
+                    .preview(&plan.clone().with_max_removals(usize::MAX))
+                    .iter()
+                    .filter(|problem| problem.is_error())
+                    .count()
+            };
+            let repaired = finding.repaired_in(plan.clone());
+            if errors_in(&repaired) <= errors_in(&plan) {
+                plan = repaired;
+            }
         }
     }
     Ok(plan)

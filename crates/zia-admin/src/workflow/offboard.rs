@@ -92,6 +92,11 @@ impl Client {
     }
 }
 
+/// The request under the present login of the person whom an earlier run left to a manual step.
+fn renamed(offboarding: &Offboarding, job: &Job, plan: &Plan) -> Option<Offboarding> {
+    Leaver::following(offboarding, Leaver::person_in(&job.earlier_plan()?)?, plan.tenant())
+}
+
 impl Workflow for Offboarding {
     type Result = Receipt;
 
@@ -102,9 +107,7 @@ impl Workflow for Offboarding {
 
     async fn plan(&self, job: &mut Job) -> Result<Plan, Error> {
         let mut plan = job.plan(&[Leaver::intent(self)]).await?;
-        let renamed = job
-            .earlier_plan()
-            .and_then(|earlier| Leaver::following(self, Leaver::person_in(&earlier)?, plan.tenant()));
+        let renamed = renamed(self, job, &plan);
         if let Some(renamed) = &renamed {
             plan = job.client().reader().plan(&[Leaver::intent(renamed)]).await?;
         }
@@ -122,7 +125,8 @@ impl Workflow for Offboarding {
         time: Timestamp,
         report: Option<Arc<Report>>,
     ) -> Receipt {
-        let leaver = Leaver { offboarding: self, is_resumed: job.is_resumed() };
+        let renamed = renamed(self, job, plan);
+        let leaver = Leaver { offboarding: renamed.as_ref().unwrap_or(self), is_resumed: job.is_resumed() };
         let account = leaver.account(plan);
         let outcomes = report.iter().flat_map(|report| report.outcomes());
         let left_by_failures = outcomes.filter_map(|outcome| outcome.error()?.manual_step());

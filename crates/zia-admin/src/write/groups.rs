@@ -106,7 +106,9 @@ impl Step for GroupChange {
 pub(super) fn side_effects(outcome: &Outcome) -> Vec<Problem> {
     let was_taken_back = matches!(outcome.error(), Some(Error::GroupChange(error)) if error.ends_the_run);
     match (Write::of(outcome.change()), outcome.record()) {
-        (Write::Groups(change), Some(now)) if !was_taken_back => change.route().side_effects(now),
+        (Write::Groups(change), Some(now)) if !was_taken_back && outcome.effect() != Effect::Unchanged => {
+            change.route().side_effects(now)
+        }
         _ => Vec::new(),
     }
 }
@@ -212,6 +214,13 @@ impl<'a> GroupRun<'a> {
             self.latest = Some(now.clone());
             match pauses.next() {
                 Some(pause) if !is_settled(&now) => tokio::time::sleep(Duration::from_millis(pause)).await,
+                None if now.is_silent() && !is_settled(&now) => {
+                    self.latest = None;
+                    return Err(Error::BadReply(format!(
+                        "ZIdentity gives no entitlements for {}",
+                        now.login()
+                    )));
+                }
                 _ => return Ok(now),
             }
         }

@@ -99,8 +99,49 @@ async fn what_is_asked_now_comes_before_what_was_left_undone() {
     night(&sim, folder.path(), &deleting(&[BOB, CAROL])).await;
 
     let staying = [Intent::update_account(AccountSpec::new(CAROL).comments("Staying"))];
-    assert!(night(&sim, folder.path(), &staying).await.report.is_success());
-    assert!(has(&sim, CAROL));
+    let second = night(&sim, folder.path(), &staying).await;
+    assert!(second.report.is_success() && has(&sim, CAROL));
+    assert_eq!(left_undone(&second.warnings), [CAROL]);
+}
+
+fn left_undone(warnings: &[Problem]) -> Vec<&str> {
+    warnings.iter().filter(|warning| warning.id() == "left-undone").filter_map(Problem::subject).collect()
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_saved_plan_or_one_made_elsewhere_names_what_was_left_and_has_its_own_journal() {
+    for is_saved in [true, false] {
+        let (sim, folder) = (Sim::demo(), tempfile::tempdir().unwrap());
+        sim.inject(Fault::new(FaultKind::Refused).on("write").skip(1));
+        let first = night(&sim, folder.path(), &deleting(&[BOB, CAROL])).await;
+
+        let client = Client::new(sim.clone());
+        let mut job = Job::open(&client, FolderStore::new(folder.path()), "nightly leavers");
+        let mut plan = client.reader().plan(&deleting(&[DAVE])).await.unwrap();
+        if is_saved {
+            plan = job.plan_saved(&plan.save()).await.unwrap();
+        }
+        let report = job.run(&client.rules().approve(plan).unwrap(), ApplyOptions::default()).await.unwrap();
+        assert_eq!(left_undone(report.warnings()), [CAROL]);
+        assert_ne!(job.journal(), first.journal.as_deref());
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_manual_step_does_not_hide_what_else_was_left() {
+    const PARTNER: &str = "sdwan.client@example.com";
+    let (sim, folder) = (
+        Sim::demo().with_options(zia_sim::Options::default().with_zidentity(true)),
+        tempfile::tempdir().unwrap(),
+    );
+    sim.inject(Fault::new(FaultKind::Refused).on("DELETE /adminUsers/{id}"));
+    let mut intents = deleting(&[BOB, PARTNER]);
+    intents.push(Intent::update_account(AccountSpec::new("privacy.auditor@example.com").comments("Seen")));
+    assert!(!night(&sim, folder.path(), &intents).await.report.is_success());
+
+    let second = night(&sim, folder.path(), &deleting(&[CAROL])).await;
+    assert!(!has(&sim, PARTNER));
+    assert_eq!(left_undone(&second.warnings), [BOB]);
 }
 
 #[tokio::test(start_paused = true)]
@@ -113,6 +154,11 @@ async fn a_note_without_a_fingerprint_serves_the_same_intents_and_others() {
             note.as_object_mut().unwrap().remove("request").unwrap();
             std::fs::write(path, note.to_string()).unwrap();
         }
+        let client = Client::new(sim.clone());
+        let mut job = Job::open(&client, FolderStore::new(folder.path()), "nightly leavers");
+        let misspelt = job.plan(&deleting(&[logins[0], "typo@example.com"])).await.unwrap();
+        assert!(client.rules().approve(misspelt).is_err());
+
         assert!(night(&sim, folder.path(), &deleting(&logins)).await.report.is_success());
         assert!(!has(&sim, logins[0]));
     }

@@ -88,6 +88,11 @@ async fn a_certification_says_what_is_certified_carried_out_and_open() {
     let too_few =
         client.certify(&sign_off.clone().with_max_removals(1), store(), ApplyOptions::default()).await;
     assert!(matches!(too_few, Err(Error::Refused(_))));
+    let unsigned = sign_off.clone().with_decision(&review.accounts()[0], Decision::Keep, " ");
+    assert!(matches!(
+        client.certify(&unsigned, store(), ApplyOptions::default()).await,
+        Err(Error::Refused(_))
+    ));
 
     client.create_account(AccountSpec::new("new@example.com").name("New").role("Read Only")).await.unwrap();
     sim.inject(Fault::new(FaultKind::Refused));

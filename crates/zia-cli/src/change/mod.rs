@@ -60,11 +60,18 @@ impl<'a> Purpose<'a> {
 
 /// Holds each plan to the guards of the tenants that share its ZIdentity.
 pub(crate) fn link(tenants: &mut [PerTenant<Planned>]) {
+    let is_any_unread = tenants.iter().any(|tenant| tenant.result.is_err());
     let works = tenants.iter_mut().filter_map(|tenant| tenant.result.as_mut().ok());
     let (connections, mut plans): (Vec<_>, Vec<_>) =
         works.map(|work| (&work.connection, &mut work.plan)).unzip();
     if let Some(connection) = connections.first() {
-        connection.client.rules().link(&mut plans);
+        let rules = connection.client.rules();
+        if is_any_unread {
+            for plan in &mut plans {
+                rules.link_to_unread(plan);
+            }
+        }
+        rules.link(&mut plans);
     }
 }
 

@@ -27,6 +27,11 @@ impl Planner<'_> {
         }
         let is_leaving = |other: &Person| {
             routes_in(&self.changes).any(|route| route.person.id() == other.id() && !route.leave.is_empty())
+                || self
+                    .conditions
+                    .manual
+                    .iter()
+                    .any(|step| step.is_removal() && step.login() == other.login())
         };
         !known.people().any(|other| other.id() != person.id() && is_super_admin(other) && !is_leaving(other))
     }
@@ -37,6 +42,17 @@ impl Plan {
     pub fn affects(&self, other: &Self) -> bool {
         routes_in(&self.changes)
             .any(|route| matches!(other.tenant.look_up_user(route.person.id()), Lookup::Found(_)))
+    }
+
+    /// The people who leave a group, and are Super Admins of another ZIA tenant.
+    pub(crate) fn leaving_super_admins_of_others(&self) -> Vec<String> {
+        let super_admin = holding("Super Admin", "ZIA", None) + " (";
+        let leaving =
+            routes_in(&self.changes).filter(|route| !route.leave.is_empty()).map(|route| &route.person);
+        leaving
+            .filter(|person| person.elsewhere.iter().any(|role| role.starts_with(&super_admin)))
+            .map(|person| person.login().to_owned())
+            .collect()
     }
 
     /// Lets it give people what `other` gives them in a linked tenant, through the same group.

@@ -193,7 +193,10 @@ impl Planner<'_> {
 impl Planner<'_> {
     /// A role is widened only after its holders have left, and zia cannot wait for a person.
     pub(super) fn hold_back_widened_roles(&mut self) {
-        if self.conditions.manual.is_empty() {
+        // A leaver whose entitlements were not given may hold any role.
+        let is_silent = |login: &&String| matches!(self.tenant.look_up_person(login), Lookup::Found(person) if person.is_silent());
+        let unknown: Vec<_> = self.conditions.unverified.iter().filter(is_silent).cloned().collect();
+        if self.conditions.manual.is_empty() && unknown.is_empty() {
             return;
         }
         for change in std::mem::take(&mut self.changes) {
@@ -209,6 +212,7 @@ impl Planner<'_> {
                 .filter(|step| step.takes(before.name()))
                 .filter(holds)
                 .map(ManualStep::login)
+                .chain(unknown.iter().map(String::as_str))
                 .collect();
             let write = |fields: Vec<Field>| ZiaWrite::update(Record::Role(before.clone()), after, fields);
             let (widening, rest): (Vec<_>, Vec<_>) = change
@@ -221,7 +225,7 @@ impl Planner<'_> {
                 continue;
             }
             let message = format!(
-                "its {} is not changed while {} still holds it",
+                "its {} is not changed while {} may still hold it",
                 Field::listed(&widening),
                 leaving.join(", ")
             );

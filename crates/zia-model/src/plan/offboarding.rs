@@ -126,10 +126,12 @@ impl Leaver<'_> {
         earlier.conditions.manual.iter().find_map(|step| step.person.as_deref())
     }
 
-    /// The same request for the ZIdentity user with this `id`, if they now have another login.
+    /// The same request for the ZIdentity user with this `id`, if they now have another login. Once
+    /// they have no access, it is for whoever has the login.
     pub fn following(offboarding: &Offboarding, id: &str, tenant: &Tenant) -> Option<Offboarding> {
         let Lookup::Found(person) = tenant.look_up_user(id) else { return None };
-        let is_renamed = !tenant.has_login(offboarding.login())
+        let has_access = !person.has_no_role() && person.enabled != Some(false);
+        let is_renamed = (has_access || !tenant.has_login(offboarding.login()))
             && crate::text::fold(person.login()) != crate::text::fold(offboarding.login());
         is_renamed.then(|| Offboarding { login: person.login().to_owned(), ..offboarding.clone() })
     }

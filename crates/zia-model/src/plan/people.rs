@@ -100,6 +100,14 @@ impl<'t> Planner<'t> {
                 let step = format!("Add or provision {login} as a ZIdentity user, and give them {giving}.");
                 self.ask(login, Action::Create, Place::ZIdentity, Goal::Role(role.name().to_owned()), step);
             }
+            Lookup::Found(person) if person.is_unexplained() => {
+                let message = "ZIdentity lists them as an administrator and gave no entitlements for them, so they are left as they are";
+                self.report(
+                    login,
+                    Problem::unfinished("not-seen", message)
+                        .with_hint("Check their entitlements in the console, or run this again."),
+                );
+            }
             Lookup::Found(person) => {
                 self.give_role(
                     person,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Plan;
 use super::journal::Journal;
+use super::planner::Planner;
 use crate::change::{Change, GroupChange, Route, Write};
 use crate::problem::Problem;
 use crate::records::{IdentityGroup, Person, Record};
@@ -125,6 +126,10 @@ impl Finding {
                 .all(|group| change.route.leave.iter().any(|left| left.id() == group.id())),
         };
         if plan.changes.iter().any(|change| is_theirs(change) && leaves_them(change)) {
+            return plan;
+        }
+        let planner = Planner::new(plan.tenant());
+        if self.to_leave.iter().any(|group| planner.may_take_last_identity_super_admin(&self.person, group)) {
             return plan;
         }
         let mut repaired = Plan::build(Arc::clone(&plan.tenant), |planner| {

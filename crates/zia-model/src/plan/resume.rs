@@ -3,11 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::{Plan, SavedPlan};
+use super::planner::Planner;
+use super::progress::Progress;
+use super::{Plan, PlanOptions, SavedPlan};
 use crate::change::{Action, Change, Target};
 use crate::problem::Problem;
 use crate::records::{Id, Record};
-use crate::snapshot::Tenant;
+use crate::snapshot::{Lookup, Tenant};
 use crate::wanted::{AccountSpec, Act, Intent};
 use crate::{text, words};
 
@@ -23,9 +25,9 @@ impl Intents<'_> {
         words::digest(&described.to_string())
     }
 
-    /// Whether any of them sets a password, which no fingerprint tells from another.
-    pub fn have_password(self) -> bool {
-        self.0.iter().any(Intent::has_password)
+    /// The same for a roster, given as JSON.
+    pub fn fingerprint_of_roster(roster: &str, options: &PlanOptions) -> String {
+        words::digest(&format!("{roster} {}", options.prune.map_or("", |how| how.as_str())))
     }
 
     /// The same for the changes of a saved plan.
@@ -38,9 +40,17 @@ impl Intents<'_> {
         words::digest(&saved.changes.iter().map(line).collect::<String>())
     }
 
-    /// Whether the `earlier` plan left steps to a person, which are worked out afresh each time.
-    pub fn had_manual_steps(earlier: &SavedPlan) -> bool {
-        !earlier.conditions.manual.is_empty()
+    /// Whether the rest of the `earlier` plan can stand for these intents. No plan tells one password
+    /// from another, and steps for a person are worked out afresh each time.
+    pub fn may_go_on_with(self, earlier: &SavedPlan, tenant: &Tenant) -> bool {
+        let planned = earlier.changes.iter().chain(&earlier.conditions.carried_out);
+        let roles = planned.clone().filter_map(Change::role_after).map(|role| role.name());
+        let subjects: HashSet<_> = planned.map(Change::subject).chain(roles).map(text::fold).collect();
+        let was_planned =
+            |intent: &Intent| names_in(intent, tenant).iter().any(|name| subjects.contains(name));
+        self.0.len() > 1
+            && earlier.conditions.manual.is_empty()
+            && self.0.iter().all(|intent| was_planned(intent) && !intent.has_password())
     }
 
     /// What the command line of version 0.1.0 called the job for one intent.
@@ -66,7 +76,17 @@ impl Intents<'_> {
         let rest = Plan::for_saved(&earlier.clone().resumed(), Arc::clone(&plan.tenant));
         let planned: HashMap<_, _> = plan.changes.iter().map(|change| (change.key(), change)).collect();
         let is_left = |old: &&Change| !planned.get(&old.key()).is_some_and(|new| replaces(new, old));
-        rest.changes.iter().filter(is_left).map(|change| leftover_warning(change.subject())).collect()
+        let steps =
+            rest.manual().iter().filter(|step| plan.manual().iter().all(|new| new.login() != step.login()));
+        let stale = rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
+        let subjects = rest
+            .changes
+            .iter()
+            .filter(is_left)
+            .map(Change::subject)
+            .chain(steps.map(|step| step.login()))
+            .chain(stale);
+        subjects.map(leftover_warning).collect()
     }
 
     fn plan_after(
@@ -78,8 +98,12 @@ impl Intents<'_> {
         let rest = Plan::for_saved(&earlier.clone().resumed(), Arc::clone(&tenant));
         Plan::build(Arc::clone(&tenant), |planner| {
             planner.needs.add(rest.needs());
+            for id in earlier.conditions.manual.iter().filter_map(|step| step.person.as_deref()) {
+                planner.user(id);
+            }
             for intent in self.0 {
-                let mut made = earlier.changes.iter().chain(&earlier.conditions.carried_out);
+                let sent = earlier.changes.iter().filter(|change| !may_still_stand(change, earlier, &tenant));
+                let mut made = sent.chain(&earlier.conditions.carried_out);
                 let Some(change) = made.find(|change| has_carried_out(change, intent, &tenant)) else {
                     planner.intend(intent);
                     continue;
@@ -99,6 +123,7 @@ impl Intents<'_> {
                 }
                 planner.conditions.carried_out.push(change.clone());
             }
+            warn_of_new_holders(planner, earlier);
             // What is asked for now comes before what was asked for then.
             let named: HashSet<_> = self.0.iter().flat_map(|intent| names_in(intent, &tenant)).collect();
             let is_superseded = |subject: &str| named.contains(&text::fold(subject));
@@ -123,6 +148,36 @@ impl Intents<'_> {
                 planner.problems.push(leftover_warning(subject));
             }
         })
+    }
+}
+
+/// Whether `change` removes an account that is not seen now, and is not known to have been made.
+fn may_still_stand(change: &Change, earlier: &SavedPlan, tenant: &Tenant) -> bool {
+    let progress = earlier.earlier_runs.as_ref().map(|runs| runs.progress_of(change));
+    change.is_removal()
+        && progress != Some(Progress::Made)
+        && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_))
+}
+
+/// An intent names a login, which may have passed to another account since the `earlier` plan.
+fn warn_of_new_holders(planner: &mut Planner<'_>, earlier: &SavedPlan) {
+    let then: HashMap<_, _> = earlier
+        .changes
+        .iter()
+        .filter_map(Change::account_before)
+        .map(|account| (text::fold(account.login()), account.id()))
+        .collect();
+    let now = planner.changes.iter().filter_map(Change::account_before);
+    let reused: Vec<_> = now
+        .filter(|account| then.get(&text::fold(account.login())).is_some_and(|id| *id != account.id()))
+        .map(|account| account.login().to_owned())
+        .collect();
+    for login in reused {
+        let problem = Problem::warning(
+            "login-reused",
+            "an earlier run of this job was about another account with this login",
+        );
+        planner.report(&login, problem.with_hint("Check that this change is meant for the new account."));
     }
 }
 

@@ -19,7 +19,7 @@ use crate::wanted::{AccountSpec, Removal, RoleSpec, Roster, State, damage, forms
 #[derive(Clone, Debug)]
 pub struct PlanOptions {
     today: Date,
-    prune: Option<Removal>,
+    pub(super) prune: Option<Removal>,
 }
 
 impl PlanOptions {

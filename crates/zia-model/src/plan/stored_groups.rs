@@ -32,6 +32,9 @@ impl Planner<'_> {
         if !may_go_on {
             return self.problems.push(stale(login, "its role changed"));
         }
+        if saved.leave.iter().any(|group| self.may_take_last_identity_super_admin(person, group)) {
+            return self.problems.push(stale(login, "it may have become ZIdentity's last Super Admin"));
+        }
         self.add(GroupChange::new(Route { person: person.clone(), ..saved.clone() }, self.tenant));
     }
 

@@ -85,6 +85,11 @@ impl Person {
         self.silence == Some(Silence::Contradicted)
     }
 
+    /// Whether ZIdentity gave no list of their entitlements, and nothing else shows that they have none.
+    pub fn is_silent(&self) -> bool {
+        self.silence.is_some()
+    }
+
     /// Whether they are known to have no role in this tenant.
     pub(crate) fn has_no_role(&self) -> bool {
         self.roles.is_empty() && !self.is_doubtful && self.silence.is_none()

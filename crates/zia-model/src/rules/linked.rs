@@ -5,6 +5,16 @@ use crate::plan::Plan;
 use crate::problem::Problem;
 
 impl Rules {
+    /// For a plan in a run of which another tenant could not be read, and so cannot be [linked](Self::link).
+    /// The plan is refused if it could cost that tenant a super admin.
+    pub fn link_to_unread(&self, plan: &mut Plan) {
+        for login in plan.leaving_super_admins_of_others() {
+            let message = "a group that they leave may be what makes them Super Admin of a tenant of this run that could not be read";
+            let problem = Problem::forbidden("linked-tenant", message).with_subject(&login);
+            plan.problems.push(problem.with_hint("Run this again when every tenant can be read."));
+        }
+    }
+
     /// Makes the plans of one run aware of each other, before they are approved.
     ///
     /// Tenants can share a ZIdentity, and then one group may grant a role in several. A plan may now

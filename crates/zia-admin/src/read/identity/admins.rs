@@ -116,12 +116,10 @@ impl IdentityReader<'_> {
             Err(error) if error.is_denial() => return self.explain_refusal(error, members).await,
             found => found?,
         };
-        Ok(if people.iter().any(Person::is_admin) {
+        Ok(if people.iter().any(|person| person.is_admin() || person.is_unexplained()) {
             Search::Found { org_id, how, people }
         } else if people.iter().any(|person| !person.holdings().is_empty()) {
             Search::Unrelated { org_id }
-        } else if people.iter().any(Person::is_unexplained) {
-            Search::Closed(Some(Gap::EntitlementsRefused))
         } else {
             Search::NotUsed
         })

@@ -65,6 +65,7 @@ impl Told {
         self.warn(report.warnings());
         for outcome in report.outcomes() {
             if let Some(error) = outcome.error() {
+                self.words += &format!("{}: ", outcome.change().subject());
                 self.fail(error);
             }
         }
