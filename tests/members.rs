@@ -157,3 +157,128 @@ fn a_joiner_a_mover_and_a_leaver_flow_from_changed_files() {
     std::fs::remove_file(home.path("desk.txt")).unwrap();
     home.zia("--demo export r.yaml").exits(2).says("desk.txt");
 }
+
+/// The logins that a plan creates or disables for `group`, and what it says.
+fn changed_by(roster: &str, group: &str) -> (Vec<Value>, Run) {
+    let run = plan(roster, group).exits(0);
+    (column(&run.json()["changes"], "login"), run)
+}
+
+#[test]
+fn an_unquoted_comma_never_makes_an_admin_of_another_address() {
+    let header = "displayName,userPrincipalName,mail,department\n";
+    for row in ["Grace,GRACE,g@example.com,Sales, EMEA", "Sample, Grace,GRACE,g@example.com,Sales"] {
+        assert_eq!(changed_by(ONE_GROUP, &format!("{header}{row}")).0, [GRACE], "{row}");
+    }
+    plan(ONE_GROUP, &format!("{header}Sample, Grace,GRACE,g@example.com,Sales, EMEA"))
+        .exits(2)
+        .says("more cells");
+}
+
+#[test]
+fn each_sources_word_for_switched_off_is_obeyed() {
+    let statuses = [
+        ("suspended", "True"),
+        ("active", "false"),
+        ("userAccountControl", "514"),
+        ("Block credential", "True"),
+        ("Okta user status", "Suspended"),
+    ];
+    for (key, value) in statuses {
+        let run = plan(ONE_GROUP, &format!("login,{key}\nBOB,{value}\nGRACE,{value}")).exits(0);
+        let changes = run.json()["changes"].take();
+        assert_eq!(
+            (column(&changes, "login"), field(&changes[0], "disabled")),
+            (vec![json!(BOB)], json!(true)),
+            "{run}"
+        );
+    }
+    assert_eq!(changed_by(ONE_GROUP, "login,userAccountControl\nGRACE,512").0, [GRACE]);
+}
+
+#[test]
+fn what_may_mean_switched_off_is_named() {
+    let cases = [
+        ("login,Employment status\nGRACE,Left", "Employment status"),
+        ("login,status\nGRACE,Sabbatical", "Sabbatical"),
+        ("login,type\nGRACE,Robot", "Robot"),
+        (r#"{"value": [{"userPrincipalName": "GRACE"}]}"#, "accountEnabled"),
+    ];
+    for (file, named) in cases {
+        plan(ONE_GROUP, file).exits(0).says(named);
+    }
+    for status in ["STAGED", "pending", "invited"] {
+        let (changed, run) =
+            changed_by(ONE_GROUP, &format!("login,status\nGRACE,ACTIVE\nnew@example.com,{status}"));
+        assert_eq!(changed, [GRACE]);
+        run.says("passed over");
+    }
+    let hundred: String = (0..100).map(|number| format!("\np{number}@example.com")).collect();
+    plan(ONE_GROUP, &format!("UserPrincipalName{hundred}")).exits(0).says("exactly 100");
+}
+
+#[test]
+fn what_the_usual_tools_write_is_read() {
+    let named =
+        |column: &str| format!("members: [{{file: groups/a, role: Read Only, login_column: '{column}'}}]");
+    let cases = [
+        (
+            ONE_GROUP.to_owned(),
+            r#"[{"Id": "1", "AdditionalProperties": {"userPrincipalName": "GRACE", "displayName": "Grace Sample"}}]"#,
+        ),
+        (named("account.id"), r#"[{"displayName": "Grace Sample", "account": {"id": "GRACE"}}]"#),
+        (
+            ONE_GROUP.to_owned(),
+            "@odata.type,userPrincipalName,displayName\n#microsoft.graph.user,GRACE,Grace Sample",
+        ),
+        (ONE_GROUP.to_owned(), "Name,Login\n----,-----\nGrace Sample,GRACE"),
+        (ONE_GROUP.to_owned(), "//new@example.com\nGrace Sample <GRACE>;"),
+        (ONE_GROUP.to_owned(), "profile.login,profile.firstName,profile.lastName\nGRACE,Grace,Sample"),
+        (
+            ONE_GROUP.to_owned(),
+            r#"{"totalResults": 1, "Resources": [{"userName": "GRACE", "active": true, "name": {"formatted": "Grace Sample"}}]}"#,
+        ),
+        (
+            named("Member Email [Required]"),
+            "Group Email [Required],Member Email [Required],Member Name\nteam@example.com,GRACE,Grace Sample",
+        ),
+    ];
+    for (roster, file) in cases {
+        let changes = plan(&roster, file).exits(0).json()["changes"].take();
+        assert_eq!(
+            (column(&changes, "login"), field(&changes[0], "name")),
+            (vec![json!(GRACE)], json!("Grace Sample")),
+            "{file}"
+        );
+    }
+    plan(&named("email"), "type,email\nUSER,GRACE\nGROUP,inner@example.com").exits(2).says("nested group");
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_told_by_its_cause() {
+    let cases = [
+        ("#microsoft.graph.user\t1\tGRACE", "no header"),
+        ("GRACE\nbob.example.com\nBOB", "line 2"),
+        ("[{\"profile\": {\"login\": \"BOB\"}}]\n[{\"profile\": {\"login\": \"GRACE\"}}]", "several pages"),
+        (r#"{"totalResults": 2, "Resources": [{"userName": "BOB"}]}"#, "one page"),
+        ("[]", "allow_empty"),
+    ];
+    for (file, cause) in cases {
+        plan(ONE_GROUP, file).exits(2).says(cause);
+    }
+    let flood = plan(ONE_GROUP, &format!("login\n{}", "nobody\n".repeat(1_000))).exits(2).says("980 more");
+    assert!(flood.stderr.lines().count() < 50);
+}
+
+#[test]
+fn a_group_may_be_empty_where_its_entry_allows_it() {
+    let roster = format!(
+        "members: [{{file: groups/a, role: Read Only, allow_empty: true}}]\nadmins: [{{login: {BOB}}}]"
+    );
+    for file in ["[]", r#"{"value": []}"#, ENTRA] {
+        plan(&roster, file).exits(0);
+    }
+    for file in ["", r#"{"error": {"code": "Denied"}}"#] {
+        plan(&roster, file).exits(2);
+    }
+}

@@ -211,7 +211,7 @@ impl Reading {
 }
 
 fn member_file(node: &Node) -> Result<MemberFile, Problem> {
-    const KEYS: [&str; 5] = ["file", "role", "scope_type", "scope", "login_column"];
+    const KEYS: [&str; 6] = ["file", "role", "scope_type", "scope", "login_column", "allow_empty"];
     let mut file = MemberFile { location: Some(node.location()), ..MemberFile::default() };
     for (key, value, location) in node.fields()?.into_iter().filter(|(_, value, _)| !value.is_blank()) {
         match header_key(&key).as_str() {
@@ -220,6 +220,10 @@ fn member_file(node: &Node) -> Result<MemberFile, Problem> {
             "scopetype" => file.scope_type = Some(ScopeType::parse(&value.text()?)),
             "scope" => file.scope = given(value)?.names()?,
             "logincolumn" => file.login_column = Some(value.text()?),
+            "allowempty" => {
+                file.allow_empty = super::entry::flag("allow_empty", &value.text()?)
+                    .map_err(|problem| problem.with_location(location))?
+            }
             _ => return Err(keys::unknown(&key, KEYS, "").with_location(location)),
         }
     }

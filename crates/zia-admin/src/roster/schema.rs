@@ -98,6 +98,7 @@ fn member_file() -> Value {
             "scope_type": property(EntryKey::ScopeType),
             "scope": property(EntryKey::Field(AccountField::Scope)),
             "login_column": of_type("string", "The column or key that holds the login, if zia does not know it."),
+            "allow_empty": of_type("boolean", "Whether the group may have no members."),
         },
     })
 }

@@ -46,7 +46,7 @@ fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
 
 impl Progress {
     pub(super) fn new() -> Self {
-        if !io::stderr().is_terminal() {
+        if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
             return Self(None);
         }
         let board = Arc::default();

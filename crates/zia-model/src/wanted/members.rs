@@ -22,6 +22,8 @@ pub struct MemberFile {
     pub scope: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub login_column: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub allow_empty: bool,
     #[serde(skip)]
     pub location: Option<Location>,
     #[serde(skip)]

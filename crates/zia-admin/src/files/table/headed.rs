@@ -30,6 +30,7 @@ impl Row {
         let text = self.text(column);
         !self.is_refused(column)
             && !is_spreadsheet_error(&text)
+            && !text.starts_with("#microsoft.graph.")
             && ["#", "//", "--"].iter().any(|mark| text.starts_with(mark))
     }
 
@@ -42,6 +43,16 @@ impl Row {
 impl Headed {
     pub(crate) fn header(&self) -> &Row {
         &self.table.rows[self.header_at]
+    }
+
+    /// Without the line of dashes that PowerShell draws under a header.
+    pub(crate) fn without_rule(mut self) -> Self {
+        let is_rule =
+            |row: &Row| row.cells.iter().flat_map(|cell| cell.chars()).all(|c| c == '-' || c.is_whitespace());
+        if self.rows().first().is_some_and(is_rule) {
+            self.table.rows.remove(self.header_at + 1);
+        }
+        self
     }
 
     pub(crate) fn rows(&self) -> &[Row] {

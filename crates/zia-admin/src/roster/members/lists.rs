@@ -1,0 +1,83 @@
+//! Member files that hold nothing but logins: one on each line, or as Outlook copies recipients.
+
+use zia_model::{Location, Problem};
+
+use super::record::Record;
+use super::sources::{Meaning, known_key};
+use super::{Listed, refusal};
+use crate::files::excerpt;
+use crate::files::limits::{MAX_ROWS, too_many_rows};
+
+/// How a line of `az … -o tsv` begins, which is no comment.
+const GRAPH_TYPE: &str = "#microsoft.graph.";
+
+/// The lines that are not blank, comments or the rule under a heading, with their numbers.
+fn lines_of(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let lines = (1..).zip(text.lines().flat_map(|line| line.split('\r')).map(str::trim));
+    lines.filter(|(_, line)| {
+        let is_comment = (line.starts_with('#') && !line.starts_with(GRAPH_TYPE)) || line.starts_with("//");
+        !is_comment && !line.chars().all(|c| c == '-')
+    })
+}
+
+pub(super) fn is_login(text: &str) -> bool {
+    text.contains('@') && !text.contains([',', ';', '\t', '|', ' ', '<', '>'])
+}
+
+/// The name and the login of each recipient in `Name <address>; …`.
+fn recipients(line: &str) -> Option<Vec<(&str, &str)>> {
+    let parts = line.split(';').map(str::trim).filter(|part| !part.is_empty());
+    let mut recipients = Vec::new();
+    for part in parts {
+        let (name, login) =
+            part.strip_suffix('>').and_then(|part| part.split_once('<')).unwrap_or(("", part));
+        if !is_login(login) {
+            return None;
+        }
+        recipients.push((name.trim().trim_matches(['"', '\'']), login.trim_matches('"')));
+    }
+    // Without a name, two addresses on a line could be one person's login and mailbox.
+    (line.contains('<') || recipients.len() == 1).then_some(recipients)
+}
+
+/// None unless every line is logins or a comment.
+pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
+    let mut listed = Listed::default();
+    for (number, line) in lines_of(text) {
+        if listed.records.is_empty()
+            && !line.contains(['@', ',', ';', '\t', '|'])
+            && known_key(line).is_some_and(|key| key.meaning == Meaning::Email)
+        {
+            continue;
+        }
+        let Some(recipients) = recipients(line) else { return Ok(None) };
+        for (name, login) in recipients {
+            let name = known_key("name").map(|key| (key, name.to_owned()));
+            listed.records.push(Record::new(Some(login), name, Location::at_line(number)));
+        }
+        if listed.records.len() > MAX_ROWS {
+            return Err(too_many_rows());
+        }
+    }
+    Ok(Some(listed))
+}
+
+/// Why `text` is neither a list nor a table.
+pub(super) fn why_not(text: &str) -> Problem {
+    let logins = lines_of(text).filter(|(_, line)| recipients(line).is_some()).count();
+    let odd = lines_of(text).find(|(_, line)| recipients(line).is_none());
+    match odd {
+        Some((number, line)) if logins * 2 >= lines_of(text).count() => refusal(
+            format!("\"{}\" is not a login", excerpt(line)),
+            "Write one login on each line, or name a table's column with login_column.",
+        )
+        .with_location(Location::at_line(number)),
+        Some((_, line)) if line.starts_with(GRAPH_TYPE) || line.contains('@') => {
+            refusal("it is a table with no header", "Export it with its header, or as JSON.")
+        }
+        Some(_) | None => refusal(
+            "it has no login column, and is not a list of logins",
+            "Name the column with login_column.",
+        ),
+    }
+}

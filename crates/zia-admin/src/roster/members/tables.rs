@@ -1,0 +1,156 @@
+//! Member files that are tables, in CSV or a workbook.
+
+use zia_model::{Location, Problem, text};
+
+use super::lists::is_login;
+use super::record::Record;
+use super::sources::{Key, Meaning, key_of, known_key, looks_like_a_status};
+use super::{Listed, refusal};
+use crate::files::excerpt;
+use crate::files::table::{Layout, Row, Table, header_key};
+use crate::roster::ReadOptions;
+
+/// In a wider table, only a name is tried as the cell that a comma has split.
+const MOST_COLUMNS_TRIED: usize = 100;
+
+/// The columns that are read.
+struct Columns {
+    width: usize,
+    /// The one that the roster names.
+    login: Option<usize>,
+    known: Vec<(usize, Key)>,
+}
+
+/// The whole header comes first, since several can have the same words in brackets.
+fn login_column_in(header: &[String], named: Option<&str>) -> Option<usize> {
+    let Some(named) = named else {
+        let logins = header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?)));
+        return logins
+            .filter(|(_, key)| key.meaning == Meaning::Login)
+            .min_by_key(|(_, key)| key.order)
+            .map(|(at, _)| at);
+    };
+    let whole = header.iter().position(|cell| header_key(cell) == header_key(named));
+    whole.or_else(|| header.iter().position(|cell| key_of(cell) == key_of(named)))
+}
+
+/// None if it has no login column, and is no column of logins.
+pub(super) fn read(
+    bytes: &[u8],
+    login_column: Option<&str>,
+    options: &ReadOptions,
+) -> Result<Option<Listed>, Problem> {
+    let score =
+        |cells: &[String]| login_column_in(cells, login_column).map_or(0, |_| Layout::HEADER + cells.len());
+    let layout = Layout { score: &score, sheet: "members" };
+    let table = match Table::read(bytes, layout, options.encoding)?.headed(layout) {
+        Ok(table) => table.without_rule(),
+        Err(table) => return Ok(bare_logins(&table)),
+    };
+    let header = &table.header().cells;
+    let login = login_column_in(header, login_column).unwrap_or_default();
+    let known: Vec<_> =
+        header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?))).collect();
+    let columns = Columns { width: header.len(), login: login_column.map(|_| login), known };
+    let is_used = |key: &Key| {
+        !matches!(
+            key.meaning,
+            Meaning::Login
+                | Meaning::Unrelated
+                | Meaning::DeviceId
+                | Meaning::GivenName
+                | Meaning::FamilyName
+        )
+    };
+    let read: Vec<_> = std::iter::once(login)
+        .chain(columns.known.iter().filter(|(_, key)| is_used(key)).map(|(at, _)| *at))
+        .collect();
+
+    let mut listed = Listed { problems: table.problems(&read, login)?, ..Listed::default() };
+    for (at, cell) in header.iter().enumerate() {
+        if known_key(cell).is_none()
+            && looks_like_a_status(cell)
+            && table.rows().iter().any(|row| !row.text(at).is_empty())
+        {
+            listed.unread.insert(format!("the column {}", excerpt(cell)));
+        }
+    }
+    for row in table.rows().iter().filter(|row| !row.is_comment_at(login)) {
+        listed.records.push(columns.record(row, table.locate(row, login))?);
+    }
+    Ok(Some(listed))
+}
+
+/// A sheet with one login in each row, all of them plain to see.
+fn bare_logins(table: &Table) -> Option<Listed> {
+    let mut listed = Listed { problems: table.problems.clone(), ..Listed::default() };
+    for row in &table.rows {
+        let mut filled = (0..row.cells.len()).filter(|&at| !row.text(at).is_empty());
+        let at = filled.next()?;
+        if filled.next().is_some()
+            || !is_login(&row.text(at))
+            || row.is_comment_at(at)
+            || row.is_hidden
+            || !row.flaws.is_empty()
+        {
+            return None;
+        }
+        listed.records.push(Record::new(Some(&row.text(at)), None, table.locate(row, at)));
+    }
+    (!listed.records.is_empty()).then_some(listed)
+}
+
+impl Columns {
+    /// Entra can leave a comma unquoted, which gives a row too many cells. Such a row is read only
+    /// if it fits once they are rejoined, and every way in which it fits says the same.
+    fn record(&self, row: &Row, location: Location) -> Result<Record, Problem> {
+        let surplus = row.cells.len().saturating_sub(self.width);
+        if surplus == 0 {
+            return Ok(self.rejoined(row, self.width, 0, location));
+        }
+        let is_name = |at: &usize| {
+            self.known
+                .iter()
+                .any(|(own, key)| own == at && matches!(key.meaning, Meaning::Name | Meaning::FamilyName))
+        };
+        let is_free_text = |at: &usize| {
+            self.width <= MOST_COLUMNS_TRIED
+                && Some(*at) != self.login
+                && self.known.iter().all(|(own, _)| own != at)
+        };
+        let places = (0..self.width).filter(is_name).chain((0..self.width).filter(is_free_text));
+        let mut places: Vec<_> = places
+            .filter(|&at| !row.cells[at..=at + surplus].iter().any(|cell| cell.contains('@')))
+            .collect();
+        if row.cells[self.width..].iter().all(|cell| cell.trim().is_empty()) {
+            places.push(self.width);
+        }
+        let mut fitting = places
+            .into_iter()
+            .map(|at| self.rejoined(row, at, surplus, location))
+            .filter(Record::is_well_formed);
+        match fitting.next() {
+            Some(first) if fitting.all(|other| other.gist() == first.gist()) => Ok(first),
+            Some(_) | None => {
+                let message =
+                    "the row has more cells than the header, and it is not clear which belong together";
+                Err(refusal(message, "Put quotes around any cell that holds a comma.")
+                    .with_location(location))
+            }
+        }
+    }
+
+    /// The row, with the `surplus` cells after `split` taken as parts of that one.
+    fn rejoined(&self, row: &Row, split: usize, surplus: usize, location: Location) -> Record {
+        let cell = |at: usize| match at.cmp(&split) {
+            std::cmp::Ordering::Less => row.text(at),
+            std::cmp::Ordering::Equal => text::tidy(&row.cells[at..=at + surplus].join(",")),
+            std::cmp::Ordering::Greater => row.text(at + surplus),
+        };
+        Record::new(
+            self.login.map(cell).as_deref(),
+            self.known.iter().map(|(at, key)| (*key, cell(*at))),
+            location,
+        )
+    }
+}
