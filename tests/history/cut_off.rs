@@ -140,3 +140,37 @@ fn a_join_that_only_an_older_versions_journal_shows_is_checked_under_another_ros
     home.zia("apply r.yaml --yes").fails().says("ZPA Administrator");
     assert_eq!(tenant.groups_of(GRACE), NONE);
 }
+
+#[test]
+fn a_rerun_does_not_take_someone_elses_record_for_its_own() {
+    let cases = [
+        (
+            "POST",
+            "roles create R --rank 7 --yes",
+            "roles create R --rank 7 --permission ADMINISTRATOR_MANAGEMENT=READ_WRITE",
+        ),
+        ("PUT", "roles update 'Proxy Migration' --name Low --rank 7 --yes", "roles create Low --rank 7"),
+    ];
+    for (method, line, colleagues) in cases {
+        let tenant = Tenant::new();
+        let killer = Killer::before(&tenant);
+        let home = killer.front.client();
+        tenant.fail("refused,on=write");
+        killer.kill_after((method, "/adminRoles"), &home, line, "");
+        tenant.client().zia(colleagues).exits(0);
+
+        home.zia(line).exits(2);
+    }
+}
+
+#[test]
+fn an_excess_that_could_not_be_taken_back_is_taken_back_by_the_next_run() {
+    let (tenant, home) = on_zidentity();
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+    tenant.fail("refused,on=DELETE /groups/{id}/users/{id}");
+    home.zia("apply r.yaml --yes").exits(5).says("could not be taken back");
+
+    home.zia("plan r.yaml --check").exits(6);
+    home.zia("apply r.yaml --yes").fails();
+    assert_eq!(tenant.groups_of(GRACE), NONE);
+}

@@ -151,3 +151,16 @@ fn a_change_that_a_linked_tenants_run_has_made_brings_no_warning_of_its_reverse(
     let run = home.zia("apply r.yaml --all-profiles --yes").exits(0);
     assert!(!run.stderr.contains("they hold"), "{run}");
 }
+
+#[test]
+fn a_protected_user_without_a_role_here_holds_up_no_leaver_and_zidentitys_own_role_is_named() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_person(BOB, "grants", json!([{ "service": "ZIAM", "org": 0, "role": "Super Admin" }]));
+    home.write(
+        "r.yaml",
+        with_groups(&format!("{{login: {BOB}, state: user}}")) + &format!("protected: [{GRACE}]"),
+    );
+
+    home.zia("apply r.yaml --yes").exits(0).says("Super Admin of ZIdentity");
+    assert_eq!(tenant.groups_of(BOB), NONE);
+}

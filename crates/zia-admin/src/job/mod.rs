@@ -35,18 +35,14 @@ pub struct Job {
     parts: Vec<String>,
     keeps_journal: bool,
     earlier: Option<Note>,
-    phase: Phase,
+    /// None if its plan was made elsewhere.
+    request: Option<Request>,
+    latest_run: Option<Run>,
 }
 
-enum Phase {
-    Opened,
-    Planned(Request),
-    /// It has no request if its plan was made elsewhere.
-    Ran {
-        request: Option<Request>,
-        journal: Option<String>,
-        end: End,
-    },
+struct Run {
+    journal: Option<String>,
+    end: End,
 }
 
 #[derive(Clone, Copy)]
@@ -66,13 +62,9 @@ struct Request {
     covers_leftovers: bool,
 }
 
-impl Phase {
-    fn request(&self) -> Option<&Request> {
-        match self {
-            Self::Opened => None,
-            Self::Planned(request) => Some(request),
-            Self::Ran { request, .. } => request.as_ref(),
-        }
+impl Request {
+    fn of(fingerprint: String) -> Self {
+        Self { fingerprint, covers_leftovers: false }
     }
 }
 
@@ -87,7 +79,8 @@ impl Job {
             name: name.to_owned(),
             parts: Vec::new(),
             keeps_journal: true,
-            phase: Phase::Opened,
+            request: None,
+            latest_run: None,
         }
     }
 
@@ -128,7 +121,7 @@ impl Job {
     /// If the tenant cannot be read. What is wrong with the intents comes out when the plan is approved.
     pub async fn plan(&mut self, intents: &[Intent]) -> Result<Plan, Error> {
         let intents = Intents(intents);
-        self.phase = Phase::Planned(Request { fingerprint: intents.fingerprint(), covers_leftovers: true });
+        self.ask_for(Request { fingerprint: intents.fingerprint(), covers_leftovers: true });
         let Some(earlier) = self.earlier_plan() else { return self.client.reader().plan(intents.0).await };
         let plan = self.plan_after(intents, &earlier).await?;
         if self.would_pass(&plan)
@@ -149,10 +142,8 @@ impl Job {
     ///
     /// As [`Reader::plan_roster`](crate::Reader::plan_roster).
     pub async fn plan_roster(&mut self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
-        self.ask_for(Intents::fingerprint_of_roster(
-            &serde_json::to_string(roster).unwrap_or_default(),
-            options,
-        ));
+        let roster_json = serde_json::to_string(roster).unwrap_or_default();
+        self.ask_for(Request::of(Intents::fingerprint_of_roster(&roster_json, options)));
         let plan = self.client.reader().plan_roster(roster, options).await?;
         self.with_repairs(plan).await
     }
@@ -163,7 +154,7 @@ impl Job {
     ///
     /// If the tenant cannot be read.
     pub async fn plan_undo(&mut self, journal: &Journal) -> Result<Plan, Error> {
-        self.ask_for(EarlierRuns::fingerprint_of_undo(journal));
+        self.ask_for(Request::of(EarlierRuns::fingerprint_of_undo(journal)));
         match self.own_earlier_runs() {
             Some(runs) => self.client.reader().plan_undo(&runs.resuming_undo(journal)).await,
             None => self.client.reader().plan_undo(journal).await,
@@ -176,7 +167,7 @@ impl Job {
     ///
     /// If the tenant cannot be read.
     pub async fn plan_saved(&mut self, saved: &SavedPlan) -> Result<Plan, Error> {
-        self.ask_for(Intents::fingerprint_of(saved));
+        self.ask_for(Request::of(Intents::fingerprint_of(saved)));
         let saved = self.own_earlier_runs().map_or_else(|| saved.clone(), |runs| runs.resuming(saved));
         let plan = self.client.reader().plan_saved(&saved).await?;
         self.with_repairs(plan).await
@@ -195,23 +186,20 @@ impl Job {
 
     /// The name of the journal that undoes the whole job, once any run of it has changed something.
     pub fn journal(&self) -> Option<&str> {
-        match &self.phase {
-            Phase::Opened | Phase::Planned(_) => None,
-            Phase::Ran { journal, .. } => journal.as_deref(),
-        }
+        self.latest_run.as_ref()?.journal.as_deref()
     }
 
     /// Marks the job as finished if its run succeeded, and otherwise that run as ended. Do this last,
     /// after signing out.
     pub fn close(&self) {
-        match self.phase {
-            Phase::Opened | Phase::Planned(_) | Phase::Ran { end: End::CutShort, .. } => {}
-            Phase::Ran { end: End::Done, .. } => {
+        match self.latest_run.as_ref().map(|run| run.end) {
+            None | Some(End::CutShort) => {}
+            Some(End::Done) => {
                 for name in self.parts.iter().chain([&self.name]) {
                     self.notes.remove(name);
                 }
             }
-            Phase::Ran { end: End::WorkLeft, .. } => {
+            Some(End::WorkLeft) => {
                 if let Some(note) = self.notes.read(&self.name) {
                     self.notes.keep(&self.name, &Note { has_ended: true, ..note });
                 }
@@ -225,8 +213,12 @@ impl Job {
         Some(self.runs_of(note).resuming(note.plan.as_ref()?))
     }
 
-    fn ask_for(&mut self, fingerprint: String) {
-        self.phase = Phase::Planned(Request { fingerprint, covers_leftovers: false });
+    fn ask_for(&mut self, request: Request) {
+        // Its own run is now an earlier one.
+        if self.latest_run.is_some() {
+            self.earlier = self.notes.read(&self.name);
+        }
+        self.request = Some(request);
     }
 
     /// What earlier runs of this very request did.
@@ -266,7 +258,7 @@ impl Job {
     }
 
     fn follows_other_request(&self) -> bool {
-        let fingerprint = self.phase.request().map(|request| request.fingerprint.as_str());
+        let fingerprint = self.request.as_ref().map(|request| request.fingerprint.as_str());
         self.earlier.as_ref().is_some_and(|note| note.is_for_other_than(fingerprint))
     }
 }

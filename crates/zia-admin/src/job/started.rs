@@ -9,7 +9,7 @@ use zia_model::{ApprovedPlan, Plan, Problem, Timestamp};
 
 use super::lock::Lock;
 use super::notes::Note;
-use super::{End, Job, Phase, unchecked};
+use super::{End, Job, Run, unchecked};
 use crate::error::Error;
 use crate::write::{Activation, ApplyOptions, JournalSink, Report, needs_activation};
 
@@ -51,7 +51,14 @@ impl<'a> Started<'a> {
             }
             lock = Some(taken);
             // The run before ours may have been this very job.
-            job.earlier = job.notes.read(&job.name);
+            let note = job.notes.read(&job.name);
+            let journal_of = |note: &Option<Note>| note.as_ref().and_then(|note| note.journal.clone());
+            if journal_of(&note) != journal_of(&job.earlier)
+                && let Some(request) = &mut job.request
+            {
+                request.covers_leftovers = false;
+            }
+            job.earlier = note;
         }
 
         let owes_activation = lock.is_some() && job.notes.owes_activation();
@@ -125,7 +132,7 @@ impl<'a> Started<'a> {
         } else {
             End::WorkLeft
         };
-        self.job.phase = Phase::Ran { request: self.job.phase.request().cloned(), journal, end };
+        self.job.latest_run = Some(Run { journal, end });
         report
     }
 
@@ -138,8 +145,7 @@ impl<'a> Started<'a> {
             self.job.notes.keep_unchecked(&self.unchecked);
         }
         let journal = self.unused_journal();
-        self.job.phase =
-            Phase::Ran { request: self.job.phase.request().cloned(), journal, end: End::CutShort };
+        self.job.latest_run = Some(Run { journal, end: End::CutShort });
     }
 
     fn open_journal(&mut self, earlier: Option<EarlierJournal>) -> Result<(), Error> {
@@ -167,7 +173,7 @@ impl<'a> Started<'a> {
     }
 
     fn keep_notes(&self) {
-        let Job { notes, name, parts, phase, .. } = &*self.job;
+        let Job { notes, name, parts, request, .. } = &*self.job;
         let plan = self.approved.plan();
         let note = Note {
             journal: self.journal.as_ref().map(|(name, _)| notes.store.lasting_name(name)),
@@ -178,7 +184,7 @@ impl<'a> Started<'a> {
                 EarlierRuns::unknown()
             }),
             has_ended: false,
-            request: phase.request().map(|request| request.fingerprint.clone()),
+            request: request.as_ref().map(|request| request.fingerprint.clone()),
         };
         notes.keep(name, &note);
         for part in parts {
@@ -215,7 +221,7 @@ impl<'a> Started<'a> {
 /// What a different request left undone, unless the plan has dealt with that.
 fn left_undone(job: &Job, plan: &Plan) -> Vec<Problem> {
     let is_covered =
-        job.phase.request().is_some_and(|request| request.covers_leftovers || !job.follows_other_request());
+        job.request.as_ref().is_some_and(|request| request.covers_leftovers || !job.follows_other_request());
     match job.earlier_plan() {
         Some(earlier) if !is_covered => Intents::left_undone(&earlier, plan),
         Some(_) | None => Vec::new(),

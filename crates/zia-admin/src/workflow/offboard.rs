@@ -97,6 +97,11 @@ fn renamed(offboarding: &Offboarding, job: &Job, plan: &Plan) -> Option<Offboard
     Leaver::following(offboarding, Leaver::person_in(&job.earlier_plan()?)?, plan.tenant())
 }
 
+fn leaver<'a>(offboarding: &'a Offboarding, job: &Job) -> Leaver<'a> {
+    let knew_person = job.earlier_plan().is_some_and(|earlier| Leaver::person_in(&earlier).is_some());
+    Leaver { offboarding, is_resumed: job.is_resumed(), knew_person }
+}
+
 impl Workflow for Offboarding {
     type Result = Receipt;
 
@@ -111,7 +116,7 @@ impl Workflow for Offboarding {
         if let Some(renamed) = &renamed {
             plan = job.client().reader().plan(&[Leaver::intent(renamed)]).await?;
         }
-        let leaver = Leaver { offboarding: renamed.as_ref().unwrap_or(self), is_resumed: job.is_resumed() };
+        let leaver = leaver(renamed.as_ref().unwrap_or(self), job);
         leaver.plan_to_run(plan).map_err(|not_found| match not_found {
             NotFound::BadLogin(problem) => problem.into(),
             NotFound::MayKeepAccess(problem) => Error::MayKeepAccess(problem),
@@ -126,7 +131,7 @@ impl Workflow for Offboarding {
         report: Option<Arc<Report>>,
     ) -> Receipt {
         let renamed = renamed(self, job, plan);
-        let leaver = Leaver { offboarding: renamed.as_ref().unwrap_or(self), is_resumed: job.is_resumed() };
+        let leaver = leaver(renamed.as_ref().unwrap_or(self), job);
         let account = leaver.account(plan);
         let outcomes = report.iter().flat_map(|report| report.outcomes());
         let left_by_failures = outcomes.filter_map(|outcome| outcome.error()?.manual_step());

@@ -204,3 +204,20 @@ async fn a_wrapped_error_is_the_source_and_is_shown_once() {
     assert!(!error.to_string().contains(&cause.to_string()));
     assert_eq!(format!("{error:#}"), format!("{error}: {cause}"));
 }
+
+#[tokio::test(start_paused = true)]
+async fn one_job_that_runs_twice_takes_up_what_its_first_run_left() {
+    let (sim, folder) = (Sim::demo(), tempfile::tempdir().unwrap());
+    sim.inject(Fault::new(FaultKind::Refused).on("write").skip(1));
+    let client = Client::new(sim.clone());
+    let mut job = Job::open(&client, FolderStore::new(folder.path()), "nightly leavers");
+    for logins in [&[BOB, CAROL][..], &[DAVE]] {
+        let approved = client.rules().approve(job.plan(&deleting(logins)).await.unwrap()).unwrap();
+        let _ = job.run(&approved, ApplyOptions::default()).await.unwrap();
+    }
+    assert!(!has(&sim, CAROL) && !has(&sim, DAVE));
+
+    assert!(job.plan(&deleting(&[DAVE])).await.unwrap().changes().is_empty());
+    job.close();
+    assert!(notes_in(folder.path()).is_empty());
+}

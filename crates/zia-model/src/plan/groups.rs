@@ -171,6 +171,7 @@ impl<'t> Planner<'t> {
     }
 
     pub(super) fn take_roles(&mut self, person: &Person, by_hand: ManualStep) {
+        self.warn_if_identity_super_admin(person);
         match self.groups_to_leave(person, &[]) {
             Ok(leave) => self.regroup(person, leave, Vec::new(), Vec::new()),
             Err(Obstacle { provisioned: Some(group), .. }) => {

@@ -62,6 +62,7 @@ impl<'t> Planner<'t> {
     pub(super) fn see_out(&mut self, login: &str) {
         let changes_before = self.changes.len();
         if let Lookup::Found(person) = self.person(login) {
+            self.warn_if_identity_super_admin(person);
             self.leave_named_groups(person);
         }
         if self.changes.len() == changes_before {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Plan;
 use super::planner::Planner;
 use crate::change::{Change, GroupChange, Route, Write};
+use crate::problem::Problem;
 use crate::records::person::holding;
 use crate::records::{IdentityGroup, Person};
 use crate::snapshot::{Lookup, Tenant, ZIdentity};
@@ -13,6 +14,22 @@ use crate::snapshot::{Lookup, Tenant, ZIdentity};
 const ZIDENTITY: &str = "ZIAM";
 
 impl Planner<'_> {
+    /// Whoever administers ZIdentity can give themselves any role again.
+    pub(super) fn warn_if_identity_super_admin(&mut self, leaver: &Person) {
+        if leaver.enabled != Some(false)
+            && leaver.elsewhere.contains(&holding("Super Admin", ZIDENTITY, None))
+        {
+            let problem = Problem::warning(
+                "held-elsewhere",
+                "they are also a Super Admin of ZIdentity, who can give themselves a role here again",
+            );
+            self.report(
+                leaver.login(),
+                problem.with_hint("If they are leaving, check afterwards that they have lost that too."),
+            );
+        }
+    }
+
     /// What a group grants cannot be read, but a member who has no role in a product shows that it grants none there.
     pub(super) fn may_take_last_identity_super_admin(&self, person: &Person, group: &IdentityGroup) -> bool {
         let ZIdentity::Read(known) = &self.tenant.zidentity else { return false };

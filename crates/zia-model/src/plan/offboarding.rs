@@ -103,6 +103,8 @@ pub struct Leaver<'a> {
     pub offboarding: &'a Offboarding,
     /// Whether an earlier run began the job, and so knew the login.
     pub is_resumed: bool,
+    /// Whether that run kept ZIdentity's id for the person, by which a new login would have been found.
+    pub knew_person: bool,
 }
 
 /// Why there is nothing to run.
@@ -199,10 +201,10 @@ impl Leaver<'_> {
         }
     }
 
-    /// A login that ZIdentity lacks may be misspelt, unless an earlier run knew it.
+    /// A login that ZIdentity lacks may be misspelt, or changed, unless an earlier run knew its user.
     fn has_no_role(&self, tenant: &Tenant) -> bool {
         let login = self.offboarding.login();
-        let is_known = self.is_resumed || matches!(tenant.look_up_person(login), Lookup::Found(_));
+        let is_known = self.knew_person || matches!(tenant.look_up_person(login), Lookup::Found(_));
         is_known && tenant.zidentity.has_cleared(login)
     }
 }

@@ -37,6 +37,8 @@ impl UncheckedChange {
         match record.and_then(|record| record.account()?.person()) {
             None => Some(unchecked),
             Some(_) if route.join.is_empty() => None,
+            // It could not be taken back.
+            Some(seen) if !route.excess_elsewhere(seen).is_empty() => Some(unchecked),
             Some(seen) if route.is_met_by(seen) => Some(Self { seen_at: Some(now), ..unchecked }),
             // A group that had given nothing by the end of the wait may have given too much since.
             Some(seen) => route.has_left(seen).then_some(unchecked),

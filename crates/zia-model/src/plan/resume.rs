@@ -96,13 +96,20 @@ impl Intents<'_> {
         is_taken_up: fn(&Plan, &Change) -> bool,
     ) -> Plan {
         let rest = Plan::for_saved(&earlier.clone().resumed(), Arc::clone(&tenant));
+        // A record that is not as the earlier plan would have left it is someone else's work.
+        let stale = rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
+        let unsettled: HashSet<_> =
+            rest.changes.iter().map(Change::subject).chain(stale).map(text::fold).collect();
         Plan::build(Arc::clone(&tenant), |planner| {
             planner.needs.add(rest.needs());
             for id in earlier.conditions.manual.iter().filter_map(|step| step.person.as_deref()) {
                 planner.user(id);
             }
             for intent in self.0 {
-                let sent = earlier.changes.iter().filter(|change| !may_still_stand(change, earlier, &tenant));
+                let sent = earlier.changes.iter().filter(|change| {
+                    !unsettled.contains(&text::fold(change.subject()))
+                        && !may_still_stand(change, earlier, &tenant)
+                });
                 let mut made = sent.chain(&earlier.conditions.carried_out);
                 let Some(change) = made.find(|change| has_carried_out(change, intent, &tenant)) else {
                     planner.intend(intent);
@@ -151,12 +158,14 @@ impl Intents<'_> {
     }
 }
 
-/// Whether `change` removes an account that is not seen now, and is not known to have been made.
+/// Whether `change` removes an account that has another login now, or that is not seen and is not known to be gone.
 fn may_still_stand(change: &Change, earlier: &SavedPlan, tenant: &Tenant) -> bool {
     let progress = earlier.earlier_runs.as_ref().map(|runs| runs.progress_of(change));
-    change.is_removal()
-        && progress != Some(Progress::Made)
-        && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_))
+    let id = change.before().and_then(Record::id);
+    let is_listed = || id.is_some() && tenant.accounts().iter().any(|account| account.id() == id);
+    let is_unseen =
+        progress != Some(Progress::Made) && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_));
+    change.is_removal() && (is_unseen || is_listed())
 }
 
 /// An intent names a login, which may have passed to another account since the `earlier` plan.

@@ -124,14 +124,16 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
         plan.changes().iter().any(Change::is_removal) || plan.manual().iter().any(|step| step.is_removal());
     let logins = words::NearMisses::new(tenant.accounts().iter().map(Account::login));
     let problem = |(position, login): (usize, &String)| {
-        let problem = match removes_others && tenant.look_up(login) == Lookup::Absent {
-            true => Problem::forbidden(
+        // A user of ZIdentity who has no role here is no misspelling.
+        let is_unknown =
+            tenant.look_up(login) == Lookup::Absent && tenant.look_up_person(login) == Lookup::Absent;
+        let problem = if removes_others && is_unknown {
+            Problem::forbidden(
                 "protected-not-seen",
                 "is protected, but there is no such account, and the plan removes others",
-            ),
-            false => {
-                Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
-            }
+            )
+        } else {
+            Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
         };
         let near = (position < SUGGESTIONS).then(|| logins.of(login)).flatten();
         let hint = near.map_or("Correct it, or take it out of `protected`.".to_owned(), |near| {

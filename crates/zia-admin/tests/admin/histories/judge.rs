@@ -192,7 +192,7 @@ impl Run<'_> {
                 }
                 (_, Some(Decision::Remove(_))) => now.abilities.is_empty(),
                 (_, Some(Decision::Role(role))) => is_within(vec![role]),
-                _ => is_within(then.roles.iter().collect()) && (then.is_enabled || !now.is_enabled),
+                _ => is_within(then.roles.iter().collect()) && (then.is_enabled || now.abilities.is_empty()),
             };
             promise!(is_true, "a certification is untrue: {line:?}, and they are {now:?}");
         }

@@ -24,6 +24,8 @@ use zia_admin::ApplyOptions;
 use zia_model::review::{Decision, SignOff};
 use zia_model::{Offboarding, Removal};
 
+use crate::tenant::on_paused_clock;
+
 /// A company, and what its operator has in hand from earlier commands.
 struct Operator {
     company: Company,
@@ -289,15 +291,6 @@ async fn live_through(history: &History) -> Result<(usize, usize), String> {
     Ok((untroubled.len(), untroubled.iter().filter(|ending| **ending == Ending::Success).count()))
 }
 
-fn on_the_paused_clock<T>(work: impl Future<Output = T>) -> T {
-    tokio::runtime::Builder::new_current_thread()
-        .enable_time()
-        .start_paused(true)
-        .build()
-        .unwrap()
-        .block_on(work)
-}
-
 fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
@@ -313,8 +306,7 @@ fn the_promises_hold_over_whole_histories() {
     });
     let syncs = Cell::new((0, 0));
     let result = runner.run(&steps::history(), |history| {
-        let (untroubled, succeeded) =
-            on_the_paused_clock(live_through(&history)).map_err(TestCaseError::fail)?;
+        let (untroubled, succeeded) = on_paused_clock(live_through(&history)).map_err(TestCaseError::fail)?;
         syncs.set((syncs.get().0 + untroubled, syncs.get().1 + succeeded));
         Ok(())
     });
