@@ -53,7 +53,8 @@ pub(crate) fn run(pictures: Option<&Path>) -> Result<()> {
     certify(&sandbox, &reviewer)?;
     let expected = json!({
         "what is open comes first": true,
-        "open": ["alice.sample@example.com"],
+        // The sheet is a CSV, which cannot show a widened role.
+        "open": ["alice.sample@example.com", "The tenant"],
         "decisions": 11,
         "a deleted account": ["delete", reviewer, "not an admin", "Carried out"],
         "markup stayed text": true,

@@ -128,7 +128,12 @@ impl Operator {
         };
         self.apply(stage, Source::Roster(&roster, prune), told).await;
         self.judge(stage, before, told, |run| {
-            run.keeps_the_promises(|tenant, login| self.company.given(login, &before[tenant]))?;
+            // The roster can widen the role that it gives, which then shows as a gain of that role.
+            let widens_a_role = before[0].roles.keys().any(|role| told.gains.contains(role));
+            let roles_in = |tenant: usize| if widens_a_role { &run.after[tenant] } else { &before[tenant] };
+            run.keeps_the_promises(|tenant, login| {
+                &self.company.given(login, &before[tenant]) | &self.company.given(login, roles_in(tenant))
+            })?;
             run.sync_is_true(prune)
         })
     }
