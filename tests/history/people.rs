@@ -149,3 +149,19 @@ fn an_offboarding_follows_its_leaver_to_a_new_login_until_the_step_is_made() {
     tenant.edit_person(RENAMED, "grants", json!([]));
     assert_eq!(receipt(0)["result"], "already-removed");
 }
+
+#[test]
+fn logins_that_were_sorted_apart_from_their_rows_are_refused() {
+    let tenant = Tenant::new();
+    let home = tenant.client();
+    fill_csv(&home, "", &[(DAVE, "delete", REVIEWER)]);
+    let swapped = |line: &str| match line.split_once('\t') {
+        Some((BOB, rest)) => format!("{DAVE}\t{rest}\n"),
+        Some((DAVE, rest)) => format!("{BOB}\t{rest}\n"),
+        _ => format!("{line}\n"),
+    };
+    home.write("filled.csv", home.read("filled.csv").lines().map(swapped).collect::<String>());
+
+    home.zia("certify filled.csv --yes").exits(2).says("Sort whole rows");
+    assert_eq!(tenant.writes(), NONE);
+}

@@ -1,6 +1,6 @@
 //! Finding the account that a row was about, whatever has become of its login.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Holder, ReturnedSheet, Review, Verdict};
 use crate::problem::Problem;
@@ -45,11 +45,15 @@ impl<'a> Row<'a> {
 
     /// With no id to go by, another name is the only sign that a login has passed to someone else.
     pub(super) fn may_be_someone_else(&self) -> bool {
-        let plain = |name: &str| text::fold(name.trim_start_matches('\''));
-        let names = self.verdict.name.as_deref().zip(self.account().and_then(Account::name));
         self.identity.is_none()
-            && names.is_some_and(|(then, now)| !now.is_empty() && plain(then) != plain(now))
+            && differ(self.verdict.name.as_deref(), self.account().and_then(Account::name))
     }
+}
+
+/// Whether both are known, and are not the same text.
+fn differ(cell: Option<&str>, value: Option<&str>) -> bool {
+    let plain = |text: &str| text::fold(text.trim_start_matches('\''));
+    cell.zip(value).is_some_and(|(cell, value)| !value.is_empty() && plain(cell) != plain(value))
 }
 
 impl ReturnedSheet {
@@ -60,6 +64,7 @@ impl ReturnedSheet {
         for holder in self.baseline.iter().flat_map(Review::accounts) {
             reviewed.entry(text::fold(holder.login())).or_default().push(holder);
         }
+        let logins: HashSet<_> = self.verdicts.iter().map(|verdict| text::fold(&verdict.login)).collect();
         let row = |verdict: &'a Verdict| {
             let namesakes = reviewed.get(&text::fold(&verdict.login)).map_or(&[][..], Vec::as_slice);
             let then = namesakes
@@ -81,16 +86,21 @@ impl ReturnedSheet {
                 }
                 now => now,
             };
-            let doubt =
-                (self.baseline.is_some() && verdict.identity.is_some() && then.is_none()).then(|| {
-                    Problem::invalid(
-                        "other-account",
-                        "the review has no account with this login and this account_id",
-                    )
-                    .with_hint(
-                        "Put the row back as the review had it. Sort whole rows, and never one column.",
-                    )
-                });
+            let is_another_rows = matches!(now, Lookup::Found(account) if text::fold(account.login()) != text::fold(&verdict.login) && logins.contains(&text::fold(account.login())));
+            let contradicts_review = match then {
+                Some(then) => {
+                    differ(verdict.name.as_deref(), then.name())
+                        && differ(verdict.email.as_deref(), then.email())
+                }
+                None => self.baseline.is_some() && verdict.identity.is_some(),
+            };
+            let doubt = (contradicts_review || (is_another_rows && then.is_none())).then(|| {
+                Problem::invalid(
+                    "other-account",
+                    "the row's login does not belong with its account_id, or with its name and email",
+                )
+                .with_hint("Put the row back as the review had it. Sort whole rows, and never one column.")
+            });
             Row { verdict, then, identity, now, doubt }
         };
         self.verdicts.iter().map(row).collect()
