@@ -145,6 +145,8 @@ impl<'a> GroupRun<'a> {
                         &stuck,
                     ));
                 }
+                // The journal must show them as they are now, and not between the groups. If that cannot be read, it shows nothing.
+                let _ = self.poll(|now| plan.person().roles().iter().all(|role| now.holds(role))).await;
                 return Err(refusal);
             }
         }

@@ -33,14 +33,16 @@ impl<'a> Row<'a> {
         self.account().map_or(&self.verdict.login, Account::login)
     }
 
-    /// With no id to go by, the same name or address is the only sign that its account was renamed to `holder`.
+    /// With no id to go by, the same name, address or role is the only sign that its account was renamed to `holder`.
     pub(super) fn may_have_become(&self, holder: &Holder) -> bool {
         let is_same = |then: &Option<String>, now: Option<&str>| {
             then.as_deref().zip(now).is_some_and(|(then, now)| text::fold(then) == text::fold(now))
         };
         self.identity.is_none()
             && self.account().is_none()
-            && (is_same(&self.verdict.name, holder.name()) || is_same(&self.verdict.email, holder.email()))
+            && (is_same(&self.verdict.name, holder.name())
+                || is_same(&self.verdict.email, holder.email())
+                || is_same(&self.verdict.role, holder.role()))
     }
 
     /// With no id to go by, another name is the only sign that a login has passed to someone else.
