@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{ERIN, Killer, LEAVING, NONE, in_zpa, on_zidentity, push, with_groups};
+use super::{ERIN, JOINING, Killer, LEAVING, NONE, in_zpa, on_zidentity, push, with_groups};
 use crate::support::BOB;
 use crate::zidentity::{CAROL, GRACE};
 
@@ -82,4 +82,55 @@ fn an_export_drops_or_names_the_entry_of_someone_who_was_offboarded() {
     let export = home.zia("export r.yaml").exits(0);
     home.zia("apply r.yaml --yes").exits(0);
     assert!(tenant.groups_of(CAROL).is_empty() || export.stderr.contains(CAROL), "{export}");
+}
+
+#[test]
+fn a_saved_plan_that_was_cut_off_is_stale_once_its_person_has_been_named_as_a_leaver() {
+    let leaver = |login: &str| with_groups(&format!("{{login: {login}, state: user}}"));
+    for (login, killed_after, removal) in
+        [(BOB, LEAVING, "offboard"), (BOB, LEAVING, "apply"), (GRACE, JOINING, "apply")]
+    {
+        let (tenant, _) = on_zidentity();
+        let killer = Killer::before(&tenant);
+        let home = killer.front.client().with_file("leaver.yaml", leaver(login));
+        home.write("r.yaml", with_groups(&format!("{{login: {login}, role: Read Only}}")));
+        home.zia("plan r.yaml --out plan.json").exits(0);
+        killer.kill_after(killed_after, &home, "apply plan.json --yes", "");
+
+        let target = if removal == "apply" { "leaver.yaml" } else { login };
+        home.zia(&format!("{removal} {target} --yes")).exits(0);
+        let run = home.zia("apply plan.json --yes");
+        assert_eq!(tenant.groups_of(login), NONE, "{run}");
+        run.exits(4).says("another run removed its access");
+    }
+}
+
+#[test]
+fn an_undo_that_was_cut_off_leaves_out_a_mover_who_has_been_offboarded() {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home =
+        killer.front.client().with_file("r.yaml", with_groups(&format!("{{login: {BOB}, role: Read Only}}")));
+    home.zia("apply r.yaml --yes --journal move.jsonl").exits(0);
+    killer.kill_after(LEAVING, &home, "undo move.jsonl --yes", "");
+
+    home.zia(&format!("offboard {BOB} --yes")).exits(0);
+    let run = home.zia("undo move.jsonl --yes");
+    assert_eq!(tenant.groups_of(BOB), NONE, "{run}");
+    run.says("left alone");
+}
+
+#[test]
+fn a_leaver_with_no_role_here_is_named_if_they_administer_zidentity() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_person(GRACE, "grants", json!([{ "service": "ZIAM", "org": 0, "role": "Super Admin" }]));
+    home.zia(&format!("offboard {GRACE} --yes")).exits(0).says("Super Admin of ZIdentity");
+}
+
+#[test]
+fn a_joiner_who_is_disabled_in_zidentity_is_named() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_person(GRACE, "enabled", json!(false));
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Help Desk}}")));
+    home.zia("plan r.yaml").exits(0).says("is disabled in ZIdentity");
 }

@@ -227,15 +227,16 @@ impl Job {
     }
 
     fn runs_of(&self, note: &Note) -> EarlierRuns {
-        let Some(earlier) = EarlierJournal::of(self) else {
-            return match (&note.runs, &note.journal) {
-                (Some(runs), None) => runs.clone(),
-                (None, _) | (_, Some(_)) => EarlierRuns::unknown(),
-            };
+        let runs = match (EarlierJournal::of(self), &note.runs, &note.journal) {
+            (Some(earlier), runs, _) => {
+                let mut runs = runs.clone().unwrap_or_default();
+                runs.add(&earlier.journal);
+                runs
+            }
+            (None, Some(runs), None) => runs.clone(),
+            (None, None, _) | (None, _, Some(_)) => EarlierRuns::unknown(),
         };
-        let mut runs = note.runs.clone().unwrap_or_default();
-        runs.add(&earlier.journal);
-        runs
+        runs.with_leavers(&note.leavers)
     }
 
     async fn with_repairs(&self, plan: Plan) -> Result<Plan, Error> {

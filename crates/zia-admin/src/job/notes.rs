@@ -1,9 +1,10 @@
 //! What a job leaves in its store until it is finished.
 
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use zia_model::internal::{EarlierRuns, TenantExt, UncheckedChange, ZIdentity, digest};
 use zia_model::journal::Journal;
-use zia_model::{SavedPlan, Tenant, Timestamp};
+use zia_model::{Plan, SavedPlan, Tenant, Timestamp};
 
 use super::JobStore;
 
@@ -29,6 +30,9 @@ pub(super) struct Note {
     /// Whether the run came to its end and reported, as opposed to being cut off.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(super) has_ended: bool,
+    /// The folded logins in its plan that other jobs have made leavers of since.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub(super) leavers: BTreeSet<String>,
 }
 
 impl Note {
@@ -51,7 +55,11 @@ impl Notes {
     }
 
     pub(super) fn keep(&self, name: &str, note: &Note) {
-        let _ = self.store.keep_note(&self.key(name), &serde_json::to_string(note).unwrap_or_default());
+        self.keep_under(&self.key(name), note);
+    }
+
+    fn keep_under(&self, key: &str, note: &Note) {
+        let _ = self.store.keep_note(key, &serde_json::to_string(note).unwrap_or_default());
     }
 
     /// Keeps a note that says nothing but that it is there.
@@ -75,6 +83,27 @@ impl Notes {
         self.remove(ACTIVATION);
     }
 
+    /// The notes of jobs other than `name` that would readmit a leaver of `plan`, by key, with that added.
+    pub(super) fn overtaken_by(&self, plan: &Plan, name: &str) -> Vec<(String, Note)> {
+        let own_key = self.key(name);
+        let overtaken = |key: String| {
+            let mut note: Note = serde_json::from_str(&self.store.note(&key)?).ok()?;
+            let unfinished = note.plan.as_ref().filter(|saved| *saved.tenant() == plan.tenant().id())?;
+            let leavers = EarlierRuns::leavers_in(unfinished, plan);
+            let is_news = !leavers.is_subset(&note.leavers);
+            note.leavers.extend(leavers);
+            is_news.then_some((key, note))
+        };
+        self.store.note_keys().into_iter().filter(|key| *key != own_key).filter_map(overtaken).collect()
+    }
+
+    /// Keeps other unfinished jobs from readmitting the leavers of `plan`.
+    pub(super) fn tell_of_leavers(&self, plan: &Plan, name: &str) {
+        for (key, note) in self.overtaken_by(plan, name) {
+            self.keep_under(&key, &note);
+        }
+    }
+
     /// The tenant's changes of groups that are yet to be seen in full.
     pub(super) fn unchecked(&self, tenant: &Tenant) -> Vec<UncheckedChange> {
         let note = self.store.note(&self.key(UNCHECKED));
@@ -90,8 +119,7 @@ impl Notes {
     pub(super) fn upgrade_older_notes(&self, tenant: &Tenant) {
         for (key, note, journal) in self.older_notes(tenant) {
             if !UncheckedChange::all_in(&journal, Timestamp::now()).is_empty() {
-                let note = Note { runs: Some(EarlierRuns::default()), ..note };
-                let _ = self.store.keep_note(&key, &serde_json::to_string(&note).unwrap_or_default());
+                self.keep_under(&key, &Note { runs: Some(EarlierRuns::default()), ..note });
             }
         }
     }

@@ -1,6 +1,7 @@
 //! A job that holds the tenant's lock and its journal, and has yet to write.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io;
 
 use zia_model::internal::{EarlierRuns, Intents, UncheckedChange};
@@ -42,7 +43,11 @@ impl<'a> Started<'a> {
         let has_changes = !plan.changes().is_empty();
         let mut approved = Cow::Borrowed(approved);
         let mut lock = None;
-        if has_changes || job.notes.owes_activation() || !job.notes.unchecked(plan.tenant()).is_empty() {
+        if has_changes
+            || job.notes.owes_activation()
+            || !job.notes.unchecked(plan.tenant()).is_empty()
+            || !job.notes.overtaken_by(plan, &job.name).is_empty()
+        {
             let taken =
                 Lock::take(job.notes.store.as_ref(), &plan.tenant().id(), &job.client.patience).await?;
             if has_changes && (age == Age::Old || taken.was_waited_for) {
@@ -98,6 +103,9 @@ impl<'a> Started<'a> {
 
     /// Runs the plan, and makes any activation that an earlier run still owes.
     pub async fn run(mut self, options: ApplyOptions<'_>) -> Report {
+        if self.lock.is_some() {
+            self.job.notes.tell_of_leavers(self.approved.plan(), &self.job.name);
+        }
         let client = &self.job.client;
         let activates = options.activates();
         let options = options.with_activation_owed(self.owes_activation);
@@ -184,6 +192,7 @@ impl<'a> Started<'a> {
                 EarlierRuns::unknown()
             }),
             has_ended: false,
+            leavers: BTreeSet::new(),
             request: request.as_ref().map(|request| request.fingerprint.clone()),
         };
         notes.keep(name, &note);

@@ -18,8 +18,8 @@ pub trait JobStore: Send + Sync {
     fn note(&self, key: &str) -> Option<String>;
     /// Stores a note durably, in the place of any under that key.
     fn keep_note(&self, key: &str, note: &str) -> io::Result<()>;
-    /// The keys of all notes, by which a job finds what other jobs of an older version left unchecked.
-    /// By default, it finds none.
+    /// The keys of all notes, by which a job keeps other unfinished jobs from readmitting its leavers,
+    /// and finds what those of an older version left unchecked. By default, it finds none.
     fn note_keys(&self) -> Vec<String> {
         Vec::new()
     }

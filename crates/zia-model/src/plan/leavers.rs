@@ -23,6 +23,14 @@ impl Plan {
 }
 
 impl<'t> Planner<'t> {
+    /// A leaver who has no role here may still be able to get one.
+    pub(crate) fn note_leaver(&mut self, login: &str) {
+        self.conditions.leavers.push(login.to_owned());
+        if let Lookup::Found(person) = self.person(login) {
+            self.warn_if_identity_super_admin(person);
+        }
+    }
+
     /// A leaver who is not in the list is gone, hidden or misspelt.
     pub(crate) fn note_not_found(&mut self, login: &str) {
         if let Some(malformed) = forms::address("login", login, forms::MAX_LOGIN) {
@@ -61,8 +69,8 @@ impl<'t> Planner<'t> {
     /// A roster's leaver who shows no role. A named group that they are still in could give one later.
     pub(super) fn see_out(&mut self, login: &str) {
         let changes_before = self.changes.len();
+        self.note_leaver(login);
         if let Lookup::Found(person) = self.person(login) {
-            self.warn_if_identity_super_admin(person);
             self.leave_named_groups(person);
         }
         if self.changes.len() == changes_before {

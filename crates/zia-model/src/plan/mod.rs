@@ -94,6 +94,9 @@ pub(crate) struct Conditions {
     /// Logins that the roster mentions and the plan leaves alone.
     #[serde(skip)]
     untouched: Vec<String>,
+    /// Logins that were named as leavers, whether or not that takes a change.
+    #[serde(skip)]
+    leavers: Vec<String>,
 }
 
 impl Plan {

@@ -142,7 +142,7 @@ impl Leaver<'_> {
     pub fn plan_to_run(&self, plan: Plan) -> Result<Plan, NotFound> {
         let login = self.offboarding.login();
         let Err(miss) = plan.tenant().find_account(login) else { return Ok(plan) };
-        let nothing = || Plan::for_intents(&[], Arc::clone(&plan.tenant));
+        let nothing = || Plan::build(Arc::clone(&plan.tenant), |planner| planner.note_leaver(login));
         let others = plan.other_accounts(login);
         // An earlier run of the job has removed it.
         let was_removed = self.is_resumed && !plan.problems.iter().any(Problem::is_error);

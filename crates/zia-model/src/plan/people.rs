@@ -109,6 +109,12 @@ impl<'t> Planner<'t> {
                 );
             }
             Lookup::Found(person) => {
+                if person.enabled == Some(false) && spec.plain.flag(AccountField::Disabled).is_none() {
+                    let message =
+                        "is disabled in ZIdentity, and will hold the role as soon as anyone enables the user";
+                    let problem = Problem::warning("disabled-member", message);
+                    self.report(login, problem.with_hint("If they have left, take them out of the roster."));
+                }
                 self.give_role(
                     person,
                     &Wanted {

@@ -66,12 +66,7 @@ impl<'t> Planner<'t> {
                 self.with_account(&spec.login, |planner, account| planner.convert_account(account, spec))
             }
             Act::DeleteAccount(login) => self.with_account(login, Self::delete_account),
-            Act::Offboard(spec, how) => self.with_account(&spec.login, |planner, account| {
-                planner.remove_account(account, spec, *how);
-                if let Some(person) = planner.tenant.person_beside(account.login()) {
-                    planner.remove_account(person, spec, *how);
-                }
-            }),
+            Act::Offboard(spec, how) => self.offboard(spec, *how),
             Act::CreateRole(spec) => self.create_role(spec),
             Act::UpdateRole(spec) => {
                 self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))
@@ -81,6 +76,16 @@ impl<'t> Planner<'t> {
             Act::CreateUser(spec) => self.create_user(spec),
             Act::SetPasswordExpiry { enabled, days } => self.set_password_expiry(*enabled, *days),
         }
+    }
+
+    fn offboard(&mut self, spec: &AccountSpec, how: Removal) {
+        self.conditions.leavers.push(spec.login.clone());
+        self.with_account(&spec.login, |planner, account| {
+            planner.remove_account(account, spec, how);
+            if let Some(person) = planner.tenant.person_beside(account.login()) {
+                planner.remove_account(person, spec, how);
+            }
+        });
     }
 
     pub(crate) fn remove_account(&mut self, account: &Account, spec: &AccountSpec, how: Removal) {

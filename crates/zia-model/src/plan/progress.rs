@@ -1,10 +1,11 @@
 //! How far an earlier run of a job got with each change.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::SavedPlan;
 use super::journal::{Effect, Journal};
+use super::{Plan, SavedPlan};
 use crate::change::{Change, Target, Write};
+use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Progress {
@@ -12,6 +13,8 @@ pub(super) enum Progress {
     /// It may be made, in whole or in part.
     CutOff,
     Made,
+    /// Another job has since made a leaver of its person.
+    Overtaken,
 }
 
 /// What earlier runs of a job did.
@@ -22,12 +25,32 @@ pub struct EarlierRuns {
     /// There was a run, and nothing says what it did.
     #[serde(default)]
     is_unknown: bool,
+    /// The folded logins of those whom other jobs have made leavers of since.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    leavers: BTreeSet<String>,
 }
 
 impl EarlierRuns {
     /// For a run that left no journal.
     pub fn unknown() -> Self {
-        Self { is_made: HashMap::new(), is_unknown: true }
+        Self { is_unknown: true, ..Self::default() }
+    }
+
+    /// The folded logins to which an `unfinished` job may still give access, and which `later` wants gone.
+    pub fn leavers_in(unfinished: &SavedPlan, later: &Plan) -> BTreeSet<String> {
+        let by_hand = later.manual().iter().filter(|step| step.is_removal()).map(|step| step.login());
+        let removed = later.changes.iter().filter(|change| change.is_removal()).map(Change::subject);
+        let named = later.conditions.leavers.iter().map(String::as_str);
+        let leavers: HashSet<_> = named.chain(by_hand).chain(removed).map(text::fold).collect();
+        let giving = unfinished.changes.iter().filter(|change| may_give_access(change));
+        giving.map(|change| text::fold(change.subject())).filter(|login| leavers.contains(login)).collect()
+    }
+
+    /// Adds those whom other jobs have made leavers of since.
+    #[must_use]
+    pub fn with_leavers(mut self, logins: &BTreeSet<String>) -> Self {
+        self.leavers.extend(logins.iter().cloned());
+        self
     }
 
     /// Adds what a later run's `journal` shows.
@@ -66,6 +89,9 @@ impl EarlierRuns {
     }
 
     pub(super) fn progress_of(&self, change: &Change) -> Progress {
+        if may_give_access(change) && self.leavers.contains(&text::fold(change.subject())) {
+            return Progress::Overtaken;
+        }
         match self.is_made.get(&key_of(change)) {
             Some(true) => Progress::Made,
             Some(false) => Progress::CutOff,
@@ -73,6 +99,10 @@ impl EarlierRuns {
             None => Progress::NotBegun,
         }
     }
+}
+
+fn may_give_access(change: &Change) -> bool {
+    change.target() == Target::Account && !change.is_removal()
 }
 
 fn key_of(change: &Change) -> String {

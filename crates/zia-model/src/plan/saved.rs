@@ -163,6 +163,9 @@ impl Planner<'_> {
     fn revive(&mut self, saved: &Change, earlier_runs: Option<&EarlierRuns>) {
         let progress = earlier_runs.map(|runs| runs.progress_of(saved));
         match &saved.write {
+            _ if progress == Some(Progress::Overtaken) => {
+                self.problems.push(stale(saved.subject(), "another run removed its access"));
+            }
             Write::Zia(write) => self.revive_zia_write(write, progress),
             // Whoever made it, as a linked tenant's run can, it is no news to a job that has begun.
             Write::Groups(change) if progress.is_some() && self.has_reached(&change.route) => {}

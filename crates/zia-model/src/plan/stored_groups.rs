@@ -27,7 +27,7 @@ impl Planner<'_> {
             _ if saved.is_met_by(person) && (!is_as_planned || progress == Progress::Made) => return,
             Progress::CutOff => is_as_planned || is_between_groups,
             // Someone has since taken it back, and may have had a reason.
-            Progress::Made => false,
+            Progress::Made | Progress::Overtaken => false,
         };
         if !may_go_on {
             return self.problems.push(stale(login, "its role changed"));

@@ -129,9 +129,12 @@ fn carry_out(planner: &mut Planner<'_>, row: &Row<'_>, account: &Account) {
 fn look_for(planner: &mut Planner<'_>, row: &Row<'_>) {
     let login = &row.verdict.login;
     let user_id = row.identity.as_ref().and_then(Identity::zidentity);
-    match user_id {
-        Some(id) => drop(planner.user(id)),
-        None => drop(planner.person(login)),
+    let person = match user_id {
+        Some(id) => planner.user(id),
+        None => planner.person(login),
+    };
+    if let (Lookup::Found(person), Some(Decision::Remove(_))) = (person, &row.verdict.decision) {
+        planner.note_leaver(person.login());
     }
     match &row.verdict.decision {
         Some(Decision::Keep) | None => {}
