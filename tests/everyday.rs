@@ -74,3 +74,13 @@ fn a_narrow_table_keeps_each_login_whole() {
             .prints("privacy.auditor@example.com  ");
     }
 }
+
+#[test]
+fn a_terminal_that_cannot_draw_gets_a_line_for_each_change() {
+    let home = Tenant::new()
+        .client()
+        .with("TERM", "dumb")
+        .with_file("r.csv", format!("login,name\n{BOB},Robert Sample"));
+    let shown = drawn_by(&home, "apply r.csv --yes -o csv");
+    assert!(shown.contains("[1/1] done: update admin bob") && !shown.contains('\u{1b}'), "{shown}");
+}

@@ -19,6 +19,7 @@ mod many_tenants;
 mod members;
 mod network;
 mod promises;
+mod returned_sheets;
 mod review;
 mod rosters;
 mod secrets;

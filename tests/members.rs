@@ -202,6 +202,11 @@ fn what_may_mean_switched_off_is_named() {
         ("login,Employment status\nGRACE,Left", "Employment status"),
         ("login,status\nGRACE,Sabbatical", "Sabbatical"),
         ("login,type\nGRACE,Robot", "Robot"),
+        ("login,state\nGRACE,SUSPENDED", "the column state"),
+        ("login,Recipient type\nGRACE,RoomMailbox", "Recipient type"),
+        ("login,AccountEnabled\nGRACE,", "a blank under accountenabled"),
+        ("login,AccountEnabled\nBOB,True\nGRACE,", "a blank under accountenabled"),
+        (r#"[{"login": "GRACE", "hr": {"enabled": false}}]"#, "hr.enabled"),
         (r#"{"value": [{"userPrincipalName": "GRACE"}]}"#, "accountEnabled"),
     ];
     for (file, named) in cases {
@@ -232,6 +237,10 @@ fn what_the_usual_tools_write_is_read() {
             "@odata.type,userPrincipalName,displayName\n#microsoft.graph.user,GRACE,Grace Sample",
         ),
         (ONE_GROUP.to_owned(), "Name,Login\n----,-----\nGrace Sample,GRACE"),
+        (
+            ONE_GROUP.to_owned(),
+            r#"{"kind": "admin#directory#members", "members": [{"email": "GRACE", "type": "USER", "name": "Grace Sample"}]}"#,
+        ),
         (ONE_GROUP.to_owned(), "//new@example.com\nGrace Sample <GRACE>;"),
         (ONE_GROUP.to_owned(), "profile.login,profile.firstName,profile.lastName\nGRACE,Grace,Sample"),
         (
@@ -281,4 +290,16 @@ fn a_group_may_be_empty_where_its_entry_allows_it() {
     for file in ["", r#"{"error": {"code": "Denied"}}"#] {
         plan(&roster, file).exits(2);
     }
+}
+
+#[test]
+fn a_workbook_of_bare_logins_is_a_list() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    workbook.add_worksheet().write_column(0, 0, [GRACE, "ivan.sample@example.com"]).unwrap();
+    let home =
+        Home::new().with_file("r.yaml", ONE_GROUP).with_file("groups/a", workbook.save_to_buffer().unwrap());
+    assert_eq!(
+        column(&home.json("--demo plan r.yaml")["changes"], "login"),
+        [GRACE, "ivan.sample@example.com"]
+    );
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::support::{Home, Run, ZIA};
+use crate::support::{BOB, Home, Run, ZIA};
 
 /// Far above what linear work takes in a debug build, and far below what quadratic work does.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -84,4 +84,45 @@ fn a_large_demo_company_is_reviewed_in_linear_time() {
     let home = Home::new().with_file("state.json", state.to_string()).with("ZIA_DEMO_STATE", "state.json");
     let review = within_a_gibibyte(&home, "review -o json").exits(0).json();
     assert_eq!(review["accounts"].as_array().unwrap().len(), known + 1_000);
+}
+
+#[test]
+fn a_wide_member_table_is_read() {
+    let header: Vec<_> = (1..40).map(|number| format!("{number:x>120}")).collect();
+    let rows: String =
+        (0..99_000).map(|number| format!("\np{number}@example.com{}", ",12345".repeat(39))).collect();
+    let home = Home::new()
+        .with_file("r.yaml", "members: [{file: a.csv, role: Read Only}]")
+        .with_file("a.csv", format!("login,{}{rows}", header.join(",")));
+    within_a_gibibyte(&home, "validate r.yaml").exits(0).prints("99000 accounts");
+}
+
+#[test]
+fn a_huge_cell_on_a_sheet_is_refused() {
+    let sheet = format!("login,decision,reviewer\n{BOB},keep,{}", "a b ".repeat(13_000_000));
+    refused("certify", "s.csv", sheet, "a row of more than 8 MiB");
+}
+
+#[test]
+fn a_flood_of_errors_is_the_first_few_and_a_count() {
+    let home = Home::new()
+        .with_file(
+            "r.csv",
+            "login,state\n".to_owned()
+                + &(0..5_000).map(|number| format!("p{number},absent\n")).collect::<String>(),
+        )
+        .with_file("m.yaml", "members: [{file: r.csv, role: Read Only}]")
+        .with_file(
+            "s.csv",
+            "login,decision,reviewer\n".to_owned()
+                + &(0..5_000).map(|number| format!("p{number}@example.com,x,Pat\n")).collect::<String>(),
+        );
+    for command in ["validate r.csv", "plan r.csv", "plan m.yaml", "certify s.csv --dry-run"] {
+        let run = home.zia(&format!("--demo {command} -o json")).exits(2).says("4980 more like that");
+        assert!(run.stderr.lines().count() < 100, "{run}");
+        assert_eq!(run.json()["problems_left_out"], 4_900, "{command}");
+    }
+    assert!(
+        home.zia("--demo plan r.csv -o markdown").exits(2).prints("4900 more").stdout.lines().count() < 200
+    );
 }

@@ -139,3 +139,21 @@ fn a_dash_is_standard_input() {
     home.zia_with_input("--demo apply -", &roster).exits(2).says("--yes");
     home.zia_with_input("--demo review --policy - --roster -", "").refuses("only one file");
 }
+
+#[test]
+fn text_that_a_windows_console_has_garbled_is_a_warning() {
+    for name in ["M├╝ller", "Ren├®", "╨ÿ╨▓╨░╨╜"] {
+        plan("r.csv", format!("login,name\n{CAROL},{name}")).exits(0).says("looks garbled");
+    }
+    for name in ["Müller", "Größe", "René"] {
+        plan("r.csv", format!("login,name\n{CAROL},{name}")).exits(0).omits("garbled");
+    }
+}
+
+#[test]
+fn a_name_before_an_address_is_one_error() {
+    for command in ["plan", "validate"] {
+        super::run(command, "r.csv", format!("login\nCarol Sample <{CAROL}>"))
+            .refuses(&format!("alone: {CAROL}"));
+    }
+}

@@ -23,14 +23,15 @@ fn open() -> (File, File) {
     (ours.into(), theirs)
 }
 
-/// What a command that prints no result draws, when its standard error is a terminal.
+/// What a command draws, when its standard error is a terminal.
 pub(crate) fn drawn_by(home: &Home, line: &str) -> String {
     let (mut screen, terminal) = open();
     let child = home.command(ZIA).args(shlex::split(line).unwrap()).stderr(terminal).spawn().unwrap();
     let mut drawn = Vec::new();
     // A terminal ends in an error, once the command has closed it.
     let _ = screen.read_to_end(&mut drawn);
-    assert_eq!(Run::of(line, child).exits(0).stdout, "");
+    let printed = Run::of(line, child).exits(0).stdout;
+    assert!(printed.is_empty() || line.contains(" -o "), "{printed}");
     String::from_utf8_lossy(&drawn).into_owned()
 }
 

@@ -12,6 +12,13 @@ pub(crate) const MAX_DEPTH: usize = 16;
 /// Room for every key of every row, and a few names in each scope.
 pub(crate) const MAX_VALUES: usize = 4_000_000;
 
+/// In a workbook or a filled-in review, whose cells are worked on word by word.
+const MAX_ROW_BYTES: usize = 8 << 20;
+
+pub(crate) fn ensure_row_fits(bytes: usize) -> Result<(), Problem> {
+    if bytes > MAX_ROW_BYTES { Err(too_large("has a row of more than 8 MiB")) } else { Ok(()) }
+}
+
 pub(crate) fn too_large(how: &str) -> Problem {
     Problem::invalid("too-large", format!("the file {how}"))
         .with_hint("Split it, or take out what does not belong in it.")

@@ -2,11 +2,13 @@
 
 use rust_xlsxwriter::{DataValidation, Format, Formula, Workbook, XlsxError};
 
-const SHEET: &str = "how to fill in";
+pub(super) const SHEET: &str = "how to fill in";
+/// How many columns it fills.
+pub(super) const WIDTH: usize = 2;
 const STEPS: [&str; 4] = [
     "The sheet \"accounts\" lists everyone who can administer the company's Zscaler Internet Access gateway.",
     "In each row, fill in the two yellow cells at the right: your decision, and your name or email address as reviewer.",
-    "Someone else must decide on your own account. Every row needs a decision, so do not delete or cross out rows.",
+    "Someone else must decide on your own account. Leave blank the rows that another reviewer decides on, and cross out nothing.",
     "You may sort, filter and add columns. Then save the file and send it back: nothing changes until it is applied.",
 ];
 const DECISIONS: [(&str, &str); 4] = [

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use zia_model::internal::minute;
+use zia_model::internal::{digest, minute};
 use zia_model::review::{Finding, Holder, Review};
 use zia_model::{AccountKind, ScopeType};
 
@@ -10,7 +10,7 @@ use super::ReviewReport;
 use super::wording::subject_of_change;
 use crate::files::table::delimited::csv_line;
 
-const ACCOUNT_COLUMNS: [&str; 18] = [
+const ACCOUNT_COLUMNS: [&str; 19] = [
     "login",
     "name",
     "email",
@@ -25,6 +25,7 @@ const ACCOUNT_COLUMNS: [&str; 18] = [
     "last_activity",
     "findings",
     "complete",
+    "review_id",
     "other_roles",
     "account_id",
     "decision",
@@ -210,6 +211,7 @@ fn rows_of<'a, Row>(
 
 fn account_rows(review: &Review) -> Vec<[Cell; ACCOUNT_COLUMNS.len()]> {
     let checks = checks_by_login(review);
+    let review_id = review_id(review);
     let row = |holder: &Holder| {
         [
             Cell::of(holder.login()),
@@ -226,6 +228,7 @@ fn account_rows(review: &Review) -> Vec<[Cell; ACCOUNT_COLUMNS.len()]> {
             Cell::maybe(holder.last_activity()),
             Cell::of(checks.get(holder.login()).map(|checks| checks.join("; ")).unwrap_or_default()),
             Cell::of(review.is_complete()),
+            Cell::of(&review_id),
             Cell::of(holder.other_roles().collect::<Vec<_>>().join("; ")),
             Cell::maybe(holder.identity()),
             Cell::Blank,
@@ -233,6 +236,26 @@ fn account_rows(review: &Review) -> Vec<[Cell; ACCOUNT_COLUMNS.len()]> {
         ]
     };
     review.accounts().iter().map(row).collect()
+}
+
+/// The day, and a digest of what the reviewers are shown. It tells the parts of one review from another's.
+fn review_id(review: &Review) -> String {
+    let shown = |holder: &Holder| {
+        let roles: Vec<_> = holder.role().into_iter().chain(holder.other_roles()).collect();
+        let scope = (holder.scope_type().map(ScopeType::as_str), holder.scope());
+        let flags = (holder.disabled(), holder.password_login());
+        serde_json::json!([
+            holder.login(),
+            holder.identity().map(|id| id.to_string()),
+            roles,
+            holder.rank(),
+            scope,
+            flags
+        ])
+    };
+    let accounts: Vec<_> = review.accounts().iter().map(shown).collect();
+    let content = serde_json::json!([review.tenant(), accounts, review.roles()]);
+    format!("{}-{}", review.time().strftime("%Y-%m-%d"), &digest(&content.to_string())[..8])
 }
 
 fn finding_among_accounts(finding: &Finding, review: &Review) -> [Cell; ACCOUNT_COLUMNS.len()] {

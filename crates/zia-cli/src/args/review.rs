@@ -38,8 +38,9 @@ pub(crate) struct Review {
 
 #[derive(Args)]
 pub(crate) struct Certify {
-    /// The review's workbook or CSV, with a decision and a reviewer in each row
-    pub(crate) sheet: PathBuf,
+    /// The review's workbook or CSV, filled in; or each reviewer's part of it
+    #[arg(required = true, value_name = "SHEET")]
+    pub(crate) sheet: Vec<PathBuf>,
     /// Exit with 6 if an account is new or has gained access since the review
     #[arg(long)]
     pub(crate) check: bool,

@@ -1,6 +1,7 @@
 //! Telling what a run did.
 
 use serde::Serialize;
+use std::collections::BTreeMap;
 use zia_admin::{Activation, Report, Status};
 use zia_model::internal::counted;
 use zia_model::journal::Effect;
@@ -12,6 +13,7 @@ use crate::args::rosters::Running;
 use crate::error::{CliError, Exit};
 use crate::output::documents::{ChangeRow, ManualRow, PlanDocument, RunSummary, TenantPart};
 use crate::output::plan::title;
+use crate::output::problems::MOST_SHOWN;
 use crate::output::{Labelled, Ui, labelled};
 use crate::tenants::{PerTenant, successes};
 
@@ -20,8 +22,18 @@ pub(super) fn explain(ui: &Ui, report: &Report, journal: Option<&str>, running: 
     ui.problems(report.warnings(), None);
     let mut exits = Vec::new();
     let mut skipped = skipped_removals(report);
+    let mut left_out = 0;
+    // Failures with one remedy are alike.
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     for outcome in report.outcomes() {
         let Some(mut error) = outcome.error().map(CliError::from) else { continue };
+        let count = counts.entry(error.hint.clone()).or_default();
+        *count += 1;
+        if *count > MOST_SHOWN && outcome.effect() == Effect::Unchanged {
+            exits.push(error.exit);
+            left_out += 1;
+            continue;
+        }
         error.message = format!("{}: {}", title(outcome.change()), error.message);
         if let Some(skipped) = skipped.take() {
             error.message += &format!("; {skipped}");
@@ -37,6 +49,12 @@ pub(super) fn explain(ui: &Ui, report: &Report, journal: Option<&str>, running: 
         {
             ui.note(&format!("The user {} was provisioned, and stays.", outcome.change().subject()));
         }
+    }
+    if left_out > 0 {
+        ui.error(
+            &format!("{left_out} more changes failed like that"),
+            Some("-o json gives each one's error."),
+        );
     }
     if report.was_interrupted() && report.count(Status::Skipped) > 0 {
         exits.push(ui.fail(&CliError::new(

@@ -1,6 +1,7 @@
 //! `zia certify`.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use serde::Serialize;
 use zia_admin::reports::{CertificationRecord, Sheet};
@@ -25,12 +26,12 @@ struct WithUnreviewed<'a> {
 }
 
 pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
+    let paths: Vec<_> = args.sheet.iter().map(AsRef::as_ref).collect();
     if let Some(page) = &args.html {
-        files::ensure_output(page, &[&args.sheet])?;
+        files::ensure_output(page, &paths)?;
     }
-    let in_sheet = |problem: Problem| CliError::from(problem).in_file(&args.sheet);
-    let name = args.sheet.file_name().unwrap_or_default().display().to_string();
-    let sheet = Sheet::parse(&name, &files::read(&args.sheet)?, app.global.encoding).map_err(in_sheet)?;
+    let (sheet, first) = read_sheets(app, &paths)?;
+    let in_sheet = |problem: Problem| CliError::from(problem).in_file(first);
     if app.has_many_tenants() && sheet.profiles().is_empty() {
         return Err(CliError::usage("the sheet is of one tenant", "Name one profile."));
     }
@@ -46,7 +47,7 @@ pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
         .on_each(async |connection| Planned::of(app, connection.clone(), &sign_off(&connection)?).await)
         .await?;
     let running = Running { keep_going: true, ..Running::default() };
-    let (tenants, mut exit) = change::run(app, planned, Purpose::Apply(&args.sheet), &running).await?;
+    let (tenants, mut exit) = change::run(app, planned, Purpose::Apply(first), &running).await?;
 
     let mut certifications = Vec::new();
     for (label, work) in successes(&tenants).filter(|(_, work)| !matches!(work.ending, Ending::NotRun(_))) {
@@ -72,15 +73,34 @@ pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
     Ok(Exit::worst([exit, if args.check && has_drift { Exit::Drift } else { Exit::Done }]))
 }
 
+/// The parts as one sheet, and the path of the first.
+fn read_sheets<'a>(app: &App, paths: &[&'a Path]) -> Result<(Sheet, &'a Path)> {
+    let read = |path: &Path| -> Result<Sheet> {
+        // Reviewers' files often have one name, in a folder each.
+        let has_namesake = paths.iter().any(|other| *other != path && other.file_name() == path.file_name());
+        let name = if has_namesake { path.as_os_str() } else { path.file_name().unwrap_or_default() };
+        Sheet::parse(&name.display().to_string(), &files::read(path)?, app.global.encoding)
+            .map_err(|problem| CliError::from(problem).in_file(path))
+    };
+    let (first, others) =
+        paths.split_first().ok_or_else(|| CliError::usage("there is no sheet", "Name one."))?;
+    let mut sheet = read(first)?;
+    for path in others {
+        sheet = sheet.joined_with(read(path)?);
+    }
+    Ok((sheet, first))
+}
+
 fn unreviewed(certification: &Certification) -> impl Iterator<Item = &OpenItem> {
     certification.open().iter().filter(|item| item.kind() == OpenKind::Unreviewed)
 }
 
 fn warn_of_open_items(work: &Finished, certification: &Certification) {
     let ui = &work.connection.ui;
-    for item in unreviewed(certification) {
-        ui.warn(&format!("{} is {}", item.login().unwrap_or_default(), item.detail()), None);
-    }
+    ui.warn_of_each(
+        unreviewed(certification)
+            .map(|item| format!("{} is {}", item.login().unwrap_or_default(), item.detail())),
+    );
     if certification.read_back_at().is_none() {
         for item in certification.open().iter().filter(|item| item.login().is_none()) {
             ui.warn(&format!("the tenant: {}", item.detail()), None);

@@ -16,7 +16,7 @@ use crate::change::{self, Planned, Purpose};
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
 use crate::files;
-use crate::output::documents::ProblemRow;
+use crate::output::problems::ProblemList;
 use crate::output::text as output_text;
 use crate::tenants::PerTenant;
 
@@ -25,7 +25,8 @@ struct Validation<'a> {
     file: &'a str,
     valid: bool,
     accounts: Option<usize>,
-    problems: Vec<ProblemRow>,
+    #[serde(flatten)]
+    problems: ProblemList,
 }
 
 pub(super) fn validate(app: &App, source: &args::Source) -> Exit {
@@ -42,7 +43,7 @@ pub(super) fn validate(app: &App, source: &args::Source) -> Exit {
             file: &name,
             valid: roster.is_some(),
             accounts: roster.as_ref().map(|roster| roster.admins().len()),
-            problems: problems.iter().map(ProblemRow::of).collect(),
+            problems: ProblemList::of(&problems),
         });
     } else if let Some(roster) = &roster {
         let roles = Some(roster.roles().len())

@@ -3,40 +3,12 @@
 use serde::Serialize;
 use zia_admin::{Estimate, Outcome};
 use zia_model::journal::Effect;
-use zia_model::{
-    Action, Change, FieldChange, Gap, Level, ManualStep, Place, Plan, Problem, RoleKind, Target,
-};
+use zia_model::{Action, Change, FieldChange, Gap, ManualStep, Place, Plan, Problem, RoleKind, Target};
 
+use super::problems::ProblemList;
 use super::{Cell, Column, Row};
-use crate::hints;
+
 use crate::tenants::PerTenant;
-
-#[derive(Serialize)]
-pub(crate) struct ProblemRow {
-    id: &'static str,
-    level: Level,
-    subject: Option<String>,
-    field: Option<String>,
-    message: String,
-    hint: Option<String>,
-    line: Option<usize>,
-    cell: Option<String>,
-}
-
-impl ProblemRow {
-    pub(crate) fn of(problem: &Problem) -> Self {
-        Self {
-            id: problem.id(),
-            level: problem.level(),
-            subject: problem.subject().map(str::to_owned),
-            field: problem.field().map(str::to_owned),
-            message: problem.message().to_owned(),
-            hint: hints::of_problem(problem),
-            line: problem.location().map(|location| location.line()),
-            cell: problem.location().and_then(|location| location.cell()),
-        }
-    }
-}
 
 #[derive(Clone, Serialize)]
 pub(crate) struct ChangeRow {
@@ -175,7 +147,8 @@ pub(crate) struct PlanDocument {
     pub(crate) manual: Vec<ManualRow>,
     unmentioned: Vec<String>,
     unverified: Vec<String>,
-    problems: Vec<ProblemRow>,
+    #[serde(flatten)]
+    problems: ProblemList,
     estimate_seconds: u64,
     #[serde(flatten)]
     pub(crate) run: Option<RunSummary>,
@@ -198,7 +171,7 @@ impl PlanDocument {
             manual: plan.manual().iter().map(ManualRow::of).collect(),
             unmentioned: plan.unmentioned().to_vec(),
             unverified: plan.unverified().to_vec(),
-            problems: problems.iter().map(ProblemRow::of).collect(),
+            problems: ProblemList::of(problems),
             estimate_seconds: Estimate::of(plan).duration().as_secs_f64().ceil() as u64,
             run: None,
         }
@@ -209,12 +182,13 @@ impl PlanDocument {
 #[derive(Serialize)]
 pub(crate) struct Unplanned {
     changes: [ChangeRow; 0],
-    problems: Vec<ProblemRow>,
+    #[serde(flatten)]
+    problems: ProblemList,
 }
 
 impl Unplanned {
     pub(crate) fn of(problems: &[Problem]) -> Self {
-        Self { changes: [], problems: problems.iter().map(ProblemRow::of).collect() }
+        Self { changes: [], problems: ProblemList::of(problems) }
     }
 }
 

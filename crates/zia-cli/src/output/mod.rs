@@ -4,6 +4,7 @@ pub(crate) mod documents;
 pub(crate) mod receipts;
 
 pub(crate) mod plan;
+pub(crate) mod problems;
 mod progress;
 pub(crate) mod records;
 pub(crate) mod review;
@@ -19,20 +20,16 @@ use progress::Progress;
 pub(crate) use row::{Cell, Column, Labelled, Row, labelled};
 use serde::Serialize;
 use text::{printable, wrapped};
-use zia_model::{Completeness, Level, Problem};
+use zia_model::Completeness;
 
 use crate::args::Format;
 use crate::error::{CliError, Exit};
-use crate::hints;
 
 pub(crate) const BOLD: Style = Style::new().bold();
 pub(crate) const RED: Style = AnsiColor::Red.on_default().bold();
 pub(crate) const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 pub(crate) const GREEN: Style = AnsiColor::Green.on_default().bold();
 const DIM: Style = Style::new().dimmed();
-
-/// Of one kind of warning. Errors are never held back.
-const WARNINGS_SHOWN: usize = 20;
 
 #[derive(Clone)]
 pub(crate) struct Ui {
@@ -139,15 +136,13 @@ impl Ui {
 
     pub(crate) fn warn_if_incomplete(&self, completeness: &Completeness, remarks: &[String]) {
         self.problems(completeness.warning().as_slice(), None);
-        for remark in remarks {
-            self.warn(remark, None);
-        }
+        self.warn_of_each(remarks.iter().cloned());
     }
 
     /// Shows an error, and gives its exit code.
     pub(crate) fn fail(&self, error: &CliError) -> Exit {
         if error.problems.is_empty() {
-            self.message("error: ", RED, &error.message, None);
+            self.error(&error.message, None);
             for line in &error.details {
                 self.aside(&format!("{}\n", printable(line)));
             }
@@ -157,30 +152,18 @@ impl Ui {
         error.exit
     }
 
-    pub(crate) fn problems(&self, problems: &[Problem], file: Option<&str>) {
-        let mut counts = std::collections::BTreeMap::new();
-        for problem in problems {
-            let place = match (file, problem.location()) {
-                (Some(file), Some(location)) => format!("{file}, {location}: "),
-                (Some(file), None) if problem.subject().is_none() && problem.level() == Level::Invalid => {
-                    format!("{file}: ")
-                }
-                _ => String::new(),
-            };
-            let hint = hints::of_problem(problem);
-            let count = counts.entry(problem.id()).or_insert(0);
-            *count += usize::from(!problem.is_error());
-            match problem.is_error() {
-                true => self.message("error: ", RED, &format!("{place}{problem}"), hint.as_deref()),
-                false if *count <= WARNINGS_SHOWN => self.warn(&format!("{place}{problem}"), hint.as_deref()),
-                false => {}
-            }
+    pub(crate) fn error(&self, text: &str, hint: Option<&str>) {
+        self.message("error: ", RED, text, hint);
+    }
+
+    /// Warns of the first few, and counts the rest.
+    pub(crate) fn warn_of_each(&self, texts: impl IntoIterator<Item = String>) {
+        let mut texts = texts.into_iter();
+        for text in texts.by_ref().take(problems::MOST_SHOWN) {
+            self.warn(&text, None);
         }
-        for (id, count) in counts.into_iter().filter(|(_, count)| *count > WARNINGS_SHOWN) {
-            self.warn(
-                &format!("{} more like that ({id})", count - WARNINGS_SHOWN),
-                Some("-o json lists them all."),
-            );
+        if let more @ 1.. = texts.count() {
+            self.warn(&format!("{more} more like that"), None);
         }
     }
 

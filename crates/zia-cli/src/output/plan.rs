@@ -201,13 +201,17 @@ pub(crate) fn as_markdown(plan: &Plan, label: Option<&str>, problems: &[Problem]
     for step in plan.manual() {
         let _ = writeln!(text, "- [ ] **{}.** {}", markdown(&step_title(step)), markdown(step.step()));
     }
-    for problem in problems {
+    let (listed, left_out) = super::problems::listed(problems);
+    for problem in listed {
         let _ = writeln!(
             text,
             "- **{}:** {}",
             if problem.is_error() { "Error" } else { "Warning" },
             markdown(&problem.to_string())
         );
+    }
+    if left_out > 0 {
+        let _ = writeln!(text, "- **Error:** {left_out} more like those");
     }
     text + &unmentioned(plan).map(|note| format!("\n{}\n\n", markdown(&note))).unwrap_or_default()
 }

@@ -139,6 +139,11 @@ impl Planner<'_> {
             (None, _) if self.tenant.has_login(spec.login()) => {
                 self.report(spec.login(), shared_identity("account has this login"))
             }
+            // Whatever else the entry seems to lack follows from this.
+            (None, _) if forms::address_after_name(spec.login()).is_some() => {
+                let malformed = forms::address("login", spec.login(), forms::MAX_LOGIN);
+                self.report_all(spec.login(), Vec::from_iter(malformed));
+            }
             (None, State::Present) if spec.is_leaving => self.see_out(spec.login()),
             (None, State::Present) => {
                 if spec.plain.get(AccountField::Name).is_none() && !self.is_for_zidentity(spec) {

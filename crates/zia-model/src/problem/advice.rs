@@ -83,6 +83,13 @@ pub trait ProblemExt {
     #[must_use]
     fn inside(self, file: &str, named_at: Option<Location>) -> Self;
 
+    /// Says which of several files that are read together it is in.
+    #[must_use]
+    fn with_file(self, name: &str) -> Self;
+
+    /// That file.
+    fn file(&self) -> Option<&str>;
+
     /// Whether it only says that a value is missing, as one that could not be read also is.
     fn is_about_missing_value(&self) -> bool;
 }
@@ -115,6 +122,15 @@ impl ProblemExt for Problem {
         self.0.message = format!("{file}{place}: {}", self.0.message);
         self.0.location = named_at;
         self
+    }
+
+    fn with_file(mut self, name: &str) -> Self {
+        self.0.file = Some(name.to_owned());
+        self
+    }
+
+    fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
     }
 
     fn is_about_missing_value(&self) -> bool {

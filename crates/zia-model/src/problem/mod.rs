@@ -79,6 +79,8 @@ struct Details {
     /// What the hint ends in.
     advice: Option<Advice>,
     location: Option<Location>,
+    /// The file that it is in, where several are read together.
+    file: Option<String>,
     is_unfinished: bool,
     /// It stops a run, and is only a warning for a plan that is being shown.
     is_only_when_run: bool,
@@ -96,6 +98,7 @@ impl Problem {
             hint: None,
             advice: None,
             location: None,
+            file: None,
             is_unfinished: false,
             is_only_when_run: false,
             is_about_missing_value: false,
@@ -266,7 +269,11 @@ impl From<Problem> for Refusal {
 }
 
 fn summary(problems: &[Problem]) -> String {
-    let errors: Vec<_> =
-        problems.iter().filter(|problem| problem.is_error()).map(Problem::to_string).collect();
-    errors.join("; ")
+    const MOST_TOLD: usize = 20;
+    let mut errors = problems.iter().filter(|problem| problem.is_error());
+    let told: Vec<_> = errors.by_ref().take(MOST_TOLD).map(Problem::to_string).collect();
+    match errors.count() {
+        0 => told.join("; "),
+        more => format!("{}; and {more} more", told.join("; ")),
+    }
 }

@@ -128,10 +128,10 @@ impl Holder {
         }
     }
 
-    /// The account as a row of a sheet shows it. `now` is the same account, which settles spellings.
-    pub(super) fn as_seen(row: &Verdict, now: &Self) -> Self {
-        let is_same_scope =
-            now.scope.as_ref().is_some_and(|names| text::tidy(&names.join("; ")) == row.scope);
+    /// The account as a row of a sheet shows it. `known` is the same account, which settles a scope
+    /// whose cell is cut or has a semicolon in a name.
+    pub(super) fn as_seen(row: &Verdict, known: &Self) -> Self {
+        let is_same_scope = known.scope.as_ref().is_some_and(|names| row.shows_scope(names));
         let names = || row.scope.split([';', '\n']).map(text::tidy).filter(|name| !name.is_empty()).collect();
         Self {
             login: row.login.clone(),
@@ -139,7 +139,8 @@ impl Holder {
             roles: row.other_roles.as_ref().map(|others| row.role.iter().chain(others).cloned().collect()),
             rank: row.rank,
             scope_type: row.scope_type.clone(),
-            scope: if is_same_scope { now.scope.clone() } else { Some(names()) },
+            scope: if is_same_scope { known.scope.clone() } else { Some(names()) },
+            scope_ids: known.scope_ids.clone().filter(|_| is_same_scope),
             disabled: row.disabled,
             password_login: row.password_login,
             ..Self::default()

@@ -33,6 +33,29 @@ impl<'a> Row<'a> {
         self.account().map_or(&self.verdict.login, Account::login)
     }
 
+    /// A reviewer who types over a cell may believe that this changes the account.
+    pub(super) fn edit_warning(&self) -> Option<Problem> {
+        let (verdict, then) = (self.verdict, self.then?);
+        let has_other_scope = verdict.scope_type.as_ref().is_some_and(|scope_type| {
+            then.scope_type() != Some(scope_type) || !verdict.shows_scope(then.scope().unwrap_or_default())
+        });
+        let is_other = |cell: Option<bool>, value: Option<bool>| cell.is_some() && cell != value;
+        let cells = [
+            ("role", differ(verdict.role.as_deref(), then.role())),
+            ("scope", has_other_scope),
+            ("disabled", is_other(verdict.disabled, then.disabled())),
+            ("password_login", is_other(verdict.password_login, then.password_login())),
+        ];
+        let edited: Vec<_> =
+            cells.into_iter().filter(|(_, is_edited)| *is_edited).map(|(name, _)| name).collect();
+        (!edited.is_empty()).then(|| {
+            let message =
+                format!("its {} was edited on the sheet, which changes nothing", edited.join(" and "));
+            Problem::warning("edited-cell", message)
+                .with_hint("Only the decision is carried out. Make any other change separately.")
+        })
+    }
+
     /// With no id to go by, the same name, address or role is the only sign that its account was renamed to `holder`.
     pub(super) fn may_have_become(&self, holder: &Holder) -> bool {
         let is_same = |then: &Option<String>, now: Option<&str>| {

@@ -12,7 +12,6 @@ use crate::records::{Account, Comparison, Identity};
 use crate::snapshot::{Lookup, Tenant};
 use crate::text;
 use crate::wanted::AccountSpec;
-use crate::wanted::roster::at;
 
 impl ReturnedSheet {
     /// The changes that the decisions call for, with everything that is wrong with them.
@@ -37,10 +36,14 @@ impl ReturnedSheet {
         let mut problems = self.problems.clone();
         let mut places = HashMap::new();
         for row in &rows {
-            let faults = row.verdict.self_review(row.account()).into_iter().chain(row.doubt.clone());
+            let faults = row
+                .verdict
+                .self_review(row.account())
+                .into_iter()
+                .chain(row.doubt.clone().or_else(|| row.edit_warning()));
             problems.extend(faults.map(|problem| problem.with_subject(&row.verdict.login)));
-            places.entry(text::fold(row.login())).or_insert(row.verdict.location);
-            places.insert(text::fold(&row.verdict.login), row.verdict.location);
+            places.entry(text::fold(row.login())).or_insert(row.verdict);
+            places.insert(text::fold(&row.verdict.login), row.verdict);
         }
         let is_by_login = |row: &Row<'_>| {
             row.identity.is_none() && row.account().is_some() && row.verdict.decision != Some(Decision::Keep)
@@ -56,8 +59,10 @@ impl ReturnedSheet {
         problems.extend(gains_in(&plan));
         problems.append(&mut plan.problems);
         for problem in problems {
-            let place = problem.subject().and_then(|login| *places.get(&text::fold(login))?);
-            plan.problems.push(at(problem.location().or(place), problem));
+            plan.problems.push(match problem.subject().and_then(|login| places.get(&text::fold(login))) {
+                Some(verdict) => verdict.locate(problem),
+                None => problem,
+            });
         }
         need_details(&rows, &mut plan);
         plan

@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use super::{Decision, Holder, Review};
 use crate::plan::Plan;
-use crate::problem::{Location, Problem};
+use crate::problem::{Location, Problem, ProblemExt};
 use crate::records::{AccountKind, Identity, Rank, ScopeType};
 use crate::snapshot::Tenant;
+use crate::wanted::roster::at;
 use crate::{text, words};
 
 /// Each row was decided by hand, so the limit only stops a decision that was copied down a column.
 const REMOVALS_ALWAYS_ALLOWED: usize = 5;
+
+/// A little less than a workbook's writer leaves of a cell.
+const LONGEST_UNCUT_CELL: usize = 31_000;
 
 /// One account's row: what the reviewer saw, and what they decided.
 #[derive(Clone, Debug)]
@@ -33,10 +37,31 @@ pub struct Verdict {
     /// None if the cell could not be read, which is told apart.
     pub decision: Option<Decision>,
     pub reviewer: String,
+    /// The name of its file, where a review came back in several.
+    pub file: Option<String>,
     pub location: Option<Location>,
 }
 
 impl Verdict {
+    /// Points a problem at this row, unless it has a place.
+    pub(super) fn locate(&self, problem: Problem) -> Problem {
+        if problem.location().is_some() || problem.file().is_some() {
+            return problem;
+        }
+        let problem = at(self.location, problem);
+        match &self.file {
+            Some(file) => problem.with_file(file),
+            None => problem,
+        }
+    }
+
+    /// Whether its scope cell shows these names, if only as far as a workbook's cell holds them.
+    pub(super) fn shows_scope(&self, names: &[String]) -> bool {
+        let whole = text::tidy(&names.join("; "));
+        whole == self.scope
+            || (self.scope.chars().count() > LONGEST_UNCUT_CELL && whole.starts_with(&self.scope))
+    }
+
     /// What is wrong with a row that `reviewer` signs.
     pub fn check_reviewer(reviewer: &str) -> Result<(), Problem> {
         if reviewer.contains(char::is_alphanumeric) && !words::is_spreadsheet_error(reviewer) {
@@ -97,6 +122,7 @@ impl SignOff {
             password_login: account.password_login(),
             decision: Some(decision),
             reviewer: reviewer.to_owned(),
+            file: None,
             location: None,
         };
         self.sheet
@@ -147,7 +173,9 @@ impl ReturnedSheet {
     /// Stands for these decisions in every version.
     pub fn fingerprint(&self) -> String {
         if !self.files.is_empty() {
-            return self.files.iter().map(|(_, sha256)| sha256.as_str()).collect::<Vec<_>>().join(" ");
+            let mut digests: Vec<_> = self.files.iter().map(|(_, sha256)| sha256.as_str()).collect();
+            digests.sort_unstable();
+            return digests.join(" ");
         }
         let line = |verdict: &Verdict| {
             format!(

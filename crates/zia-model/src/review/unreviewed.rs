@@ -79,7 +79,7 @@ impl ReturnedSheet {
             let (in_role, beside_role) = now.gains(earlier, then, holder);
             if keeps_role { [in_role, beside_role].concat() } else { beside_role }
         };
-        let seen = Holder::as_seen(verdict, holder);
+        let seen = Holder::as_seen(verdict, row.then.unwrap_or(holder));
         let beyond_row = gains_over(now, &seen);
         let mut gains = Vec::new();
         if let Some((review, then)) = self.baseline.as_ref().zip(row.then) {
@@ -103,7 +103,8 @@ impl ReturnedSheet {
         }
         let more: Vec<_> = beyond_row.into_iter().filter(|gain| !gains.contains(gain)).collect();
         gains.extend(more);
-        (!gains.is_empty()).then(|| format!("since the review: {}", gains.join("; ")))
+        let doubt = if row.then.is_some() { "" } else { " (or else its row was edited)" };
+        (!gains.is_empty()).then(|| format!("since the review: {}{doubt}", gains.join("; ")))
     }
 }
 

@@ -20,6 +20,10 @@ const WORDS_FOR_NOTHING: [&str; 12] = [
 /// What Windows-1252 has for the bytes 0x80 to 0x9F.
 const HIGH_SIGNS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
+/// What a Windows console's code page 437 has for the bytes from 0x80 up.
+const CONSOLE_SIGNS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
+                             └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
+
 pub(crate) fn in_text(field: &str, value: &str) -> Option<Problem> {
     let problem = if words::is_spreadsheet_error(value) {
         Problem::invalid("spreadsheet-error", format!("{field} is the spreadsheet error {value}"))
@@ -36,6 +40,9 @@ pub(crate) fn in_text(field: &str, value: &str) -> Option<Problem> {
             format!("{field} looks garbled: \"{garbled}\" was probably \"{meant}\""),
         )
         .with_hint("Type it again, and save the file as UTF-8.")
+    } else if let Some(garbled) = value.split(' ').find(|word| has_console_signs(word)) {
+        Problem::warning("damaged-text", format!("{field} looks garbled: \"{garbled}\""))
+            .with_hint("Type it again, and save the file as UTF-8.")
     } else if value.split(' ').any(|word| has_lost_letters(word, field)) {
         Problem::warning(
             "damaged-text",
@@ -48,16 +55,29 @@ pub(crate) fn in_text(field: &str, value: &str) -> Option<Problem> {
     Some(problem.with_field(field))
 }
 
-/// What a word was, if it is UTF-8 that someone read as Windows-1252.
+/// What a word was, if it is UTF-8 that someone read as Windows-1252 or as code page 437.
 fn as_utf8(word: &str) -> Option<String> {
-    let byte_of = |c: char| match HIGH_SIGNS.chars().position(|sign| sign == c) {
-        Some(position) => u8::try_from(0x80 + position).ok(),
-        None => u8::try_from(c).ok(),
-    };
     if word.is_ascii() {
         return None;
     }
-    String::from_utf8(word.chars().map(byte_of).collect::<Option<_>>()?).ok()
+    let byte_among =
+        |signs: &str, c: char| u8::try_from(0x80 + signs.chars().position(|sign| sign == c)?).ok();
+    let in_windows = |c: char| byte_among(HIGH_SIGNS, c).or(u8::try_from(c).ok());
+    let in_console =
+        |c: char| u8::try_from(c).ok().filter(u8::is_ascii).or_else(|| byte_among(CONSOLE_SIGNS, c));
+    let decoded = |bytes: Option<Vec<u8>>| String::from_utf8(bytes?).ok();
+    decoded(word.chars().map(in_windows).collect())
+        .or_else(|| decoded(word.chars().map(in_console).collect()))
+}
+
+/// In every console code page, the first byte of an accented letter shows as a piece of a box.
+fn has_console_signs(word: &str) -> bool {
+    let is_box_piece = |c: char| ('\u{2500}'..='\u{257f}').contains(&c);
+    let pairs = word.chars().zip(word.chars().skip(1));
+    pairs.into_iter().any(|(first, second)| {
+        (first.is_ascii_alphabetic() && second == '├')
+            || (is_box_piece(first) && !second.is_ascii() && !is_box_piece(second))
+    })
 }
 
 /// Saving in a code page turns the letters that it lacks into question marks.

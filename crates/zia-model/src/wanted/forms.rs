@@ -77,9 +77,18 @@ pub(crate) fn address(field: &str, value: &str, max: usize) -> Option<Problem> {
         (!well_formed).then(|| {
             Problem::invalid("address-form", format!("{field} \"{value}\" is not an email address"))
                 .with_field(field)
-                .with_hint("Write it as name@example.com.")
+                .with_hint(match address_after_name(value) {
+                    Some(address) => format!("Write the address alone: {address}"),
+                    None => "Write it as name@example.com.".to_owned(),
+                })
         })
     })
+}
+
+/// The address in `Name <address>`, as mail programs copy it.
+pub(crate) fn address_after_name(value: &str) -> Option<&str> {
+    let (_, address) = value.trim_end_matches(';').strip_suffix('>')?.rsplit_once('<')?;
+    address.contains('@').then_some(address)
 }
 
 /// A letter of another alphabet can look just like a Latin one, and makes another login.

@@ -55,6 +55,26 @@ impl Headed {
         self
     }
 
+    /// One table for each time that the header stands in it, as it does where files were joined.
+    pub(crate) fn split_at_headers(mut self, layout: Layout<'_>) -> Vec<Self> {
+        let starts: Vec<_> = (self.header_at + 1..self.table.rows.len())
+            .filter(|&at| layout.is_header(&self.table.rows[at].cells))
+            .collect();
+        let mut sections = Vec::new();
+        for start in starts.into_iter().rev() {
+            let table = Table {
+                rows: self.table.rows.split_off(start),
+                problems: Vec::new(),
+                sheet: self.table.sheet.clone(),
+                hidden_columns: Vec::new(),
+            };
+            sections.push(Self { table, header_at: 0 });
+        }
+        sections.push(self);
+        sections.reverse();
+        sections
+    }
+
     pub(crate) fn rows(&self) -> &[Row] {
         &self.table.rows[self.header_at + 1..]
     }
@@ -161,7 +181,7 @@ impl Headed {
 
     /// A blank scope is the whole organization, so a file that was cut off grants more.
     fn short_rows(&self, read: &[usize]) -> Option<Problem> {
-        if self.table.is_workbook {
+        if self.table.sheet.is_some() {
             return None;
         }
         let last = *read.iter().max()?;

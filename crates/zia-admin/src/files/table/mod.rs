@@ -13,7 +13,7 @@ mod xlsx;
 #[cfg(feature = "roster-files")]
 pub(crate) use headed::Headed;
 #[cfg(feature = "reports")]
-pub(crate) use xlsx::rows_of_sheet;
+pub(crate) use xlsx::{rows_of_sheet, visit_sheets};
 use zia_model::{Location, Problem, text};
 
 use super::{Encoding, decode_text, foreign};
@@ -71,7 +71,8 @@ impl Row {
 pub(crate) struct Table {
     pub(crate) rows: Vec<Row>,
     pub(crate) problems: Vec<Problem>,
-    is_workbook: bool,
+    /// Its name, in a workbook.
+    pub(crate) sheet: Option<String>,
     hidden_columns: Vec<usize>,
 }
 
@@ -94,7 +95,7 @@ impl Table {
 
     /// Where a cell stands. Columns are counted from 0.
     pub(crate) fn locate(&self, row: &Row, column: usize) -> Location {
-        if self.is_workbook {
+        if self.sheet.is_some() {
             Location::at_cell(row.number, column + 1)
         } else {
             Location::at_line(row.number)

@@ -9,7 +9,9 @@ use zia_model::Problem;
 use super::appearance::Appearance;
 use super::delimited::drop_formula_guard;
 use super::{Flaw, Layout, MAX_ROWS_ABOVE, Row, Table};
-use crate::files::limits::{MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, too_large, too_many_rows};
+use crate::files::limits::{
+    MAX_EXPANDED_BYTES, MAX_ROWS, MAX_VALUES, ensure_row_fits, too_large, too_many_rows,
+};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -33,6 +35,28 @@ pub(crate) fn rows_of_sheet(bytes: &[u8], name: &str) -> Result<Vec<Row>, Proble
         }
     };
     if super::is_workbook(bytes) { without_panic(rows) } else { Ok(Vec::new()) }
+}
+
+/// Gives `visit` each row of each sheet that `is_wanted`, with the sheet's name. For a workbook that has been [`read`].
+pub(crate) fn visit_sheets(
+    bytes: &[u8],
+    is_wanted: impl Fn(&str) -> bool,
+    mut visit: impl FnMut(&str, &Row),
+) -> Result<(), Problem> {
+    without_panic(|| {
+        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+        let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let names: Vec<_> = sheets.map(|sheet| sheet.name.clone()).filter(|name| is_wanted(name)).collect();
+        let mut size = 0;
+        for name in names {
+            each_row(&mut workbook, &name, |row| {
+                visit(&name, &row);
+                size += row.cells.iter().map(|cell| cell.len() as u64 + 1).sum::<u64>();
+                size <= MAX_EXPANDED_BYTES
+            })?;
+        }
+        if size > MAX_EXPANDED_BYTES { Err(too_much_content()) } else { Ok(()) }
+    })
 }
 
 /// The parser indexes by what the file says, and a damaged file must not end the process.
@@ -89,7 +113,7 @@ fn read_sheet(bytes: &[u8], layout: Layout<'_>) -> Result<Table, Problem> {
             .with_hint("Delete the rows that should not count.")
     });
     let hidden_columns = appearance.hidden_columns.into_iter().collect();
-    Ok(Table { rows, problems: Vec::from_iter(by_rule), is_workbook: true, hidden_columns })
+    Ok(Table { rows, problems: Vec::from_iter(by_rule), sheet: Some(name), hidden_columns })
 }
 
 fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<String, Problem> {
@@ -213,6 +237,7 @@ fn each_row(
 ) -> Result<(), Problem> {
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut current: Option<Row> = None;
+    let mut row_bytes = 0;
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
         let number = cell.pos.0 as usize + 1;
         let column = cell.pos.1 as usize;
@@ -223,6 +248,9 @@ fn each_row(
         if current.take_if(|row| row.number != number).is_some_and(|finished| !visit(finished)) {
             return Ok(());
         }
+        // One shared string can fill every cell of a row.
+        row_bytes = text.len() + if current.is_some() { row_bytes } else { 0 };
+        ensure_row_fits(row_bytes)?;
         let row = current.get_or_insert(Row { number, ..Row::default() });
         // One column stands for all that lie past the limit.
         let column = column.min(MAX_COLUMNS);

@@ -4,7 +4,9 @@ use serde::de::IgnoredAny;
 use zia_model::Problem;
 
 use super::record::Record;
-use super::sources::{CONTAINERS, Meaning, key_of, known_key, looks_like_a_status};
+use super::sources::{
+    CONTAINERS, FOREIGN_OBJECTS, Meaning, is_telling_key, is_telling_value, key_of, known_key,
+};
 use super::{Listed, doubt, refusal};
 use crate::files::excerpt;
 use crate::files::table::header_key;
@@ -27,6 +29,7 @@ pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Pro
         ));
     }
     let root = tree::json::parse(text)?;
+    let login_column = login_column.or(is_google_group(&root).then_some("email"));
     let nodes = members_in(&root, login_column)?;
     let context = root.get("@odata.context").and_then(|context| context.text().ok()).unwrap_or_default();
     let is_graph = root.get("value").is_some() && root.get("count").is_none();
@@ -46,6 +49,11 @@ pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Pro
         listed.problems.push(doubt(message, "Graph sends that key only if $select names it."));
     }
     Ok(listed)
+}
+
+/// Its members have no key but `email` to go by, and an empty one has no list.
+fn is_google_group(root: &Node) -> bool {
+    root.get("kind").is_some_and(|kind| kind.text().is_ok_and(|kind| kind == "admin#directory#members"))
 }
 
 fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Problem> {
@@ -68,7 +76,7 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
     let total = TOTALS.iter().find_map(|key| root.get(key)?.text().ok()?.parse::<usize>().ok());
     let members = match LISTS.iter().find_map(|key| root.get(key)) {
         Some(list) => list.items()?.to_vec(),
-        None if total == Some(0) => Vec::new(),
+        None if total == Some(0) || is_google_group(root) => Vec::new(),
         None => root
             .records(is_identity)
             .ok_or_else(|| refusal("it is not a list of members", "Fetch it again."))?,
@@ -98,10 +106,10 @@ fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Re
     for (path, value) in &values {
         let is_own = path
             .split_once('.')
-            .is_none_or(|(container, _)| CONTAINERS.contains(&header_key(container).as_str()));
+            .is_none_or(|(container, _)| !FOREIGN_OBJECTS.contains(&header_key(container).as_str()));
         match known_key(path) {
             Some(key) => known.push((key, value.clone())),
-            None if is_own && looks_like_a_status(path) => {
+            None if is_own && (is_telling_key(path) || is_telling_value(value)) => {
                 listed.unread.insert(format!("the key {}", excerpt(path)));
             }
             None => {}

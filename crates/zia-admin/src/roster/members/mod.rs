@@ -19,7 +19,6 @@ use super::ReadOptions;
 use crate::files::table::is_workbook;
 use crate::files::{self, excerpt};
 
-const ERRORS_SHOWN: usize = 20;
 const UNREAD_NAMED: usize = 10;
 
 /// What a file holds, before anything is made of it.
@@ -101,22 +100,19 @@ fn list(bytes: &[u8], login_column: Option<&str>, options: &ReadOptions) -> Resu
 fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
     let Listed { records, may_be_transitive, mut unread, mut problems } = listed;
     problems.extend(sources::page_warning(&records));
-    let mut errors = 0;
+    let enabling_key = records.iter().find_map(Record::enabling_key);
     for record in &records {
         let problem = match record.kind(&mut unread) {
             Kind::Group => Some(nested_group(record, may_be_transitive)),
             Kind::NoPerson => None,
-            Kind::Person | Kind::Guest => add_person(record, people, &mut unread).unwrap_or_else(Some),
+            Kind::Person | Kind::Guest => {
+                if let (Some(key), None) = (enabling_key, record.enabling_key()) {
+                    unread.insert(format!("a blank under {key}"));
+                }
+                add_person(record, people, &mut unread).unwrap_or_else(Some)
+            }
         };
-        let Some(problem) = problem else { continue };
-        errors += usize::from(problem.is_error());
-        if !problem.is_error() || errors <= ERRORS_SHOWN {
-            problems.push(problem.with_location(record.location));
-        }
-    }
-    if errors > ERRORS_SHOWN {
-        problems
-            .push(refusal(format!("it has {} more errors", errors - ERRORS_SHOWN), "Correct these first."));
+        problems.extend(problem.map(|problem| problem.with_location(record.location)));
     }
     if !unread.is_empty() {
         let named: Vec<_> = unread.iter().take(UNREAD_NAMED).map(String::as_str).collect();

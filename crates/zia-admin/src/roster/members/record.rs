@@ -59,6 +59,13 @@ impl Record {
         self.values.iter().any(|(key, _)| key.name == name)
     }
 
+    /// The key by which it says whether the member is enabled.
+    pub(super) fn enabling_key(&self) -> Option<&'static str> {
+        let says =
+            |key: &&Key| matches!(key.meaning, Meaning::Enabled | Meaning::Status | Meaning::AccountControl);
+        self.values.iter().map(|(key, _)| key).find(says).map(|key| key.name)
+    }
+
     fn get(&self, meaning: Meaning) -> Option<&str> {
         self.values.iter().find(|(key, _)| key.meaning == meaning).map(|(_, value)| value.as_str())
     }

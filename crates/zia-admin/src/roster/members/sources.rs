@@ -96,6 +96,7 @@ const SOURCES: [Source; 6] = [
             (Meaning::Login, &["username"]),
             (Meaning::Name, &["formatted"]),
             (Meaning::FamilyName, &["familyname"]),
+            (Meaning::Kind, &["metaresourcetype"]),
             (Meaning::Enabled, &["active"]),
         ],
         page_lengths: &[],
@@ -106,21 +107,45 @@ const SOURCES: [Source; 6] = [
             (Meaning::Login, &["primaryemail", "memberemail"]),
             (Meaning::Name, &["membername"]),
             (Meaning::Email, &["useremail"]),
-            (Meaning::Kind, &["type"]),
+            (Meaning::Kind, &["type", "kind"]),
+            (Meaning::Is(Kind::Guest), &["isguestuser"]),
             (Meaning::Disabled, &["suspended", "archived"]),
             (Meaning::Status, &["memberstatus", "groupstatus"]),
-            (Meaning::Unrelated, &["emailstatus"]),
+            (Meaning::Unrelated, &["emailstatus", "suspensionreason", "suspensiontime", "archivaltime"]),
         ],
         page_lengths: &[],
     },
 ];
 
 pub(super) const KINDS: [(Kind, &[&str]); 4] = [
-    (Kind::Person, &["user", "member", "person", "inetorgperson", "employee"]),
+    (
+        Kind::Person,
+        &[
+            "user",
+            "member",
+            "person",
+            "inetorgperson",
+            "employee",
+            "admindirectoryuser",
+            "admindirectorymember",
+        ],
+    ),
     (Kind::Guest, &["guest"]),
     // Google's `CUSTOMER` stands for everyone in the organization.
-    (Kind::Group, &["group", "customer"]),
-    (Kind::NoPerson, &["device", "computer", "serviceprincipal", "serviceaccount", "orgcontact", "contact"]),
+    (Kind::Group, &["group", "customer", "admindirectorygroup"]),
+    (
+        Kind::NoPerson,
+        &[
+            "device",
+            "computer",
+            "serviceprincipal",
+            "serviceaccount",
+            "orgcontact",
+            "contact",
+            "msdsmanagedserviceaccount",
+            "msdsgroupmanagedserviceaccount",
+        ],
+    ),
 ];
 
 pub(super) const STATUSES: [(Standing, &[&str]); 3] = [
@@ -156,19 +181,40 @@ pub(super) const STATUSES: [(Standing, &[&str]); 3] = [
 
 /// The objects of a record in which the person's own keys stand, as opposed to their manager's.
 pub(super) const CONTAINERS: [&str; 4] = ["profile", "additionalproperties", "name", "user"];
-const SIGNS_OF_A_STATUS: [&str; 11] = [
+/// The objects of a record that are about someone or something else.
+pub(super) const FOREIGN_OBJECTS: [&str; 4] = ["manager", "links", "credentials", "type"];
+
+/// Parts of a key that may say that someone is switched off or is no person.
+const TELLING_KEYS: [&str; 21] = [
     "status",
-    "enabled",
-    "disabled",
+    "enable",
+    "disable",
     "suspen",
-    "active",
+    "activ",
     "block",
     "locked",
     "archiv",
     "delet",
     "terminat",
-    "deactivat",
+    "deprovision",
+    "accountstate",
+    "accountexpir",
+    "leave",
+    "offboard",
+    "recipienttype",
+    "accounttype",
+    "principaltype",
+    "serviceaccount",
+    "isbot",
+    "isuser",
 ];
+
+/// Keys that have one of those parts, and say neither.
+const HARMLESS_KEYS: [&str; 4] = ["activated", "activity", "activesync", "activedirectory"];
+
+/// Beside the known ones, values that may say so under any key.
+const TELLING_VALUES: [&str; 9] =
+    ["terminated", "left", "leaver", "deleted", "expired", "locked", "offboarded", "sharedmailbox", "bot"];
 
 /// A key that is known.
 #[derive(Clone, Copy, Debug)]
@@ -207,10 +253,23 @@ pub(super) fn known_key(header: &str) -> Option<Key> {
     inner.or_else(|| find(key_of(header)))
 }
 
-/// Whether a key that is not known may say that someone is switched off.
-pub(super) fn looks_like_a_status(header: &str) -> bool {
-    let key = header_key(header);
-    SIGNS_OF_A_STATUS.iter().any(|sign| key.contains(sign))
+/// Whether a key that is not known may say that someone is switched off or is no person.
+pub(super) fn is_telling_key(header: &str) -> bool {
+    let key = header_key(&header.to_lowercase().replace("deactivated", "inactive"));
+    TELLING_KEYS.iter().any(|part| key.contains(part)) && !HARMLESS_KEYS.iter().any(|part| key.contains(part))
+}
+
+/// The same for a value under such a key, as with `state: SUSPENDED`.
+pub(super) fn is_telling_value(value: &str) -> bool {
+    const LONGEST: usize = 20;
+    if !(3..=LONGEST).contains(&value.len()) {
+        return false;
+    }
+    let word = header_key(value);
+    let statuses =
+        STATUSES.iter().filter(|(standing, _)| *standing != Standing::On).flat_map(|(_, words)| *words);
+    let kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
+    statuses.chain(kinds).chain(&TELLING_VALUES).any(|telling| *telling == word)
 }
 
 /// A file cannot show that it is whole, but its length can show that it may not be.

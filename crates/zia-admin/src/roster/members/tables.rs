@@ -4,7 +4,7 @@ use zia_model::{Location, Problem, text};
 
 use super::lists::is_login;
 use super::record::Record;
-use super::sources::{Key, Meaning, key_of, known_key, looks_like_a_status};
+use super::sources::{Key, Meaning, is_telling_key, is_telling_value, key_of, known_key};
 use super::{Listed, refusal};
 use crate::files::excerpt;
 use crate::files::table::{Layout, Row, Table, header_key};
@@ -67,13 +67,22 @@ pub(super) fn read(
         .collect();
 
     let mut listed = Listed { problems: table.problems(&read, login)?, ..Listed::default() };
-    for (at, cell) in header.iter().enumerate() {
-        if known_key(cell).is_none()
-            && looks_like_a_status(cell)
-            && table.rows().iter().any(|row| !row.text(at).is_empty())
-        {
-            listed.unread.insert(format!("the column {}", excerpt(cell)));
-        }
+    for (at, title) in header.iter().enumerate() {
+        let mut values =
+            table.rows().iter().filter_map(|row| row.cells.get(at)).filter(|cell| !cell.trim().is_empty());
+        let unread = match known_key(title) {
+            Some(key)
+                if key.meaning == Meaning::Enabled && !table.rows().is_empty() && values.next().is_none() =>
+            {
+                format!("a blank under {}", key.name)
+            }
+            None if is_telling_key(title) && values.next().is_some() => {
+                format!("the column {}", excerpt(title))
+            }
+            None if values.any(|cell| is_telling_value(cell)) => format!("the column {}", excerpt(title)),
+            Some(_) | None => continue,
+        };
+        listed.unread.insert(unread);
     }
     for row in table.rows().iter().filter(|row| !row.is_comment_at(login)) {
         listed.records.push(columns.record(row, table.locate(row, login))?);
