@@ -119,7 +119,29 @@ fn a_killed_removal_of_someone_who_is_now_hidden_is_no_success() {
     killer.kill_after(("DELETE", "/adminUsers/"), &home, &line, "");
     tenant.client().zia(&format!("admins update {DAVE} --role 'Super Admin' --yes")).exits(0);
 
-    home.zia(&line).exits(1).says("may exist");
+    let run = home.zia(&format!("{line} -o json")).exits(1).says("may exist");
+    assert_eq!(run.json()["receipts"][0]["result"], "failed");
+}
+
+#[test]
+fn a_killed_removal_is_activated_though_the_list_is_incomplete() {
+    let (closed, _) = on_zidentity();
+    closed.edit_zidentity(|directory| directory["permission"] = "none".into());
+    let ranked = Tenant::new();
+    let cases = [
+        (&closed, "offboard sdwan.client@example.com --delete --yes", 0),
+        (&closed, "admins delete privacy.auditor@example.com --yes", 0),
+        (&ranked, "admins delete dave.sample@example.com --yes", 1),
+    ];
+    for (tenant, line, exit) in cases {
+        let killer = Killer::before(tenant);
+        let home =
+            if exit == 0 { killer.front.client() } else { killer.front.admin("alice.sample@example.com") };
+        killer.kill_after(("DELETE", "/adminUsers/"), &home, line, "");
+        let before = tenant.sim.stats().activations;
+        home.zia(line).exits(exit).says("Journal:");
+        assert_eq!(tenant.sim.stats().activations, before + 1, "{line}");
+    }
 }
 
 #[test]

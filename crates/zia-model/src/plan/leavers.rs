@@ -59,6 +59,17 @@ impl<'t> Planner<'t> {
         self.conditions.unverified.push(login.to_owned());
     }
 
+    /// The run goes ahead with no change, so that it activates what the earlier one saved.
+    pub(super) fn report_unconfirmed(&mut self, login: &str) {
+        let message = format!(
+            "an earlier run sent its removal and was cut off; it is not seen now but may exist, because {}",
+            self.tenant.completeness()
+        );
+        let hint = "Have an organization-wide super admin check that it is gone.";
+        self.report(login, Problem::unfinished("removal-unverified", message).with_hint(hint));
+        self.conditions.unverified.push(login.to_owned());
+    }
+
     fn report_silence(&mut self, login: &str) {
         let message = "ZIdentity gave no entitlements for them, and its administrators group does not show that they have none";
         let problem = Problem::unfinished("removal-unverified", message);

@@ -193,6 +193,7 @@ impl Leaver<'_> {
             Some(Ending::Skipped) => OffboardResult::Skipped,
             Some(Ending::Done) | None if !plan.manual().is_empty() => OffboardResult::Manual,
             Some(Ending::Done) => done,
+            None if plan.problems.iter().any(Problem::leaves_work_undone) => OffboardResult::Failed,
             // An earlier run made the change.
             None if self.is_resumed && run.journal.is_some() => done,
             None if self.account(plan).is_some() => OffboardResult::AlreadyDisabled,

@@ -8,7 +8,7 @@ use super::progress::Progress;
 use super::{Plan, PlanOptions, SavedPlan};
 use crate::change::{Action, Change, Target};
 use crate::problem::Problem;
-use crate::records::{Id, Record};
+use crate::records::{Account, AccountKind, Id, Record};
 use crate::snapshot::{Lookup, Tenant};
 use crate::wanted::{AccountSpec, Act, Intent};
 use crate::{text, words};
@@ -78,7 +78,7 @@ impl Intents<'_> {
         let is_left = |old: &&Change| !planned.get(&old.key()).is_some_and(|new| replaces(new, old));
         let steps =
             rest.manual().iter().filter(|step| plan.manual().iter().all(|new| new.login() != step.login()));
-        let stale = rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
+        let stale = stale_subjects(&rest, earlier);
         let subjects = rest
             .changes
             .iter()
@@ -112,7 +112,14 @@ impl Intents<'_> {
                 });
                 let mut made = sent.chain(&earlier.conditions.carried_out);
                 let Some(change) = made.find(|change| has_carried_out(change, intent, &tenant)) else {
-                    planner.intend(intent);
+                    match earlier
+                        .changes
+                        .iter()
+                        .find(|change| is_unconfirmed(change, intent, earlier, &tenant))
+                    {
+                        Some(change) => planner.report_unconfirmed(change.subject()),
+                        None => planner.intend(intent),
+                    }
                     continue;
                 };
                 if change.is_removal() {
@@ -149,9 +156,7 @@ impl Intents<'_> {
             for step in rest.manual().iter().filter(|step| !is_superseded(step.login())) {
                 planner.problems.push(leftover_warning(step.login()));
             }
-            let stale =
-                rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
-            for subject in stale.filter(|subject| !is_superseded(subject)) {
+            for subject in stale_subjects(&rest, earlier).filter(|subject| !is_superseded(subject)) {
                 planner.problems.push(leftover_warning(subject));
             }
         })
@@ -163,9 +168,41 @@ fn may_still_stand(change: &Change, earlier: &SavedPlan, tenant: &Tenant) -> boo
     let progress = earlier.earlier_runs.as_ref().map(|runs| runs.progress_of(change));
     let id = change.before().and_then(Record::id);
     let is_listed = || id.is_some() && tenant.accounts().iter().any(|account| account.id() == id);
-    let is_unseen =
-        progress != Some(Progress::Made) && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_));
+    // ZIdentity takes only human admins out of ZIA's list.
+    let could_be_hidden = change.account_before().is_none_or(|account| account.kind() == AccountKind::Admin)
+        || tenant.completeness().gaps().iter().any(|gap| !gap.is_about_zidentity());
+    let is_unseen = progress != Some(Progress::Made)
+        && could_be_hidden
+        && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_));
     change.is_removal() && (is_unseen || is_listed())
+}
+
+/// Whether an earlier run sent the removal that `intent` asks for, and the account may now be hidden and not gone.
+fn is_unconfirmed(change: &Change, intent: &Intent, earlier: &SavedPlan, tenant: &Arc<Tenant>) -> bool {
+    change.is_removal()
+        && was_begun(change, earlier)
+        && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_))
+        && has_carried_out(change, intent, tenant)
+}
+
+fn was_begun(change: &Change, earlier: &SavedPlan) -> bool {
+    earlier.earlier_runs.as_ref().is_some_and(|runs| runs.progress_of(change) != Progress::NotBegun)
+}
+
+/// What has changed too much for the `rest` of the `earlier` plan to be made. An account that the plan
+/// removed is not among that, whoever has its login now.
+fn stale_subjects<'p>(rest: &'p Plan, earlier: &SavedPlan) -> impl Iterator<Item = &'p str> + use<'p> {
+    let is_replaced = |change: &&Change| {
+        let ids = change
+            .account_before()
+            .and_then(Account::id)
+            .zip(rest.tenant.account(change.subject()).and_then(Account::id));
+        change.is_removal() && was_begun(change, earlier) && ids.is_some_and(|(then, now)| then != now)
+    };
+    let removed: HashSet<_> =
+        earlier.changes.iter().filter(is_replaced).map(|change| text::fold(change.subject())).collect();
+    let stale = rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
+    stale.filter(move |subject| !removed.contains(&text::fold(subject)))
 }
 
 /// An intent names a login, which may have passed to another account since the `earlier` plan.

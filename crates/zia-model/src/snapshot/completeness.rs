@@ -62,6 +62,14 @@ impl Gap {
         }
     }
 
+    /// Whether all that it can hide are admins who live in ZIdentity.
+    pub(crate) fn is_about_zidentity(self) -> bool {
+        match self {
+            Self::ZIdentity | Self::Found(_) | Self::EntitlementsRefused | Self::OrganizationRefused => true,
+            Self::Rank(_) | Self::UnknownRank | Self::Scope | Self::NoAdmins | Self::Overlap => false,
+        }
+    }
+
     /// Ends the hint of `problem` in the remedy.
     pub(crate) fn advise(self, problem: Problem) -> Problem {
         match (self, problem.hint()) {
