@@ -18,6 +18,7 @@ mod layers;
 mod many_tenants;
 mod members;
 mod network;
+mod pipeline;
 mod promises;
 mod returned_sheets;
 mod review;

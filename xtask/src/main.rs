@@ -42,6 +42,8 @@ enum Task {
     Interop,
     /// Check the Python files with ruff and mypy
     LintPython,
+    /// Check the GitHub Actions files against that service's schema
+    Workflows,
     /// Test the review page in headless Chromium
     Browser {
         /// Also save the page here: wide, narrow and printed
@@ -73,6 +75,7 @@ fn main() -> anyhow::Result<()> {
         Task::Conformance { folder } => conformance::run(&folder),
         Task::Interop => interop::run(),
         Task::LintPython => python::lint(),
+        Task::Workflows => python::check_workflows(),
         Task::Browser { pictures } => browser::run(pictures.as_deref()),
         Task::Bench { filter } => bench::run(&filter.unwrap_or_default()),
         Task::Generate { check } => generate::run(check),

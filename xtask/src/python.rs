@@ -67,3 +67,10 @@ pub(crate) fn lint() -> Result<()> {
         shell::run(Command::new(&python.0).arg("-m").args(tool.split(' ')).current_dir(folder()))
     })
 }
+
+/// The schema comes with the package, so nothing is fetched.
+pub(crate) fn check_workflows() -> Result<()> {
+    let mut check = Python::install()?.module("check_jsonschema");
+    check.args(["--builtin-schema", "vendor.github-workflows", "samples/pipeline/zia.yml"]);
+    shell::run(check.current_dir(shell::root()))
+}
