@@ -1,5 +1,8 @@
 //! Near misses, counts, times and fingerprints, for messages and stored files.
 
+use std::cell::{Cell, OnceCell};
+use std::collections::HashMap;
+
 use crate::text::fold;
 
 /// Whether it is what a spreadsheet shows for a failed formula, in any language, such as `#N/A`.
@@ -32,26 +35,48 @@ pub fn closest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
 }
 
 /// Names among which to look for slips of one or two letters, quickly enough to do so for every row.
-pub(crate) struct NearMisses<'a>(Vec<(&'a str, String, u64)>);
+pub(crate) struct NearMisses<'a> {
+    /// Each name, folded, and with the letters that it has.
+    names: Vec<(&'a str, String, u64)>,
+    /// Looking for two slips goes through every name. Once this is spent, only single slips are found.
+    comparisons_left: Cell<usize>,
+    /// The position of a name, under the hash of each way to leave out at most one of its letters.
+    by_remainder: OnceCell<HashMap<u64, usize>>,
+}
 
 impl<'a> NearMisses<'a> {
     pub(crate) fn new(names: impl Iterator<Item = &'a str>) -> Self {
-        Self(names.map(|name| (name, fold(name), letters_of(&fold(name)))).collect())
+        const MOST_COMPARISONS: usize = 200_000;
+        Self {
+            names: names.map(|name| (name, fold(name), letters_of(&fold(name)))).collect(),
+            comparisons_left: Cell::new(MOST_COMPARISONS),
+            by_remainder: OnceCell::new(),
+        }
     }
 
     pub(crate) fn of(&self, wanted: &str) -> Option<&'a str> {
-        const MOST_SLIPS: usize = 2;
         let wanted = fold(wanted);
-        let letters = letters_of(&wanted);
+        match self.comparisons_left.get().checked_sub(self.names.len()) {
+            Some(left) => {
+                self.comparisons_left.set(left);
+                self.within_two_slips(&wanted)
+            }
+            None => self.within_one_slip(&wanted),
+        }
+    }
+
+    fn within_two_slips(&self, wanted: &str) -> Option<&'a str> {
+        const MOST_SLIPS: usize = 2;
+        let letters = letters_of(wanted);
         let mut best = None;
-        for (name, folded, its_letters) in &self.0 {
+        for (name, folded, its_letters) in &self.names {
             // A slip adds one letter and takes one away, at most.
             if (letters ^ its_letters).count_ones() as usize > 2 * MOST_SLIPS
                 || wanted.len().abs_diff(folded.len()) > 2 * MOST_SLIPS
             {
                 continue;
             }
-            match slips_between(&wanted, folded) {
+            match slips_between(wanted, folded) {
                 1 => return Some(name),
                 MOST_SLIPS => best = best.or(Some(*name)),
                 _ => {}
@@ -59,6 +84,35 @@ impl<'a> NearMisses<'a> {
         }
         best
     }
+
+    /// Two names that one slip parts are equal once a letter is left out of one or both.
+    fn within_one_slip(&self, wanted: &str) -> Option<&'a str> {
+        let by_remainder = self.by_remainder.get_or_init(|| {
+            let numbered = self.names.iter().enumerate();
+            numbered
+                .flat_map(|(at, (_, folded, _))| remainders_of(folded).map(move |hash| (hash, at)))
+                .collect()
+        });
+        let mut candidates =
+            remainders_of(wanted).filter_map(|hash| self.names.get(*by_remainder.get(&hash)?));
+        candidates.find(|(_, folded, _)| slips_between(wanted, folded) == 1).map(|(name, ..)| *name)
+    }
+}
+
+fn remainders_of(name: &str) -> impl Iterator<Item = u64> {
+    const LONGEST_LOGIN: usize = 128;
+    let hash = |left_out: Option<usize>| {
+        let rest = name.char_indices().filter(|(at, _)| Some(*at) != left_out);
+        rest.fold(FNV_START, |hash, (_, c)| mix(hash, c.into()))
+    };
+    let places = name.char_indices().take(LONGEST_LOGIN).map(|(at, _)| Some(at));
+    places.chain([None]).map(hash)
+}
+
+const FNV_START: u64 = 0xcbf2_9ce4_8422_2325;
+
+fn mix(hash: u64, value: u64) -> u64 {
+    (hash ^ value).wrapping_mul(0x0100_0000_01b3)
 }
 
 fn letters_of(name: &str) -> u64 {
@@ -95,8 +149,7 @@ fn likeness(wanted: &str, candidate: &str) -> f64 {
 /// A short fingerprint (64-bit FNV-1a) that is the same in every version and on every platform.
 /// It detects change, not tampering.
 pub fn digest(text: &str) -> String {
-    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
+    format!("{:016x}", text.bytes().map(u64::from).fold(FNV_START, mix))
 }
 
 /// A time as reports give it.
@@ -112,6 +165,18 @@ pub fn counted(count: usize, noun: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_slip_is_found_however_many_names_were_looked_for() {
+        let names: Vec<_> = (0..20_000).map(|number| format!("person.{number}.sample@example.com")).collect();
+        let near = NearMisses::new(names.iter().map(String::as_str));
+        for number in 0..100 {
+            assert_eq!(near.of(&format!("nobody{number}@example.com")), None);
+        }
+        for slip in ["perosn.7.sample", "persn.7.sample", "person.7.samplle", "person.7.simple"] {
+            assert_eq!(near.of(&format!("{slip}@example.com")), Some("person.7.sample@example.com"));
+        }
+    }
 
     #[test]
     fn a_shared_domain_is_no_likeness() {
