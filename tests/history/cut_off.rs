@@ -196,3 +196,19 @@ fn an_excess_that_could_not_be_taken_back_is_taken_back_by_the_next_run() {
     home.zia("apply r.yaml --yes").fails();
     assert_eq!(tenant.groups_of(GRACE), NONE);
 }
+
+#[test]
+fn the_rerun_of_a_killed_removal_spares_the_logins_next_holder() {
+    for line in [format!("offboard {DAVE} --delete --yes"), format!("admins delete {DAVE} --yes")] {
+        let tenant = Tenant::new();
+        let killer = Killer::before(&tenant);
+        let home = killer.front.client();
+        killer.kill_after(("DELETE", "/adminUsers/"), &home, &line, "");
+        tenant.client().zia(&format!("admins create {DAVE} --name 'Dave Two' --role 'Help Desk'")).exits(0);
+
+        home.zia(&line).exits(1).says("the new one is left as it is").omits("was to change it");
+        assert_eq!(tenant.account(DAVE)["userName"], "Dave Two");
+        home.zia(&line).exits(0);
+        assert!(tenant.account(DAVE).is_null());
+    }
+}

@@ -160,3 +160,25 @@ fn nothing_is_written_about_an_administrator_whose_entitlements_are_not_given() 
     home.zia("apply r.yaml --yes").exits(1).says("may still hold it");
     assert_eq!(tenant.writes(), NONE);
 }
+
+#[test]
+fn an_entry_that_disables_someone_whose_entitlements_are_not_given_is_left_undone() {
+    let (tenant, _) = on_zidentity();
+    let home = failing_for(&tenant, CAROL, "404 Not Found")
+        .with_file("r.csv", format!("login,disabled\n{CAROL},true"));
+    home.zia("plan r.csv --check").exits(6);
+    home.zia("apply r.csv --yes").exits(1).says("gave no entitlements");
+}
+
+#[test]
+fn an_empty_list_of_entitlements_that_the_administrators_group_contradicts_is_told() {
+    let (tenant, _) = on_zidentity();
+    let leaver = with_groups(&format!("{{login: {CAROL}, state: absent}}"));
+    let empty_for = |path: String| {
+        let front = tenant.behind(move |seen, _| seen.is("GET", &path).then(|| reply("200 OK", b"[]")));
+        front.client().with_file("r.yaml", &leaver)
+    };
+    let home = empty_for(format!("/users/{}/admin-entitlements", tenant.id_of(CAROL)));
+    home.zia(&format!("offboard {CAROL} --yes")).says("as an administrator");
+    empty_for("/admin-entitlements".to_owned()).zia("plan r.yaml --check").exits(1);
+}

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{BREAK_GLASS, NONE, everyone_but, in_zpa, on_zidentity, prod_and_lab, push, with_groups};
 use crate::support::{BOB, DAVE, Home, Tenant, column};
-use crate::zidentity::{GRACE, HEIDI, here};
+use crate::zidentity::{CAROL, GRACE, HEIDI, here};
 
 const GLOBAL: &str = "Zscaler Global Administrators";
 
@@ -163,4 +163,47 @@ fn a_protected_user_without_a_role_here_holds_up_no_leaver_and_zidentitys_own_ro
 
     home.zia("apply r.yaml --yes").exits(0).says("Super Admin of ZIdentity");
     assert_eq!(tenant.groups_of(BOB), NONE);
+}
+
+#[test]
+fn nobody_joins_a_shared_group_until_each_tenants_role_is_narrowed() {
+    let (tenant, home) = linked();
+    tenant.edit_group("ZIA-Helpdesk", |group| push(&mut group["grants"], in_lab("Help Desk")));
+    tenant.set("roles", "Help Desk", json!({ "rank": 1 }));
+    let roster = with_groups(&format!("{{login: {GRACE}, role: Help Desk}}"));
+    home.write("r.yaml", roster.replace("ZIA-Helpdesk}", "ZIA-Helpdesk, rank: 6}"));
+
+    home.zia("apply r.yaml --all-profiles --yes").exits(5).says("joins no group until");
+    assert_eq!(
+        (tenant.groups_of(GRACE), tenant.get("roles", "Help Desk")["rank"].take()),
+        (vec![], json!(6))
+    );
+    home.zia("apply r.yaml --all-profiles --yes").exits(0);
+    assert_eq!(tenant.groups_of(GRACE), ["ZIA-Helpdesk"]);
+}
+
+#[test]
+fn a_removal_that_one_tenants_limit_refuses_is_not_made_through_a_linked_one() {
+    let (tenant, home) = linked();
+    tenant.edit_group("ZIA-Network", |group| push(&mut group["grants"], in_lab("Network Operations")));
+    tenant.join(GRACE, "ZIA-Network");
+    let leavers = [CAROL, GRACE].map(|login| format!("{{login: {login}, state: absent}}"));
+    tenant.leave(DAVE, "ZIA-Network");
+    tenant.leave(super::HELPDESK, "ZIA-Network");
+    home.write("r.yaml", with_groups(&leavers.join(", ")));
+
+    home.zia("plan r.yaml --profile prod").exits(0);
+    home.zia("apply r.yaml --all-profiles --yes").exits(4).says("the same change of groups is refused");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_joiner_is_shown_and_judged_with_the_role_as_the_plan_leaves_it() {
+    for rank in [3, 7] {
+        let (tenant, home) = on_zidentity();
+        let roster = with_groups(&format!("{{login: {GRACE}, role: Help Desk}}"));
+        home.write("r.yaml", roster.replace("ZIA-Helpdesk}", &format!("ZIA-Helpdesk, rank: {rank}}}")));
+        home.zia("apply r.yaml --yes").exits(0).prints(&format!("new admin of rank {rank}"));
+        assert_eq!(tenant.groups_of(GRACE), ["ZIA-Helpdesk"]);
+    }
 }

@@ -166,3 +166,23 @@ fn a_fresh_export_on_zidentity_leaves_nobody_out_of_the_roster() {
     home.zia("export r.yaml").exits(0);
     assert_eq!(not_in_roster(&home, "r.yaml"), NONE);
 }
+
+#[test]
+fn a_kept_admin_who_has_become_super_admin_of_zidentity_is_open() {
+    let (tenant, _) = on_zidentity();
+    let home = crate::certify::reviewed(&tenant);
+    crate::certify::fill_workbook(&home, &[], true);
+    tenant.edit_person(BOB, "grants", json!([{ "service": "ZIAM", "org": 0, "role": "Super Admin" }]));
+    home.zia("certify filled.xlsx --yes --check").exits(6).says("Super Admin of ZIdentity");
+}
+
+#[test]
+fn a_signature_that_only_holds_the_accounts_name_or_address_is_a_warning() {
+    let home = Tenant::new().client();
+    for reviewer in
+        ["Dr.Bob Sample", "Bob-Sample", "bob.sample+x@example.com", "Pat Boss (cc bob.sample@example.com)"]
+    {
+        crate::certify::fill_csv(&home, "", &[(BOB, "keep", reviewer)]);
+        home.zia("certify filled.csv --yes").exits(0).says("may be its own holder");
+    }
+}

@@ -213,7 +213,7 @@ fn broken() -> TransportError {
 
 /// A [`FaultKind`], and the requests that meet it. By default that is the first one that suits it.
 ///
-/// It parses from `KIND[,on=TARGET][,skip=N][,times=N|always]`.
+/// It parses from `KIND[,on=TARGET][,skip=N][,times=N|times=always]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     kind: FaultKind,
@@ -306,7 +306,7 @@ pub(crate) fn is_sign_in(request: &Request) -> bool {
 
 /// Text that does not describe a [`Fault`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("\"{0}\" is not understood; write KIND[,on=TARGET][,skip=N][,times=N|always]")]
+#[error("\"{0}\" is not understood; write KIND[,on=TARGET][,skip=N][,times=N|times=always]")]
 pub struct ParseFaultError(String);
 
 impl FromStr for Fault {

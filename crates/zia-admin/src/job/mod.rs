@@ -11,7 +11,7 @@ pub use journal::JournalFile;
 use notes::{Note, Notes};
 use started::{Age, EarlierJournal, Started};
 pub use store::{FolderStore, JobStore};
-use zia_model::internal::{EarlierRuns, Intents};
+use zia_model::internal::{EarlierRequest, EarlierRuns, Intents};
 use zia_model::journal::Journal;
 use zia_model::{ApprovedPlan, Intent, Plan, PlanOptions, Problem, Roster, SavedPlan};
 
@@ -247,11 +247,12 @@ impl Job {
     /// What another request left undone must not stand in the way of this one.
     async fn plan_after(&self, intents: Intents<'_>, earlier: &SavedPlan) -> Result<Plan, Error> {
         let reader = self.client.reader();
-        let plan = reader.plan_with(|tenant| intents.plan_with_leftovers(earlier, tenant)).await?;
+        let request = if self.follows_other_request() { EarlierRequest::Other } else { EarlierRequest::Same };
+        let plan = reader.plan_with(|tenant| intents.plan_with_leftovers(earlier, request, tenant)).await?;
         if self.would_pass(&plan) {
             return Ok(plan);
         }
-        reader.plan_with(|tenant| intents.plan_without_leftovers(earlier, tenant)).await
+        reader.plan_with(|tenant| intents.plan_without_leftovers(earlier, request, tenant)).await
     }
 
     fn would_pass(&self, plan: &Plan) -> bool {

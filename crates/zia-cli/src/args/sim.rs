@@ -56,7 +56,7 @@ pub(crate) struct Serve {
     /// How long an OAuth token lasts
     #[arg(long, value_name = "SECONDS", default_value_t = 3_600)]
     pub(crate) token_lifetime: u32,
-    #[arg(help = "KIND[,on=TARGET][,skip=N][,times=N|always]; repeat for more")]
+    #[arg(help = "KIND[,on=TARGET][,skip=N][,times=N|times=always]; repeat for more")]
     #[arg(long = "fault", value_name = "FAULT")]
     pub(crate) faults: Vec<Fault>,
     /// Make this percentage of requests meet a random fault

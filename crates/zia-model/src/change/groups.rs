@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Edit, FieldChange, stale};
 use crate::problem::Problem;
 use crate::records::{AccountField, Comparison, Field, IdentityGroup, Membership, Person, Record, User};
-use crate::snapshot::Tenant;
+use crate::snapshot::{RoleList, Tenant};
 use crate::text;
 
 /// One person's change of ZIdentity groups.
@@ -33,10 +33,11 @@ pub struct Route {
 }
 
 impl GroupChange {
-    pub(crate) fn new(route: Route, tenant: &Tenant) -> Self {
+    /// `planned` are the roles as the same plan leaves them.
+    pub(crate) fn new(route: Route, tenant: &Tenant, planned: &RoleList) -> Self {
         let person = &route.person;
         let before = Record::Account(tenant.account_of(person));
-        let after = Record::Account(tenant.account_of(&person.with_roles(route.roles.clone())));
+        let after = Record::Account(tenant.account_under(&person.with_roles(route.roles.clone()), planned));
         let edit = if route.roles.is_empty() {
             let user = User::planned(person.login(), None, &Membership::default(), None);
             Edit::Convert { before, after: Record::User(user) }
@@ -128,7 +129,7 @@ impl Route {
             warnings.push(
                 problem
                     .with_subject(now.login())
-                    .with_hint("If they still need that, give it to them in the console."),
+                    .with_hint("If that was not meant, give it back in the console."),
             );
         }
 

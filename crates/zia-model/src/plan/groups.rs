@@ -255,6 +255,6 @@ impl<'t> Planner<'t> {
         roles: Vec<String>,
     ) {
         let route = Route { person: person.clone(), leave, join, roles, regained: Default::default() };
-        self.add(GroupChange::new(route, self.tenant));
+        self.add(GroupChange::new(route, self.tenant, &self.roles));
     }
 }

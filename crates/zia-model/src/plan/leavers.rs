@@ -36,6 +36,18 @@ impl<'t> Planner<'t> {
         if let Some(malformed) = forms::address("login", login, forms::MAX_LOGIN) {
             return self.report(login, malformed);
         }
+        self.note_not_listed(login);
+        let tenant: &'t Tenant = self.tenant;
+        let logins =
+            self.logins.get_or_init(|| words::NearMisses::new(tenant.accounts().iter().map(Account::login)));
+        if let Some(near) = logins.of(login) {
+            let problem = Problem::warning("near-miss", "no admin of this login was seen to remove");
+            self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));
+        }
+    }
+
+    /// The same for a login that an account is known to have had.
+    pub(crate) fn note_not_listed(&mut self, login: &str) {
         self.leavers.push(login.to_owned());
         if let Lookup::Found(person) = self.person(login)
             && person.silence.is_some()
@@ -43,13 +55,6 @@ impl<'t> Planner<'t> {
             self.report_silence(login);
         } else if let Lookup::Unseen(_) = self.tenant.look_up(login) {
             self.report_unverified(login);
-        }
-        let tenant: &'t Tenant = self.tenant;
-        let logins =
-            self.logins.get_or_init(|| words::NearMisses::new(tenant.accounts().iter().map(Account::login)));
-        if let Some(near) = logins.of(login) {
-            let problem = Problem::warning("near-miss", "no admin of this login was seen to remove");
-            self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));
         }
     }
 
@@ -70,7 +75,7 @@ impl<'t> Planner<'t> {
         self.conditions.unverified.push(login.to_owned());
     }
 
-    fn report_silence(&mut self, login: &str) {
+    pub(super) fn report_silence(&mut self, login: &str) {
         let message = "ZIdentity gave no entitlements for them, and its administrators group does not show that they have none";
         let problem = Problem::unfinished("removal-unverified", message);
         self.report(login, problem.with_hint("Check their entitlements in the console, or run this again."));

@@ -1,5 +1,6 @@
 //! What a change of groups does beyond its own tenant: in ZIdentity itself, and in linked tenants.
 
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use super::Plan;
@@ -7,18 +8,14 @@ use super::planner::Planner;
 use crate::change::{Change, GroupChange, Route, Write};
 use crate::problem::Problem;
 use crate::records::person::holding;
-use crate::records::{IdentityGroup, Person};
+use crate::records::{IdentityGroup, Person, Role};
 use crate::snapshot::{Lookup, Tenant, ZIdentity};
-
-/// ZIdentity's own name for itself in an entitlement.
-const ZIDENTITY: &str = "ZIAM";
+use crate::text;
 
 impl Planner<'_> {
     /// Whoever administers ZIdentity can give themselves any role again.
     pub(super) fn warn_if_identity_super_admin(&mut self, leaver: &Person) {
-        if leaver.enabled != Some(false)
-            && leaver.elsewhere.contains(&holding("Super Admin", ZIDENTITY, None))
-        {
+        if leaver.is_identity_super_admin() {
             let problem = Problem::warning(
                 "held-elsewhere",
                 "they are also a Super Admin of ZIdentity, who can give themselves a role here again",
@@ -33,13 +30,8 @@ impl Planner<'_> {
     /// What a group grants cannot be read, but a member who has no role in a product shows that it grants none there.
     pub(super) fn may_take_last_identity_super_admin(&self, person: &Person, group: &IdentityGroup) -> bool {
         let ZIdentity::Read(known) = &self.tenant.zidentity else { return false };
-        let super_admin = holding("Super Admin", ZIDENTITY, None);
-        let is_super_admin =
-            |person: &Person| person.enabled != Some(false) && person.elsewhere.contains(&super_admin);
-        let has_role_there = |person: &Person| {
-            person.elsewhere.iter().any(|role| role.ends_with(&holding("", ZIDENTITY, None)))
-        };
-        if !is_super_admin(person) || !may_grant(group, self.tenant, has_role_there) {
+        let has_role_there = |person: &Person| person.identity_roles().next().is_some();
+        if !person.is_identity_super_admin() || !may_grant(group, self.tenant, has_role_there) {
             return false;
         }
         let is_leaving = |other: &Person| {
@@ -50,7 +42,9 @@ impl Planner<'_> {
                     .iter()
                     .any(|step| step.is_removal() && step.login() == other.login())
         };
-        !known.people().any(|other| other.id() != person.id() && is_super_admin(other) && !is_leaving(other))
+        !known
+            .people()
+            .any(|other| other.id() != person.id() && other.is_identity_super_admin() && !is_leaving(other))
     }
 }
 
@@ -88,6 +82,62 @@ impl Plan {
         }
     }
 
+    /// The logins of those who leave or join a group here that they also do in `other`.
+    pub(crate) fn shared_changes(&self, other: &Self) -> Vec<String> {
+        let calls = |route: &Route| -> Vec<_> {
+            let groups = route.leave.iter().chain(&route.join);
+            groups.map(|group| (route.person.id().to_owned(), group.id().to_owned())).collect()
+        };
+        let theirs: HashSet<_> = routes_in(&other.changes).flat_map(calls).collect();
+        let shared =
+            routes_in(&self.changes).filter(|route| calls(route).iter().any(|call| theirs.contains(call)));
+        shared.map(|route| route.person.login().to_owned()).collect()
+    }
+
+    /// A role is narrowed before anyone joins it, and one tenant's run cannot wait for a write in another.
+    /// So a join is left to the next run if `other` gives its person a role which it also narrows.
+    pub(crate) fn joins_awaiting(&self, other: &Self) -> Vec<(String, Problem)> {
+        let narrowing = other.changes.iter().filter(|change| change.own_effect().has_losses());
+        let narrowed: Vec<_> = narrowing.filter_map(Change::role_before).collect();
+        let mut awaiting = Vec::new();
+        for theirs in routes_in(&other.changes).filter(|route| !route.join.is_empty()) {
+            let is_given =
+                |role: &&&Role| theirs.roles.iter().any(|name| text::fold(name) == text::fold(role.name()));
+            let Some(role) = narrowed.iter().find(is_given) else { continue };
+            if routes_in(&self.changes)
+                .any(|own| own.person.id() == theirs.person.id() && !own.join.is_empty())
+            {
+                let message = format!(
+                    "joins no group until the role \"{}\" has been narrowed in {}",
+                    role.name(),
+                    other.tenant.name()
+                );
+                let problem =
+                    Problem::unfinished("linked-tenant", message).with_subject(theirs.person.login());
+                awaiting.push((
+                    theirs.person.id().to_owned(),
+                    problem.with_hint("Run this again once that is done."),
+                ));
+            }
+        }
+        awaiting
+    }
+
+    /// Takes out its change of groups for each of these ids, and says why.
+    pub(crate) fn hold_back(&mut self, people: &BTreeMap<String, Problem>) {
+        let reason = |change: &Change| match &change.write {
+            Write::Zia(_) => None,
+            Write::Groups(change) => {
+                people.get(change.route.person.id()).filter(|_| !change.route.join.is_empty())
+            }
+        };
+        let reasons: Vec<_> = self.changes.iter().filter_map(reason).cloned().collect();
+        if !reasons.is_empty() {
+            *self = self.rebuilt(|change| reason(change).is_none(), |_| {});
+            self.problems.extend(reasons);
+        }
+    }
+
     /// What `other`'s tenant may come to through this plan: whoever leaves a group here may lose their
     /// role there. With `own`, its own removals are made too.
     pub(crate) fn worst_case_for(&self, other: &Self, own: &[Change]) -> Self {
@@ -106,7 +156,7 @@ impl Plan {
                         roles: Vec::new(),
                         regained: Default::default(),
                     };
-                    let change = Change::from(GroupChange::new(route, &other.tenant));
+                    let change = Change::from(GroupChange::new(route, &other.tenant, &planner.roles));
                     taken.push(change.key());
                     planner.add(change);
                 }

@@ -143,7 +143,7 @@ impl Plan {
             roles,
             regained: Default::default(),
         };
-        Some(GroupChange::new(route, &self.tenant).into())
+        Some(GroupChange::new(route, &self.tenant, &self.roles_after).into())
     }
 }
 

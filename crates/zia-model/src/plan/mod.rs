@@ -35,7 +35,7 @@ pub use offboarding::{Leaver, NotFound, OffboardResult, Offboarding};
 pub(crate) use planner::Planner;
 pub use progress::EarlierRuns;
 pub use repairs::{Finding, UncheckedChange};
-pub use resume::Intents;
+pub use resume::{EarlierRequest, Intents};
 pub use roster::PlanOptions;
 pub(crate) use run_record::Ending;
 pub use run_record::RunRecord;
@@ -131,6 +131,19 @@ impl Plan {
         };
         plan.put_in_order();
         plan
+    }
+
+    /// The same plan with only the changes that it `keeps`, and whatever `add` adds.
+    fn rebuilt(&self, keeps: impl Fn(&Change) -> bool, add: impl FnOnce(&mut Planner<'_>)) -> Self {
+        let rebuilt = Self::build(Arc::clone(&self.tenant), |planner| {
+            planner.conditions = self.conditions.clone();
+            planner.origins.clone_from(&self.origins);
+            for change in self.whole_changes().into_iter().filter(keeps) {
+                planner.add(change);
+            }
+            add(planner);
+        });
+        Self { problems: self.problems.clone(), ..rebuilt }
     }
 
     getters! {

@@ -76,6 +76,11 @@ impl<'t> Planner<'t> {
         let person = self.person(login);
         // Without a role, they are as good as disabled.
         if spec.plain.flag(AccountField::Disabled) == Some(true) {
+            self.note_leaver(login);
+            if matches!(person, Lookup::Found(person) if person.is_silent() && person.enabled != Some(false))
+            {
+                self.report_silence(login);
+            }
             return;
         }
         if spec.role.is_none() {

@@ -1,7 +1,5 @@
 //! Changes of groups whose results no run has seen in full, and what a later plan does about them.
 
-use std::sync::Arc;
-
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -134,24 +132,22 @@ impl Finding {
         if self.to_leave.iter().any(|group| planner.may_take_last_identity_super_admin(&self.person, group)) {
             return plan;
         }
-        let mut repaired = Plan::build(Arc::clone(&plan.tenant), |planner| {
-            planner.conditions = plan.conditions.clone();
-            planner.origins.clone_from(&plan.origins);
-            for change in plan.whole_changes().into_iter().filter(|change| !is_theirs(change)) {
-                planner.add(change);
-            }
-            let route = Route {
-                person: self.person.clone(),
-                leave: self.to_leave.clone(),
-                join: Vec::new(),
-                roles: Vec::new(),
-                regained: Default::default(),
-            };
-            planner.add(GroupChange::new(route, planner.tenant));
-        });
+        let mut repaired = plan.rebuilt(
+            |change| !is_theirs(change),
+            |planner| {
+                let route = Route {
+                    person: self.person.clone(),
+                    leave: self.to_leave.clone(),
+                    join: Vec::new(),
+                    roles: Vec::new(),
+                    regained: Default::default(),
+                };
+                planner.add(GroupChange::new(route, planner.tenant, &planner.roles));
+            },
+        );
         let problem =
             Problem::unfinished("unplanned-role", self.message() + ", so that change is taken back");
-        repaired.problems = plan.problems;
+
         repaired.problems.push(
             problem
                 .with_subject(self.person.login())

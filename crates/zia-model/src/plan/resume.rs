@@ -17,6 +17,14 @@ use crate::{text, words};
 #[derive(Clone, Copy, Debug)]
 pub struct Intents<'a>(pub &'a [Intent]);
 
+/// What the run before was asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum EarlierRequest {
+    Same,
+    Other,
+}
+
 impl Intents<'_> {
     /// Stands for these intents in every version. It says whether a password is given, and nothing of it.
     pub fn fingerprint(self) -> String {
@@ -60,15 +68,25 @@ impl Intents<'_> {
 
     /// Plans them, and whatever the `earlier` plan left undone that gives no access. An intent that
     /// the earlier plan has carried out is no mistake.
-    pub fn plan_with_leftovers(self, earlier: &SavedPlan, tenant: Arc<Tenant>) -> Plan {
-        self.plan_after(earlier, tenant, |rest, change| {
+    pub fn plan_with_leftovers(
+        self,
+        earlier: &SavedPlan,
+        request: EarlierRequest,
+        tenant: Arc<Tenant>,
+    ) -> Plan {
+        self.plan_after(earlier, request, tenant, |rest, change| {
             rest.gains(change).is_empty() && !change.sets_password()
         })
     }
 
     /// The same, with a warning in the place of each change that was left undone.
-    pub fn plan_without_leftovers(self, earlier: &SavedPlan, tenant: Arc<Tenant>) -> Plan {
-        self.plan_after(earlier, tenant, |_, _| false)
+    pub fn plan_without_leftovers(
+        self,
+        earlier: &SavedPlan,
+        request: EarlierRequest,
+        tenant: Arc<Tenant>,
+    ) -> Plan {
+        self.plan_after(earlier, request, tenant, |_, _| false)
     }
 
     /// A warning for each change that the `earlier` plan left undone, and that `plan` does not make.
@@ -92,6 +110,7 @@ impl Intents<'_> {
     fn plan_after(
         self,
         earlier: &SavedPlan,
+        request: EarlierRequest,
         tenant: Arc<Tenant>,
         is_taken_up: fn(&Plan, &Change) -> bool,
     ) -> Plan {
@@ -105,7 +124,25 @@ impl Intents<'_> {
             for id in earlier.conditions.manual.iter().filter_map(|step| step.person.as_deref()) {
                 planner.user(id);
             }
+            let replaced: HashSet<_> = earlier
+                .changes
+                .iter()
+                .filter(|change| is_replaced(change, &tenant))
+                .map(|change| text::fold(change.subject()))
+                .collect();
             for intent in self.0 {
+                if request == EarlierRequest::Same
+                    && let Some(login) =
+                        names_in(intent, &tenant).into_iter().find(|name| replaced.contains(name))
+                {
+                    let message = "an earlier run of this job was to remove another account with this login, so the new one is left as it is";
+                    let problem = Problem::unfinished("login-reused", message);
+                    planner.report(
+                        &login,
+                        problem.with_hint("If the new account is to go too, run this once more."),
+                    );
+                    continue;
+                }
                 let sent = earlier.changes.iter().filter(|change| {
                     !unsettled.contains(&text::fold(change.subject()))
                         && !may_still_stand(change, earlier, &tenant)
@@ -185,22 +222,26 @@ fn is_unconfirmed(change: &Change, intent: &Intent, earlier: &SavedPlan, tenant:
         && has_carried_out(change, intent, tenant)
 }
 
+/// Whether `change` removes an account whose login has passed to another.
+fn is_replaced(change: &Change, tenant: &Tenant) -> bool {
+    let then = change.account_before().and_then(Account::id);
+    let now = tenant.account(change.subject()).and_then(Account::id);
+    change.is_removal() && then.zip(now).is_some_and(|(then, now)| then != now)
+}
+
 fn was_begun(change: &Change, earlier: &SavedPlan) -> bool {
     earlier.earlier_runs.as_ref().is_some_and(|runs| runs.progress_of(change) != Progress::NotBegun)
 }
 
-/// What has changed too much for the `rest` of the `earlier` plan to be made. An account that the plan
-/// removed is not among that, whoever has its login now.
+/// What has changed too much for the `rest` of the `earlier` plan to be made. An account that it was
+/// to remove, and that is gone, is not among that, whoever has its login now.
 fn stale_subjects<'p>(rest: &'p Plan, earlier: &SavedPlan) -> impl Iterator<Item = &'p str> + use<'p> {
-    let is_replaced = |change: &&Change| {
-        let ids = change
-            .account_before()
-            .and_then(Account::id)
-            .zip(rest.tenant.account(change.subject()).and_then(Account::id));
-        change.is_removal() && was_begun(change, earlier) && ids.is_some_and(|(then, now)| then != now)
-    };
-    let removed: HashSet<_> =
-        earlier.changes.iter().filter(is_replaced).map(|change| text::fold(change.subject())).collect();
+    let removed: HashSet<_> = earlier
+        .changes
+        .iter()
+        .filter(|change| is_replaced(change, &rest.tenant))
+        .map(|change| text::fold(change.subject()))
+        .collect();
     let stale = rest.problems.iter().filter(|problem| problem.is_error()).filter_map(Problem::subject);
     stale.filter(move |subject| !removed.contains(&text::fold(subject)))
 }

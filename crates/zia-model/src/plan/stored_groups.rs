@@ -35,7 +35,11 @@ impl Planner<'_> {
         if saved.leave.iter().any(|group| self.may_take_last_identity_super_admin(person, group)) {
             return self.problems.push(stale(login, "it may have become ZIdentity's last Super Admin"));
         }
-        self.add(GroupChange::new(Route { person: person.clone(), ..saved.clone() }, self.tenant));
+        self.add(GroupChange::new(
+            Route { person: person.clone(), ..saved.clone() },
+            self.tenant,
+            &self.roles,
+        ));
     }
 
     /// Takes back one person's changes of groups, which `writes` has in order. `progress` is that of
@@ -106,7 +110,7 @@ impl Planner<'_> {
             roles: earlier.roles().to_vec(),
             regained: earlier.elsewhere.clone(),
         };
-        self.add(GroupChange::new(route, self.tenant));
+        self.add(GroupChange::new(route, self.tenant, &self.roles));
     }
 }
 

@@ -8,6 +8,14 @@ use serde_json::Value;
 use super::wire;
 use crate::text;
 
+/// ZIdentity's own name for itself in an entitlement.
+const ZIDENTITY: &str = "ZIAM";
+
+/// Of ZIdentity's own roles.
+pub(crate) fn is_super_admin_role(name: &str) -> bool {
+    text::fold(name) == "super admin"
+}
+
 /// A ZIdentity user, with what their entitlements give them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -148,6 +156,16 @@ impl Person {
         self.roles.iter().chain(&self.elsewhere).cloned().collect()
     }
 
+    /// Their roles in ZIdentity itself.
+    pub fn identity_roles(&self) -> impl Iterator<Item = &str> {
+        self.elsewhere.iter().filter_map(|role| role.strip_suffix(&holding("", ZIDENTITY, None)))
+    }
+
+    /// Whether they can give anyone any role, themselves included.
+    pub(crate) fn is_identity_super_admin(&self) -> bool {
+        self.enabled != Some(false) && self.identity_roles().any(is_super_admin_role)
+    }
+
     pub(crate) fn is_provisioned(&self) -> bool {
         is_from_provider(self.source())
     }
@@ -235,7 +253,7 @@ impl IdentityGroup {
 
 /// How a role in another product or tenant is named, in messages and in stored plans.
 pub(crate) fn holding(role: &str, product: &str, org: Option<&str>) -> String {
-    match org {
+    match org.filter(|_| product != ZIDENTITY) {
         None | Some("0") => format!("{role} in {product}"),
         Some(org) => format!("{role} in {product} (organization {org})"),
     }

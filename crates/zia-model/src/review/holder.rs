@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Verdict;
 use super::secrets::looks_secret;
+use crate::records::person::is_super_admin_role;
 use crate::records::{
     Access, Account, AccountField, AccountKind, Entity, Id, Identity, Plain, PlainValues, Rank, Reach, Role,
     RoleAccess, RoleRef, Scope, ScopeType, User,
@@ -68,6 +69,8 @@ pub struct Holder {
     zidentity_id: Option<String>,
     identity_source: Option<String>,
     roles: Option<Vec<String>>,
+    /// Its roles in ZIdentity itself.
+    identity_roles: Option<Vec<String>>,
     #[serde(skip)]
     pub(super) account: Option<Account>,
 }
@@ -102,6 +105,9 @@ impl Holder {
             zidentity_id: account.person().map(|person| person.id().to_owned()),
             identity_source: account.identity_source().map(str::to_owned),
             roles: Some(account.role_names().into_iter().map(str::to_owned).collect()),
+            identity_roles: account
+                .person()
+                .map(|person| person.identity_roles().map(str::to_owned).collect()),
             role_id: account.role().and_then(RoleRef::id),
             scope_ids: account.scope().map(|scope| scope.entities().iter().map(Entity::id).collect()),
             has_password: account.has_password(),
@@ -154,6 +160,11 @@ impl Holder {
     /// Whether it holds the role of this name; none if an older review does not say.
     pub(super) fn holds(&self, role: &str) -> Option<bool> {
         Some(self.roles.as_ref()?.iter().any(|held| text::fold(held) == text::fold(role)))
+    }
+
+    /// None if it is not in ZIdentity, or an older review does not say.
+    pub(super) fn is_identity_super_admin(&self) -> Option<bool> {
+        Some(self.identity_roles.as_ref()?.iter().any(|role| is_super_admin_role(role)))
     }
 
     /// Its roles beside the highest, which only ZIdentity can give.

@@ -42,7 +42,9 @@ fn names_in(text: &str) -> Vec<Words> {
                 .into_iter()
                 .filter(|note| note.len() > 1 || note.iter().any(|word| word.contains(['.', '@']))),
         );
-        names.extend(person.split([' ', ',', '(', ')']).filter(|word| word.contains('@')).map(words_of));
+        // Among a note's other words, an address may be anyone's.
+        let outside_notes = person.split(['(', '[']).next().unwrap_or_default();
+        names.extend(outside_notes.split([' ', ',']).filter(|word| word.contains('@')).map(words_of));
     }
     names.retain(|name| !name.is_empty());
     names
@@ -87,7 +89,12 @@ impl Verdict {
             return Some(Problem::forbidden("self-review", message).with_hint(hint));
         }
         own.push(words_of(&local_part.replace(['.', '_'], " ")));
-        let is_likely = signed.iter().any(|signed| own.iter().any(|name| resembles(signed, name)));
+        let bare_words = words_of(&self.reviewer.replace(|c: char| !c.is_alphanumeric(), " "));
+        let is_likely =
+            signed.iter().chain([&bare_words]).any(|signed| own.iter().any(|name| resembles(signed, name)))
+                || text::fold(&self.reviewer)
+                    .split([' ', ',', '(', ')', '[', ']'])
+                    .any(|word| word == text::fold(&self.login));
         let message = format!("its reviewer, {}, may be its own holder", self.reviewer);
         is_likely.then(|| {
             Problem::warning("likely-self-review", message).with_hint(format!("Check who that is. {hint}"))

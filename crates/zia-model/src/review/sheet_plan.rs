@@ -148,7 +148,11 @@ fn look_for(planner: &mut Planner<'_>, row: &Row<'_>) {
                 .report(login, Problem::warning("not-seen", "it was not seen, so its role was not changed"));
         }
         Some(Decision::Remove(_)) if user_id.is_none() && !planner.tenant.has_login(login) => {
-            planner.note_not_found(login)
+            if row.identity.is_some() {
+                planner.note_not_listed(login)
+            } else {
+                planner.note_not_found(login)
+            }
         }
         Some(Decision::Remove(_)) if row.now != Lookup::Absent => planner.report_unverified(login),
         Some(Decision::Remove(_)) => {}

@@ -136,7 +136,11 @@ impl Review {
                 gains.extend(widening.into_iter().map(|gain| format!("{gain} as {name}")));
             }
         }
-        (gains, gains_beside_role(comparison.more.iter()))
+        let mut beside_role = gains_beside_role(comparison.more.iter());
+        if (then.is_identity_super_admin(), now.is_identity_super_admin()) == (Some(false), Some(true)) {
+            beside_role.push("Super Admin of ZIdentity, who can take any role here".to_owned());
+        }
+        (gains, beside_role)
     }
 
     /// What a role gained whose holders are not listed, as API clients never are.

@@ -2,7 +2,8 @@
 
 use super::{Rules, guards};
 use crate::plan::Plan;
-use crate::problem::Problem;
+use crate::problem::{Level, Problem};
+use std::collections::BTreeMap;
 
 impl Rules {
     /// For a plan in a run of which another tenant could not be read, and so cannot be [linked](Self::link).
@@ -27,12 +28,29 @@ impl Rules {
         if pairs.is_empty() {
             return;
         }
+        let awaiting: BTreeMap<_, _> =
+            pairs.iter().flat_map(|&(own, other)| plans[own].joins_awaiting(plans[other])).collect();
+        for plan in plans.iter_mut() {
+            plan.hold_back(&awaiting);
+        }
+        let problems: Vec<_> = plans.iter().map(|plan| self.preview(plan)).collect();
         let will_run: Vec<_> =
-            plans.iter().map(|plan| !self.preview(plan).iter().any(Problem::is_error)).collect();
+            problems.iter().map(|problems| !problems.iter().any(Problem::is_error)).collect();
         for (own, other) in pairs {
             let Ok([plan, linked]) = plans.get_disjoint_mut([own, other]) else { continue };
             if will_run[other] {
                 plan.allow_roles_of(linked);
+            }
+            if let Some(refusal) = problems[other].iter().find(|problem| problem.level() == Level::Forbidden)
+            {
+                for login in plan.shared_changes(linked) {
+                    let message = format!(
+                        "the same change of groups is refused in {}, where {refusal}",
+                        linked.tenant().name()
+                    );
+                    let problem = Problem::forbidden("linked-tenant", message).with_subject(login);
+                    plan.problems.push(problem.with_hint("Settle that tenant's refusal first."));
+                }
             }
             let worst = plan.worst_case_for(linked, if will_run[other] { linked.changes() } else { &[] });
             let broken = [guards::caller_and_protected(&worst), guards::last_super_admin(&worst)].concat();

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Completeness, Gap, Lookup, Tenant, Unseen};
+use super::{Completeness, Gap, Lookup, RoleList, Tenant, Unseen};
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, IdentityGroup, Person};
+use crate::records::{Account, AccountKind, IdentityGroup, Person, RoleRef};
 use crate::text;
 
 /// How the human admins were found.
@@ -153,6 +153,13 @@ impl Tenant {
         gaps.retain(|gap| !matches!(gap, Gap::ZIdentity | Gap::NoAdmins));
         gaps.push(Gap::Found(found));
         for person in people {
+            if found == Discovery::AdministratorsGroup && person.holdings().is_empty() && !person.is_silent()
+            {
+                self.remark(format!(
+                    "ZIdentity lists {} as an administrator, and shows no role for them in any product.",
+                    person.login()
+                ));
+            }
             self.add_person(person);
         }
         self.with_completeness(Completeness::new(gaps))
@@ -184,6 +191,13 @@ impl Tenant {
     pub(crate) fn account_of(&self, person: &Person) -> Account {
         let listed = self.account(person.login()).filter(|account| account.kind() == AccountKind::Admin);
         Account::of_person(person, listed, |name| self.role_named(name))
+    }
+
+    /// The same, if the tenant's roles were these.
+    pub(crate) fn account_under(&self, person: &Person, roles: &RoleList) -> Account {
+        let listed = self.account(person.login()).filter(|account| account.kind() == AccountKind::Admin);
+        let planned = |name: &str| roles.held_as(&RoleRef::of(self.role_named(name)?));
+        Account::of_person(person, listed, |name| planned(name).or(self.role_named(name)))
     }
 
     fn add_person(&mut self, person: Person) {

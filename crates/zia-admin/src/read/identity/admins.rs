@@ -118,7 +118,7 @@ impl IdentityReader<'_> {
         };
         Ok(if people.iter().any(|person| person.is_admin() || person.is_unexplained()) {
             Search::Found { org_id, how, people }
-        } else if people.iter().any(|person| !person.holdings().is_empty()) {
+        } else if !members.is_empty() || people.iter().any(|person| !person.holdings().is_empty()) {
             Search::Unrelated { org_id }
         } else {
             Search::NotUsed

@@ -51,7 +51,7 @@ impl Part {
         files::ensure_size(bytes.len() as u64)?;
         let table = Table::read(bytes, LAYOUT, encoding)?;
         let first_header = table.rows.iter().position(|row| LAYOUT.is_header(&row.cells));
-    for (at, row) in table.rows.iter().enumerate() {
+        for (at, row) in table.rows.iter().enumerate() {
             limits::ensure_row_fits(row.cells.iter().map(String::len).sum())?;
             if Some(at) != first_header && has_misplaced_header(&row.cells) {
                 let message = "another file's header is run into this row, or has another separator";

@@ -155,7 +155,8 @@ impl Open {
                     OpenKind::NotSeen,
                     "it was not seen, and could be hidden from this caller".to_owned(),
                 ));
-                self.has_drift |= *decision != Decision::Keep;
+                // An account is also hidden by being raised above the caller.
+                self.has_drift = true;
             }
             Lookup::Absent if matches!(decision, Decision::Role(_)) => {
                 found.push((
