@@ -40,8 +40,8 @@ pub(crate) struct NearMisses<'a> {
     names: Vec<(&'a str, String, u64)>,
     /// Looking for two slips goes through every name. Once this is spent, only single slips are found.
     comparisons_left: Cell<usize>,
-    /// The position of a name, under the hash of each way to leave out at most one of its letters.
-    by_remainder: OnceCell<HashMap<u64, usize>>,
+    /// The positions of the names, under the hash of each way to leave out at most one of its letters.
+    by_remainder: OnceCell<HashMap<u64, Vec<usize>>>,
 }
 
 impl<'a> NearMisses<'a> {
@@ -88,13 +88,16 @@ impl<'a> NearMisses<'a> {
     /// Two names that one slip parts are equal once a letter is left out of one or both.
     fn within_one_slip(&self, wanted: &str) -> Option<&'a str> {
         let by_remainder = self.by_remainder.get_or_init(|| {
-            let numbered = self.names.iter().enumerate();
-            numbered
-                .flat_map(|(at, (_, folded, _))| remainders_of(folded).map(move |hash| (hash, at)))
-                .collect()
+            let mut by_remainder: HashMap<_, Vec<_>> = HashMap::new();
+            for (at, (_, folded, _)) in self.names.iter().enumerate() {
+                for hash in remainders_of(folded) {
+                    by_remainder.entry(hash).or_default().push(at);
+                }
+            }
+            by_remainder
         });
-        let mut candidates =
-            remainders_of(wanted).filter_map(|hash| self.names.get(*by_remainder.get(&hash)?));
+        let positions = remainders_of(wanted).filter_map(|hash| by_remainder.get(&hash)).flatten();
+        let mut candidates = positions.filter_map(|&at| self.names.get(at));
         candidates.find(|(_, folded, _)| slips_between(wanted, folded) == 1).map(|(name, ..)| *name)
     }
 }
