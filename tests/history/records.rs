@@ -172,6 +172,7 @@ fn a_kept_admin_who_has_become_super_admin_of_zidentity_is_open() {
     let (tenant, _) = on_zidentity();
     let home = crate::certify::reviewed(&tenant);
     crate::certify::fill_workbook(&home, &[], true);
+    home.zia("certify filled.xlsx --yes --check").exits(0);
     tenant.edit_person(BOB, "grants", json!([{ "service": "ZIAM", "org": 0, "role": "Super Admin" }]));
     home.zia("certify filled.xlsx --yes --check").exits(6).says("Super Admin of ZIdentity");
 }

@@ -16,6 +16,8 @@ pub(super) struct Row<'a> {
     /// An older sheet has none.
     pub(super) identity: Option<Identity>,
     pub(super) now: Lookup<&'a Account>,
+    /// Whether it is the default admin of a tenant on ZIdentity, which is always there and never shown.
+    pub(super) is_hidden_default_admin: bool,
     /// What makes it doubtful which account is meant.
     pub(super) doubt: Option<Problem>,
 }
@@ -126,7 +128,9 @@ impl ReturnedSheet {
                 )
                 .with_hint("Put the row back as the review had it. Sort whole rows, and never one column.")
             });
-            Row { verdict, then, identity, now, doubt }
+            let is_hidden_default_admin =
+                matches!(now, Lookup::Unseen(_)) && tenant.hides_default_admin(&verdict.login);
+            Row { verdict, then, identity, now, is_hidden_default_admin, doubt }
         };
         self.verdicts.iter().map(row).collect()
     }

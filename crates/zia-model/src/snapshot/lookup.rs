@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Completeness, Gap, Tenant, names};
+use super::{Completeness, Gap, Tenant, ZIdentity, names};
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, Identity};
 use crate::words;
@@ -74,6 +74,15 @@ impl Tenant {
             Identity::Zia(_) => !matches!(self.look_up(login), Lookup::Unseen(_)),
         };
         if is_gone { Lookup::Absent } else { Lookup::Unseen(Unseen::Hidden(completeness.clone())) }
+    }
+
+    /// Whether this is the default admin of a tenant on ZIdentity, which lists no record of it.
+    pub(crate) fn hides_default_admin(&self, login: &str) -> bool {
+        let is_on_zidentity =
+            !matches!(self.zidentity, ZIdentity::NotUsed) || self.completeness().hides_all_admins();
+        is_on_zidentity
+            && Account::is_default_login(login)
+            && self.account(login).is_none_or(Account::is_unlisted)
     }
 
     /// Each account under each of its ids.

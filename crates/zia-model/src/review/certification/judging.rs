@@ -150,6 +150,7 @@ impl Open {
             Lookup::Unseen(_)
                 if ending == Some(&&Ending::Done)
                     && matches!(decision, Decision::Remove(Removal::Convert | Removal::Delete)) => {}
+            Lookup::Unseen(_) if row.is_hidden_default_admin && *decision == Decision::Keep => {}
             Lookup::Unseen(_) => {
                 found.push((
                     OpenKind::NotSeen,
@@ -228,6 +229,9 @@ fn as_read_back(row: &Row<'_>) -> String {
     let account = match row.now {
         Lookup::Found(account) => account,
         Lookup::Absent => return "not an admin".to_owned(),
+        Lookup::Unseen(_) if row.is_hidden_default_admin => {
+            return "the default admin, whose record cannot be read on ZIdentity".to_owned();
+        }
         Lookup::Unseen(_) => return "not seen".to_owned(),
     };
     let disabled = AccountField::Disabled.is_known_in(account).then(|| account.is_disabled());
