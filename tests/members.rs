@@ -203,6 +203,16 @@ fn what_may_mean_switched_off_is_named() {
         ("login,status\nGRACE,Sabbatical", "Sabbatical"),
         ("login,type\nGRACE,Robot", "Robot"),
         ("login,state\nGRACE,SUSPENDED", "the column state"),
+        ("login,Sign-in allowed\nGRACE,False", "Sign-in allowed"),
+        ("login,Active Directory Enabled\nGRACE,False", "Active Directory Enabled"),
+        ("login,Activated\nGRACE,False", "Activated"),
+        ("login,End date\nGRACE,2020-01-31", "End date"),
+        ("login,type\nBOB,Contact\nGRACE,User", "bob.sample@example.com is no person"),
+        (
+            r#"[{"profile": {"login": "GRACE", "userType": "Service Account"}}]"#,
+            "\"Service Account\" under usertype",
+        ),
+        (r#"[{"login": "GRACE", "hr": {"state": {"disabled": true}}}]"#, "hr.state.disabled"),
         ("login,Recipient type\nGRACE,RoomMailbox", "Recipient type"),
         ("login,AccountEnabled\nGRACE,", "a blank under accountenabled"),
         ("login,AccountEnabled\nBOB,True\nGRACE,", "a blank under accountenabled"),
@@ -271,6 +281,14 @@ fn a_file_that_cannot_be_read_is_told_by_its_cause() {
         ("[{\"profile\": {\"login\": \"BOB\"}}]\n[{\"profile\": {\"login\": \"GRACE\"}}]", "several pages"),
         (r#"{"totalResults": 2, "Resources": [{"userName": "BOB"}]}"#, "one page"),
         ("[]", "allow_empty"),
+        ("Bob <BOB>\n--Grace <GRACE>", "line 2"),
+        ("Bob <BOB>\n;GRACE", "line 2"),
+        ("Bob <BOB>; #Grace <GRACE>", "line 1"),
+        (r#"{"members": [{"login": "BOB"}], "members@odata.nextLink": "x"}"#, "one page"),
+        (r#"{"users": [{"login": "BOB"}], "has_more": true}"#, "one page"),
+        (r#"{"value": [{"login": "BOB"}]} {"value": [{"login": "GRACE"}]}"#, "several pages"),
+        (r#"[{"login": "GRACE", "objectClass": ["top", "group"]}]"#, "nested group"),
+        ("department,mail,userPrincipalName,notes\nSales, EMEA,g@example.com,GRACE", "too far right"),
     ];
     for (file, cause) in cases {
         plan(ONE_GROUP, file).exits(2).says(cause);
@@ -287,7 +305,17 @@ fn a_group_may_be_empty_where_its_entry_allows_it() {
     for file in ["[]", r#"{"value": []}"#, ENTRA] {
         plan(&roster, file).exits(0);
     }
-    for file in ["", r#"{"error": {"code": "Denied"}}"#] {
+    plan("members: [{file: groups/a, role: Read Only, allow_empty: true}]", "[]").exits(0);
+    let errors = [
+        "",
+        "# export failed: 403",
+        r#"{"error": {"code": "Denied"}}"#,
+        r#"{"errors": [{"message": "denied"}], "members": []}"#,
+        r#"{"code": "Forbidden", "value": []}"#,
+        r#"{"status": "403", "totalResults": 0}"#,
+        r#"{"value": null}"#,
+    ];
+    for file in errors {
         plan(&roster, file).exits(2);
     }
 }
@@ -302,4 +330,29 @@ fn a_workbook_of_bare_logins_is_a_list() {
         column(&home.json("--demo plan r.yaml")["changes"], "login"),
         [GRACE, "ivan.sample@example.com"]
     );
+}
+
+#[test]
+fn each_member_is_read_by_their_own_login() {
+    const IVAN: &str = "ivan.sample@example.com";
+    let cases: [(&str, &[&str]); 6] = [
+        ("GRACE, Ivan Sample <ivan.sample@example.com>", &[GRACE, IVAN]),
+        ("\"Sample; Grace\" <GRACE>; Sample, Ivan <ivan.sample@example.com>", &[GRACE, IVAN]),
+        (r#"{"Id": "1", "AdditionalProperties": {"userPrincipalName": "GRACE"}}"#, &[GRACE]),
+        (r#"[{"userPrincipalName": "GRACE", "user": {"userPrincipalName": "BOB"}}]"#, &[GRACE]),
+        (r#"[{"profile": {"login": "GRACE", "userType": "Customer"}}]"#, &[GRACE]),
+        (r#"[{"login": "GRACE"}, {"login": "ivan.sample@example.com", "status": ["SUSPENDED"]}]"#, &[GRACE]),
+    ];
+    for (file, logins) in cases {
+        assert_eq!(changed_by(ONE_GROUP, file).0, logins, "{file}");
+    }
+}
+
+#[test]
+fn a_flood_of_one_warning_hides_no_other() {
+    let staged: String = (0..30).map(|number| format!("p{number}@example.com,staged\n")).collect();
+    plan(ONE_GROUP, &format!("login,status\n{staged}GRACE,Sabbatical"))
+        .exits(0)
+        .says("10 more")
+        .says("Sabbatical");
 }

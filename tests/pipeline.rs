@@ -52,7 +52,11 @@ fn provider(second_page: &'static str) -> Front {
         let login = if is_second { BOB } else { GRACE };
         let next = format!("{}{}", origin_of(seen), seen.line.split(' ').nth(1).unwrap()) + "&page=2";
         let status = if is_second { second_page } else { "200 OK" };
-        if seen.line.contains("/oauth2/v2.0/token") && seen.body.contains("client_secret=sample%26secret") {
+        if status.starts_with("204") {
+            reply("200 OK", b"")
+        } else if seen.line.contains("/oauth2/v2.0/token")
+            && seen.body.contains("client_secret=sample%26secret")
+        {
             reply("200 OK", br#"{"access_token": "sample"}"#)
         } else if seen.line.contains("/groups/g1/transitiveMembers/microsoft.graph.user?")
             && seen.line.contains("accountEnabled")
@@ -114,8 +118,13 @@ fn a_pull_request_is_planned_and_a_merge_applied_from_every_page_of_a_group() {
 #[test]
 #[ignore = "needs curl and jq"]
 fn a_page_that_fails_changes_nothing() {
-    for url_variable in ["GRAPH_URL", "OKTA_URL"] {
-        let (tenant, provider) = (Tenant::new(), provider("403 Forbidden"));
+    for (url_variable, status) in [
+        ("GRAPH_URL", "403 Forbidden"),
+        ("GRAPH_URL", "204"),
+        ("OKTA_URL", "403 Forbidden"),
+        ("OKTA_URL", "204"),
+    ] {
+        let (tenant, provider) = (Tenant::new(), provider(status));
         let home = repository_for(&tenant, &provider, url_variable);
         let runs = run_job(&home, "apply");
         assert!(runs.iter().all(|(name, run)| name != "Apply" && run.code != Some(0)));

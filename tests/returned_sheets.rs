@@ -256,3 +256,31 @@ fn a_workbooks_login_column_that_is_sorted_apart_from_its_rows_is_refused() {
     home.zia("certify filled.xlsx --yes").exits(2).says("does not belong with");
     assert_eq!(tenant.sim.stats().writes, 0);
 }
+
+#[test]
+fn reviewers_who_agree_on_rows_that_differ_are_refused_in_either_order() {
+    let home = reviewed(&Tenant::new());
+    part(&home, "a.xlsx", REVIEWER, |_| "keep");
+    resave(&home, "a.xlsx", "b.xlsx", |sheet, rows| {
+        if let Some(row) = rows.iter_mut().find(|row| sheet == "accounts" && row[0] == BOB) {
+            row[SCOPE] = "Sales".to_owned();
+        }
+    });
+    for sheets in ["a.xlsx b.xlsx", "b.xlsx a.xlsx"] {
+        home.zia(&format!("certify {sheets} --yes")).exits(2).says("other access than");
+    }
+}
+
+#[test]
+fn a_decision_in_a_reviewers_own_column_is_told() {
+    let home = reviewed(&Tenant::new());
+    resave(&home, "review.xlsx", "a.xlsx", |sheet, rows| {
+        if sheet == "accounts" {
+            fill(rows, REVIEWER, |_| "keep");
+            for row in rows.iter_mut() {
+                row.push(if row[0] == "login" { "Second opinion" } else { only_dave(&row[0]) }.to_owned());
+            }
+        }
+    });
+    home.zia("certify a.xlsx --yes").exits(0).says("\"delete\" stands outside the column decision");
+}

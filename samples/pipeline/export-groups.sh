@@ -17,7 +17,7 @@ sign_in_to_entra() {
     token=$(printf %s "$ENTRA_CLIENT_SECRET" | curl --silent --show-error --fail \
         --data-urlencode client_secret@- --data "client_id=$ENTRA_CLIENT_ID" --data grant_type=client_credentials \
         --data-urlencode "scope=$GRAPH_URL/.default" "$ENTRA_URL/$ENTRA_TENANT_ID/oauth2/v2.0/token" |
-        jq --exit-status --raw-output .access_token)
+        jq --null-input --exit-status --raw-output 'input | .access_token')
     printf 'Authorization: Bearer %s\nConsistencyLevel: eventual\n' "$token" > "$work/headers"
 }
 
@@ -26,7 +26,7 @@ entra_pages() {
     url+='?$count=true&$top=999&$select=userPrincipalName,displayName,mail,userType,accountEnabled'
     while [ -n "$url" ]; do
         fetch "$url"
-        jq --exit-status '.value | arrays' "$work/page"
+        jq --null-input --exit-status 'input | .value | arrays' "$work/page"
         url=$(jq --raw-output '."@odata.nextLink" // empty' "$work/page")
     done
 }
@@ -35,7 +35,7 @@ okta_pages() {
     local url="$OKTA_URL/api/v1/groups/$1/users?limit=200"
     while [ -n "$url" ]; do
         fetch "$url"
-        jq --exit-status 'arrays | map({status, profile: (.profile | {login, email, firstName, lastName})})' "$work/page"
+        jq --null-input --exit-status 'input | arrays | map({status, profile: (.profile | {login, email, firstName, lastName})})' "$work/page"
         url=$(grep --ignore-case '^link:' "$work/reply" | sed -n 's/.*<\([^>]*\)>; *rel="next".*/\1/p' || true)
     done
 }

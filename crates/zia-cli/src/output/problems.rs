@@ -14,17 +14,25 @@ pub(crate) const MOST_SHOWN: usize = 20;
 /// Of one kind of error, in a document. It has every warning.
 const MOST_LISTED: usize = 100;
 
+/// Enough characters to tell hints apart, and too few to reach a login in one.
+const HINT_COMPARED: usize = 24;
+
 /// What makes problems alike.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Kind<'a> {
     is_error: bool,
     id: &'static str,
     field: Option<&'a str>,
+    /// The hint, up to where it may name something. One id can have several causes, each with its remedy.
+    remedy: Option<&'a str>,
 }
 
 impl<'a> Kind<'a> {
     fn of(problem: &'a Problem) -> Self {
-        Self { is_error: problem.is_error(), id: problem.id(), field: problem.field() }
+        let remedy = problem.hint().and_then(|hint| hint.split(['"', ':', '@']).next());
+        let remedy = remedy
+            .map(|start| start.char_indices().nth(HINT_COMPARED).map_or(start, |(end, _)| &start[..end]));
+        Self { is_error: problem.is_error(), id: problem.id(), field: problem.field(), remedy }
     }
 }
 
@@ -77,7 +85,12 @@ impl Ui {
             if kind.is_error {
                 self.error(&text, Some("Correct those above, and run the command again to see the rest."));
             } else {
-                self.warn(&text, Some("-o json lists them all."));
+                self.warn(
+                    &text,
+                    Some(
+                        "-o json lists them all; for those of a roster's own files, that of `zia validate`.",
+                    ),
+                );
             }
         }
     }

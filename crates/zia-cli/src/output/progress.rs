@@ -46,7 +46,10 @@ fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
 
 impl Progress {
     pub(super) fn new() -> Self {
-        if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+        // Only Windows draws without being told the terminal's type.
+        let can_draw =
+            std::env::var_os("TERM").map_or(cfg!(windows), |name| !name.is_empty() && name != "dumb");
+        if !io::stderr().is_terminal() || !can_draw {
             return Self(None);
         }
         let board = Arc::default();

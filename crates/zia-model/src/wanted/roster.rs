@@ -77,7 +77,10 @@ impl Roster {
     /// What makes the roster unusable with any tenant.
     pub fn contradictions(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
-        if self.admins.is_empty() && self.roles.is_empty() {
+        if self.admins.is_empty()
+            && self.roles.is_empty()
+            && self.members.iter().all(|file| !file.allow_empty)
+        {
             let problem = Problem::invalid("empty-roster", "the roster is empty");
             problems.push(problem.with_advice(Advice::StartFromExport).about_missing_value());
         }

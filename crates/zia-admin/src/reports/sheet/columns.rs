@@ -105,6 +105,7 @@ impl<'a> Columns<'a> {
             };
             let account = self.account(row, login);
             let verdict = &account.verdict;
+            problems.extend(self.misplaced_decision(row, verdict));
             let same_login = logins.insert((account.tenant.clone(), account_key(verdict)), row.number);
             let same_id =
                 verdict.identity.clone().and_then(|id| ids.insert((account.tenant.clone(), id), row.number));
@@ -170,6 +171,21 @@ impl<'a> Columns<'a> {
             }
         };
         Err(Some(problem))
+    }
+
+    /// A removal or a role that stands in another cell of the row than the one that counts.
+    fn misplaced_decision(&self, row: &Row, verdict: &Verdict) -> Option<Problem> {
+        let is_free = |column: &usize| {
+            *column == self.at("reviewer") || self.by_name.values().all(|read| read != column)
+        };
+        let typed_in = |column: usize| Some((column, Decision::parse(&row.text(column)).ok()?));
+        let mut typed = (0..row.cells.len()).filter(is_free).filter_map(typed_in);
+        let (column, decision) =
+            typed.find(|(_, typed)| *typed != Decision::Keep && Some(typed) != verdict.decision.as_ref())?;
+        let message = format!("\"{decision}\" stands outside the column decision, and changes nothing");
+        let problem =
+            Problem::warning("stray-decision", message).with_hint("Move it to that column, or clear it.");
+        Some(problem.with_subject(&verdict.login).with_location(self.table.locate(row, column)))
     }
 
     fn account(&self, row: &Row, login: String) -> AccountRow {

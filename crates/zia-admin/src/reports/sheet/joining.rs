@@ -140,10 +140,12 @@ fn settle(rows: &[Placed<'_>], has_baseline: bool, problems: &mut Vec<Problem>) 
             continue;
         }
         // Only the cells tell the reviews of older sheets apart.
-        let is_unmarked = !has_baseline && (row.review_id.is_none() || first.row.review_id.is_none());
-        if (is_unmarked && !shows_the_same(&verdict, other))
-            || (!row.is_blank && has_other_id(&verdict, other))
-        {
+        let is_unmarked = match (&row.review_id, &first.row.review_id) {
+            (Some(_), Some(_)) => false,
+            (None, None) => !has_baseline,
+            (Some(_), None) | (None, Some(_)) => true,
+        };
+        if (is_unmarked || !row.is_blank) && !shows_the_same(&verdict, other) {
             let message = format!("the row shows another account or other access than {}", first.place());
             let hint = "Give the parts of one review, with no cell edited but decision and reviewer.";
             problems.push(placed.about(Problem::invalid("other-review", message).with_hint(hint)));

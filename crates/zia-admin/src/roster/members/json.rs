@@ -1,28 +1,31 @@
 //! Member files in JSON: the replies of Graph, Okta, Google and SCIM, and what PowerShell makes of them.
 
 use serde::de::IgnoredAny;
+use std::collections::BTreeMap;
 use zia_model::Problem;
 
 use super::record::Record;
-use super::sources::{
-    CONTAINERS, FOREIGN_OBJECTS, Meaning, is_telling_key, is_telling_value, key_of, known_key,
-};
+use super::sources::{CONTAINERS, FOREIGN_OBJECTS, Meaning, Telling, key_of, known_key};
 use super::{Listed, doubt, refusal};
 use crate::files::excerpt;
 use crate::files::table::header_key;
 use crate::files::tree::{self, Content, Node};
 
-/// The keys under which a reply has its list, its next page, and the length of the whole list.
+/// The keys under which a reply has its list, and the length of the whole list.
 const LISTS: [&str; 4] = ["value", "Resources", "members", "users"];
-const NEXT_PAGES: [&str; 5] =
-    ["@odata.nextLink", "odata.nextLink", "nextLink", "nextPageToken", "nextCursor"];
+
 const TOTALS: [&str; 2] = ["@odata.count", "totalResults"];
+/// Parts of a key that says that there is another page.
+const SIGNS_OF_MORE: [&str; 5] = ["next", "hasmore", "continuation", "skiptoken", "truncated"];
+/// Keys that only an error has, and those that one has beside an empty list.
+const ERRORS: [&str; 5] = ["error", "errors", "errorcode", "errorsummary", "odataerror"];
+const SIGNS_OF_AN_ERROR: [&str; 7] = ["message", "code", "status", "statuscode", "detail", "ok", "success"];
+/// How far into a record a status is looked for.
+const DEEPEST: usize = 4;
 const JOIN_THE_PAGES: &str = "Fetch every page, and join them into one list.";
 
 pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Problem> {
-    let documents =
-        serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>().take(2).flatten().count();
-    if documents > 1 && (text.trim_start().starts_with('[') || text.contains("\"@odata.context\"")) {
+    if has_several_pages(text) {
         return Err(refusal(
             "it holds several pages, one after the other",
             "Join them into one list, as `jq -s add` does for Okta's.",
@@ -51,20 +54,29 @@ pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Pro
     Ok(listed)
 }
 
+/// As opposed to JSON Lines of single members.
+fn has_several_pages(text: &str) -> bool {
+    let documents =
+        serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>().take(2).flatten().count();
+    let first =
+        || serde_json::Deserializer::from_str(text).into_iter::<BTreeMap<String, IgnoredAny>>().next();
+    let is_page =
+        || first().and_then(Result::ok).is_some_and(|keys| LISTS.iter().any(|list| keys.contains_key(*list)));
+    documents > 1 && (text.trim_start().starts_with('[') || is_page())
+}
+
 /// Its members have no key but `email` to go by, and an empty one has no list.
 fn is_google_group(root: &Node) -> bool {
     root.get("kind").is_some_and(|kind| kind.text().is_ok_and(|kind| kind == "admin#directory#members"))
 }
 
 fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Problem> {
-    let is_given = |key: &&str| root.get(key).is_some_and(|value| !value.is_blank());
+    let keys = keys_with_values(root);
     let schemas = root.get("schemas").and_then(|schemas| schemas.items().ok()).unwrap_or_default();
     let is_scim_error = schemas.iter().any(|schema| schema.text().is_ok_and(|name| name.ends_with(":Error")));
-    if is_scim_error || ["error", "errorCode", "odata.error"].iter().any(is_given) {
-        return Err(refusal(
-            "it holds an error from the identity provider, and no members",
-            "Fetch it again.",
-        ));
+    let error = || refusal("it holds an error from the identity provider, and no members", "Fetch it again.");
+    if is_scim_error || keys.iter().any(|key| ERRORS.contains(&key.as_str())) {
+        return Err(error());
     }
     let is_identity = |key: &str| {
         let is_login = login_column
@@ -75,16 +87,54 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
     };
     let total = TOTALS.iter().find_map(|key| root.get(key)?.text().ok()?.parse::<usize>().ok());
     let members = match LISTS.iter().find_map(|key| root.get(key)) {
+        Some(list) if list.is_blank() && total != Some(0) => return Err(error()),
         Some(list) => list.items()?.to_vec(),
         None if total == Some(0) || is_google_group(root) => Vec::new(),
-        None => root
-            .records(is_identity)
-            .ok_or_else(|| refusal("it is not a list of members", "Fetch it again."))?,
+        None if is_one_member(root) => return Ok(vec![root.clone()]),
+        None => {
+            return root
+                .records(is_identity)
+                .ok_or_else(|| refusal("it is not a list of members", "Fetch it again."));
+        }
     };
-    if NEXT_PAGES.iter().any(is_given) || total.is_some_and(|total| total > members.len()) {
+    let own_keys = root.fields()?;
+    if members.is_empty()
+        && own_keys.iter().any(|(key, ..)| SIGNS_OF_AN_ERROR.contains(&header_key(key).as_str()))
+    {
+        return Err(error());
+    }
+    let nested = own_keys.iter().flat_map(|(_, value, _)| keys_with_values(value));
+    let has_more =
+        keys.into_iter().chain(nested).any(|key| SIGNS_OF_MORE.iter().any(|sign| key.contains(sign)));
+    if has_more || total.is_some_and(|total| total > members.len()) {
         return Err(refusal("it is only one page of the group", JOIN_THE_PAGES));
     }
     Ok(members)
+}
+
+/// The keys of an object whose values are not blank, false or an empty list.
+fn keys_with_values(node: &Node) -> Vec<String> {
+    let says_nothing = |value: &Node| {
+        value.is_blank()
+            || value.text().is_ok_and(|text| text == "false")
+            || value.items().is_ok_and(<[Node]>::is_empty)
+    };
+    let fields = node.fields().unwrap_or_default();
+    fields
+        .into_iter()
+        .filter(|(_, value, _)| !says_nothing(value))
+        .map(|(key, ..)| header_key(&key))
+        .collect()
+}
+
+/// PowerShell writes a group of one without a list around it.
+fn is_one_member(root: &Node) -> bool {
+    let has_login = |(path, _): &(String, String)| {
+        path.contains('.') && known_key(path).is_some_and(|key| key.meaning == Meaning::Login)
+    };
+    let is_container = |key: &String| CONTAINERS.contains(&key.as_str());
+    keys_with_values(root).iter().any(is_container)
+        && values_of(root).is_ok_and(|values| values.iter().any(has_login))
 }
 
 fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Result<Record, Problem> {
@@ -103,13 +153,16 @@ fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Re
             .map_or("", |(_, value)| value.as_str())
     });
     let mut known = Vec::new();
+    let is_login = |path: &str| known_key(path).is_some_and(|key| key.meaning == Meaning::Login);
+    let has_own_login = values.iter().any(|(path, _)| !path.contains('.') && is_login(path));
     for (path, value) in &values {
         let is_own = path
             .split_once('.')
             .is_none_or(|(container, _)| !FOREIGN_OBJECTS.contains(&header_key(container).as_str()));
         match known_key(path) {
+            Some(key) if key.meaning == Meaning::Login && has_own_login && path.contains('.') => {}
             Some(key) => known.push((key, value.clone())),
-            None if is_own && (is_telling_key(path) || is_telling_value(value)) => {
+            None if is_own && Telling::under(path).is(value) => {
                 listed.unread.insert(format!("the key {}", excerpt(path)));
             }
             None => {}
@@ -120,22 +173,41 @@ fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Re
     Ok(record)
 }
 
-/// Its single values that are not blank, by path. Those of the objects directly in it come first.
+/// Its values that are not blank, by path, with a list's one by one. Those of the objects in it come first.
 fn values_of(node: &Node) -> Result<Vec<(String, String)>, Problem> {
-    let mut nested = Vec::new();
+    let mut values = Vec::new();
+    add_values(node, "", DEEPEST, &mut values)?;
+    values.retain(|(_, value)| !value.is_empty());
+    Ok(values)
+}
+
+fn add_values(
+    node: &Node,
+    prefix: &str,
+    depth: usize,
+    values: &mut Vec<(String, String)>,
+) -> Result<(), Problem> {
+    const ITEMS_READ: usize = 10;
     let mut own = Vec::new();
     for (key, value, _) in node.fields()? {
-        if let Content::Map(_) = value.content {
-            let key = excerpt(&key);
-            nested.extend(
-                value
-                    .fields()?
-                    .into_iter()
-                    .filter_map(|(inner, value, _)| Some((format!("{key}.{inner}"), value.text().ok()?))),
-            );
-        } else if let Ok(text) = value.text() {
-            own.push((key, text));
+        let path = format!("{prefix}{}", key.chars().take(200).collect::<String>());
+        match &value.content {
+            Content::Map(_) if depth > 1 => {
+                add_values(value, &format!("{}.", excerpt(&path)), depth - 1, values)?
+            }
+            // Of several logins or names, none is known to be the one.
+            Content::List(items)
+                if known_key(&path).is_none_or(|key| {
+                    matches!(key.meaning, Meaning::Kind | Meaning::Status) || items.len() == 1
+                }) =>
+            {
+                own.extend(
+                    items.iter().take(ITEMS_READ).filter_map(|item| Some((path.clone(), item.text().ok()?))),
+                );
+            }
+            _ => own.extend(value.text().ok().map(|text| (path, text))),
         }
     }
-    Ok(nested.into_iter().chain(own).filter(|(_, value)| !value.is_empty()).collect())
+    values.append(&mut own);
+    Ok(())
 }

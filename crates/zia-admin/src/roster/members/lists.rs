@@ -24,17 +24,38 @@ pub(super) fn is_login(text: &str) -> bool {
     text.contains('@') && !text.contains([',', ';', '\t', '|', ' ', '<', '>'])
 }
 
+/// Cuts a line after each recipient. A comma or a semicolon can also be part of a name.
+fn split_recipients(line: &str) -> Vec<&str> {
+    let mut parts = Vec::new();
+    let mut start = 0;
+    let mut is_quoted = false;
+    let mut has_address = false;
+    for (at, c) in line.char_indices() {
+        is_quoted ^= c == '"';
+        has_address |= c == '@';
+        if !is_quoted && (c == ';' || (c == ',' && has_address)) {
+            parts.push(line[start..at].trim());
+            start = at + 1;
+            has_address = false;
+        }
+    }
+    parts.extend(Some(line[start..].trim()).filter(|last| !last.is_empty()));
+    parts
+}
+
 /// The name and the login of each recipient in `Name <address>; …`.
 fn recipients(line: &str) -> Option<Vec<(&str, &str)>> {
-    let parts = line.split(';').map(str::trim).filter(|part| !part.is_empty());
     let mut recipients = Vec::new();
-    for part in parts {
+    for part in split_recipients(line) {
         let (name, login) =
             part.strip_suffix('>').and_then(|part| part.split_once('<')).unwrap_or(("", part));
-        if !is_login(login) {
+        let name = name.trim().trim_matches(['"', '\'']);
+        let is_commented_out = ["#", "//", "--"].iter().any(|mark| part.starts_with(mark));
+        let has_second_address = name.contains('@') && name.contains(' ') && !part.starts_with('"');
+        if !is_login(login) || is_commented_out || has_second_address {
             return None;
         }
-        recipients.push((name.trim().trim_matches(['"', '\'']), login.trim_matches('"')));
+        recipients.push((name, login.trim_matches('"')));
     }
     // Without a name, two addresses on a line could be one person's login and mailbox.
     (line.contains('<') || recipients.len() == 1).then_some(recipients)
@@ -59,6 +80,10 @@ pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
             return Err(too_many_rows());
         }
     }
+    let lower = if listed.records.is_empty() { text.to_lowercase() } else { String::new() };
+    if ["error", "fail", "denied", "forbidden", "unauthori"].iter().any(|word| lower.contains(word)) {
+        return Err(refusal("it has no members, and a comment that tells of an error", "Fetch it again."));
+    }
     Ok(Some(listed))
 }
 
@@ -67,9 +92,9 @@ pub(super) fn why_not(text: &str) -> Problem {
     let logins = lines_of(text).filter(|(_, line)| recipients(line).is_some()).count();
     let odd = lines_of(text).find(|(_, line)| recipients(line).is_none());
     match odd {
-        Some((number, line)) if logins * 2 >= lines_of(text).count() => refusal(
+        Some((number, line)) if logins * 2 >= lines_of(text).count() || line.contains('<') => refusal(
             format!("\"{}\" is not a login", excerpt(line)),
-            "Write one login on each line, or name a table's column with login_column.",
+            "Write one login on each line, and delete what should not count; or name a table's column with login_column.",
         )
         .with_location(Location::at_line(number)),
         Some((_, line)) if line.starts_with(GRAPH_TYPE) || line.contains('@') => {

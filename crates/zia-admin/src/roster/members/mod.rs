@@ -104,7 +104,12 @@ fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
     for record in &records {
         let problem = match record.kind(&mut unread) {
             Kind::Group => Some(nested_group(record, may_be_transitive)),
-            Kind::NoPerson => None,
+            Kind::NoPerson => record.login().ok().map(|login| {
+                doubt(
+                    format!("{login} is no person by its type, and is passed over"),
+                    "If it should be an admin, give it an entry under admins.",
+                )
+            }),
             Kind::Person | Kind::Guest => {
                 if let (Some(key), None) = (enabling_key, record.enabling_key()) {
                     unread.insert(format!("a blank under {key}"));

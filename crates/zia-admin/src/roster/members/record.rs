@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use zia_model::{Location, Problem, text};
 
 use super::refusal;
-use super::sources::{KINDS, Key, Meaning, STATUSES};
+use super::sources::{KINDS, Key, Meaning, STATUSES, is_telling_value};
 use crate::files::excerpt;
 use crate::files::table::header_key;
 use crate::roster::entry;
@@ -97,7 +97,11 @@ impl Record {
         let mut kind = Kind::Person;
         for (key, value) in &self.values {
             let said = match key.meaning {
+                // Google's `CUSTOMER` has no address.
+                Meaning::Kind if self.login.is_some() && header_key(value) == "customer" => None,
                 Meaning::Kind => word_in(&KINDS, value.rsplit('.').next().unwrap_or(value)),
+                Meaning::UserType if is_telling_value(value) => None,
+                Meaning::UserType => Some(word_in(&KINDS, value).unwrap_or(Kind::Person)),
                 Meaning::Is(kind) => {
                     entry::flag(key.name, value).ok().map(|is| if is { kind } else { Kind::Person })
                 }

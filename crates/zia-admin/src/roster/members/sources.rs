@@ -16,6 +16,8 @@ pub(super) enum Meaning {
     Email,
     /// One of [`KINDS`].
     Kind,
+    /// `Member` or `Guest` in Entra, and free text elsewhere.
+    UserType,
     /// That the member is of this kind, if it is true.
     Is(Kind),
     DeviceId,
@@ -45,7 +47,8 @@ const SOURCES: [Source; 6] = [
             (Meaning::GivenName, &["givenname"]),
             (Meaning::FamilyName, &["surname"]),
             (Meaning::Email, &["mail"]),
-            (Meaning::Kind, &["odatatype", "objecttype", "membertype", "usertype"]),
+            (Meaning::Kind, &["odatatype", "objecttype", "membertype"]),
+            (Meaning::UserType, &["usertype"]),
             (Meaning::Is(Kind::Group), &["isgroup"]),
             (Meaning::Is(Kind::Guest), &["isguest"]),
             (Meaning::DeviceId, &["deviceid"]),
@@ -125,6 +128,8 @@ pub(super) const KINDS: [(Kind, &[&str]); 4] = [
             "member",
             "person",
             "inetorgperson",
+            "organizationalperson",
+            "top",
             "employee",
             "admindirectoryuser",
             "admindirectorymember",
@@ -185,7 +190,23 @@ pub(super) const CONTAINERS: [&str; 4] = ["profile", "additionalproperties", "na
 pub(super) const FOREIGN_OBJECTS: [&str; 4] = ["manager", "links", "credentials", "type"];
 
 /// Parts of a key that may say that someone is switched off or is no person.
-const TELLING_KEYS: [&str; 21] = [
+const TELLING_KEYS: &[&str] = &[
+    "aktiv",
+    "actif",
+    "gesperrt",
+    "signinallowed",
+    "allowsignin",
+    "cansignin",
+    "loginallowed",
+    "canlogin",
+    "expir",
+    "enddate",
+    "lastday",
+    "employment",
+    "lifecycle",
+    "userstate",
+    "shared",
+    "resourceaccount",
     "status",
     "enable",
     "disable",
@@ -198,7 +219,6 @@ const TELLING_KEYS: [&str; 21] = [
     "terminat",
     "deprovision",
     "accountstate",
-    "accountexpir",
     "leave",
     "offboard",
     "recipienttype",
@@ -209,12 +229,27 @@ const TELLING_KEYS: [&str; 21] = [
     "isuser",
 ];
 
-/// Keys that have one of those parts, and say neither.
-const HARMLESS_KEYS: [&str; 4] = ["activated", "activity", "activesync", "activedirectory"];
+/// Words that have one of those parts, and say neither.
+const HARMLESS_WORDS: [&str; 6] =
+    ["activity", "activesync", "activedirectory", "passwordexpir", "passwordneverexpir", "interactive"];
 
 /// Beside the known ones, values that may say so under any key.
-const TELLING_VALUES: [&str; 9] =
-    ["terminated", "left", "leaver", "deleted", "expired", "locked", "offboarded", "sharedmailbox", "bot"];
+const TELLING_VALUES: &[&str] = &[
+    "absent",
+    "resigned",
+    "retired",
+    "former",
+    "onleave",
+    "terminated",
+    "left",
+    "leaver",
+    "deleted",
+    "expired",
+    "locked",
+    "offboarded",
+    "sharedmailbox",
+    "bot",
+];
 
 /// A key that is known.
 #[derive(Clone, Copy, Debug)]
@@ -253,13 +288,27 @@ pub(super) fn known_key(header: &str) -> Option<Key> {
     inner.or_else(|| find(key_of(header)))
 }
 
-/// Whether a key that is not known may say that someone is switched off or is no person.
-pub(super) fn is_telling_key(header: &str) -> bool {
-    let key = header_key(&header.to_lowercase().replace("deactivated", "inactive"));
-    TELLING_KEYS.iter().any(|part| key.contains(part)) && !HARMLESS_KEYS.iter().any(|part| key.contains(part))
+/// Whether a value under a key that is not known may say that someone is switched off or is no person.
+pub(super) struct Telling {
+    key: String,
+    is_telling_key: bool,
 }
 
-/// The same for a value under such a key, as with `state: SUSPENDED`.
+impl Telling {
+    pub(super) fn under(header: &str) -> Self {
+        let key = header_key(header);
+        let rest = HARMLESS_WORDS.iter().fold(key.clone(), |rest, word| rest.replace(word, " "));
+        Self { is_telling_key: TELLING_KEYS.iter().any(|part| rest.contains(part)), key }
+    }
+
+    pub(super) fn is(&self, value: &str) -> bool {
+        // Okta gives the time at which a user was activated.
+        let is_activation_time = self.key == "activated" && value.contains(':');
+        (self.is_telling_key && !is_activation_time) || is_telling_value(value)
+    }
+}
+
+/// As with `state: SUSPENDED`.
 pub(super) fn is_telling_value(value: &str) -> bool {
     const LONGEST: usize = 20;
     if !(3..=LONGEST).contains(&value.len()) {
@@ -269,7 +318,7 @@ pub(super) fn is_telling_value(value: &str) -> bool {
     let statuses =
         STATUSES.iter().filter(|(standing, _)| *standing != Standing::On).flat_map(|(_, words)| *words);
     let kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    statuses.chain(kinds).chain(&TELLING_VALUES).any(|telling| *telling == word)
+    statuses.chain(kinds).chain(TELLING_VALUES).any(|telling| *telling == word)
 }
 
 /// A file cannot show that it is whole, but its length can show that it may not be.

@@ -4,7 +4,7 @@ use zia_model::{Location, Problem, text};
 
 use super::lists::is_login;
 use super::record::Record;
-use super::sources::{Key, Meaning, is_telling_key, is_telling_value, key_of, known_key};
+use super::sources::{Key, Meaning, Telling, key_of, known_key};
 use super::{Listed, refusal};
 use crate::files::excerpt;
 use crate::files::table::{Layout, Row, Table, header_key};
@@ -70,21 +70,24 @@ pub(super) fn read(
     for (at, title) in header.iter().enumerate() {
         let mut values =
             table.rows().iter().filter_map(|row| row.cells.get(at)).filter(|cell| !cell.trim().is_empty());
+        let telling = Telling::under(title);
         let unread = match known_key(title) {
             Some(key)
                 if key.meaning == Meaning::Enabled && !table.rows().is_empty() && values.next().is_none() =>
             {
                 format!("a blank under {}", key.name)
             }
-            None if is_telling_key(title) && values.next().is_some() => {
-                format!("the column {}", excerpt(title))
-            }
-            None if values.any(|cell| is_telling_value(cell)) => format!("the column {}", excerpt(title)),
+            None if values.any(|cell| telling.is(cell)) => format!("the column {}", excerpt(title)),
             Some(_) | None => continue,
         };
         listed.unread.insert(unread);
     }
     for row in table.rows().iter().filter(|row| !row.is_comment_at(login)) {
+        if columns.is_shifted(row, login) {
+            let message = "the row's cells seem to stand one column too far right, so its login is in doubt";
+            return Err(refusal(message, "Put quotes around any cell that holds a comma.")
+                .with_location(table.locate(row, login)));
+        }
         listed.records.push(columns.record(row, table.locate(row, login))?);
     }
     Ok(Some(listed))
@@ -147,6 +150,16 @@ impl Columns {
                     .with_location(location))
             }
         }
+    }
+
+    /// An unquoted comma leaves the count right in a row that also leaves off its blank last cell.
+    fn is_shifted(&self, row: &Row, login: usize) -> bool {
+        let is_no_address = |at: usize| !row.text(at).is_empty() && !row.text(at).contains('@');
+        let has_split_cell = self
+            .known
+            .iter()
+            .any(|(at, key)| key.meaning == Meaning::Email && *at < login && is_no_address(*at));
+        row.cells.len() == self.width && has_split_cell && row.text(login + 1).contains('@')
     }
 
     /// The row, with the `surplus` cells after `split` taken as parts of that one.
