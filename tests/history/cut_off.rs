@@ -212,3 +212,62 @@ fn the_rerun_of_a_killed_removal_spares_the_logins_next_holder() {
         assert!(tenant.account(DAVE).is_null());
     }
 }
+
+#[test]
+fn a_killed_join_that_shows_late_is_waited_for() {
+    for (role, next, exit) in [
+        ("Proxy Migration", "apply r.yaml --yes".to_owned(), 5),
+        ("Help Desk", format!("offboard {GRACE} --yes"), 1),
+    ] {
+        let (tenant, _) = on_zidentity();
+        tenant.edit_zidentity(|directory| directory["lag_ms"] = 6_000.into());
+        let killer = Killer::before(&tenant);
+        let home = killer
+            .front
+            .client()
+            .with_file("r.yaml", with_groups(&format!("{{login: {GRACE}, role: {role}}}")));
+        killer.kill_after(JOINING, &home, "apply r.yaml --yes", "");
+        home.zia(&next).exits(exit);
+        assert_eq!(tenant.groups_of(GRACE).is_empty(), exit == 5);
+    }
+}
+
+#[test]
+fn the_rerun_of_a_killed_roster_spares_a_logins_next_holder_and_names_a_renamed_leaver() {
+    let tenant = Tenant::new();
+    let killer = Killer::before(&tenant);
+    let home = killer.front.client().with_file("r.csv", format!("login,state\n{DAVE},absent"));
+    killer.kill_after(("DELETE", "/adminUsers/"), &home, "apply r.csv --yes", "");
+    tenant.client().zia(&format!("admins create {DAVE} --name 'Dave Two' --role 'Help Desk'")).exits(0);
+    home.zia("apply r.csv --yes").exits(1).says("the new one is left as it is");
+    assert_eq!(tenant.account(DAVE)["userName"], "Dave Two");
+
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home =
+        killer.front.client().with_file("r.yaml", with_groups(&format!("{{login: {BOB}, state: user}}")));
+    tenant.fail("refused,on=zidentity write");
+    killer.kill_after(super::LEAVING, &home, "apply r.yaml --yes", "");
+    tenant.edit_person(BOB, "email", "robert@example.com".into());
+    tenant.edit_person(BOB, "login", "robert@example.com".into());
+    home.zia("apply r.yaml --yes").exits(1).says("they are now robert@example.com");
+}
+
+#[test]
+fn a_rerun_claims_no_removal_that_another_run_made_and_readmits_nobody() {
+    let tenant = Tenant::new();
+    let killer = Killer::before(&tenant);
+    let home =
+        killer.front.client().with_file("r.csv", format!("login,disabled\n{ERIN},true", ERIN = super::ERIN));
+    let delete = format!("offboard {DAVE} --delete --yes");
+    tenant.fail("refused,on=DELETE /adminUsers/{id}");
+    killer.kill_after(("DELETE", "/adminUsers/"), &home, &delete, "");
+    home.zia(&format!("offboard {DAVE} --convert --yes")).exits(0);
+    assert_eq!(home.json(&delete)["receipts"][0]["result"], "already-removed");
+
+    home.zia("apply r.csv --yes --journal j.jsonl").exits(0);
+    killer.kill_after(("PUT", "/adminUsers/"), &home, "undo j.jsonl --yes", "");
+    home.zia(&format!("offboard {} --yes", super::ERIN)).exits(0);
+    home.zia("undo j.jsonl --yes").says("left alone");
+    assert_eq!(tenant.account(super::ERIN)["disabled"], true);
+}

@@ -207,3 +207,24 @@ fn a_joiner_is_shown_and_judged_with_the_role_as_the_plan_leaves_it() {
         assert_eq!(tenant.groups_of(GRACE), ["ZIA-Helpdesk"]);
     }
 }
+
+#[test]
+fn no_guard_is_got_round_by_entitlements_that_come_back_blank() {
+    for (status, body) in [("404 Not Found", "{}"), ("200 OK", ""), ("200 OK", "[]")] {
+        let (tenant, _) = on_zidentity();
+        let path = format!("/users/{}/admin-entitlements", tenant.id_of(CAROL));
+        let front = tenant.behind(move |seen, _| {
+            seen.is("GET", &path).then(|| crate::support::reply(status, body.as_bytes()))
+        });
+        let leaver = with_groups(&format!("{{login: {CAROL}, state: user}}"));
+        let home = front.client().with_file("r.yaml", format!("{leaver}protected: [{CAROL}]"));
+        home.zia("apply r.yaml --yes").fails();
+
+        tenant.leave(BREAK_GLASS, GLOBAL);
+        tenant.edit_person("demo.admin@example.com", "grants", json!([]));
+        tenant.add_group("ZIA-Super", CAROL, json!([here("Super Admin")]));
+        home.write("r.yaml", format!("roles: [{{name: Super Admin, zidentity_group: ZIA-Super}}]\nadmins: [{{login: {CAROL}, state: user}}]"));
+        home.zia("apply r.yaml --yes").says(CAROL);
+        assert_eq!(tenant.writes(), NONE, "{status} {body}");
+    }
+}

@@ -187,3 +187,11 @@ fn a_signature_that_only_holds_the_accounts_name_or_address_is_a_warning() {
         home.zia("certify filled.csv --yes").exits(0).says("may be its own holder");
     }
 }
+
+#[test]
+fn a_deletion_that_is_answered_with_an_empty_page_is_looked_at() {
+    let tenant = Tenant::new();
+    tenant.fail("empty-body,on=DELETE /adminUsers/{id},times=always");
+    let run = tenant.client().zia(&format!("offboard {BOB} --delete --yes -o json")).fails();
+    assert_eq!(run.json()["receipts"][0]["result"], "failed");
+}

@@ -122,6 +122,7 @@ impl Job {
     pub async fn plan(&mut self, intents: &[Intent]) -> Result<Plan, Error> {
         let intents = Intents(intents);
         self.ask_for(Request { fingerprint: intents.fingerprint(), covers_leftovers: true });
+        self.await_joins().await;
         let Some(earlier) = self.earlier_plan() else { return self.client.reader().plan(intents.0).await };
         let plan = self.plan_after(intents, &earlier).await?;
         if self.would_pass(&plan)
@@ -144,7 +145,13 @@ impl Job {
     pub async fn plan_roster(&mut self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
         let roster_json = serde_json::to_string(roster).unwrap_or_default();
         self.ask_for(Request::of(Intents::fingerprint_of_roster(&roster_json, options)));
-        let plan = self.client.reader().plan_roster(roster, options).await?;
+        self.await_joins().await;
+        let mut plan = self.client.reader().plan_roster(roster, options).await?;
+        let was_cut_off =
+            self.earlier.as_ref().is_some_and(|note| !note.has_ended) && !self.follows_other_request();
+        if was_cut_off && let Some(earlier) = self.earlier_plan() {
+            plan = Intents::held_to_earlier_leavers(plan, &earlier);
+        }
         self.with_repairs(plan).await
     }
 
@@ -155,6 +162,7 @@ impl Job {
     /// If the tenant cannot be read.
     pub async fn plan_undo(&mut self, journal: &Journal) -> Result<Plan, Error> {
         self.ask_for(Request::of(EarlierRuns::fingerprint_of_undo(journal)));
+        self.await_joins().await;
         match self.own_earlier_runs() {
             Some(runs) => self.client.reader().plan_undo(&runs.resuming_undo(journal)).await,
             None => self.client.reader().plan_undo(journal).await,
@@ -168,6 +176,7 @@ impl Job {
     /// If the tenant cannot be read.
     pub async fn plan_saved(&mut self, saved: &SavedPlan) -> Result<Plan, Error> {
         self.ask_for(Request::of(Intents::fingerprint_of(saved)));
+        self.await_joins().await;
         let saved = self.own_earlier_runs().map_or_else(|| saved.clone(), |runs| runs.resuming(saved));
         let plan = self.client.reader().plan_saved(&saved).await?;
         self.with_repairs(plan).await
@@ -211,6 +220,11 @@ impl Job {
     pub(crate) fn earlier_plan(&self) -> Option<SavedPlan> {
         let note = self.earlier.as_ref()?;
         Some(self.runs_of(note).resuming(note.plan.as_ref()?))
+    }
+
+    /// Lets the joins of a run that was cut off show, before the tenant is read.
+    pub(crate) async fn await_joins(&self) {
+        unchecked::await_joins(&self.client, self.notes.noted_as_unchecked()).await;
     }
 
     fn ask_for(&mut self, request: Request) {

@@ -88,8 +88,14 @@ impl Notes {
         let own_key = self.key(name);
         let overtaken = |key: String| {
             let mut note: Note = serde_json::from_str(&self.store.note(&key)?).ok()?;
-            let unfinished = note.plan.as_ref().filter(|saved| *saved.tenant() == plan.tenant().id())?;
-            let leavers = EarlierRuns::leavers_in(unfinished, plan);
+            let tenant = match &note.plan {
+                Some(saved) => saved.tenant().clone(),
+                None => self.journal_of(&note)?.tenant().clone(),
+            };
+            if tenant != plan.tenant().id() {
+                return None;
+            }
+            let leavers = EarlierRuns::leavers_in(note.plan.as_ref(), plan);
             let is_news = !leavers.is_subset(&note.leavers);
             note.leavers.extend(leavers);
             is_news.then_some((key, note))
@@ -106,13 +112,17 @@ impl Notes {
 
     /// The tenant's changes of groups that are yet to be seen in full.
     pub(super) fn unchecked(&self, tenant: &Tenant) -> Vec<UncheckedChange> {
-        let note = self.store.note(&self.key(UNCHECKED));
-        let mut unchecked: Vec<_> =
-            note.and_then(|note| serde_json::from_str(&note).ok()).unwrap_or_default();
+        let mut unchecked = self.noted_as_unchecked();
         for (_, _, journal) in self.older_notes(tenant) {
             unchecked.extend(UncheckedChange::all_in(&journal, Timestamp::now()));
         }
         unchecked
+    }
+
+    /// The same, without those that only an older version's journals show.
+    pub(super) fn noted_as_unchecked(&self) -> Vec<UncheckedChange> {
+        let note = self.store.note(&self.key(UNCHECKED));
+        note.and_then(|note| serde_json::from_str(&note).ok()).unwrap_or_default()
     }
 
     /// Marks the older notes whose unchecked changes a run has taken over.
@@ -129,8 +139,7 @@ impl Notes {
         let ZIdentity::Read(_) = tenant.zidentity() else { return Vec::new() };
         let read = |key: String| {
             let note: Note = serde_json::from_str(&self.store.note(&key)?).ok()?;
-            let name = if note.runs.is_none() { note.journal.as_deref()? } else { return None };
-            let journal = Journal::from_entries(self.store.read_journal(name).ok()?).ok()?;
+            let journal = if note.runs.is_none() { self.journal_of(&note)? } else { return None };
             (*journal.tenant() == tenant.id()).then_some((key, note, journal))
         };
         self.store.note_keys().into_iter().filter_map(read).collect()
@@ -142,6 +151,10 @@ impl Notes {
         }
         let _ =
             self.store.keep_note(&self.key(UNCHECKED), &serde_json::to_string(changes).unwrap_or_default());
+    }
+
+    fn journal_of(&self, note: &Note) -> Option<Journal> {
+        Journal::from_entries(self.store.read_journal(note.journal.as_deref()?).ok()?).ok()
     }
 
     fn key(&self, name: &str) -> String {

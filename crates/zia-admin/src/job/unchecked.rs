@@ -4,7 +4,9 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
+use futures_util::future::OptionFuture;
 use futures_util::{StreamExt, stream};
+use tokio::time::Instant;
 use zia_model::internal::{Finding, TenantExt, UncheckedChange, ZIdentity};
 use zia_model::journal::Effect;
 use zia_model::{Plan, Problem, Tenant, Timestamp};
@@ -18,6 +20,39 @@ const SHORTEST_WAIT: Duration = Duration::from_secs(3);
 /// After this long, one good look settles it.
 const LONGEST_LAG: Duration = Duration::from_secs(20);
 const READS_AT_ONCE: usize = 16;
+
+/// Waits until each join that was made and never seen shows its role, or has had time to. A plan
+/// that was made sooner would take the person for someone with no access.
+pub(super) async fn await_joins(client: &Client, changes: Vec<UncheckedChange>) {
+    const PAUSE: Duration = Duration::from_secs(1);
+    let is_unseen_join =
+        |change: &UncheckedChange| change.seen_at().is_none() && !change.route().join().is_empty();
+    let joins: Vec<_> = changes.into_iter().filter(is_unseen_join).collect();
+    let reader = client.reader().identity();
+    // Whatever cannot be read here fails the plan that follows.
+    let Some(Ok(org_id)) = OptionFuture::from(joins.first().map(|_| reader.org_id())).await else { return };
+    let org_id = org_id.as_str();
+    let wait = |change: UncheckedChange| async move {
+        let route = change.route();
+        let has_changed = || async {
+            Ok::<_, Error>(
+                reader.entitled(route.person().clone(), org_id).await?.holdings()
+                    != route.person().holdings(),
+            )
+        };
+        let deadline = Instant::now() + LONGEST_LAG;
+        for group in route.join() {
+            if has_changed().await? || !reader.with_members(group.clone()).await?.has(route.person()) {
+                return Ok(());
+            }
+        }
+        while Instant::now() < deadline && !has_changed().await? {
+            tokio::time::sleep(PAUSE).await;
+        }
+        Ok::<_, Error>(())
+    };
+    stream::iter(joins).map(wait).buffered(READS_AT_ONCE).count().await;
+}
 
 /// The plan, with a change that takes back each join which was never checked and gave too much.
 pub(super) async fn with_repairs(

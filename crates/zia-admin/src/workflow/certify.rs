@@ -40,6 +40,7 @@ impl Workflow for SignOff {
     }
 
     async fn plan(&self, job: &mut Job) -> Result<Plan, Error> {
+        job.await_joins().await;
         job.client().reader().plan_sign_off(self).await
     }
 

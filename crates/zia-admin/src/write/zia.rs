@@ -179,7 +179,8 @@ impl Client {
     /// Checks a successful reply against the request, reading the record where the reply does not show it.
     async fn confirm(&self, write: &ZiaWrite, response: &Response) -> Written {
         let is_api_reply = response.body().trim_ascii().is_empty() || !response.json().is_null();
-        if write.edit().action() == Action::Delete && is_api_reply {
+        // Any other reply may be a proxy's.
+        if write.edit().action() == Action::Delete && response.status() == 204 {
             return Written::checked(write, None);
         }
         if let Some(record) = record_in(write, response) {

@@ -101,6 +101,10 @@ fn warn_of_open_items(work: &Finished, certification: &Certification) {
         unreviewed(certification)
             .map(|item| format!("{} is {}", item.login().unwrap_or_default(), item.detail())),
     );
+    let unseen = certification.open().iter().filter(|item| item.kind() == OpenKind::NotSeen);
+    ui.warn_of_each(
+        unseen.filter_map(|item| Some(format!("{} is left open: {}", item.login()?, item.detail()))),
+    );
     if certification.read_back_at().is_none() {
         for item in certification.open().iter().filter(|item| item.login().is_none()) {
             ui.warn(&format!("the tenant: {}", item.detail()), None);

@@ -4,7 +4,7 @@ use super::manual::{Goal, ManualStep, Place};
 use super::planner::Planner;
 use crate::change::{Action, GroupChange, Route};
 use crate::problem::Problem;
-use crate::records::{IdentityGroup, Person};
+use crate::records::{IdentityGroup, Person, Rank, Role};
 use crate::snapshot::ZIdentity;
 use crate::text;
 use crate::wanted::RoleSpec;
@@ -144,14 +144,42 @@ impl<'t> Planner<'t> {
         Ok(())
     }
 
+    /// Their entitlements may only be late, and the group may be about to make them the one super admin.
+    fn ensure_spares_a_super_admin(&self, person: &Person, role: &str) -> Result<(), Obstacle<'t>> {
+        let is_super_admin_role = self.tenant.role_named(role).and_then(Role::rank) == Some(Rank::HIGHEST);
+        if is_super_admin_role && person.enabled != Some(false) && !self.tenant.has_super_admin() {
+            return Err(Obstacle::plain("No other super admin can be seen."));
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_protected(&self, login: &str) -> bool {
+        self.conditions.protected.iter().any(|protected| text::fold(protected) == text::fold(login))
+    }
+
     /// Takes someone who has no access now out of the named groups, which would give it back as soon
     /// as their user is enabled or their entitlements catch up.
     pub(super) fn leave_named_groups(&mut self, person: &Person) {
         let own: Vec<_> = self.bindings.iter().filter(|(_, group)| group.has(person)).cloned().collect();
+        // No guard can judge what someone loses whose entitlements were not given.
+        if own.is_empty() || person.is_silent() {
+            return;
+        }
+        if self.is_protected(person.login()) && !person.is_admin() {
+            let problem =
+                Problem::forbidden("protected", "the plan would take a protected login out of its groups");
+            return self.report(
+                person.login(),
+                problem.with_hint("If this is meant, first take it out of `protected`."),
+            );
+        }
         let mut leave = Vec::new();
         let mut roles = person.roles().to_vec();
         for (role, group) in own {
-            if let Err(obstacle) = self.ensure_may_leave(person, group) {
+            if let Err(obstacle) = self
+                .ensure_may_leave(person, group)
+                .and_then(|()| self.ensure_spares_a_super_admin(person, &role))
+            {
                 let message = format!(
                     "has no access now, and stays in the group \"{}\", which could give it back",
                     group.name()
@@ -222,8 +250,7 @@ impl<'t> Planner<'t> {
             return Ok((self.groups_to_leave(person, &wanted.roles())?, Vec::new()));
         }
         let group = self.group_for(wanted.role).ok_or(Obstacle::plain(""))?;
-        let is_protected =
-            self.conditions.protected.iter().any(|login| text::fold(login) == text::fold(person.login()));
+        let is_protected = self.is_protected(person.login());
         if wanted.is_narrow {
             return Err(Obstacle::plain("A group would grant the whole organization."));
         } else if wanted.is_new {

@@ -36,14 +36,23 @@ impl EarlierRuns {
         Self { is_unknown: true, ..Self::default() }
     }
 
-    /// The folded logins to which an `unfinished` job may still give access, and which `later` wants gone.
-    pub fn leavers_in(unfinished: &SavedPlan, later: &Plan) -> BTreeSet<String> {
+    /// The folded logins that `later` wants gone, and that an `unfinished` plan is about. An older note has no plan.
+    pub fn leavers_in(unfinished: Option<&SavedPlan>, later: &Plan) -> BTreeSet<String> {
         let by_hand = later.manual().iter().filter(|step| step.is_removal()).map(|step| step.login());
         let removed = later.changes.iter().filter(|change| change.is_removal()).map(Change::subject);
         let named = later.conditions.leavers.iter().map(String::as_str);
-        let leavers: HashSet<_> = named.chain(by_hand).chain(removed).map(text::fold).collect();
-        let giving = unfinished.changes.iter().filter(|change| may_give_access(change));
-        giving.map(|change| text::fold(change.subject())).filter(|login| leavers.contains(login)).collect()
+        let mut leavers: BTreeSet<_> = named.chain(by_hand).chain(removed).map(text::fold).collect();
+        if let Some(unfinished) = unfinished {
+            let subjects: HashSet<_> =
+                unfinished.changes.iter().map(|change| text::fold(change.subject())).collect();
+            leavers.retain(|login| subjects.contains(login));
+        }
+        leavers
+    }
+
+    /// Whether another job has made a leaver of this login since.
+    pub(super) fn has_leaver(&self, login: &str) -> bool {
+        self.leavers.contains(&text::fold(login))
     }
 
     /// Adds those whom other jobs have made leavers of since.
@@ -89,7 +98,7 @@ impl EarlierRuns {
     }
 
     pub(super) fn progress_of(&self, change: &Change) -> Progress {
-        if may_give_access(change) && self.leavers.contains(&text::fold(change.subject())) {
+        if may_give_access(change) && self.has_leaver(change.subject()) {
             return Progress::Overtaken;
         }
         match self.is_made.get(&key_of(change)) {

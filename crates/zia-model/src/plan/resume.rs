@@ -107,6 +107,52 @@ impl Intents<'_> {
         subjects.map(leftover_warning).collect()
     }
 
+    /// A roster's `plan`, where an `earlier` run of that roster was cut off. A leaver's login may since have
+    /// passed to someone else, or been changed.
+    pub fn held_to_earlier_leavers(plan: Plan, earlier: &SavedPlan) -> Plan {
+        let removals =
+            earlier.changes.iter().filter(|change| change.is_removal()).filter_map(Change::account_before);
+        let leavers: HashMap<_, _> =
+            removals.filter_map(|account| Some((text::fold(account.login()), account.identity()?))).collect();
+        let hits_newcomer = |change: &Change| {
+            let ids = leavers
+                .get(&text::fold(change.subject()))
+                .zip(change.account_before().and_then(Account::identity));
+            change.is_removal()
+                && ids.is_some_and(|(then, now)| {
+                    then.is_comparable_with(&now) && then.ids().all(|id| now.ids().all(|own| own != id))
+                })
+        };
+        let mut problems: Vec<_> = plan
+            .changes
+            .iter()
+            .filter(|change| hits_newcomer(change))
+            .map(|change| login_reused(change.subject()))
+            .collect();
+        let mut plan =
+            if problems.is_empty() { plan } else { plan.rebuilt(|change| !hits_newcomer(change), |_| {}) };
+
+        let by_id = plan.tenant.accounts_by_id();
+        for (login, identity) in &leavers {
+            let Some(account) = identity.ids().find_map(|id| by_id.get(&id)) else { continue };
+            let stays = plan.account_after(account).is_some_and(|after| !after.is_disabled());
+            if stays && text::fold(account.login()) != *login {
+                let message = format!(
+                    "an earlier run of this job was to remove them, and they are now {}, who stays",
+                    account.login()
+                );
+                problems.push(
+                    Problem::unfinished("left-undone", message)
+                        .with_subject(login)
+                        .with_hint("Correct their login in the roster."),
+                );
+            }
+        }
+        problems.sort_by(|a, b| a.subject().cmp(&b.subject()));
+        plan.problems.extend(problems);
+        plan
+    }
+
     fn plan_after(
         self,
         earlier: &SavedPlan,
@@ -135,12 +181,7 @@ impl Intents<'_> {
                     && let Some(login) =
                         names_in(intent, &tenant).into_iter().find(|name| replaced.contains(name))
                 {
-                    let message = "an earlier run of this job was to remove another account with this login, so the new one is left as it is";
-                    let problem = Problem::unfinished("login-reused", message);
-                    planner.report(
-                        &login,
-                        problem.with_hint("If the new account is to go too, run this once more."),
-                    );
+                    planner.problems.push(login_reused(&login));
                     continue;
                 }
                 let sent = earlier.changes.iter().filter(|change| {
@@ -272,6 +313,13 @@ fn warn_of_new_holders(planner: &mut Planner<'_>, earlier: &SavedPlan) {
 fn replaces(new: &Change, old: &Change) -> bool {
     new.is_removal()
         || (new.action() == old.action() && old.asked().iter().all(|field| new.asked().contains(field)))
+}
+
+fn login_reused(login: &str) -> Problem {
+    let message = "an earlier run of this job was to remove another account with this login, so the new one is left as it is";
+    Problem::unfinished("login-reused", message)
+        .with_subject(login)
+        .with_hint("If the new account is to go too, run this once more.")
 }
 
 fn leftover_warning(subject: &str) -> Problem {

@@ -29,10 +29,24 @@ impl Plan {
             let writes = journal.net_writes();
             let (of_roles, others): (Vec<_>, Vec<_>) =
                 writes.zia.iter().rev().partition(|recorded| recorded.write.edit.record().role().is_some());
+            // Taking back a creation gives nothing.
+            let would_readmit =
+                |edit: &Edit| edit.account_before().is_some() && journal.undone.has_leaver(edit.subject());
+            let why = "another run has removed its access since this undo began";
             for write in of_roles.into_iter().chain(others) {
-                planner.reverse(write);
+                if would_readmit(&write.write.edit) {
+                    planner.leave(write.write.edit.subject(), why);
+                } else {
+                    planner.reverse(write);
+                }
             }
             for writes in writes.groups.values() {
+                if let Some(edit) =
+                    writes.first().map(|first| first.write.edit()).filter(|edit| would_readmit(edit))
+                {
+                    planner.leave(edit.subject(), why);
+                    continue;
+                }
                 let progress =
                     writes.first().map(|first| journal.undone.progress_of(&first.write.clone().into()));
                 planner.reverse_group_changes(writes, progress.unwrap_or(Progress::NotBegun));

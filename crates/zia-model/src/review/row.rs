@@ -126,7 +126,11 @@ impl ReturnedSheet {
                     "other-account",
                     "the row's login does not belong with its account_id, or with its name and email",
                 )
-                .with_hint("Put the row back as the review had it. Sort whole rows, and never one column.")
+                .with_hint(if matches!(identity, Some(Identity::ZIdentity(_))) && then.is_none() {
+                    "If the login column was sorted, put it back. If this login has since passed from one admin to another, use the review's workbook, or review again."
+                } else {
+                    "Put the row back as the review had it. Sort whole rows, and never one column."
+                })
             });
             let is_hidden_default_admin =
                 matches!(now, Lookup::Unseen(_)) && tenant.hides_default_admin(&verdict.login);

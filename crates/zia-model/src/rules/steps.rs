@@ -2,7 +2,7 @@
 
 use super::{ApprovedPlan, guards};
 use crate::change::Change;
-use crate::plan::standing::Standing;
+
 use crate::problem::{Problem, Refusal};
 use crate::records::AccountField;
 use crate::snapshot::Tenant;
@@ -50,14 +50,5 @@ impl Recheck {
         }
         problems.retain(Problem::is_error);
         Refusal::unless_clean(problems).map(drop)
-    }
-}
-
-impl Tenant {
-    /// Whether an enabled super admin can be seen.
-    pub fn has_super_admin(&self) -> bool {
-        self.accounts().iter().any(|account| {
-            Standing::of(account, self.rank_of(account), self.role_of(account)) > Standing::Ordinary
-        })
     }
 }

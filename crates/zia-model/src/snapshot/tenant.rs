@@ -227,6 +227,16 @@ impl Tenant {
         self.role_of(account).and_then(Role::rank).max(account.rank())
     }
 
+    /// Whether an enabled super admin can be seen.
+    pub fn has_super_admin(&self) -> bool {
+        let is_enabled_admin =
+            |account: &&Account| account.kind() == AccountKind::Admin && !account.is_disabled();
+        self.accounts
+            .iter()
+            .filter(is_enabled_admin)
+            .any(|account| self.rank_of(account) == Some(Rank::HIGHEST))
+    }
+
     pub(crate) fn access_of(&self, account: &Account) -> Access {
         Access::of(account, self.role_of(account), self.rank_of(account)).with_roles(self.roles_of(account))
     }

@@ -86,7 +86,7 @@ impl<'a> IdentityReader<'a> {
     }
 
     /// The number by which an entitlement names this tenant.
-    async fn org_id(&self) -> Result<String, Error> {
+    pub(crate) async fn org_id(&self) -> Result<String, Error> {
         let organization: Value = self.0.get(Request::get("/orgInformation/lite")).await?;
         let id = &organization["orgId"];
         let id = id.as_str().map(str::to_owned).or(id.as_u64().map(|id| id.to_string()));
