@@ -207,6 +207,11 @@ fn what_may_mean_switched_off_is_named() {
         ("login,Active Directory Enabled\nGRACE,False", "Active Directory Enabled"),
         ("login,Activated\nGRACE,False", "Activated"),
         ("login,End date\nGRACE,2020-01-31", "End date"),
+        ("login,Banned\nGRACE,true", "Banned"),
+        ("login,nsAccountLock\nGRACE,true", "nsAccountLock"),
+        ("login,userType\nGRACE,Room", "Room"),
+        ("login,Standing\nGRACE,ldap_blocked", "Standing"),
+        (r#"[{"profile": {"login": "BOB", "upn": "GRACE"}}]"#, "logins are taken from upn"),
         ("login,type\nBOB,Contact\nGRACE,User", "bob.sample@example.com is no person"),
         (
             r#"[{"profile": {"login": "GRACE", "userType": "Service Account"}}]"#,
@@ -288,6 +293,7 @@ fn a_file_that_cannot_be_read_is_told_by_its_cause() {
         (r#"{"users": [{"login": "BOB"}], "has_more": true}"#, "one page"),
         (r#"{"value": [{"login": "BOB"}]} {"value": [{"login": "GRACE"}]}"#, "several pages"),
         (r#"[{"login": "GRACE", "objectClass": ["top", "group"]}]"#, "nested group"),
+        ("displayName,manager,userPrincipalName,note\nSample, Grace,BOB,GRACE", "too far right"),
         ("department,mail,userPrincipalName,notes\nSales, EMEA,g@example.com,GRACE", "too far right"),
     ];
     for (file, cause) in cases {
@@ -314,6 +320,7 @@ fn a_group_may_be_empty_where_its_entry_allows_it() {
         r#"{"code": "Forbidden", "value": []}"#,
         r#"{"status": "403", "totalResults": 0}"#,
         r#"{"value": null}"#,
+        r#"{"value": [], "error_description": "invalid secret"}"#,
     ];
     for file in errors {
         plan(&roster, file).exits(2);
@@ -355,4 +362,19 @@ fn a_flood_of_one_warning_hides_no_other() {
         .exits(0)
         .says("10 more")
         .says("Sabbatical");
+}
+
+#[test]
+fn of_several_sheets_of_bare_logins_only_one_named_members_is_read() {
+    let plan = |second: &str| {
+        let mut workbook = rust_xlsxwriter::Workbook::new();
+        workbook.add_worksheet().set_name("Leavers").unwrap().write(0, 0, DAVE).unwrap();
+        workbook.add_worksheet().set_name(second).unwrap().write(0, 0, GRACE).unwrap();
+        let home = Home::new()
+            .with_file("r.yaml", ONE_GROUP)
+            .with_file("groups/a", workbook.save_to_buffer().unwrap());
+        home.zia("--demo plan r.yaml -o json")
+    };
+    assert_eq!(column(&plan("Members").exits(0).json()["changes"], "login"), [GRACE]);
+    plan("APAC").exits(2).says("\"APAC\" has logins");
 }

@@ -284,3 +284,30 @@ fn a_decision_in_a_reviewers_own_column_is_told() {
     });
     home.zia("certify a.xlsx --yes").exits(0).says("\"delete\" stands outside the column decision");
 }
+
+#[test]
+fn a_part_that_lacks_its_ids_takes_them_from_the_others() {
+    let tenant = Tenant::new();
+    let home =
+        tenant.client().with_file("b.csv", format!("login,decision,reviewer\n{DAVE},delete,{REVIEWER}"));
+    home.write("a.csv", csv(&csv_rows(&home), REVIEWER, all_but_dave));
+    home.zia(&format!("admins delete {DAVE} --yes")).exits(0);
+    home.zia(&format!("admins create {DAVE} --name 'Dave Sample' --role 'Read Only'")).exits(0);
+    for sheets in ["a.csv b.csv", "b.csv a.csv"] {
+        home.zia(&format!("certify {sheets} --yes --check")).exits(6).prints("No changes");
+    }
+
+    let tenant = Tenant::with(zia_sim::Options::default().with_zidentity(true));
+    let home =
+        reviewed(&tenant).with_file("b.csv", format!("login,decision,reviewer\n{DAVE},delete,{REVIEWER}"));
+    part(&home, "a.xlsx", REVIEWER, |_| "keep");
+    home.zia("certify a.xlsx b.csv --yes").exits(2).says("\"keep\" in a.xlsx");
+}
+
+#[test]
+fn the_removal_of_a_login_that_was_never_reviewed_stays_open() {
+    let home = reviewed(&Tenant::new())
+        .with_file("b.csv", format!("login,decision,reviewer\ndave.smaple@example.com,delete,{REVIEWER}"));
+    part(&home, "a.xlsx", REVIEWER, |_| "keep");
+    home.zia("certify a.xlsx b.csv --yes --check").exits(6).says("may be misspelt");
+}

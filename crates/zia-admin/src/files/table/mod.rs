@@ -13,7 +13,9 @@ mod xlsx;
 #[cfg(feature = "roster-files")]
 pub(crate) use headed::Headed;
 #[cfg(feature = "reports")]
-pub(crate) use xlsx::{rows_of_sheet, visit_sheets};
+pub(crate) use xlsx::rows_of_sheet;
+#[cfg(feature = "roster-files")]
+pub(crate) use xlsx::visit_sheets;
 use zia_model::{Location, Problem, text};
 
 use super::{Encoding, decode_text, foreign};

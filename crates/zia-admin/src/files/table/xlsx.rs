@@ -138,7 +138,11 @@ fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<Strin
     let name =
         match (with_header.iter().find(|name| name.eq_ignore_ascii_case(layout.sheet)), &with_header[..]) {
             (Some(name), _) | (None, [name]) => *name,
-            (None, []) => names.first().ok_or_else(|| damaged("it has no visible sheet"))?,
+            (None, []) => names
+                .iter()
+                .find(|name| name.eq_ignore_ascii_case(layout.sheet))
+                .or(names.first())
+                .ok_or_else(|| damaged("it has no visible sheet"))?,
             (None, several) => {
                 let problem = Problem::invalid(
                     "ambiguous-sheet",

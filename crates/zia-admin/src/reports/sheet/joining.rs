@@ -1,7 +1,7 @@
 //! Making one decision for each account out of the parts that reviewers return.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 
 use zia_model::internal::{ProblemExt, Verdict};
 use zia_model::review::Decision;
@@ -91,6 +91,21 @@ pub(super) fn decisions(parts: &[Part], profile: Option<&str>) -> (Vec<Verdict>,
 
     let mut accounts: Vec<Vec<Placed<'_>>> = Vec::new();
     let mut by_key: HashMap<_, usize> = HashMap::new();
+    let with_ids = rows_of(parts).filter(|placed| {
+        placed.row.verdict.identity.is_some()
+            && (profile.is_none() || placed.row.tenant.as_deref() == profile)
+    });
+    let keys_with_ids: HashSet<_> = with_ids.map(|placed| account_key(&placed.row.verdict)).collect();
+    // A row that lacks its id is about the account that the other parts have under its login.
+    let key_of = |verdict: &Verdict| {
+        let key = account_key(verdict);
+        let in_zidentity = (key.0.clone(), true);
+        if !keys_with_ids.contains(&key) && keys_with_ids.contains(&in_zidentity) {
+            in_zidentity
+        } else {
+            key
+        }
+    };
     for placed in rows_of(parts) {
         match (profile, placed.row.tenant.as_deref()) {
             (Some(_), None) => {
@@ -98,7 +113,7 @@ pub(super) fn decisions(parts: &[Part], profile: Option<&str>) -> (Vec<Verdict>,
                 problems.push(placed.about(problem.with_hint("Fill it in as the review had it.")));
             }
             (Some(wanted), Some(tenant)) if wanted != tenant => {}
-            _ => match by_key.entry(account_key(&placed.row.verdict)) {
+            _ => match by_key.entry(key_of(&placed.row.verdict)) {
                 Entry::Occupied(known) => accounts[*known.get()].push(placed),
                 Entry::Vacant(new) => {
                     new.insert(accounts.len());
@@ -128,7 +143,19 @@ pub(super) fn decisions(parts: &[Part], profile: Option<&str>) -> (Vec<Verdict>,
 /// The one verdict that an account's `rows` come to.
 fn settle(rows: &[Placed<'_>], has_baseline: bool, problems: &mut Vec<Problem>) -> Option<Verdict> {
     let first = rows.iter().find(|placed| !placed.row.is_blank).or(rows.first())?;
-    let mut verdict = Verdict { file: first.file.map(str::to_owned), ..first.row.verdict.clone() };
+    // A part that was cut down to a few columns shows less of the account than another.
+    let decided = &first.row.verdict;
+    let fullest = std::iter::once(first)
+        .chain(rows)
+        .map(|placed| &placed.row.verdict)
+        .find(|verdict| verdict.identity.is_some());
+    let mut verdict = Verdict {
+        decision: decided.decision.clone(),
+        reviewer: decided.reviewer.clone(),
+        file: first.file.map(str::to_owned),
+        location: decided.location,
+        ..fullest.unwrap_or(decided).clone()
+    };
     let mut reviewers = vec![verdict.reviewer.as_str()];
     for placed in rows {
         let (row, other) = (placed.row, &placed.row.verdict);
@@ -145,7 +172,7 @@ fn settle(rows: &[Placed<'_>], has_baseline: bool, problems: &mut Vec<Problem>) 
             (None, None) => !has_baseline,
             (Some(_), None) | (None, Some(_)) => true,
         };
-        if (is_unmarked || !row.is_blank) && !shows_the_same(&verdict, other) {
+        if (is_unmarked || !row.is_blank) && !shows_the_same(decided, other) {
             let message = format!("the row shows another account or other access than {}", first.place());
             let hint = "Give the parts of one review, with no cell edited but decision and reviewer.";
             problems.push(placed.about(Problem::invalid("other-review", message).with_hint(hint)));

@@ -16,7 +16,17 @@ const LISTS: [&str; 4] = ["value", "Resources", "members", "users"];
 
 const TOTALS: [&str; 2] = ["@odata.count", "totalResults"];
 /// Parts of a key that says that there is another page.
-const SIGNS_OF_MORE: [&str; 5] = ["next", "hasmore", "continuation", "skiptoken", "truncated"];
+const SIGNS_OF_MORE: [&str; 9] = [
+    "nextlink",
+    "nextpage",
+    "nextcursor",
+    "nexttoken",
+    "nexturl",
+    "hasmore",
+    "continuation",
+    "skiptoken",
+    "truncated",
+];
 /// Keys that only an error has, and those that one has beside an empty list.
 const ERRORS: [&str; 5] = ["error", "errors", "errorcode", "errorsummary", "odataerror"];
 const SIGNS_OF_AN_ERROR: [&str; 7] = ["message", "code", "status", "statuscode", "detail", "ok", "success"];
@@ -98,14 +108,18 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
         }
     };
     let own_keys = root.fields()?;
-    if members.is_empty()
-        && own_keys.iter().any(|(key, ..)| SIGNS_OF_AN_ERROR.contains(&header_key(key).as_str()))
-    {
+    let tells_of_error = || {
+        own_keys.iter().any(|(key, ..)| SIGNS_OF_AN_ERROR.contains(&header_key(key).as_str()))
+            || keys.iter().any(|key| ["error", "exception", "fail"].iter().any(|part| key.contains(part)))
+    };
+    if members.is_empty() && tells_of_error() {
         return Err(error());
     }
     let nested = own_keys.iter().flat_map(|(_, value, _)| keys_with_values(value));
-    let has_more =
-        keys.into_iter().chain(nested).any(|key| SIGNS_OF_MORE.iter().any(|sign| key.contains(sign)));
+    let has_more = keys
+        .into_iter()
+        .chain(nested)
+        .any(|key| key == "next" || SIGNS_OF_MORE.iter().any(|sign| key.contains(sign)));
     if has_more || total.is_some_and(|total| total > members.len()) {
         return Err(refusal("it is only one page of the group", JOIN_THE_PAGES));
     }

@@ -81,7 +81,10 @@ pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
         }
     }
     let lower = if listed.records.is_empty() { text.to_lowercase() } else { String::new() };
-    if ["error", "fail", "denied", "forbidden", "unauthori"].iter().any(|word| lower.contains(word)) {
+    if ["error", "fail", "denied", "forbidden", "unauthori", "timeout", "timed out", "curl:"]
+        .iter()
+        .any(|word| lower.contains(word))
+    {
         return Err(refusal("it has no members, and a comment that tells of an error", "Fetch it again."));
     }
     Ok(Some(listed))

@@ -44,8 +44,13 @@ fn doubt(message: impl Into<String>, hint: &str) -> Problem {
 pub(super) fn load(file: &mut MemberFile, options: &ReadOptions) -> Vec<Problem> {
     let listed =
         bytes_of(&file.file, options).and_then(|bytes| list(&bytes, file.login_column.as_deref(), options));
+    let rivals = listed.iter().flat_map(|listed| &listed.records).find_map(Record::rival_logins);
     let mut problems =
         listed.map_or_else(|problem| vec![problem], |listed| people_in(listed, &mut file.people));
+    if let (Some((taken, rival)), None) = (rivals, &file.login_column) {
+        let message = format!("logins are taken from {taken}, though {rival} gives some members another");
+        problems.push(doubt(message, "Say which is meant, with login_column."));
+    }
     if file.people.is_empty() && !file.allow_empty && !problems.iter().any(Problem::is_error) {
         problems.push(refusal(
             "it is empty of people",

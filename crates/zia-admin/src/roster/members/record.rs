@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use zia_model::{Location, Problem, text};
 
 use super::refusal;
-use super::sources::{KINDS, Key, Meaning, STATUSES, is_telling_value};
+use super::sources::{KINDS, Key, Meaning, STATUSES};
 use crate::files::excerpt;
 use crate::files::table::header_key;
 use crate::roster::entry;
@@ -59,6 +59,15 @@ impl Record {
         self.values.iter().any(|(key, _)| key.name == name)
     }
 
+    /// The key that its login is taken from, and another that gives a different one.
+    pub(super) fn rival_logins(&self) -> Option<(&'static str, &'static str)> {
+        let mut logins =
+            self.values.iter().filter(|(key, value)| key.meaning == Meaning::Login && value.contains('@'));
+        let (taken, login) = logins.next()?;
+        let (rival, _) = logins.find(|(_, other)| text::fold(other) != text::fold(login))?;
+        Some((taken.name, rival.name))
+    }
+
     /// The key by which it says whether the member is enabled.
     pub(super) fn enabling_key(&self) -> Option<&'static str> {
         let says =
@@ -100,8 +109,7 @@ impl Record {
                 // Google's `CUSTOMER` has no address.
                 Meaning::Kind if self.login.is_some() && header_key(value) == "customer" => None,
                 Meaning::Kind => word_in(&KINDS, value.rsplit('.').next().unwrap_or(value)),
-                Meaning::UserType if is_telling_value(value) => None,
-                Meaning::UserType => Some(word_in(&KINDS, value).unwrap_or(Kind::Person)),
+                Meaning::UserType => word_in(&KINDS, value).filter(|kind| *kind <= Kind::Guest),
                 Meaning::Is(kind) => {
                     entry::flag(key.name, value).ok().map(|is| if is { kind } else { Kind::Person })
                 }

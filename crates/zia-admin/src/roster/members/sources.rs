@@ -191,6 +191,17 @@ pub(super) const FOREIGN_OBJECTS: [&str; 4] = ["manager", "links", "credentials"
 
 /// Parts of a key that may say that someone is switched off or is no person.
 const TELLING_KEYS: &[&str] = &[
+    "lock",
+    "frozen",
+    "revok",
+    "remov",
+    "exitdate",
+    "isperson",
+    "serviceprincipal",
+    "objectcategory",
+    "estado",
+    "statut",
+    "zustand",
     "aktiv",
     "actif",
     "gesperrt",
@@ -212,8 +223,6 @@ const TELLING_KEYS: &[&str] = &[
     "disable",
     "suspen",
     "activ",
-    "block",
-    "locked",
     "archiv",
     "delet",
     "terminat",
@@ -298,27 +307,36 @@ impl Telling {
     pub(super) fn under(header: &str) -> Self {
         let key = header_key(header);
         let rest = HARMLESS_WORDS.iter().fold(key.clone(), |rest, word| rest.replace(word, " "));
-        Self { is_telling_key: TELLING_KEYS.iter().any(|part| rest.contains(part)), key }
+        let is_telling_key =
+            TELLING_KEYS.iter().any(|part| rest.contains(part)) || key == "signin" || is_word_for_off(&key);
+        Self { is_telling_key, key }
     }
 
     pub(super) fn is(&self, value: &str) -> bool {
         // Okta gives the time at which a user was activated.
         let is_activation_time = self.key == "activated" && value.contains(':');
-        (self.is_telling_key && !is_activation_time) || is_telling_value(value)
+        // A state is usually part of an address.
+        let is_state_flag = self.key == "state" && ["0", "false"].contains(&header_key(value).as_str());
+        (self.is_telling_key && !is_activation_time) || is_state_flag || is_telling_value(value)
     }
 }
 
 /// As with `state: SUSPENDED`.
-pub(super) fn is_telling_value(value: &str) -> bool {
+fn is_telling_value(value: &str) -> bool {
     const LONGEST: usize = 20;
     if !(3..=LONGEST).contains(&value.len()) {
         return false;
     }
     let word = header_key(value);
+    let mut kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
+    let stems = ["blocked", "disabled", "suspended", "inactiv", "deaktiv", "désactiv"];
+    is_word_for_off(&word) || kinds.any(|kind| *kind == word) || stems.iter().any(|stem| word.contains(stem))
+}
+
+fn is_word_for_off(word: &str) -> bool {
     let statuses =
         STATUSES.iter().filter(|(standing, _)| *standing != Standing::On).flat_map(|(_, words)| *words);
-    let kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    statuses.chain(kinds).chain(TELLING_VALUES).any(|telling| *telling == word)
+    statuses.chain(TELLING_VALUES).any(|telling| *telling == word)
 }
 
 /// A file cannot show that it is whole, but its length can show that it may not be.

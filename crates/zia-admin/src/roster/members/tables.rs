@@ -7,7 +7,7 @@ use super::record::Record;
 use super::sources::{Key, Meaning, Telling, key_of, known_key};
 use super::{Listed, refusal};
 use crate::files::excerpt;
-use crate::files::table::{Layout, Row, Table, header_key};
+use crate::files::table::{Layout, Row, Table, header_key, visit_sheets};
 use crate::roster::ReadOptions;
 
 /// In a wider table, only a name is tried as the cell that a comma has split.
@@ -27,7 +27,7 @@ fn login_column_in(header: &[String], named: Option<&str>) -> Option<usize> {
         let logins = header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?)));
         return logins
             .filter(|(_, key)| key.meaning == Meaning::Login)
-            .min_by_key(|(_, key)| key.order)
+            .min_by_key(|(at, key)| (key.order, header[*at].contains('[')))
             .map(|(at, _)| at);
     };
     let whole = header.iter().position(|cell| header_key(cell) == header_key(named));
@@ -45,12 +45,17 @@ pub(super) fn read(
     let layout = Layout { score: &score, sheet: "members" };
     let table = match Table::read(bytes, layout, options.encoding)?.headed(layout) {
         Ok(table) => table.without_rule(),
-        Err(table) => return Ok(bare_logins(&table)),
+        Err(table) => {
+            ensure_one_sheet_of_logins(&table, bytes, layout)?;
+            return Ok(bare_logins(&table));
+        }
     };
     let header = &table.header().cells;
     let login = login_column_in(header, login_column).unwrap_or_default();
-    let known: Vec<_> =
+    let mut known: Vec<_> =
         header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?))).collect();
+    // `Manager [mail]` comes after `mail`.
+    known.sort_by_key(|(at, _)| header[*at].contains('['));
     let columns = Columns { width: header.len(), login: login_column.map(|_| login), known };
     let is_used = |key: &Key| {
         !matches!(
@@ -91,6 +96,29 @@ pub(super) fn read(
         listed.records.push(columns.record(row, table.locate(row, login))?);
     }
     Ok(Some(listed))
+}
+
+/// Without a header, only its name can single a sheet out.
+fn ensure_one_sheet_of_logins(table: &Table, bytes: &[u8], layout: Layout<'_>) -> Result<(), Problem> {
+    let Some(read) = table.sheet.as_deref().filter(|read| !read.eq_ignore_ascii_case(layout.sheet)) else {
+        return Ok(());
+    };
+    let mut other = None;
+    visit_sheets(
+        bytes,
+        |sheet| sheet != read,
+        |sheet, row| {
+            if other.is_none() && row.cells.iter().any(|cell| is_login(cell.trim())) {
+                other = Some(excerpt(sheet));
+            }
+        },
+    )?;
+    let Some(other) = other else { return Ok(()) };
+    let message = format!(
+        "it has no login column, and the sheet \"{other}\" has logins as well as \"{}\"",
+        excerpt(read)
+    );
+    Err(refusal(message, "Put the group on one sheet, and name that \"members\"."))
 }
 
 /// A sheet with one login in each row, all of them plain to see.
@@ -159,7 +187,12 @@ impl Columns {
             .known
             .iter()
             .any(|(at, key)| key.meaning == Meaning::Email && *at < login && is_no_address(*at));
-        row.cells.len() == self.width && has_split_cell && row.text(login + 1).contains('@')
+        let is_indented = |cell: &String| cell.starts_with(' ');
+        let has_stray_space = row.cells.iter().take(login).skip(1).any(is_indented)
+            && !row.cells.get(login).is_some_and(is_indented);
+        row.cells.len() == self.width
+            && (has_split_cell || has_stray_space)
+            && row.text(login + 1).contains('@')
     }
 
     /// The row, with the `surplus` cells after `split` taken as parts of that one.

@@ -29,6 +29,7 @@ struct Aftermath<'a> {
     steps: HashMap<String, Vec<&'a str>>,
     still_planned: HashSet<String>,
     was_run: bool,
+    has_baseline: bool,
 }
 
 impl ReturnedSheet {
@@ -54,7 +55,7 @@ impl ReturnedSheet {
         }
         match &read_back {
             Ok(_) => {
-                let aftermath = Aftermath::of(latest, run);
+                let aftermath = Aftermath::of(self, latest, run);
                 for (at, row) in rows.iter().enumerate() {
                     open.add_row(at, row, &aftermath);
                 }
@@ -125,7 +126,7 @@ impl ReturnedSheet {
 }
 
 impl<'a> Aftermath<'a> {
-    fn of(afterwards: &'a Plan, run: Option<&'a RunRecord>) -> Self {
+    fn of(sheet: &ReturnedSheet, afterwards: &'a Plan, run: Option<&'a RunRecord>) -> Self {
         let changes = run.iter().flat_map(|run| &run.changes);
         let mut steps: HashMap<_, Vec<_>> = HashMap::new();
         for step in afterwards.manual() {
@@ -136,6 +137,7 @@ impl<'a> Aftermath<'a> {
             steps,
             still_planned: afterwards.changes().iter().map(|change| text::fold(change.subject())).collect(),
             was_run: run.is_some(),
+            has_baseline: sheet.baseline.is_some(),
         }
     }
 }
@@ -157,6 +159,11 @@ impl Open {
                     "it was not seen, and could be hidden from this caller".to_owned(),
                 ));
                 // An account is also hidden by being raised above the caller.
+                self.has_drift = true;
+            }
+            Lookup::Absent if aftermath.has_baseline && row.then.is_none() && ending.is_none() => {
+                let why = "no admin has this login, and none had it in the review, so it may be misspelt";
+                found.push((OpenKind::NotSeen, why.to_owned()));
                 self.has_drift = true;
             }
             Lookup::Absent if matches!(decision, Decision::Role(_)) => {
