@@ -262,7 +262,7 @@ fn a_rerun_claims_no_removal_that_another_run_made_and_readmits_nobody() {
     let delete = format!("offboard {DAVE} --delete --yes");
     tenant.fail("refused,on=DELETE /adminUsers/{id}");
     killer.kill_after(("DELETE", "/adminUsers/"), &home, &delete, "");
-    home.zia(&format!("offboard {DAVE} --convert --yes")).exits(0);
+    tenant.client().zia(&format!("offboard {DAVE} --convert --yes")).exits(0);
     assert_eq!(home.json(&delete)["receipts"][0]["result"], "already-removed");
 
     home.zia("apply r.csv --yes --journal j.jsonl").exits(0);
@@ -270,4 +270,18 @@ fn a_rerun_claims_no_removal_that_another_run_made_and_readmits_nobody() {
     home.zia(&format!("offboard {} --yes", super::ERIN)).exits(0);
     home.zia("undo j.jsonl --yes").says("left alone");
     assert_eq!(tenant.account(super::ERIN)["disabled"], true);
+}
+
+#[test]
+fn the_rerun_of_a_killed_sheet_without_ids_spares_a_logins_next_holder() {
+    let tenant = Tenant::new();
+    let killer = Killer::before(&tenant);
+    let home = killer
+        .front
+        .client()
+        .with_file("s.csv", format!("login,decision,reviewer\n{DAVE},delete,Pat Sample"));
+    killer.kill_after(("DELETE", "/adminUsers/"), &home, "certify s.csv --yes", "");
+    tenant.client().zia(&format!("admins create {DAVE} --name 'Dave Sample' --role 'Help Desk'")).exits(0);
+    home.zia("certify s.csv --yes").exits(1).says("the new one is left as it is");
+    assert!(!tenant.account(DAVE).is_null());
 }

@@ -165,3 +165,20 @@ fn logins_that_were_sorted_apart_from_their_rows_are_refused() {
     home.zia("certify filled.csv --yes").exits(2).says("Sort whole rows");
     assert_eq!(tenant.writes(), NONE);
 }
+
+#[test]
+fn a_decision_on_an_admin_in_zidentity_never_passes_to_an_auditor_of_that_login() {
+    let (tenant, home) = super::on_zidentity();
+    let dave = crate::support::DAVE;
+    crate::certify::fill_csv(&home, "", &[(dave, "delete", crate::certify::REVIEWER)]);
+    tenant.edit_zidentity(|directory| {
+        directory["users"].as_array_mut().unwrap().retain(|user| user["login"] != dave)
+    });
+    tenant.set(
+        "accounts",
+        "privacy.auditor@example.com",
+        serde_json::json!({ "loginName": dave, "id": 5_000 }),
+    );
+    home.zia("certify filled.csv --yes --check").exits(6);
+    assert_eq!(tenant.writes(), super::NONE);
+}

@@ -146,13 +146,8 @@ impl Job {
         let roster_json = serde_json::to_string(roster).unwrap_or_default();
         self.ask_for(Request::of(Intents::fingerprint_of_roster(&roster_json, options)));
         self.await_joins().await;
-        let mut plan = self.client.reader().plan_roster(roster, options).await?;
-        let was_cut_off =
-            self.earlier.as_ref().is_some_and(|note| !note.has_ended) && !self.follows_other_request();
-        if was_cut_off && let Some(earlier) = self.earlier_plan() {
-            plan = Intents::held_to_earlier_leavers(plan, &earlier);
-        }
-        self.with_repairs(plan).await
+        let plan = self.client.reader().plan_roster(roster, options).await?;
+        self.with_repairs(self.held_to_earlier_leavers(plan)).await
     }
 
     /// Plans the way back from a journal, and on from wherever an earlier run of this job was cut off.
@@ -220,6 +215,16 @@ impl Job {
     pub(crate) fn earlier_plan(&self) -> Option<SavedPlan> {
         let note = self.earlier.as_ref()?;
         Some(self.runs_of(note).resuming(note.plan.as_ref()?))
+    }
+
+    /// A plan that goes by logins, where a run that was cut off knew whose they were.
+    pub(crate) fn held_to_earlier_leavers(&self, plan: Plan) -> Plan {
+        let was_cut_off =
+            self.earlier.as_ref().is_some_and(|note| !note.has_ended) && !self.follows_other_request();
+        match self.earlier_plan() {
+            Some(earlier) if was_cut_off => Intents::held_to_earlier_leavers(plan, &earlier),
+            Some(_) | None => plan,
+        }
     }
 
     /// Lets the joins of a run that was cut off show, before the tenant is read.

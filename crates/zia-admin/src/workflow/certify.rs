@@ -41,7 +41,7 @@ impl Workflow for SignOff {
 
     async fn plan(&self, job: &mut Job) -> Result<Plan, Error> {
         job.await_joins().await;
-        job.client().reader().plan_sign_off(self).await
+        Ok(job.held_to_earlier_leavers(job.client().reader().plan_sign_off(self).await?))
     }
 
     async fn conclude(

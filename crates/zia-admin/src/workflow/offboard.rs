@@ -98,13 +98,8 @@ fn renamed(offboarding: &Offboarding, job: &Job, plan: &Plan) -> Option<Offboard
 }
 
 fn leaver<'a>(offboarding: &'a Offboarding, job: &Job) -> Leaver<'a> {
-    let earlier = job.earlier_plan();
-    Leaver {
-        offboarding,
-        is_resumed: job.is_resumed(),
-        knew_person: earlier.as_ref().and_then(Leaver::person_in).is_some(),
-        was_overtaken: earlier.is_some_and(|earlier| Leaver::is_overtaken_in(&earlier, offboarding.login())),
-    }
+    let knew_person = job.earlier_plan().is_some_and(|earlier| Leaver::person_in(&earlier).is_some());
+    Leaver { offboarding, is_resumed: job.is_resumed(), knew_person }
 }
 
 impl Workflow for Offboarding {

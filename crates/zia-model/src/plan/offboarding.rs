@@ -105,8 +105,6 @@ pub struct Leaver<'a> {
     pub is_resumed: bool,
     /// Whether that run kept ZIdentity's id for the person, by which a new login would have been found.
     pub knew_person: bool,
-    /// Whether another job has removed the person since, perhaps in another way.
-    pub was_overtaken: bool,
 }
 
 /// Why there is nothing to run.
@@ -128,11 +126,6 @@ impl Leaver<'_> {
     /// ZIdentity's id for the person whom an `earlier` plan of the job was to remove.
     pub fn person_in(earlier: &super::SavedPlan) -> Option<&str> {
         earlier.conditions.manual.iter().find_map(|step| step.person.as_deref())
-    }
-
-    /// Whether another job has made a leaver of this login since the `earlier` plan.
-    pub fn is_overtaken_in(earlier: &super::SavedPlan, login: &str) -> bool {
-        earlier.earlier_runs.as_ref().is_some_and(|runs| runs.has_leaver(login))
     }
 
     /// The same request for the ZIdentity user with this `id`, if they now have another login. Once
@@ -201,7 +194,7 @@ impl Leaver<'_> {
             Some(Ending::Done) | None if !plan.manual().is_empty() => OffboardResult::Manual,
             Some(Ending::Done) => done,
             None if plan.problems.iter().any(Problem::leaves_work_undone) => OffboardResult::Failed,
-            None if self.was_overtaken && self.account(plan).is_none() => OffboardResult::AlreadyRemoved,
+            None if plan.was_removed_otherwise() => OffboardResult::AlreadyRemoved,
             // An earlier run made the change.
             None if self.is_resumed && run.journal.is_some() => done,
             None if self.account(plan).is_some() => OffboardResult::AlreadyDisabled,

@@ -107,7 +107,7 @@ impl Intents<'_> {
         subjects.map(leftover_warning).collect()
     }
 
-    /// A roster's `plan`, where an `earlier` run of that roster was cut off. A leaver's login may since have
+    /// The `plan` of a roster or a sheet, where an `earlier` run of it was cut off. A leaver's login may since have
     /// passed to someone else, or been changed.
     pub fn held_to_earlier_leavers(plan: Plan, earlier: &SavedPlan) -> Plan {
         let removals =
@@ -136,7 +136,8 @@ impl Intents<'_> {
         for (login, identity) in &leavers {
             let Some(account) = identity.ids().find_map(|id| by_id.get(&id)) else { continue };
             let stays = plan.account_after(account).is_some_and(|after| !after.is_disabled());
-            if stays && text::fold(account.login()) != *login {
+            let has_step = plan.manual().iter().any(|step| step.login() == account.login());
+            if stays && !has_step && text::fold(account.login()) != *login {
                 let message = format!(
                     "an earlier run of this job was to remove them, and they are now {}, who stays",
                     account.login()
@@ -144,7 +145,7 @@ impl Intents<'_> {
                 problems.push(
                     Problem::unfinished("left-undone", message)
                         .with_subject(login)
-                        .with_hint("Correct their login in the roster."),
+                        .with_hint("Correct their login in the file."),
                 );
             }
         }
@@ -202,6 +203,12 @@ impl Intents<'_> {
                 };
                 if change.is_removal() {
                     planner.note_not_found(change.subject());
+                }
+                // Only its user shows whether it was deleted or converted.
+                if let Some(account) =
+                    change.account_before().filter(|account| change.is_removal() && has_zia_user(account))
+                {
+                    planner.user_of(account);
                 }
                 if intent.has_password() {
                     let problem = Problem::warning(
@@ -268,6 +275,22 @@ fn is_replaced(change: &Change, tenant: &Tenant) -> bool {
     let then = change.account_before().and_then(Account::id);
     let now = tenant.account(change.subject()).and_then(Account::id);
     change.is_removal() && then.zip(now).is_some_and(|(then, now)| then != now)
+}
+
+fn has_zia_user(account: &Account) -> bool {
+    account.kind() != AccountKind::Auditor && !account.is_in_zidentity()
+}
+
+impl Plan {
+    /// Whether an account that an earlier run was to delete or convert is gone in the other way.
+    pub(super) fn was_removed_otherwise(&self) -> bool {
+        self.conditions.carried_out.iter().any(|change| {
+            let Some(account) = change.account_before().filter(|account| has_zia_user(account)) else {
+                return false;
+            };
+            (change.action() == Action::Delete) == self.tenant.user_of(account).is_some()
+        })
+    }
 }
 
 fn was_begun(change: &Change, earlier: &SavedPlan) -> bool {

@@ -111,6 +111,15 @@ impl ReturnedSheet {
                 {
                     Lookup::Absent
                 }
+                Lookup::Found(account)
+                    if identity.is_none()
+                        && kind == Some(AccountKind::Admin)
+                        && account.kind() == AccountKind::Auditor =>
+                {
+                    tenant
+                        .person_beside(&verdict.login)
+                        .map_or(Lookup::Unseen(Unseen::Ambiguous), Lookup::Found)
+                }
                 now => now,
             };
             let is_another_rows = matches!(now, Lookup::Found(account) if text::fold(account.login()) != text::fold(&verdict.login) && logins.contains(&text::fold(account.login())));

@@ -56,11 +56,12 @@ impl Tenant {
         if let Some(account) = identity.ids().find_map(|id| by_id.get(&id)) {
             return Lookup::Found(account);
         }
-        // When a tenant moves to ZIdentity, its admins get ids of another kind.
-        if let Some(account) = self
-            .account(login)
-            .filter(|account| account.identity().is_none_or(|own| !own.is_comparable_with(identity)))
-        {
+        // When a tenant moves to ZIdentity, its admins get ids of another kind. None moves back.
+        let may_be_the_same = |account: &&Account| match account.identity() {
+            None => true,
+            Some(own) => identity.zidentity().is_none() && !own.is_comparable_with(identity),
+        };
+        if let Some(account) = self.account(login).filter(may_be_the_same) {
             return Lookup::Found(account);
         }
         let completeness = self.completeness();
