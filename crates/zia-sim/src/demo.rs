@@ -89,6 +89,7 @@ fn empty_company() -> State {
         location_groups: entities(501, &["Americas", "Asia Pacific", "Europe"]),
         audit: Vec::new(),
         other_admins: vec!["zdx.sample@example.com".to_owned()],
+        remote_assistance: Object::new(),
         org_id: demo_org_id(),
         zidentity: None,
     }
@@ -189,6 +190,8 @@ pub(crate) fn company() -> State {
         ("sdwan.client@example.com", "SD-WAN Client", PARTNER, json!({}), Some(120), Some(1)),
     ];
     let mut state = empty_company();
+    state.remote_assistance =
+        object(json!({ "viewOnlyUntil": now + 60 * DAY, "fullAccessUntil": now + 14 * DAY }));
     for (login, name, role, mut extra, password_age, idle_days) in people {
         if let Some(days) = password_age {
             extra["isPasswordLoginAllowed"] = true.into();

@@ -20,7 +20,9 @@
 //!   that it keeps the password and the login;
 //! - that `/adminUsers/me` is 404 for an OAuth client, which otherwise acts as a super admin;
 //! - that a user created along with an admin lands in the group `Service Admin`;
-//! - the layout of the audit report, and the shape of ZIdentity's entitlements.
+//! - the layout of the audit report, and the shape of ZIdentity's entitlements and API clients;
+//! - that a service has the same id among the resource servers as in an entitlement, and that a disabled
+//!   ZIdentity user keeps their entitlements.
 
 mod auth;
 mod demo;

@@ -33,6 +33,9 @@ pub(crate) struct State {
     /// Logins that are admins of another Zscaler service, such as ZDX.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) other_admins: Vec<String>,
+    /// Without its times, it is closed.
+    #[serde(default, skip_serializing_if = "Object::is_empty")]
+    pub(crate) remote_assistance: Object,
     #[serde(default = "demo_org_id")]
     pub(crate) org_id: i64,
     /// Made from the accounts when the tenant first acts as one on ZIdentity.

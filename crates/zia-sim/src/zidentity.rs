@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::routes::is_human;
-use crate::state::{Fields, State};
+use crate::state::{Fields, Object, State, object};
 
 pub(crate) const ADMINISTRATORS: &str = "Dynamic Group Administrators";
 pub(crate) const OTHER_TENANT: i64 = 7_654_321;
@@ -51,6 +52,8 @@ pub(crate) struct Directory {
     /// Where several give a role in one tenant, the first wins.
     pub(crate) groups: Vec<Group>,
     #[serde(default)]
+    pub(crate) api_clients: Vec<ApiClient>,
+    #[serde(default)]
     pub(crate) lagging: BTreeMap<String, Lagging>,
     #[serde(default)]
     pub(crate) revision: u64,
@@ -68,6 +71,22 @@ pub(crate) struct Person {
     pub(crate) enabled: bool,
     #[serde(default)]
     pub(crate) grants: Vec<Grant>,
+    /// What they may use as an end user.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) products: Vec<String>,
+    /// The rest of their record, by ZIdentity's keys.
+    #[serde(default, skip_serializing_if = "Object::is_empty")]
+    pub(crate) details: Object,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct ApiClient {
+    pub(crate) id: String,
+    pub(crate) name: String,
+    pub(crate) enabled: bool,
+    pub(crate) grants: Vec<Grant>,
+    /// For each secret, in Unix seconds.
+    pub(crate) secrets_expire: Vec<i64>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -96,6 +115,27 @@ pub(crate) struct Lagging {
 
 fn grant(service: &str, org: i64, role: &str) -> Grant {
     Grant { service: service.to_owned(), org, role: role.to_owned() }
+}
+
+fn sample_clients(org: i64) -> Vec<ApiClient> {
+    let now = jiff::Timestamp::now().as_second();
+    let client = |id: &str, name: &str, grants, days: i64| ApiClient {
+        id: id.to_owned(),
+        name: name.to_owned(),
+        enabled: true,
+        grants,
+        secrets_expire: vec![now + days * 86_400],
+    };
+    vec![
+        client(
+            crate::credentials::CLIENT_ID,
+            "Sample Roster Sync",
+            vec![grant("ZIA", org, "Automation API"), grant("ZIAM", 0, "Users Admin")],
+            200,
+        ),
+        client("c1sample", "Sample Provisioning", vec![grant("ZIAM", 0, "Super Admin")], 12),
+        client("c2sample", "Sample Lab Automation", vec![grant("ZIA", OTHER_TENANT, "Automation API")], 300),
+    ]
 }
 
 impl Directory {
@@ -160,6 +200,7 @@ impl Directory {
             ignores_filters: false,
             users: Vec::new(),
             groups: groups.into_iter().enumerate().map(group).collect(),
+            api_clients: sample_clients(state.org_id),
             lagging: BTreeMap::new(),
             revision: 0,
             recent: RecentChanges::new(),
@@ -177,6 +218,7 @@ impl Directory {
             {
                 continue;
             }
+            let (first_name, last_name) = user.text("name").split_once(' ').unwrap_or_default();
             let mut person = Person {
                 id: format!("u{}sample", user.id()),
                 login: user.text("email").to_owned(),
@@ -185,6 +227,8 @@ impl Directory {
                 source: "UI".to_owned(),
                 enabled: !account.is_some_and(|account| account.flag("disabled")),
                 grants: Vec::new(),
+                products: vec!["ZIA".to_owned(), "ZPA".to_owned()],
+                details: object(json!({ "firstName": first_name, "lastName": last_name })),
             };
             let role = account.and_then(|account| state.role_of(account)).map(|role| here(role.text("name")));
             directory.place(&mut person, role);

@@ -111,8 +111,11 @@ impl Secrets {
                 }
             }
             Value::Object(fields) => {
+                let is_client_secret = is_client_secret(fields);
                 for (key, value) in fields {
-                    match SECRET_KEYS.contains(&key.as_str()) && !value.is_null() {
+                    let is_secret =
+                        SECRET_KEYS.contains(&key.as_str()) || (is_client_secret && key == "value");
+                    match is_secret && !value.is_null() {
                         true => *value = REDACTED.into(),
                         false => self.scrub_json(value),
                     }
@@ -164,6 +167,13 @@ impl std::fmt::Debug for Secrets {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("Secrets(..)")
     }
+}
+
+/// ZIdentity lists a client's secrets with a masked `value`, which still gives part of each away.
+fn is_client_secret(fields: &serde_json::Map<String, Value>) -> bool {
+    let is_bare = fields.keys().all(|key| key == "id" || key == "value");
+    fields.get("value").is_some_and(Value::is_string)
+        && (is_bare || fields.contains_key("createdAt") || fields.contains_key("expiresAt"))
 }
 
 /// A request's body as JSON, with a token request's form turned into an object.

@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 use zia_transport::{Method, Request, Response};
 
-use super::Context;
+use super::{Context, api_clients};
 use crate::reply::{Reply, ensure, ok};
-use crate::state::{Fields, State};
-use crate::zidentity::{Directory, Grant, Group, Lagging, NoEntitlements, Permission, Person};
+use crate::state::{Fields, Object, State};
+use crate::zidentity::{ApiClient, Directory, Grant, Group, Lagging, NoEntitlements, Permission, Person};
 
 /// The recorded totals were higher than the number of rows.
 const OVERSTATED_BY: usize = 2;
@@ -78,6 +78,19 @@ fn answer(cx: &mut Context<'_>) -> Reply {
             page(groups.map(|group| group as _).collect())
         }
         (Method::Get, ["users", id, "admin-entitlements"]) => entitlements(directory, id),
+        (Method::Get, ["users", id, "service-entitlements"]) => {
+            let products = person(directory, id)?.products.iter();
+            ok(products
+                .map(|name| json!({ "service": { "id": format!("s{name}sample"), "serviceName": name } }))
+                .collect::<Vec<_>>())
+        }
+        (Method::Put, ["users", id]) => replace_user(directory, id, request),
+        (Method::Get, ["api-clients"]) => {
+            page(directory.api_clients.iter().map(|client| client as _).collect())
+        }
+        (Method::Get, ["api-clients", id]) => ok(api_clients::shown(api_client(directory, id)?)),
+        (Method::Get, ["api-clients", id, "secrets"]) => ok(api_clients::secrets(api_client(directory, id)?)),
+        (Method::Get, ["resource-servers"]) => page(vec![&api_clients::resource_server(directory)]),
         (Method::Post, ["groups", group, "users", id]) => {
             set_member(directory, group, id, Method::Post).and(ok(json!({})))
         }
@@ -92,11 +105,53 @@ trait Record {
 
 impl Record for Person {
     fn shown(&self) -> Value {
-        json!({
+        let mut record = crate::state::object(json!({
             "id": self.id, "loginName": self.login, "displayName": self.name, "primaryEmail": self.email,
             "status": self.enabled, "source": self.source, "department": {}, "idp": {}, "customAttrsInfo": {},
-        })
+        }));
+        record.extend(self.details.clone());
+        record.into()
     }
+}
+
+impl Record for ApiClient {
+    fn shown(&self) -> Value {
+        api_clients::shown(self)
+    }
+}
+
+impl Record for Value {
+    fn shown(&self) -> Value {
+        self.clone()
+    }
+}
+
+fn api_client<'a>(directory: &'a Directory, id: &str) -> Result<&'a ApiClient, Response> {
+    directory.api_clients.iter().find(|client| client.id == id).ok_or_else(|| refusal(404, "No such client"))
+}
+
+/// It takes the whole user, so what it is not sent is lost.
+fn replace_user(directory: &mut Directory, id: &str, request: &Request) -> Reply {
+    let body: Object =
+        serde_json::from_slice(request.body()).map_err(|_| refusal(400, "The body is not a user"))?;
+    let has_all = ["loginName", "displayName", "primaryEmail"].iter().all(|key| !body.text(key).is_empty());
+    ensure(has_all && body.get("status").is_some_and(Value::is_boolean), || {
+        refusal(400, "A required field is missing")
+    })?;
+    let user = directory
+        .users
+        .iter_mut()
+        .find(|person| person.id == id)
+        .ok_or_else(|| refusal(404, "No such user"))?;
+    user.login = body.text("loginName").to_owned();
+    user.name = body.text("displayName").to_owned();
+    user.email = body.text("primaryEmail").to_owned();
+    user.enabled = body.flag("status");
+    user.details = body.only(&["firstName", "lastName", "secondaryEmail", "department", "customAttrsInfo"]);
+    user.details.retain(|_, value| *value != json!({}));
+    let shown = user.shown();
+    directory.revision += 1;
+    ok(shown)
 }
 
 impl Record for Group {
@@ -152,7 +207,7 @@ fn entitlements(directory: &mut Directory, id: &str) -> Reply {
         _ => {}
     }
     let shown = |grant: &Grant| {
-        let service = json!({ "id": format!("s{}sample", grant.org), "serviceName": grant.service, "orgId": grant.org.to_string() });
+        let service = json!({ "id": api_clients::service_id(grant.org), "serviceName": grant.service, "orgId": grant.org.to_string() });
         json!({ "roles": [{ "id": format!("r{}sample", grant.role.len()), "name": grant.role }], "service": service })
     };
     ok(grants.iter().map(shown).collect::<Vec<_>>())

@@ -1,6 +1,7 @@
 //! The API's endpoints.
 
 mod accounts;
+mod api_clients;
 mod audit;
 mod directory;
 mod identity;
@@ -69,6 +70,7 @@ pub(crate) fn dispatch(cx: &mut Context<'_>) -> Reply {
         }
         "GET /passwordExpiry/settings" | "PUT /passwordExpiry/settings" => password_expiry(cx),
         "GET /orgInformation/lite" => organization(cx),
+        "GET /remoteAssistance" => remote_assistance(cx),
         "GET /status" => status(cx),
         "POST /status/activate" => activate(cx),
         "POST /auditlogEntryReport" => audit::request(cx),
@@ -199,6 +201,14 @@ fn password_expiry(cx: &mut Context<'_>) -> Reply {
         cx.saved("Update", "Password expiry");
     }
     ok(cx.state.password_expiry.clone())
+}
+
+fn remote_assistance(cx: &Context<'_>) -> Reply {
+    let mut settings = crate::state::object(json!({
+        "viewOnlyUntil": 0, "fullAccessUntil": 0, "usernameObfuscated": false, "deviceInfoObfuscate": false, "aiPromptObfuscate": false,
+    }));
+    settings.extend(cx.state.remote_assistance.clone());
+    ok(settings)
 }
 
 fn organization(cx: &Context<'_>) -> Reply {

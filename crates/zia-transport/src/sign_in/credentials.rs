@@ -98,6 +98,16 @@ impl Credentials {
         if let Proof::AdminLogin { username, .. } = &self.0 { Some(username) } else { None }
     }
 
+    /// The client's id, if these are a OneAPI client's credentials.
+    pub fn client_id(&self) -> Option<&str> {
+        match &self.0 {
+            Proof::ClientSecret { client_id, .. } => Some(client_id),
+            #[cfg(feature = "http")]
+            Proof::PrivateKey { client_id, .. } => Some(client_id),
+            Proof::AdminLogin { .. } | Proof::Provider { .. } | Proof::AccessToken(_) => None,
+        }
+    }
+
     /// The API role that the customer's provider grants, where the scope or the token names it.
     pub fn api_role(&self) -> Option<String> {
         let scope = match &self.0 {
