@@ -5,7 +5,7 @@ pub use crate::plan::{
     EarlierRequest, EarlierRuns, Finding, Intents, Leaver, NotFound, Reads, RunRecord, UncheckedChange,
 };
 pub use crate::problem::{Advice, ProblemExt};
-pub use crate::records::{AccountField, Form, IdentityGroup, Person, Plain};
+pub use crate::records::{AccountField, Form, IdentityGroup, Person, Plain, ScopeCatalogue};
 pub use crate::review::sign_off::{ReturnedSheet, Verdict};
 pub use crate::rules::Recheck;
 pub use crate::snapshot::{TenantExt, ZIdentity};

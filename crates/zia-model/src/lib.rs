@@ -44,9 +44,10 @@ pub use plan::{
 };
 pub use problem::{Level, Location, Problem, Refusal};
 pub use records::{
-    Account, AccountKind, ActivationStatus, Directory, Entity, Id, Identity, Membership, Password,
-    PasswordExpiry, Rank, Record, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType, User,
+    Account, AccountKind, ActivationStatus, ApiClient, Directory, Entity, Id, Identity, Membership, Password,
+    PasswordExpiry, Rank, Record, RemoteAssistance, Role, RoleKind, RoleRef, RoleSummary, Scope, ScopeType,
+    User,
 };
 pub use rules::{ApprovedPlan, Rule, Rules};
-pub use snapshot::{Caller, Completeness, Discovery, Gap, Lookup, Tenant, TenantId, Unseen};
+pub use snapshot::{Ability, Caller, Completeness, Discovery, Gap, Lookup, Tenant, TenantId, Unseen};
 pub use wanted::{AccountSpec, Intent, MergedRoster, Removal, RoleSpec, Roster, State, UserSpec};

@@ -73,7 +73,18 @@ impl GroupChange {
             before: Route::names(&self.route.leave).into(),
             after: Route::names(&self.route.join).into(),
         };
-        if role.is_unremarkable() { vec![groups] } else { vec![role, groups] }
+        let status = self.route.enabled.map(|enabled| FieldChange {
+            field: AccountField::Disabled.key().to_owned(),
+            before: self.route.person.enabled.map(|was_enabled| !was_enabled).into(),
+            after: (!enabled).into(),
+        });
+        let mut fields = match (self.route.is_status_only(), role.is_unremarkable()) {
+            (true, _) => Vec::new(),
+            (false, true) => vec![groups],
+            (false, false) => vec![role, groups],
+        };
+        fields.extend(status);
+        fields
     }
 }
 

@@ -1,4 +1,4 @@
-//! A change of role that is made by leaving and joining ZIdentity groups.
+//! A change that is made in ZIdentity: by leaving and joining groups, and by disabling or enabling the user.
 
 use std::collections::BTreeSet;
 
@@ -30,6 +30,9 @@ pub struct Route {
     /// What they had elsewhere before the run that this undoes, and may get back.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub(crate) regained: BTreeSet<String>,
+    /// The status that the user is then given, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) enabled: Option<bool>,
 }
 
 impl GroupChange {
@@ -37,8 +40,12 @@ impl GroupChange {
     pub(crate) fn new(route: Route, tenant: &Tenant, planned: &RoleList) -> Self {
         let person = &route.person;
         let before = Record::Account(tenant.account_of(person));
-        let after = Record::Account(tenant.account_under(&person.with_roles(route.roles.clone()), planned));
-        let edit = if route.roles.is_empty() {
+        let mut afterwards = person.with_roles(route.roles.clone());
+        afterwards.enabled = route.enabled.or(person.enabled);
+        let after = Record::Account(tenant.account_under(&afterwards, planned));
+        let edit = if route.is_status_only() {
+            Edit::Update { before, after }
+        } else if route.roles.is_empty() {
             let user = User::planned(person.login(), None, &Membership::default(), None);
             Edit::Convert { before, after: Record::User(user) }
         } else if person.is_admin() {
@@ -62,8 +69,14 @@ impl GroupChange {
     }
 
     pub(super) fn asked(&self) -> &'static [Field] {
-        static ROLE: [Field; 1] = [Field::Account(AccountField::Role)];
-        if self.route.roles.is_empty() { &[] } else { &ROLE }
+        static FIELDS: [Field; 2] =
+            [Field::Account(AccountField::Role), Field::Account(AccountField::Disabled)];
+        match (self.route.is_status_only(), self.route.roles.is_empty(), self.route.enabled) {
+            (true, ..) => &FIELDS[1..],
+            (false, true, _) => &[],
+            (false, false, None) => &FIELDS[..1],
+            (false, false, Some(_)) => &FIELDS,
+        }
     }
 
     pub(super) fn own_effect(&self) -> Comparison {
@@ -80,7 +93,39 @@ impl GroupChange {
 }
 
 impl Route {
+    /// One that leaves them with `roles`, and has no call yet.
+    pub(crate) fn to(person: &Person, roles: Vec<String>) -> Self {
+        Self {
+            person: person.clone(),
+            leave: Vec::new(),
+            join: Vec::new(),
+            roles,
+            regained: BTreeSet::new(),
+            enabled: None,
+        }
+    }
+
+    /// Whether it changes the user's status, and no group.
+    pub fn is_status_only(&self) -> bool {
+        self.enabled.is_some() && self.leave.is_empty() && self.join.is_empty()
+    }
+
+    /// A status bears on every product, so it is set only while they have no role that was not shown.
+    pub(crate) fn ensure_may_set_status(&self, now: &Person) -> Result<(), Problem> {
+        if self.enabled.is_none() || self.enabled == now.enabled {
+            Ok(())
+        } else if !now.is_hosted() {
+            Err(stale(now.login(), "its user passed to an identity provider"))
+        } else if !self.excess_elsewhere(now).is_empty() {
+            Err(stale(now.login(), "it was given a role in another product or tenant"))
+        } else {
+            Ok(())
+        }
+    }
+
     getters! {
+        /// The status that the user is then given, if any.
+        copy enabled: Option<bool>;
         /// The person, as they are before it.
         ref person: &Person;
         /// The groups to leave, in order.
@@ -155,6 +200,12 @@ impl Route {
     }
 
     pub fn is_met_by(&self, now: &Person) -> bool {
+        let has_status = self.enabled.is_none() || self.enabled == now.enabled;
+        has_status && (self.is_status_only() || self.has_its_roles(now))
+    }
+
+    /// Whether they hold the planned roles here, whatever their status.
+    pub fn has_its_roles(&self, now: &Person) -> bool {
         let has_new_doubt = now.is_doubtful() && !self.person.is_doubtful();
         now.has_same_roles(&self.roles) && !has_new_doubt && now.silence.is_none()
     }
@@ -162,11 +213,14 @@ impl Route {
     fn refreshed(&self, person: Person, groups: &[IdentityGroup]) -> Result<Self, Problem> {
         let login = self.person.login();
         // A linked tenant's run can have made the same change, through the same groups.
-        let is_made = person.has_same_roles(&self.roles)
+        self.ensure_may_set_status(&person)?;
+        let has_status = self.is_status_only() && self.enabled == person.enabled;
+        let is_made = (has_status || person.has_same_roles(&self.roles))
             && groups
                 .iter()
                 .all(|group| group.has(&person) == self.join.iter().any(|joined| joined.id() == group.id()));
         let was_enabled_since = match (self.person.enabled, person.enabled) {
+            _ if self.enabled == person.enabled => false,
             (Some(false), Some(true)) | (None, Some(_)) => true,
             (Some(_), _) | (None, None) => false,
         };

@@ -6,7 +6,8 @@ use super::Plan;
 use crate::change::Change;
 use crate::records::access::gains_beside_role;
 use crate::records::{
-    Account, AccountField, AccountKind, Aspect, Comparison, Form, Plain, Role, RoleKind, RoleRef, Scope,
+    Account, AccountField, AccountKind, ApiClient, Aspect, Comparison, Form, Plain, Role, RoleKind, RoleRef,
+    Scope,
 };
 use crate::words;
 
@@ -23,7 +24,9 @@ impl Plan {
             return Vec::new();
         };
         let holders = match (after.kind(), self.tenant().completeness().is_complete()) {
-            (RoleKind::Api, _) => "the API clients that hold it, which are unknown".to_owned(),
+            (RoleKind::Api, _) => self
+                .clients_in_words(before)
+                .unwrap_or("the API clients that hold it, which are unknown".to_owned()),
             (_, true) => words::counted(self.holders(after), "holder"),
             (_, false) => words::counted(self.holders(after), "holder") + " and any that are hidden",
         };
@@ -32,6 +35,23 @@ impl Plan {
             .into_iter()
             .map(|gain| format!("{gain}, for {holders}"))
             .collect()
+    }
+
+    /// The names of the OneAPI clients that hold this API role or may, if the clients could be read.
+    pub fn api_clients_holding(&self, role: &Role) -> Option<Vec<&str>> {
+        let clients = self.tenant.clients_holding(role).filter(|_| role.kind() == RoleKind::Api)?;
+        Some(clients.into_iter().map(ApiClient::name).collect())
+    }
+
+    /// The clients of an outside OAuth provider cannot be listed.
+    pub(crate) fn clients_in_words(&self, role: &Role) -> Option<String> {
+        let names: Vec<_> =
+            self.api_clients_holding(role)?.iter().map(|name| format!("\"{name}\"")).collect();
+        Some(match &names[..] {
+            [] => "no OneAPI client, and any of an outside OAuth provider".to_owned(),
+            [name] => format!("the API client {name}"),
+            names => format!("the API clients {}", names.join(", ")),
+        })
     }
 
     /// How many visible accounts will hold `role` once the plan has run.

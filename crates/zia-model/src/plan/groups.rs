@@ -198,6 +198,11 @@ impl<'t> Planner<'t> {
         }
     }
 
+    /// The named groups that give all of their roles, if zia may take them out of those.
+    pub(super) fn groups_that_give_roles(&self, person: &Person) -> Vec<IdentityGroup> {
+        self.groups_to_leave(person, &[]).unwrap_or_default()
+    }
+
     pub(super) fn take_roles(&mut self, person: &Person, by_hand: ManualStep) {
         self.warn_if_identity_super_admin(person);
         match self.groups_to_leave(person, &[]) {
@@ -281,7 +286,7 @@ impl<'t> Planner<'t> {
         join: Vec<IdentityGroup>,
         roles: Vec<String>,
     ) {
-        let route = Route { person: person.clone(), leave, join, roles, regained: Default::default() };
+        let route = Route { leave, join, ..Route::to(person, roles) };
         self.add(GroupChange::new(route, self.tenant, &self.roles));
     }
 }

@@ -6,7 +6,7 @@ use super::planner::Planner;
 use super::{ManualStep, Plan};
 use crate::change::Change;
 use crate::problem::Problem;
-use crate::records::Account;
+use crate::records::{Account, Person};
 use crate::snapshot::{Lookup, Tenant, ZIdentity};
 use crate::wanted::forms;
 use crate::{text, words};
@@ -28,6 +28,15 @@ impl<'t> Planner<'t> {
         self.conditions.leavers.push(login.to_owned());
         if let Lookup::Found(person) = self.person(login) {
             self.warn_if_identity_super_admin(person);
+            self.await_if_late(person);
+        }
+    }
+
+    /// Asks for another look at someone whose role may have yet to show.
+    pub(super) fn await_if_late(&mut self, person: &Person) {
+        if matches!(&self.tenant.zidentity, ZIdentity::Read(known) if known.without_roles.contains(person.id()))
+        {
+            self.needs.late_people.insert(person.id().to_owned());
         }
     }
 
@@ -97,6 +106,9 @@ impl<'t> Planner<'t> {
     /// Prunes those whom ZIdentity calls administrators without saying of what. `is_spared` takes a folded login.
     pub(super) fn prune_people_without_role(&mut self, is_spared: impl Fn(&String) -> bool) {
         let ZIdentity::Read(known) = &self.tenant.zidentity else { return };
+        for person in known.people().filter(|person| !is_spared(&text::fold(person.login()))) {
+            self.await_if_late(person);
+        }
         let unexplained = known.people().filter(|person| person.is_unexplained());
         let mut logins: Vec<_> =
             unexplained.map(|person| text::fold(person.login())).filter(|login| !is_spared(login)).collect();
@@ -129,6 +141,12 @@ impl<'t> Planner<'t> {
                     leaver,
                     Problem::warning("other-account", message).with_hint("Offboarding the login takes both."),
                 );
+            }
+            // ZIA's record of the login says nothing of a role in ZIdentity.
+            let is_unexplained =
+                matches!(tenant.look_up_person(leaver), Lookup::Found(person) if person.is_unexplained());
+            if is_unexplained && tenant.has_login(leaver) && !self.conditions.unverified.contains(leaver) {
+                self.report_silence(leaver);
             }
             let staying = tenant
                 .others_of(leaver)

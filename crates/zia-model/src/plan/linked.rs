@@ -146,16 +146,10 @@ impl Plan {
             let mut taken = Vec::new();
             for route in routes_in(&self.changes) {
                 let Lookup::Found(person) = other.tenant.look_up_user(route.person.id()) else { continue };
-                if person.is_admin()
-                    && route.leave.iter().any(|group| may_grant(group, &other.tenant, Person::is_admin))
-                {
-                    let route = Route {
-                        person: person.clone(),
-                        leave: Vec::new(),
-                        join: Vec::new(),
-                        roles: Vec::new(),
-                        regained: Default::default(),
-                    };
+                let may_lose_role =
+                    route.leave.iter().any(|group| may_grant(group, &other.tenant, Person::is_admin));
+                if person.is_admin() && (may_lose_role || route.enabled == Some(false)) {
+                    let route = Route::to(person, Vec::new());
                     let change = Change::from(GroupChange::new(route, &other.tenant, &planner.roles));
                     taken.push(change.key());
                     planner.add(change);
@@ -171,7 +165,7 @@ impl Plan {
     }
 }
 
-fn routes_in(changes: &[Change]) -> impl Iterator<Item = &Route> {
+pub(crate) fn routes_in(changes: &[Change]) -> impl Iterator<Item = &Route> {
     changes.iter().filter_map(|change| match &change.write {
         Write::Zia(_) => None,
         Write::Groups(change) => Some(&change.route),

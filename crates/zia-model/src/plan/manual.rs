@@ -136,14 +136,7 @@ impl Plan {
             }
             Goal::Enabled | Goal::Name(_) | Goal::Email(_) | Goal::Unseen => return None,
         };
-        let route = Route {
-            person: person.clone(),
-            leave: Vec::new(),
-            join: Vec::new(),
-            roles,
-            regained: Default::default(),
-        };
-        Some(GroupChange::new(route, &self.tenant, &self.roles_after).into())
+        Some(GroupChange::new(Route::to(person, roles), &self.tenant, &self.roles_after).into())
     }
 }
 

@@ -1,12 +1,13 @@
 //! The difference between a tenant and what is wanted of it.
 
 mod accounts;
+pub(crate) mod closing;
 mod entities;
 mod gains;
 mod groups;
 pub mod journal;
 mod leavers;
-mod linked;
+pub(crate) mod linked;
 mod manual;
 mod needs;
 mod offboarding;

@@ -59,6 +59,14 @@ pub struct Reads {
     pub people_by_id: BTreeSet<String>,
     /// Names of ZIdentity groups whose members are wanted.
     pub identity_groups: BTreeSet<String>,
+    /// Ids of leavers who show no role, though the administrators group has them. Their entitlements may only be late.
+    pub late_people: BTreeSet<String>,
+    /// Ids of ZIdentity users whose products as end users are wanted. A plan can do without.
+    pub products_of: BTreeSet<String>,
+    /// Ids of ZIdentity users whose groups are wanted. A plan can do without.
+    pub groups_of: BTreeSet<String>,
+    /// A plan can do without these too.
+    pub api_clients: bool,
 }
 
 impl Reads {
@@ -67,6 +75,8 @@ impl Reads {
         let wanted = &needs.0;
         let password_expiry = wanted.password_expiry && !self.password_expiry;
         self.password_expiry |= password_expiry;
+        let api_clients = wanted.api_clients && !self.api_clients;
+        self.api_clients |= api_clients;
         Self {
             directories: add_new(&mut self.directories, &wanted.directories),
             directories_to_compare: add_new(&mut self.directories_to_compare, &wanted.directories_to_compare),
@@ -77,6 +87,10 @@ impl Reads {
             people: add_new(&mut self.people, &wanted.people),
             people_by_id: add_new(&mut self.people_by_id, &wanted.people_by_id),
             identity_groups: add_new(&mut self.identity_groups, &wanted.identity_groups),
+            late_people: add_new(&mut self.late_people, &wanted.late_people),
+            products_of: add_new(&mut self.products_of, &wanted.products_of),
+            groups_of: add_new(&mut self.groups_of, &wanted.groups_of),
+            api_clients,
         }
     }
 }

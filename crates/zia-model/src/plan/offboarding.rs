@@ -1,12 +1,14 @@
 //! Taking one person's access away, and what counts as their being gone.
 
+use jiff::civil::Date;
 use std::sync::Arc;
 
 use super::{Ending, Plan, RunRecord};
+use crate::change::Write;
 use crate::problem::Problem;
-use crate::records::Account;
+use crate::records::{Account, Person};
 use crate::snapshot::{Lookup, Tenant, Unseen};
-use crate::wanted::{AccountSpec, Intent, Removal};
+use crate::wanted::{AccountSpec, Intent, Means, Removal, Roster, StandingRoster};
 
 /// A request to take one person's access to a tenant away.
 #[derive(Clone, Debug)]
@@ -15,12 +17,19 @@ pub struct Offboarding {
     removal: Removal,
     groups: Vec<String>,
     may_be_absent: bool,
+    means: Means,
 }
 
 impl Offboarding {
     /// Removes the account with this login or id in this way.
     pub fn new(login_or_id: impl Into<String>, removal: Removal) -> Self {
-        Self { login: login_or_id.into(), removal, groups: Vec::new(), may_be_absent: false }
+        Self {
+            login: login_or_id.into(),
+            removal,
+            groups: Vec::new(),
+            may_be_absent: false,
+            means: Means::default(),
+        }
     }
 
     /// The groups that a converted user is left in, in place of its present ones.
@@ -34,6 +43,22 @@ impl Offboarding {
     #[must_use]
     pub fn with_absence_allowed(self, may_be_absent: bool) -> Self {
         Self { may_be_absent, ..self }
+    }
+
+    /// Takes an admin in ZIdentity out of the groups that `roster` names, and honours its protected logins. It
+    /// is a warning if the roster, as of `today`, would bring the person back.
+    #[must_use]
+    pub fn with_roster(mut self, roster: Roster, today: Date) -> Self {
+        self.means.roster = Some(StandingRoster::new(roster, today));
+        self
+    }
+
+    /// Whether a user whom ZIdentity itself hosts is disabled there. That ends their use of every Zscaler
+    /// service, also as an end user, and the plan's warnings name each.
+    #[must_use]
+    pub fn with_identity_disabled(mut self, is_disabled: bool) -> Self {
+        self.means.disables_identity = is_disabled;
+        self
     }
 
     getters! {
@@ -120,7 +145,7 @@ impl Leaver<'_> {
     /// What to plan.
     pub fn intent(offboarding: &Offboarding) -> Intent {
         let spec = AccountSpec::new(&offboarding.login).groups(&offboarding.groups);
-        Intent(crate::wanted::Act::Offboard(spec, offboarding.removal))
+        Intent(crate::wanted::Act::Offboard(spec, offboarding.removal, offboarding.means.clone()))
     }
 
     /// ZIdentity's id for the person whom an `earlier` plan of the job was to remove.
@@ -142,7 +167,20 @@ impl Leaver<'_> {
     pub fn plan_to_run(&self, plan: Plan) -> Result<Plan, NotFound> {
         let login = self.offboarding.login();
         let Err(miss) = plan.tenant().find_account(login) else { return Ok(plan) };
-        let nothing = || Plan::build(Arc::clone(&plan.tenant), |planner| planner.note_leaver(login));
+        // It is about their groups or their user.
+        if plan.changes().iter().any(|change| {
+            matches!(change.write, Write::Groups(_))
+                && crate::text::fold(change.subject()) == crate::text::fold(login)
+        }) {
+            return Ok(plan);
+        }
+        let Offboarding { removal, means, .. } = self.offboarding;
+        let nothing = || {
+            Plan::build(Arc::clone(&plan.tenant), |planner| {
+                planner.note_offboarding(login, *removal, means);
+                planner.note_user_that_stays(login, means);
+            })
+        };
         let others = plan.other_accounts(login);
         // An earlier run of the job has removed it.
         let was_removed = self.is_resumed && !plan.problems.iter().any(Problem::is_error);
@@ -174,6 +212,23 @@ impl Leaver<'_> {
         }
     }
 
+    /// Their ZIdentity user as `plan` found it.
+    pub fn person<'p>(&self, plan: &'p Plan) -> Option<&'p Person> {
+        match plan
+            .tenant()
+            .look_up_person(self.account(plan).map_or(self.offboarding.login(), Account::login))
+        {
+            Lookup::Found(person) => Some(person),
+            Lookup::Absent | Lookup::Unseen(_) => None,
+        }
+    }
+
+    /// Whether they are known to have no ZIdentity user, and so no role beyond this tenant that zia could see.
+    pub fn has_no_user(&self, plan: &Plan) -> bool {
+        plan.tenant().look_up_person(self.account(plan).map_or(self.offboarding.login(), Account::login))
+            == Lookup::Absent
+    }
+
     /// The enabled accounts that share the person's email address.
     pub fn other_accounts(&self, plan: &Plan) -> Vec<String> {
         plan.other_accounts(self.account(plan).map_or(self.offboarding.login(), Account::login))
@@ -182,7 +237,16 @@ impl Leaver<'_> {
     /// How it ended. A plan that was refused has no `run`.
     pub fn result(&self, plan: &Plan, run: Option<&RunRecord>) -> OffboardResult {
         let Some(run) = run else { return OffboardResult::Failed };
+        let is_in_zia = self.account(plan).is_some_and(|account| !account.is_in_zidentity());
+        let person = self.person(plan).filter(|_| !is_in_zia);
         let done = match self.offboarding.removal {
+            // The user stays, however the removal was asked for.
+            _ if person
+                .is_some_and(|person| self.offboarding.means.disables_identity && person.is_hosted()) =>
+            {
+                OffboardResult::Disabled
+            }
+            _ if person.is_some() && self.offboarding.means.roster.is_some() => OffboardResult::Converted,
             Removal::Disable => OffboardResult::Disabled,
             Removal::Convert => OffboardResult::Converted,
             Removal::Delete => OffboardResult::Deleted,
@@ -192,6 +256,9 @@ impl Leaver<'_> {
             Some(Ending::Failed(_)) => OffboardResult::Failed,
             Some(Ending::Skipped) => OffboardResult::Skipped,
             Some(Ending::Done) | None if !plan.manual().is_empty() => OffboardResult::Manual,
+            Some(Ending::Done) if plan.problems.iter().any(Problem::leaves_work_undone) => {
+                OffboardResult::Failed
+            }
             Some(Ending::Done) => done,
             None if plan.problems.iter().any(Problem::leaves_work_undone) => OffboardResult::Failed,
             None if plan.was_removed_otherwise() => OffboardResult::AlreadyRemoved,

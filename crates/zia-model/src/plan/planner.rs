@@ -7,8 +7,8 @@ use super::groups::Binding;
 use super::{Conditions, Reads};
 use crate::change::{Change, Target, ZiaWrite};
 use crate::problem::{Advice, Problem, ProblemExt};
-use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, User};
-use crate::snapshot::{RoleList, Tenant};
+use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, RoleKind, User};
+use crate::snapshot::{RoleList, Tenant, ZIdentity};
 use crate::wanted::{AccountSpec, Act, Intent, Origin, Removal, UserSpec};
 use crate::{text, words};
 
@@ -66,7 +66,7 @@ impl<'t> Planner<'t> {
                 self.with_account(&spec.login, |planner, account| planner.convert_account(account, spec))
             }
             Act::DeleteAccount(login) => self.with_account(login, Self::delete_account),
-            Act::Offboard(spec, how) => self.offboard(spec, *how),
+            Act::Offboard(spec, how, means) => self.offboard(spec, *how, means),
             Act::CreateRole(spec) => self.create_role(spec),
             Act::UpdateRole(spec) => {
                 self.with_role(&spec.name, |planner, role| planner.update_role(role, spec))
@@ -78,18 +78,12 @@ impl<'t> Planner<'t> {
         }
     }
 
-    fn offboard(&mut self, spec: &AccountSpec, how: Removal) {
-        self.conditions.leavers.push(spec.login.clone());
-        self.with_account(&spec.login, |planner, account| {
-            planner.remove_account(account, spec, how);
-            if let Some(person) = planner.tenant.person_beside(account.login()) {
-                planner.remove_account(person, spec, how);
-            }
-        });
-    }
-
     pub(crate) fn remove_account(&mut self, account: &Account, spec: &AccountSpec, how: Removal) {
         match how {
+            // Leaving the named groups is the nearest that ZIdentity has to disabling an admin of one tenant.
+            Removal::Disable if account.is_in_zidentity() && !self.bindings.is_empty() => {
+                self.update_named_account(account, &AccountSpec::new(account.login()).leaving());
+            }
             Removal::Disable => {
                 self.update_named_account(account, &AccountSpec::new(account.login()).disabled(true))
             }
@@ -107,6 +101,9 @@ impl<'t> Planner<'t> {
         }
         if let Some(before) = change.role_before() {
             self.roles.remove(before.id());
+            let is_on_zidentity = !matches!(self.tenant.zidentity, ZIdentity::NotUsed);
+            self.needs.api_clients |=
+                is_on_zidentity && before.kind() == RoleKind::Api && self.tenant.api_clients().is_none();
         }
         if let Some(after) = change.role_after() {
             self.roles.push(after.clone());
@@ -116,6 +113,11 @@ impl<'t> Planner<'t> {
 
     pub(crate) fn report(&mut self, subject: &str, problem: Problem) {
         self.problems.push(problem.with_subject(subject));
+    }
+
+    /// How many steps have been left to a person so far.
+    pub(crate) fn manual_steps(&self) -> usize {
+        self.conditions.manual.len()
     }
 
     pub(super) fn report_all(&mut self, subject: &str, problems: Vec<Problem>) {

@@ -24,6 +24,7 @@ impl UncheckedChange {
     pub fn before(change: &Change) -> Option<Self> {
         match &change.write {
             Write::Zia(_) => None,
+            Write::Groups(change) if change.route.is_status_only() => None,
             Write::Groups(change) => Some(Self { route: change.route.clone(), seen_at: None }),
         }
     }
@@ -135,13 +136,7 @@ impl Finding {
         let mut repaired = plan.rebuilt(
             |change| !is_theirs(change),
             |planner| {
-                let route = Route {
-                    person: self.person.clone(),
-                    leave: self.to_leave.clone(),
-                    join: Vec::new(),
-                    roles: Vec::new(),
-                    regained: Default::default(),
-                };
+                let route = Route { leave: self.to_leave.clone(), ..Route::to(&self.person, Vec::new()) };
                 planner.add(GroupChange::new(route, planner.tenant, &planner.roles));
             },
         );

@@ -370,8 +370,14 @@ fn has_carried_out(change: &Change, intent: &Intent, tenant: &Arc<Tenant>) -> bo
             is(Target::Account, &[Action::Create], spec.login())
                 && changes_nothing(Intent::update_account(spec))
         }
+        // Their user may have yet to be disabled.
+        Act::Offboard(_, _, means)
+            if means.disables_identity && change.account_before().is_some_and(Account::is_in_zidentity) =>
+        {
+            false
+        }
         Act::ConvertAccount(AccountSpec { login, .. })
-        | Act::Offboard(AccountSpec { login, .. }, _)
+        | Act::Offboard(AccountSpec { login, .. }, ..)
         | Act::DeleteAccount(login) => {
             is(Target::Account, &[Action::Convert, Action::Delete], login)
                 && !tenant.has_login(change.subject())
@@ -400,7 +406,7 @@ fn names_in(intent: &Intent, tenant: &Tenant) -> Vec<String> {
         Act::CreateAccount(AccountSpec { login, .. })
         | Act::UpdateAccount(AccountSpec { login, .. })
         | Act::ConvertAccount(AccountSpec { login, .. })
-        | Act::Offboard(AccountSpec { login, .. }, _)
+        | Act::Offboard(AccountSpec { login, .. }, ..)
         | Act::DeleteAccount(login) => {
             (login.as_str(), tenant.find_account(login).ok().map(|account| account.login()))
         }

@@ -5,7 +5,7 @@ use super::planner::Planner;
 use super::progress::Progress;
 use crate::change::{GroupChange, Route, stale};
 use crate::problem::Problem;
-use crate::records::IdentityGroup;
+use crate::records::{IdentityGroup, Person};
 use crate::snapshot::Lookup;
 use crate::text;
 
@@ -34,6 +34,9 @@ impl Planner<'_> {
         }
         if saved.leave.iter().any(|group| self.may_take_last_identity_super_admin(person, group)) {
             return self.problems.push(stale(login, "it may have become ZIdentity's last Super Admin"));
+        }
+        if let Err(problem) = saved.ensure_may_set_status(person) {
+            return self.problems.push(problem);
         }
         self.add(GroupChange::new(
             Route { person: person.clone(), ..saved.clone() },
@@ -78,7 +81,8 @@ impl Planner<'_> {
                 _ => {}
             }
         }
-        if leave.is_empty() && join.is_empty() {
+        let enabled = status_to_restore(writes, person);
+        if leave.is_empty() && join.is_empty() && enabled.is_none() {
             return;
         }
         let left = last.result.as_ref().and_then(|record| record.account()?.person());
@@ -103,15 +107,30 @@ impl Planner<'_> {
             );
             return self.report(login, Problem::unfinished("not-undone", message));
         }
-        let route = Route {
-            person: person.clone(),
-            leave,
-            join,
-            roles: earlier.roles().to_vec(),
-            regained: earlier.elsewhere.clone(),
-        };
+        let has_gained = person.roles().iter().any(|role| !earlier.holds(role))
+            || !person.elsewhere.is_subset(&earlier.elsewhere);
+        if enabled.is_some() && (has_gained || person.is_silent() || !person.is_hosted()) {
+            let message =
+                "left alone, because the user's roles or owner have changed since, or could not be read";
+            return self.report(login, Problem::unfinished("not-undone", message));
+        }
+        let regained = earlier.elsewhere.clone();
+        let route = Route { leave, join, regained, enabled, ..Route::to(person, earlier.roles().to_vec()) };
         self.add(GroupChange::new(route, self.tenant, &self.roles));
     }
+}
+
+/// The opposite of the status that `writes` gave the user, if they still have that.
+fn status_to_restore(writes: &[RecordedWrite<GroupChange>], now: &Person) -> Option<bool> {
+    let given = writes.iter().rev().find_map(|recorded| {
+        let route = &recorded.write.route;
+        let left = recorded.result.as_ref().and_then(|record| record.account()?.person());
+        // If the run saw that the status was not set, it is someone else's doing.
+        route.enabled.filter(|&enabled| {
+            route.person.enabled != Some(enabled) && left.is_none_or(|left| left.enabled == Some(enabled))
+        })
+    })?;
+    (now.enabled == Some(given)).then_some(!given)
 }
 
 /// Each group, and whether the person was in it before, which the first thing done with it shows.

@@ -30,6 +30,11 @@ pub enum Advice {
     /// Human admins are left out of the list.
     LookInZIdentity,
     GiveAuditCsv,
+    /// What would let zia take a ZIdentity admin's access: naming a group, which is given in words, or disabling the user.
+    UseOtherMeans {
+        group: Option<String>,
+        may_disable: bool,
+    },
 }
 
 impl fmt::Display for Advice {
@@ -57,6 +62,11 @@ impl fmt::Display for Advice {
                 "Download the audit log from the Admin Portal, and give the review its activity."
             }
             Self::LookInZIdentity => Self::LOOK_IN_ZIDENTITY,
+            Self::UseOtherMeans { group, may_disable } => {
+                let by_group = group.as_ref().map(|group| format!("If {group} gives the role, supply a roster that names it as that role's zidentity_group."));
+                let by_status = may_disable.then(|| "The ZIdentity user can be disabled, which cuts every Zscaler service.".to_owned());
+                return f.write_str(&[by_group, by_status].into_iter().flatten().collect::<Vec<_>>().join(" "));
+            }
         })
     }
 }

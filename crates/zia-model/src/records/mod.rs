@@ -20,6 +20,8 @@ macro_rules! serde_as_wire {
 pub(crate) mod access;
 mod account;
 mod account_field;
+pub(crate) mod api_client;
+mod assistance;
 mod entity;
 mod field;
 mod identity;
@@ -39,6 +41,8 @@ pub(crate) use account::PERSON_KEY;
 pub use account::{Account, AccountKind, RoleRef};
 pub(crate) use account_field::PlainValues;
 pub use account_field::{AccountField, Form, Plain};
+pub use api_client::{ApiClient, ScopeCatalogue};
+pub use assistance::RemoteAssistance;
 pub use entity::{Directory, Entity, Id};
 pub(crate) use field::{ExpiryField, Field, RoleField, UserField};
 pub use identity::Identity;

@@ -1,6 +1,6 @@
 //! ZIdentity's users and groups.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -9,7 +9,7 @@ use super::wire;
 use crate::text;
 
 /// ZIdentity's own name for itself in an entitlement.
-const ZIDENTITY: &str = "ZIAM";
+pub(super) const ZIDENTITY: &str = "ZIAM";
 
 /// Of ZIdentity's own roles.
 pub(crate) fn is_super_admin_role(name: &str) -> bool {
@@ -33,6 +33,9 @@ pub struct Person {
     is_doubtful: bool,
     #[serde(skip)]
     pub(crate) silence: Option<Silence>,
+    /// ZIdentity's id for each ZIA tenant in which they have a role, and whether that is this one.
+    #[serde(skip)]
+    pub(crate) zia_services: BTreeMap<String, bool>,
 }
 
 /// ZIdentity gave no list of someone's entitlements, and nothing else shows that they have none.
@@ -113,6 +116,10 @@ impl Person {
             let product = product_of(service);
             let is_zia = is_zia(service);
             let org = plain(&service["orgId"]);
+            if is_zia && org.is_some() {
+                self.zia_services
+                    .extend(plain(&service["id"]).map(|id| (id, is_this_tenant(org.as_deref()))));
+            }
             for role in entitlement["roles"].as_array().into_iter().flatten() {
                 let name = plain(&role["name"])
                     .or(plain(&role["displayName"]))
@@ -154,6 +161,38 @@ impl Person {
     /// Their roles here and elsewhere, for a message.
     pub fn holdings(&self) -> Vec<String> {
         self.roles.iter().chain(&self.elsewhere).cloned().collect()
+    }
+
+    /// Their roles in other products and tenants.
+    pub fn roles_elsewhere(&self) -> Vec<String> {
+        self.elsewhere.iter().cloned().collect()
+    }
+
+    /// Whether ZIdentity itself keeps the user, so that no identity provider would undo a change.
+    pub(crate) fn is_hosted(&self) -> bool {
+        is_own(self.source())
+    }
+
+    /// Their Super Admin roles in ZIdentity itself and in other ZIA tenants.
+    pub(crate) fn super_admin_roles_elsewhere(&self) -> impl Iterator<Item = &String> {
+        let products = [ZIDENTITY, "ZIA"].map(|product| text::fold(&holding("Super Admin", product, None)));
+        self.elsewhere.iter().filter(move |role| {
+            let role = text::fold(role);
+            products.iter().any(|start| role.split(" (").next() == Some(start))
+        })
+    }
+
+    /// The same person with the status of `other`.
+    #[must_use]
+    pub fn with_status_of(self, other: &Self) -> Self {
+        Self { enabled: other.enabled, ..self }
+    }
+
+    /// The products that these service entitlements let an end user use.
+    pub fn products_in(entitlements: &[Value]) -> Vec<String> {
+        let products: BTreeSet<_> =
+            entitlements.iter().map(|entitlement| product_of(&entitlement["service"])).collect();
+        products.into_iter().map(str::to_owned).collect()
     }
 
     /// Their roles in ZIdentity itself.
@@ -231,15 +270,14 @@ impl IdentityGroup {
     /// Why zia never changes its members, if it does not.
     pub fn why_off_limits(&self) -> Option<&'static str> {
         let name = text::fold(&self.name);
-        let is_own =
-            |source: &str| ["UI", "API", "ZIDENTITY"].iter().any(|own| source.eq_ignore_ascii_case(own));
+
         if name.contains("global administrator") {
             Some("makes a super admin of everything")
         } else if self.is_provisioned() {
             Some("belongs to the identity provider")
         } else if self.is_dynamic || name == text::fold(Self::ADMINISTRATORS) {
             Some("is dynamic")
-        } else if !self.source.as_deref().is_some_and(is_own) {
+        } else if !is_own(self.source.as_deref()) {
             Some("has an owner that zia does not know")
         } else {
             None
@@ -259,13 +297,17 @@ pub(crate) fn holding(role: &str, product: &str, org: Option<&str>) -> String {
     }
 }
 
-fn product_of(service: &Value) -> &str {
+pub(super) fn product_of(service: &Value) -> &str {
     service["serviceName"].as_str().or(service["name"].as_str()).unwrap_or("a service")
 }
 
-fn is_zia(service: &Value) -> bool {
+pub(super) fn is_zia(service: &Value) -> bool {
     let product = product_of(service).to_lowercase();
     product == "zia" || product.contains("internet access")
+}
+
+fn is_own(source: Option<&str>) -> bool {
+    source.is_some_and(|source| ["UI", "API", "ZIDENTITY"].iter().any(|own| source.eq_ignore_ascii_case(own)))
 }
 
 fn is_from_provider(source: Option<&str>) -> bool {
@@ -273,13 +315,13 @@ fn is_from_provider(source: Option<&str>) -> bool {
 }
 
 /// A text or a number, as text.
-fn plain(value: &Value) -> Option<String> {
+pub(super) fn plain(value: &Value) -> Option<String> {
     let text =
         value.as_str().map(|text| text.trim().to_owned()).or(value.as_number().map(ToString::to_string));
     text.filter(|text| !text.is_empty())
 }
 
-fn opaque_id(record: &Value) -> Option<String> {
+pub(super) fn opaque_id(record: &Value) -> Option<String> {
     plain(&record["id"]).filter(|id| is_safe_id(id))
 }
 

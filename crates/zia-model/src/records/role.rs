@@ -105,6 +105,11 @@ impl Role {
         self.access.manages_admins
     }
 
+    /// The same, where a role that lists permissions, and not this one, does not have it.
+    pub(crate) fn may_manage_admins(&self) -> Option<bool> {
+        self.manages_admins().or((!self.permissions().is_empty()).then_some(false))
+    }
+
     /// The rest of its record, such as `logsLimit` and `dashboardAccess`, by the service's keys.
     pub fn settings(&self) -> BTreeMap<String, Value> {
         self.access.settings.clone()

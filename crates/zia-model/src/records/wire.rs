@@ -76,3 +76,28 @@ impl std::fmt::Debug for Original {
         f.write_str("..")
     }
 }
+
+/// A value that is no time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NotATime;
+
+/// A Unix time, in seconds or milliseconds by its size. Zero and nothing are no time at all.
+pub(crate) fn time(value: &Value) -> Result<Option<jiff::Timestamp>, NotATime> {
+    /// In seconds this is the year 5138, and in milliseconds 1973.
+    const FIRST_IN_MILLISECONDS: i64 = 100_000_000_000;
+    let number = match value {
+        Value::Null => 0,
+        Value::String(text) if text.trim().is_empty() => 0,
+        Value::String(text) => match text.trim().parse() {
+            Ok(number) => number,
+            Err(_) => return text.parse().map(Some).map_err(|_| NotATime),
+        },
+        other => other.as_i64().or(other.as_f64().map(|number| number as i64)).ok_or(NotATime)?,
+    };
+    match number {
+        ..0 => Err(NotATime),
+        0 => Ok(None),
+        1..FIRST_IN_MILLISECONDS => jiff::Timestamp::from_second(number).map(Some).map_err(|_| NotATime),
+        _ => Ok(Some(jiff::Timestamp::from_millisecond(number).unwrap_or(jiff::Timestamp::MAX))),
+    }
+}

@@ -3,6 +3,9 @@
 use std::collections::HashSet;
 
 use super::evidence::days_between;
+use super::other_ways_in::{
+    api_client_manages_admins, api_secret_expiry, identity_super_admin, vendor_access,
+};
 use super::roster_checks::{expired_access, not_in_roster};
 use super::{Assessment, Check, Evidence, Holder, Severity};
 use crate::records::{Account, AccountKind, Rank, RoleKind, ScopeType};
@@ -38,7 +41,7 @@ impl Check for Builtin {
     }
 }
 
-pub(super) const ALL: [Builtin; 13] = [
+pub(super) const ALL: [Builtin; 17] = [
     Builtin {
         id: "password-login",
         severity: Severity::Medium,
@@ -130,15 +133,48 @@ pub(super) const ALL: [Builtin; 13] = [
         remedy: "Apply the roster, or extend the date.",
         assess: expired_access,
     },
+    Builtin {
+        id: "api-client-manages-admins",
+        severity: Severity::Medium,
+        reason: "Whoever has this client's secret can make themselves an admin, with no second factor.",
+        remedy: "Confirm the need and who holds the secret, or give the client a narrower API role.",
+        assess: api_client_manages_admins,
+    },
+    Builtin {
+        id: "api-secret-expiry",
+        severity: Severity::Medium,
+        reason: "Once its secret has expired, whatever the client automates stops, such as removing leavers.",
+        remedy: "Add a new secret in ZIdentity and put it to use, or disable the client.",
+        assess: api_secret_expiry,
+    },
+    Builtin {
+        id: "identity-super-admin",
+        severity: Severity::Medium,
+        reason: "A Super Admin of ZIdentity can give anyone any role in this tenant, themselves included.",
+        remedy: "Review them as super admins of this tenant, or give them a narrower ZIdentity role.",
+        assess: identity_super_admin,
+    },
+    Builtin {
+        id: "vendor-access",
+        severity: Severity::High,
+        reason: "Remote assistance lets Zscaler's support staff change anything, with no account to review.",
+        remedy: "End full access in the Admin Portal once the support case is closed.",
+        assess: vendor_access,
+    },
 ];
 
 pub(super) fn enabled(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
     evidence.holders().iter().filter(|holder| holder.may_be_enabled())
 }
 
+/// Without a default admin whose record cannot be read, of which one check and one note tell.
+fn enabled_and_readable(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
+    enabled(evidence).filter(|holder| holder.account.is_some() || !is_default_admin(holder))
+}
+
 /// Auditors and partner clients have no way in but a password, and no rank.
 fn enabled_admins(evidence: &Evidence) -> impl Iterator<Item = &Holder> {
-    enabled(evidence).filter(|holder| holder.kind() == Some(AccountKind::Admin))
+    enabled_and_readable(evidence).filter(|holder| holder.kind() == Some(AccountKind::Admin))
 }
 
 /// Whether the lack of something among the accounts is worth a finding.
@@ -266,7 +302,9 @@ fn has_dated_password(account: &Account) -> bool {
 
 fn stale_password(evidence: &Evidence, found: &mut Assessment) {
     let limit = i64::from(evidence.policy().max_password_age_days());
-    for holder in enabled(evidence).filter(|holder| holder.account.as_ref().is_none_or(has_dated_password)) {
+    for holder in
+        enabled_and_readable(evidence).filter(|holder| holder.account.as_ref().is_none_or(has_dated_password))
+    {
         match (holder.password_login(), holder.password_age_days()) {
             (Some(false), _) => {}
             (_, Some(age)) if age <= limit => {}
@@ -366,7 +404,7 @@ fn unused_role(evidence: &Evidence, found: &mut Assessment) {
         .flat_map(|account| tenant.roles_of(account))
         .filter_map(|role| role.id())
         .collect();
-    // API roles are held by OAuth clients, which cannot be listed.
+    // API roles are held by OAuth clients, and those of an outside provider cannot be listed.
     let assignable = tenant
         .roles()
         .iter()

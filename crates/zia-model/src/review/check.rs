@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Evidence, Review, builtin};
+use crate::records::ApiClient;
 
 /// How much a finding matters. The most severe sorts first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -39,6 +40,7 @@ pub trait Check: Send + Sync {
 pub(super) struct Flag {
     pub(super) login: Option<String>,
     pub(super) role: Option<String>,
+    pub(super) client: Option<String>,
     pub(super) detail: String,
 }
 
@@ -55,17 +57,33 @@ pub struct Assessment {
 impl Assessment {
     /// A finding about one account.
     pub fn flag_account(&mut self, login: &str, detail: impl Into<String>) {
-        self.flags.push(Flag { login: Some(login.to_owned()), role: None, detail: detail.into() });
+        self.flags.push(Flag {
+            login: Some(login.to_owned()),
+            role: None,
+            client: None,
+            detail: detail.into(),
+        });
     }
 
     /// A finding about one role.
     pub fn flag_role(&mut self, name: &str, detail: impl Into<String>) {
-        self.flags.push(Flag { login: None, role: Some(name.to_owned()), detail: detail.into() });
+        self.flags.push(Flag {
+            login: None,
+            role: Some(name.to_owned()),
+            client: None,
+            detail: detail.into(),
+        });
+    }
+
+    /// A finding about one API client.
+    pub fn flag_client(&mut self, client: &ApiClient, detail: impl Into<String>) {
+        let client = Some(client.name().to_owned());
+        self.flags.push(Flag { login: None, role: None, client, detail: detail.into() });
     }
 
     /// A finding about the tenant as a whole.
     pub fn flag_tenant(&mut self, detail: impl Into<String>) {
-        self.flags.push(Flag { login: None, role: None, detail: detail.into() });
+        self.flags.push(Flag { login: None, role: None, client: None, detail: detail.into() });
     }
 
     /// Says that something could not be judged. Repeats of one reason are counted.

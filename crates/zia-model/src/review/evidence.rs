@@ -7,6 +7,7 @@ use jiff::civil::Date;
 
 use super::{Holder, Policy, UnlistedAdmin};
 use crate::problem::Problem;
+use crate::records::RemoteAssistance;
 use crate::snapshot::Tenant;
 use crate::text;
 use crate::wanted::Roster;
@@ -61,6 +62,7 @@ pub struct Evidence {
     policy: Policy,
     activity: Option<Activity>,
     roster: Option<Roster>,
+    remote_assistance: Option<RemoteAssistance>,
     notes: Vec<String>,
     pub(super) warnings: Vec<Problem>,
 }
@@ -81,6 +83,7 @@ impl Evidence {
             policy: Policy::default(),
             activity: None,
             roster: None,
+            remote_assistance: None,
             warnings: Vec::new(),
         }
         .settled()
@@ -114,6 +117,13 @@ impl Evidence {
         self
     }
 
+    /// Adds whether the vendor's support staff may come in.
+    #[must_use]
+    pub fn with_remote_assistance(mut self, assistance: RemoteAssistance) -> Self {
+        self.remote_assistance = Some(assistance);
+        self
+    }
+
     /// Adds a remark for the reader, such as why something could not be read.
     #[must_use]
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
@@ -141,6 +151,8 @@ impl Evidence {
         as_ref activity: Option<&Activity>;
         /// The roster, if one was given.
         as_ref roster: Option<&Roster>;
+        /// Whether the vendor's support staff may come in, if that was read.
+        copy remote_assistance: Option<RemoteAssistance>;
         /// Remarks for the reader.
         ref notes: &[String];
     }

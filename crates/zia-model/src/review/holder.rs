@@ -94,7 +94,7 @@ impl Holder {
             comments: safe_to_show(account.comments()),
             manages_admins: match account.kind() {
                 AccountKind::Admin => {
-                    tenant.roles_of(account).into_iter().map(manages_admins).max().flatten()
+                    tenant.roles_of(account).into_iter().map(Role::may_manage_admins).max().flatten()
                 }
                 AccountKind::Auditor | AccountKind::Partner => Some(false),
             },
@@ -129,7 +129,7 @@ impl Holder {
             managed_in: Some("zidentity".to_owned()),
             roles: admin.role.clone().map(|role| vec![role]),
             comments: safe_to_show(admin.user.comments()),
-            manages_admins: role.and_then(manages_admins),
+            manages_admins: role.and_then(Role::may_manage_admins),
             ..Self::default()
         }
     }
@@ -252,11 +252,6 @@ impl Holder {
     pub(super) fn has_secret_in_comments(&self) -> bool {
         self.comments == WITHHELD
     }
-}
-
-/// A role that lists permissions, and not this one, does not have it.
-fn manages_admins(role: &Role) -> Option<bool> {
-    role.manages_admins().or((!role.permissions().is_empty()).then_some(false))
 }
 
 fn safe_to_show(comments: &str) -> String {

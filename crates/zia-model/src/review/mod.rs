@@ -9,6 +9,7 @@ mod check;
 mod decision;
 mod evidence;
 mod holder;
+mod other_ways_in;
 mod policy;
 mod report;
 mod roster_checks;

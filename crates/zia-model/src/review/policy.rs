@@ -42,7 +42,9 @@ impl Waiver {
         let same = |own: &Option<String>, other: Option<&str>| {
             own.as_deref().map(text::fold) == other.map(text::fold)
         };
-        self.names(finding.check()) && same(&self.login, finding.login()) && same(&self.role, finding.role())
+        self.names(finding.check())
+            && same(&self.login, finding.login().or(finding.client()))
+            && same(&self.role, finding.role())
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
 use crate::problem::{Advice, Problem, ProblemExt};
-use crate::records::{Id, Rank, Role, RoleAccess, RoleKind};
+use crate::records::{ApiClient, Id, Rank, RemoteAssistance, Role, RoleAccess, RoleKind};
 use crate::snapshot::Gap;
 
 const FORMAT: &str = "zia-review";
@@ -24,6 +24,8 @@ pub struct Finding {
     login: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     role: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    client: Option<String>,
     detail: String,
     reason: String,
     remedy: String,
@@ -41,6 +43,8 @@ impl Finding {
         as_deref login: Option<&str>;
         /// The role concerned.
         as_deref role: Option<&str>;
+        /// The name of the API client concerned.
+        as_deref client: Option<&str>;
         /// What was found.
         ref detail: &str;
         /// Why it matters.
@@ -169,6 +173,10 @@ pub struct Review {
     notes: Vec<String>,
     accounts: Vec<Holder>,
     roles: Vec<ReviewedRole>,
+    #[serde(default)]
+    api_clients: Option<Vec<ApiClient>>,
+    #[serde(default)]
+    remote_assistance: Option<RemoteAssistance>,
     findings: Vec<Finding>,
     waived: Vec<Finding>,
     checks: Vec<CheckResult>,
@@ -193,6 +201,8 @@ impl Review {
             notes: evidence.notes().to_vec(),
             accounts: evidence.holders().to_vec(),
             roles: tenant.roles().iter().map(ReviewedRole::of).collect(),
+            api_clients: tenant.api_clients().map(<[ApiClient]>::to_vec),
+            remote_assistance: evidence.remote_assistance(),
             findings: Vec::new(),
             waived: Vec::new(),
             checks: Vec::new(),
@@ -217,6 +227,7 @@ impl Review {
                 severity: check.severity(),
                 login: flag.login,
                 role: flag.role,
+                client: flag.client,
                 detail: flag.detail,
                 reason: check.reason().to_owned(),
                 remedy: check.remedy().to_owned(),
@@ -321,7 +332,11 @@ impl Review {
             ref accounts: &[Holder];
             /// The roles, highest rank first.
             ref roles: &[ReviewedRole];
-            /// Open findings, most severe first.
+            /// The OneAPI clients of its ZIdentity, if they were read.
+        as_deref api_clients: Option<&[ApiClient]>;
+        /// Whether the vendor's support staff may come in, if that was read.
+        copy remote_assistance: Option<RemoteAssistance>;
+        /// Open findings, most severe first.
             ref findings: &[Finding];
             /// Findings that a current waiver covers.
             ref waived: &[Finding];

@@ -6,23 +6,24 @@ use std::sync::Arc;
 use super::row::Row;
 use super::{Decision, ReturnedSheet, Review};
 use crate::change::Change;
+use crate::plan::closing::Disabling;
 use crate::plan::{Plan, Planner};
 use crate::problem::Problem;
 use crate::records::{Account, Comparison, Identity};
 use crate::snapshot::{Lookup, Tenant};
 use crate::text;
-use crate::wanted::AccountSpec;
+use crate::wanted::{AccountSpec, StandingRoster};
 
 impl ReturnedSheet {
     /// The changes that the decisions call for, with everything that is wrong with them.
-    pub(super) fn plan(&self, tenant: Arc<Tenant>) -> Plan {
+    pub(super) fn plan(&self, tenant: Arc<Tenant>, roster: Option<&StandingRoster>) -> Plan {
         if let Err(problem) = self.ensure_is_of(&tenant) {
             let mut plan = Plan::for_intents(&[], tenant);
             plan.problems.push(problem);
             return plan;
         }
         let rows = self.rows(&tenant);
-        let mut plan = plan_rows(&rows, &HashSet::new(), &tenant);
+        let mut plan = plan_rows(&rows, &HashSet::new(), &tenant, roster);
         let gaining: HashSet<_> =
             gains_in(&plan).iter().filter_map(Problem::subject).map(text::fold).collect();
         let overtaken = rows
@@ -30,7 +31,7 @@ impl ReturnedSheet {
             .filter(|row| gaining.contains(&text::fold(row.login())) && self.was_a_lowering(row, &tenant));
         let overtaken: HashSet<_> = overtaken.map(Row::login).collect();
         if !overtaken.is_empty() {
-            plan = plan_rows(&rows, &overtaken, &tenant);
+            plan = plan_rows(&rows, &overtaken, &tenant, roster);
         }
 
         let mut problems = self.problems.clone();
@@ -99,17 +100,40 @@ impl ReturnedSheet {
 }
 
 /// The `overtaken` logins now have less than their decision would give them.
-fn plan_rows(rows: &[Row<'_>], overtaken: &HashSet<&str>, tenant: &Arc<Tenant>) -> Plan {
+fn plan_rows(
+    rows: &[Row<'_>],
+    overtaken: &HashSet<&str>,
+    tenant: &Arc<Tenant>,
+    roster: Option<&StandingRoster>,
+) -> Plan {
     Plan::build(Arc::clone(tenant), |planner| {
         planner.mentioned = rows.iter().map(|row| text::fold(row.login())).collect();
+        if let Some(roster) = roster {
+            planner.consult(roster);
+        }
         for row in rows {
+            match (roster, &row.verdict.decision) {
+                (Some(roster), Some(Decision::Remove(how))) => {
+                    planner.warn_if_roster_readmits(roster, row.login(), *how)
+                }
+                (Some(roster), Some(Decision::Role(role))) => {
+                    planner.warn_if_roster_moves_back(roster, row.login(), role)
+                }
+                (None, _) | (_, Some(Decision::Keep) | None) => {}
+            }
             match row.account() {
                 None => look_for(planner, row),
                 Some(account) if overtaken.contains(account.login()) => {
                     let message = "its decided role now allows more than it holds, so it is left as it is";
                     planner.report(account.login(), Problem::warning("left-alone", message));
                 }
-                Some(account) => carry_out(planner, row, account),
+                Some(account) => {
+                    let steps_before = planner.manual_steps();
+                    carry_out(planner, row, account);
+                    if let Some(person) = account.person().filter(|_| planner.manual_steps() > steps_before) {
+                        planner.name_other_means(person, Disabling::NotOffered);
+                    }
+                }
             }
         }
     })

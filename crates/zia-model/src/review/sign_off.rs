@@ -1,5 +1,6 @@
 //! A review that has been signed off.
 
+use jiff::civil::Date;
 use std::sync::Arc;
 
 use super::{Decision, Holder, Review};
@@ -8,6 +9,7 @@ use crate::problem::{Location, Problem, ProblemExt};
 use crate::records::{AccountKind, Identity, Rank, ScopeType};
 use crate::snapshot::Tenant;
 use crate::wanted::roster::at;
+use crate::wanted::{Roster, StandingRoster};
 use crate::{text, words};
 
 /// Each row was decided by hand, so the limit only stops a decision that was copied down a column.
@@ -82,6 +84,8 @@ pub struct ReturnedSheet {
     pub reviewed_at: Option<String>,
     /// The review in full, which newer workbooks carry.
     pub baseline: Option<Review>,
+    /// Whether the review could have missed no account.
+    pub is_complete: bool,
     /// The name and SHA-256 of each file that it came in.
     pub files: Vec<(String, String)>,
     pub problems: Vec<Problem>,
@@ -94,14 +98,20 @@ pub struct ReturnedSheet {
 pub struct SignOff {
     pub(super) sheet: ReturnedSheet,
     max_removals: Option<usize>,
+    roster: Option<StandingRoster>,
 }
 
 impl SignOff {
     /// A sign-off of `review`, with no decision yet.
     pub fn of(review: &Review) -> Self {
         let reviewed_at = Some(words::minute(review.time()));
-        ReturnedSheet { baseline: Some(review.as_baseline()), reviewed_at, ..ReturnedSheet::default() }
-            .into_sign_off()
+        ReturnedSheet {
+            baseline: Some(review.as_baseline()),
+            reviewed_at,
+            is_complete: review.is_complete(),
+            ..ReturnedSheet::default()
+        }
+        .into_sign_off()
     }
 
     /// Adds a decision on one of the review's accounts, in the place of any earlier one.
@@ -138,9 +148,16 @@ impl SignOff {
         Self { max_removals: Some(count), ..self }
     }
 
+    /// Changes admins in ZIdentity through the groups that `roster` names, and honours its protected logins. It
+    /// is a warning if the roster, as of `today`, would take a decision back.
+    #[must_use]
+    pub fn with_roster(self, roster: Roster, today: Date) -> Self {
+        Self { roster: Some(StandingRoster::new(roster, today)), ..self }
+    }
+
     /// The changes that the decisions call for, with everything that is wrong with them.
     pub fn plan(&self, tenant: impl Into<Arc<Tenant>>) -> Plan {
-        let mut plan = self.sheet.plan(tenant.into());
+        let mut plan = self.sheet.plan(tenant.into(), self.roster.as_ref());
         // A sheet's reader has told the same of its rows, with their cells.
         for verdict in self.sheet.verdicts.iter().filter(|verdict| verdict.location.is_none()) {
             plan.problems.extend(
@@ -167,7 +184,7 @@ impl ReturnedSheet {
 
     /// Its decisions, under the usual limit on removals.
     pub fn into_sign_off(self) -> SignOff {
-        SignOff { sheet: self, max_removals: None }
+        SignOff { sheet: self, max_removals: None, roster: None }
     }
 
     /// Stands for these decisions in every version.

@@ -85,6 +85,24 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
             Problem::forbidden("self-lockout", format!("this is the caller, which may not {loss} itself"));
         problems.push(problem.with_subject(caller.login()).with_hint("Have another admin make this change."));
     }
+    let narrowed = plan.changes().iter().find(|change| {
+        change.role_before().is_some() && (change.after().is_none() || change.own_effect().has_losses())
+    });
+    for login in plan.protected() {
+        if let (Some(change), Lookup::Found(person)) = (narrowed, tenant.look_up_person(login))
+            && person.is_unexplained()
+        {
+            let message = format!(
+                "it is protected, and may hold the role \"{}\": ZIdentity gave no entitlements for it",
+                change.subject()
+            );
+            problems.push(
+                Problem::forbidden("protected", message)
+                    .with_subject(login)
+                    .with_hint("Run this again once its entitlements can be read."),
+            );
+        }
+    }
     for account in plan
         .protected()
         .iter()
@@ -205,10 +223,11 @@ pub(super) fn roles_in_use(plan: &Plan) -> Vec<Problem> {
             );
             found.push(problem.with_hint("Give them another role first."));
         } else if role.kind() == RoleKind::Api {
-            found.push(Problem::warning(
-                "hidden-holders",
-                "its holders are API clients, which ZIA does not list",
-            ));
+            let message = match plan.clients_in_words(role) {
+                Some(clients) => format!("it is held by {clients}"),
+                None => "its holders are API clients, which ZIA does not list".to_owned(),
+            };
+            found.push(Problem::warning("hidden-holders", message));
         } else if !plan.tenant().completeness().is_complete() {
             found.push(Problem::warning(
                 "hidden-holders",

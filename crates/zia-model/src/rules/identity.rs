@@ -1,8 +1,9 @@
 //! Rules on changes that are made in ZIdentity.
 
 use super::guards;
-use crate::change::Write;
+use crate::change::Route;
 use crate::plan::Plan;
+use crate::plan::linked::routes_in;
 use crate::problem::Problem;
 
 /// zia does not ask a person to do what it would refuse to do itself.
@@ -19,8 +20,22 @@ pub(super) fn manual_steps(plan: &Plan) -> Vec<Problem> {
     problems
 }
 
+/// Disabling a user reaches ZIdentity itself and every linked tenant.
+pub(super) fn last_super_admin_elsewhere(plan: &Plan) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for route in routes_in(plan.changes()).filter(|route| route.enabled == Some(false)) {
+        for role in plan.tenant().zidentity.sole_super_admin_roles(&route.person) {
+            let problem = Problem::forbidden("last-super-admin", format!("no other enabled user is {role}"));
+            problems.push(
+                problem.with_subject(route.person.login()).with_hint("Give that role to someone else first."),
+            );
+        }
+    }
+    problems
+}
+
 pub(super) fn unreadable_grants(plan: &Plan) -> Vec<Problem> {
-    if !plan.changes().iter().any(|change| matches!(change.write, Write::Groups(_))) {
+    if routes_in(plan.changes()).all(Route::is_status_only) {
         return Vec::new();
     }
     let problem = Problem::warning(

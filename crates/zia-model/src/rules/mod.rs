@@ -55,6 +55,7 @@ impl Rules {
             .with(guards::roles_in_use)
             .with(guards::mass_removal)
             .with(identity::manual_steps)
+            .with(identity::last_super_admin_elsewhere)
             .with(identity::unreadable_grants)
             .with(cautions::last_password)
             .with(cautions::mass_loss)

@@ -1,7 +1,7 @@
 //! Judging each write again just before it is made, since a tenant does not stand still.
 
-use super::{ApprovedPlan, guards};
-use crate::change::Change;
+use super::{ApprovedPlan, guards, identity};
+use crate::change::{Change, Write};
 
 use crate::problem::{Problem, Refusal};
 use crate::records::AccountField;
@@ -14,7 +14,7 @@ pub enum Recheck {
     Nothing,
     /// It moves an account or widens its access, and its role may have changed.
     Roles,
-    /// It edits a role, whose holders may have changed.
+    /// It edits a role, whose holders may have changed, or disables a super admin of another product.
     Everything,
     /// It lowers a super admin. Afterwards, look whether one is left.
     BeforeAndAfter,
@@ -25,7 +25,7 @@ impl Recheck {
     pub fn of(change: &Change, approved: &ApprovedPlan) -> Self {
         if approved.plan.standing_shift(change).is_lt() {
             Self::BeforeAndAfter
-        } else if change.role_before().is_some() {
+        } else if change.role_before().is_some() || disables_super_admin_elsewhere(change) {
             Self::Everything
         } else if change.writes(AccountField::Role)
             || (change.account_after().is_some() && change.own_effect().has_gains())
@@ -45,10 +45,21 @@ impl Recheck {
             guards::own_api_role,
             guards::last_super_admin,
             guards::roles_in_use,
+            identity::last_super_admin_elsewhere,
         ] {
             problems.extend(guard(&step));
         }
         problems.retain(Problem::is_error);
         Refusal::unless_clean(problems).map(drop)
+    }
+}
+
+fn disables_super_admin_elsewhere(change: &Change) -> bool {
+    match &change.write {
+        Write::Zia(_) => false,
+        Write::Groups(change) => {
+            change.route.enabled == Some(false)
+                && change.route.person.super_admin_roles_elsewhere().next().is_some()
+        }
     }
 }

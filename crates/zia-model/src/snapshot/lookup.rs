@@ -144,6 +144,9 @@ impl Tenant {
         if self.zidentity.has_cleared(login) {
             gaps.retain(|gap| !matches!(gap, Gap::Found(_)));
         }
+        if gaps.is_empty() && self.hides_default_admin(login) {
+            gaps.push(Gap::ZIdentity);
+        }
         Completeness::new(gaps)
     }
 }

@@ -1,5 +1,6 @@
 //! A tenant as it was read: its records, who read them, and what may be missing.
 
+mod ability;
 mod caller;
 mod completeness;
 mod listed;
@@ -10,6 +11,7 @@ mod role_list;
 mod tenant;
 mod zidentity;
 
+pub use ability::Ability;
 pub use caller::Caller;
 pub use completeness::{Completeness, Gap};
 pub(crate) use listed::Listed;

@@ -1,7 +1,8 @@
 //! What a reader of the service does with a snapshot while it builds one.
 
-use super::{Discovery, Tenant, ZIdentity};
-use crate::records::{Account, AccountKind, IdentityGroup, Person};
+use super::{Completeness, Discovery, Gap, Tenant, ZIdentity};
+use crate::records::{Account, AccountKind, ApiClient, IdentityGroup, Person};
+use crate::text;
 
 #[allow(missing_docs)]
 pub trait TenantExt {
@@ -23,6 +24,28 @@ pub trait TenantExt {
     /// Adds that ZIdentity has no user with this id.
     #[must_use]
     fn without_user(self, id: &str) -> Self;
+
+    /// Adds the OneAPI clients, with what people's entitlements show of which tenant their roles are in.
+    #[must_use]
+    fn with_api_clients(self, clients: Vec<ApiClient>) -> Self;
+
+    /// Adds the products that the ZIdentity user with this id has as an end user.
+    #[must_use]
+    fn with_products_of(self, id: &str, products: Vec<String>) -> Self;
+
+    /// Adds the groups that the ZIdentity user with this id is in.
+    #[must_use]
+    fn with_groups_of(self, id: &str, groups: Vec<IdentityGroup>) -> Self;
+
+    /// Adds every ZIdentity user, with their entitlements. Also says whether that agrees with what the
+    /// search for admins had found, and leaves no doubt about anyone.
+    fn with_everyone(self, people: Vec<Person>) -> (Self, bool)
+    where
+        Self: Sized;
+
+    /// Says that no admin in ZIdentity can have been missed.
+    #[must_use]
+    fn with_every_admin_found(self) -> Self;
 
     /// Adds the answer to looking for groups of one name.
     #[must_use]
@@ -61,6 +84,41 @@ impl TenantExt for Tenant {
 
     fn with_identity_groups(self, name: &str, groups: Vec<IdentityGroup>) -> Self {
         Tenant::with_identity_groups(self, name, groups)
+    }
+
+    fn with_api_clients(mut self, clients: Vec<ApiClient>) -> Self {
+        let services = self.zidentity.zia_services();
+
+        let is_this_tenant = |service: &str| services.get(service).copied();
+        let mut clients: Vec<_> = clients.into_iter().map(|client| client.settled(is_this_tenant)).collect();
+
+        clients.sort_by_cached_key(|client| text::fold(client.name()));
+        self.api_clients = Some(clients);
+        self
+    }
+
+    fn with_products_of(mut self, id: &str, products: Vec<String>) -> Self {
+        if let ZIdentity::Read(known) = &mut self.zidentity {
+            known.products.insert(id.to_owned(), products);
+        }
+        self
+    }
+
+    fn with_groups_of(mut self, id: &str, groups: Vec<IdentityGroup>) -> Self {
+        if let ZIdentity::Read(known) = &mut self.zidentity {
+            known.memberships.insert(id.to_owned(), groups);
+        }
+        self
+    }
+
+    fn with_everyone(self, people: Vec<Person>) -> (Self, bool) {
+        Tenant::with_everyone(self, people)
+    }
+
+    fn with_every_admin_found(self) -> Self {
+        let gaps =
+            self.completeness().gaps().iter().copied().filter(|gap| !matches!(gap, Gap::Found(_))).collect();
+        self.with_completeness(Completeness::new(gaps))
     }
 
     fn without_user(self, id: &str) -> Self {

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Caller, Completeness, Listed, RoleList, ZIdentity};
 use crate::problem::Problem;
 use crate::records::{
-    Access, Account, AccountKind, Comparison, Directory, Entity, Id, PasswordExpiry, Rank, Role, RoleKind,
-    Scope, User,
+    Access, Account, AccountKind, ApiClient, Comparison, Directory, Entity, Id, PasswordExpiry, Rank, Role,
+    RoleKind, Scope, User,
 };
 use crate::{text, words};
 
@@ -56,6 +56,7 @@ pub struct Tenant {
     users: HashMap<String, User>,
     password_expiry: Option<PasswordExpiry>,
     pub(crate) zidentity: ZIdentity,
+    pub(super) api_clients: Option<Vec<ApiClient>>,
     remarks: Vec<String>,
     /// The kinds for which the list itself showed password login.
     kinds_with_flag: HashSet<AccountKind>,
@@ -235,6 +236,18 @@ impl Tenant {
             .iter()
             .filter(is_enabled_admin)
             .any(|account| self.rank_of(account) == Some(Rank::HIGHEST))
+    }
+
+    /// The OneAPI clients of its ZIdentity, if they were read.
+    pub fn api_clients(&self) -> Option<&[ApiClient]> {
+        self.api_clients.as_deref()
+    }
+
+    /// Those that hold this API role, or may.
+    pub(crate) fn clients_holding(&self, role: &Role) -> Option<Vec<&ApiClient>> {
+        let is_it = |name: &String| text::fold(name) == text::fold(role.name());
+        let holds = |client: &&ApiClient| client.roles().iter().chain(client.possible_roles()).any(is_it);
+        Some(self.api_clients()?.iter().filter(holds).collect())
     }
 
     pub(crate) fn access_of(&self, account: &Account) -> Access {

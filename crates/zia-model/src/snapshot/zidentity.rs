@@ -1,6 +1,6 @@
 //! What ZIdentity showed of a tenant's human admins.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Completeness, Gap, Lookup, RoleList, Tenant, Unseen};
 use crate::problem::Problem;
@@ -42,7 +42,7 @@ pub enum ZIdentity {
     Unrelated,
     /// A read failed.
     Failed,
-    Read(Identities),
+    Read(Box<Identities>),
 }
 
 /// The people and groups that have been looked up in ZIdentity.
@@ -55,6 +55,12 @@ pub struct Identities {
     groups: HashMap<String, Vec<IdentityGroup>>,
     /// Folded logins by id. None for an id that ZIdentity does not have.
     logins: HashMap<String, Option<String>>,
+    /// The ids of those whom the administrators group has, and who showed no role in any product.
+    pub(crate) without_roles: HashSet<String>,
+    /// By a user's id, the products that they have as an end user.
+    pub(crate) products: HashMap<String, Vec<String>>,
+    /// By a user's id, the groups that they are in.
+    pub(crate) memberships: HashMap<String, Vec<IdentityGroup>>,
 }
 
 impl Identities {
@@ -67,7 +73,8 @@ impl Identities {
         self.people.contains_key(&text::fold(login))
     }
 
-    pub(crate) fn people(&self) -> impl Iterator<Item = &Person> {
+    /// Everyone whose entitlements have been read.
+    pub fn people(&self) -> impl Iterator<Item = &Person> {
         self.people.values().flatten()
     }
 
@@ -100,6 +107,28 @@ impl ZIdentity {
             _ => Gap::ZIdentity,
         };
         Some(gap.advise(Problem::forbidden("zidentity-closed", message)))
+    }
+
+    /// Everyone whose entitlements have been read.
+    pub(crate) fn people(&self) -> impl Iterator<Item = &Person> {
+        let known = match self {
+            Self::Read(known) => Some(known),
+            Self::NotUsed | Self::Closed | Self::Unrelated | Self::Failed => None,
+        };
+        known.into_iter().flat_map(|known| known.people())
+    }
+
+    /// Those of the person's Super Admin roles, in ZIdentity and in other ZIA tenants, that no other enabled user holds.
+    pub(crate) fn sole_super_admin_roles<'p>(&self, person: &'p Person) -> Vec<&'p str> {
+        let others: Vec<_> =
+            self.people().filter(|other| other.id() != person.id() && other.enabled != Some(false)).collect();
+        let is_sole = |role: &&String| others.iter().all(|other| !other.elsewhere.contains(*role));
+        person.super_admin_roles_elsewhere().filter(is_sole).map(String::as_str).collect()
+    }
+
+    /// ZIdentity's id for each ZIA tenant in which anyone has a role, and whether that is this one.
+    pub(super) fn zia_services(&self) -> HashMap<String, bool> {
+        self.people().flat_map(|person| person.zia_services.clone()).collect()
     }
 
     /// Whether it showed that this login has no role here.
@@ -148,21 +177,50 @@ impl Tenant {
 
     /// Adds the people that were found in ZIdentity, in place of the doubt that there are any.
     pub(crate) fn with_people(mut self, org_id: &str, found: Discovery, people: Vec<Person>) -> Self {
-        self.zidentity = ZIdentity::Read(Identities { org_id: org_id.to_owned(), ..Identities::default() });
+        self.zidentity =
+            ZIdentity::Read(Box::new(Identities { org_id: org_id.to_owned(), ..Identities::default() }));
         let mut gaps = self.completeness().gaps().to_vec();
         gaps.retain(|gap| !matches!(gap, Gap::ZIdentity | Gap::NoAdmins));
         gaps.push(Gap::Found(found));
         for person in people {
             if found == Discovery::AdministratorsGroup && person.holdings().is_empty() && !person.is_silent()
             {
+                if let ZIdentity::Read(known) = &mut self.zidentity {
+                    known.without_roles.insert(person.id().to_owned());
+                }
                 self.remark(format!(
-                    "ZIdentity lists {} as an administrator, and shows no role for them in any product.",
+                    "ZIdentity lists {} as an administrator, and at first showed no role for them in any product.",
                     person.login()
                 ));
             }
             self.add_person(person);
         }
         self.with_completeness(Completeness::new(gaps))
+    }
+
+    /// Adds every ZIdentity user. Also says whether that agrees with the search for admins, and leaves no doubt about anyone.
+    pub(crate) fn with_everyone(mut self, people: Vec<Person>) -> (Self, bool) {
+        let ZIdentity::Read(known) = &self.zidentity else { return (self, false) };
+        let listed: HashSet<_> = people.iter().map(Person::id).collect();
+        let unlisted = known.people().filter(|person| !listed.contains(person.id()));
+        let mut unlisted: Vec<_> = unlisted.map(|person| person.login().to_owned()).collect();
+        unlisted.sort();
+        let mut is_sure = unlisted.is_empty();
+        if !is_sure {
+            self.remark(format!(
+                "ZIdentity's list of users lacks these administrators: {}.",
+                unlisted.join(", ")
+            ));
+        }
+        for person in people {
+            let was_known = matches!(self.look_up_user(person.id()), Lookup::Found(_));
+            is_sure &= (was_known || !person.is_admin())
+                && !person.is_silent()
+                && (person.is_admin() || !person.is_doubtful());
+            let login = person.login().to_owned();
+            self = self.with_person(&login, Some(person));
+        }
+        (self, is_sure)
     }
 
     /// Adds the answer to looking for one login.

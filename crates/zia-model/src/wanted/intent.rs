@@ -28,7 +28,7 @@ pub(crate) enum Act {
     ConvertAccount(AccountSpec),
     DeleteAccount(String),
     /// Removes every record of a login.
-    Offboard(AccountSpec, Removal),
+    Offboard(AccountSpec, Removal, super::Means),
     CreateRole(RoleSpec),
     UpdateRole(RoleSpec),
     DeleteRole(String),

@@ -67,6 +67,19 @@ impl ReturnedSheet {
                 open.has_drift = true;
             }
         }
+        let logins: HashSet<_> = rows.iter().map(|row| text::fold(&row.verdict.login)).collect();
+        let unexplained = latest.tenant().zidentity.people().filter(|person| person.is_unexplained());
+        let mut unread: Vec<_> = unexplained
+            .map(|person| person.login())
+            .filter(|login| !logins.contains(&text::fold(login)))
+            .collect();
+        unread.sort_unstable();
+        for login in unread {
+            let detail =
+                "it is not on the sheet, and ZIdentity lists it as an administrator but gave no entitlements";
+            open.items.push(OpenItem::of_account(login, OpenKind::NotSeen, detail.to_owned()));
+            open.has_drift = true;
+        }
         open.items.extend(self.open_for_tenant(latest, run));
         if rows.iter().any(|row| row.identity.is_none() && row.account().is_some()) {
             let detail = "the sheet lacks accounts' ids, so it could not be checked whether a login has passed to someone else";

@@ -1,0 +1,207 @@
+//! Taking one person's access away outside a roster's own run, with the means that the caller allows.
+
+use jiff::civil::Date;
+
+use super::planner::Planner;
+use crate::change::{GroupChange, Route};
+use crate::problem::{Advice, Problem, ProblemExt};
+use crate::records::{Account, AccountField, IdentityGroup, Person};
+use crate::snapshot::{Lookup, ZIdentity};
+use crate::text;
+use crate::wanted::{AccountSpec, Means, Removal, StandingRoster, State};
+
+/// Whether a manual step may be answered by disabling the user.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Disabling {
+    Offered,
+    NotOffered,
+}
+
+impl Planner<'_> {
+    /// Uses the roster's groups, and honours its protected logins.
+    pub(crate) fn consult(&mut self, standing: &StandingRoster) {
+        self.conditions.protected = standing.roster().protected().to_vec();
+        self.bind_groups(standing.roster().roles());
+    }
+
+    pub(super) fn offboard(&mut self, spec: &AccountSpec, how: Removal, means: &Means) {
+        let tenant = self.tenant;
+        let found = tenant.find_account(&spec.login);
+        let login = found.as_ref().map_or(spec.login.as_str(), |account| account.login());
+        self.note_offboarding(login, how, means);
+        match found {
+            Ok(account) => {
+                for account in [Some(account), tenant.person_beside(account.login())].into_iter().flatten() {
+                    self.offboard_account(account, spec, how, means);
+                }
+            }
+            Err(miss) => {
+                let changes_before = self.changes.len();
+                match self.person(&spec.login) {
+                    Lookup::Found(person) if means.may_disable(person) => self.disable_identity(person),
+                    Lookup::Found(person) => self.leave_named_groups(person),
+                    Lookup::Absent | Lookup::Unseen(_) => {}
+                }
+                if self.changes.len() == changes_before {
+                    self.problems.push(miss);
+                }
+            }
+        }
+    }
+
+    /// All that an offboarding says and heeds, whether or not it has anything to change.
+    pub(super) fn note_offboarding(&mut self, login: &str, how: Removal, means: &Means) {
+        self.conditions.leavers.push(login.to_owned());
+        // The receipt says what they keep elsewhere.
+        if ZIdentity::can_entitle(login)
+            && let Lookup::Found(person) = self.person(login)
+        {
+            self.await_if_late(person);
+        }
+        if let Some(standing) = &means.roster {
+            self.consult(standing);
+            self.warn_if_roster_readmits(standing, login, how);
+        }
+    }
+
+    /// For someone who has no role here, and whose user stays as it is.
+    pub(super) fn note_user_that_stays(&mut self, login: &str, means: &Means) {
+        self.note_leaver(login);
+        if let Lookup::Found(person) = self.person(login) {
+            if means.disables_identity && person.enabled != Some(false) {
+                let problem = Problem::warning(
+                    "not-hosted",
+                    "the user stays enabled, since ZIdentity does not host it",
+                );
+                self.report(login, problem.with_hint("Disable it at the identity provider."));
+            }
+            self.leave_named_groups(person);
+        }
+    }
+
+    fn offboard_account(&mut self, account: &Account, spec: &AccountSpec, how: Removal, means: &Means) {
+        match account.person() {
+            Some(person) if means.may_disable(person) => self.disable_identity(person),
+            Some(_) if means.disables_identity && account.is_disabled() => {
+                self.remove_account(account, spec, Removal::Disable)
+            }
+            Some(person) => {
+                let steps_before = self.conditions.manual.len();
+                self.remove_account(account, spec, how);
+                if self.conditions.manual.len() > steps_before {
+                    self.name_other_means(person, Disabling::Offered);
+                }
+            }
+            None => self.remove_account(account, spec, how),
+        }
+    }
+
+    fn disable_identity(&mut self, person: &Person) {
+        let login = person.login();
+        if person.is_silent() {
+            return self.report_silence(login);
+        }
+        if self.is_protected(login) && !person.is_admin() {
+            let problem = Problem::forbidden("protected", "the plan would disable a protected login");
+            self.report(login, problem.with_hint("If this is meant, first take it out of `protected`."));
+        }
+        let ZIdentity::Read(known) = &self.tenant.zidentity else { return };
+        let mut cuts = person.roles_elsewhere();
+        match known.products.get(person.id()) {
+            Some(products) if products.is_empty() => {}
+            Some(products) => {
+                cuts.push(format!("their own use of {} as an end user", products.join(" and ")))
+            }
+            None => {
+                self.needs.products_of.insert(person.id().to_owned());
+                cuts.push(
+                    "any internet and private access as an end user, which could not be read".to_owned(),
+                );
+            }
+        }
+        let also =
+            if cuts.is_empty() { String::new() } else { format!(", and so also ends: {}", cuts.join("; ")) };
+        let message =
+            format!("disabling the ZIdentity user ends their sign-in to every Zscaler service{also}");
+        self.report(login, Problem::warning("disables-identity", message));
+
+        let leave = self.groups_that_give_roles(person);
+        let roles = if leave.is_empty() { person.roles().to_vec() } else { Vec::new() };
+        let route = Route { leave, enabled: Some(false), ..Route::to(person, roles) };
+        self.add(GroupChange::new(route, self.tenant, &self.roles));
+    }
+
+    /// Says what would let zia do what it has just left to a person.
+    pub(crate) fn name_other_means(&mut self, person: &Person, disabling: Disabling) {
+        let zidentity = &self.tenant.zidentity;
+        let ZIdentity::Read(known) = zidentity else { return };
+        let may_disable = disabling == Disabling::Offered
+            && person.is_hosted()
+            && person.enabled != Some(false)
+            && zidentity.sole_super_admin_roles(person).is_empty();
+        let is_unnamed = |group: &&IdentityGroup| {
+            group.why_off_limits().is_none()
+                && self.bindings.iter().all(|(_, named)| named.id() != group.id())
+        };
+        let groups = known.memberships.get(person.id()).map(|groups| {
+            groups.iter().filter(is_unnamed).map(|group| format!("\"{}\"", group.name())).collect::<Vec<_>>()
+        });
+        if groups.is_none() {
+            self.needs.groups_of.insert(person.id().to_owned());
+        }
+        let group = match groups {
+            Some(names) if names.is_empty() => None,
+            Some(names) => Some(format!("the group {}", names.join(" or "))),
+            None if self.bindings.is_empty() => Some("a group that was made in ZIdentity".to_owned()),
+            None => None,
+        };
+        if may_disable || group.is_some() {
+            let problem = Problem::warning("other-means", "this need not be done by hand");
+            self.report(person.login(), problem.with_advice(Advice::UseOtherMeans { group, may_disable }));
+        }
+    }
+
+    /// The roster's next run goes by its entry, whatever was done here.
+    pub(crate) fn warn_if_roster_readmits(&mut self, standing: &StandingRoster, login: &str, how: Removal) {
+        let Some(entry) = standing.entry_of(login).filter(|entry| gives_access(entry, standing.today)) else {
+            return;
+        };
+        let is_in_zia = self.tenant.account(login).is_some_and(|account| !account.is_in_zidentity());
+        let stays_disabled =
+            how == Removal::Disable && is_in_zia && entry.plain.flag(AccountField::Disabled).is_none();
+        let outcome = if stays_disabled {
+            "though applying it leaves them disabled"
+        } else {
+            "and applying it would bring them back"
+        };
+        let problem = Problem::warning("still-in-roster", format!("the roster still has them, {outcome}"));
+        self.report(login, problem.with_hint(format!("Take them out of {}.", source_of(entry))));
+    }
+
+    /// The same for someone who is moved to `role`.
+    pub(crate) fn warn_if_roster_moves_back(&mut self, standing: &StandingRoster, login: &str, role: &str) {
+        let Some(entry) = standing.entry_of(login).filter(|entry| gives_access(entry, standing.today)) else {
+            return;
+        };
+        if let Some(given) = entry.role.as_deref().filter(|given| text::fold(given) != text::fold(role)) {
+            let message =
+                format!("the roster still gives them \"{given}\", and applying it would bring that back");
+            let problem = Problem::warning("still-in-roster", message);
+            self.report(login, problem.with_hint(format!("Change their role in {}.", source_of(entry))));
+        }
+    }
+}
+
+fn gives_access(entry: &AccountSpec, today: Date) -> bool {
+    entry.state == State::Present
+        && !entry.is_leaving
+        && !entry.has_expired(today)
+        && entry.plain.flag(AccountField::Disabled) != Some(true)
+}
+
+fn source_of(entry: &AccountSpec) -> String {
+    entry
+        .membership
+        .as_ref()
+        .map_or("the roster".to_owned(), |membership| format!("the group behind {}", membership.files))
+}
