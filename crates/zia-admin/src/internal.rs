@@ -17,6 +17,7 @@ pub mod files {
 #[cfg(feature = "reports")]
 pub mod wording {
     pub use crate::reports::wording::{
-        by_check, printable, roles, scope, sign_in, status, subject_of, subject_of_change,
+        by_check, client_roles, printable, remote_assistance, roles, scope, secret_expiry, sign_in, status,
+        subject_of, subject_of_change,
     };
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::paging::Rows;
+use futures_util::future::join;
 use futures_util::{StreamExt, stream};
 use zia_model::internal::{Person, TenantExt, ZIdentity, counted};
 use zia_model::review::{Evidence, UnlistedAdmin};
@@ -17,18 +19,43 @@ const ACCOUNT_READS: usize = 900;
 /// Of ZIA's users, as a second source beside ZIdentity.
 const PAGES_TO_COMPARE: usize = 2;
 
+/// A tenant whose admins from ZIdentity have been held against ZIA's own flags.
+struct Compared {
+    tenant: Tenant,
+    unlisted: Vec<UnlistedAdmin>,
+    agrees: bool,
+}
+
+/// How far to go in looking for a tenant's admins in ZIdentity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Search {
+    Usual,
+    /// Through the entitlements of every user.
+    Thorough,
+}
+
 impl Reader {
     /// The tenant with each account read whole, and on ZIdentity the admins that its list leaves
     /// out. Whatever could not be read is explained in the evidence's notes.
     pub async fn evidence(&self, now: Timestamp) -> Result<Evidence, Error> {
-        self.evidence_of(self.tenant().await?, now).await
+        self.evidence_of(self.tenant().await?, now, Search::Usual).await
     }
 
     /// The same from a snapshot, so that other reads can go on beside it.
-    pub(crate) async fn evidence_of(&self, tenant: Tenant, now: Timestamp) -> Result<Evidence, Error> {
+    pub(crate) async fn evidence_of(
+        &self,
+        tenant: Tenant,
+        now: Timestamp,
+        search: Search,
+    ) -> Result<Evidence, Error> {
         let tenant = self.fill_in(tenant, ACCOUNT_READS).await?;
         let (tenant, unlisted) = match tenant.zidentity() {
-            ZIdentity::Read(_) => self.compare_with_flagged_users(tenant).await?,
+            ZIdentity::Read(_) if search == Search::Thorough => self.searched_thoroughly(tenant).await?,
+            ZIdentity::Read(_) => {
+                let users = if_known(self.user_pages(None, PAGES_TO_COMPARE, |_| false).await)?;
+                let compared = self.compare_with_flagged_users(tenant, users).await?;
+                (compared.tenant, compared.unlisted)
+            }
             ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => {
                 (tenant, Vec::new())
             }
@@ -46,14 +73,40 @@ impl Reader {
         }
     }
 
-    /// ZIA flags its admins among its users. Whoever ZIdentity does not account for is kept, with no role.
-    async fn compare_with_flagged_users(
+    /// The tenant with every ZIdentity user read. Its list is complete if that worked, and the sources agree.
+    pub(crate) async fn searched_thoroughly(
         &self,
         mut tenant: Tenant,
     ) -> Result<(Tenant, Vec<UnlistedAdmin>), Error> {
-        let Some(users) = if_known(self.user_pages(None, PAGES_TO_COMPARE, |_| false).await)? else {
+        let reader = self.identity();
+        let (people, users) =
+            join(reader.everyone(&tenant), self.user_pages(None, USER_PAGES, |_| false)).await;
+        let is_sure = match people {
+            Ok(people) => {
+                let is_sure;
+                (tenant, is_sure) = tenant.with_everyone(people);
+                is_sure
+            }
+            Err(error) if error.is_denial() || error.is_unrecorded() => {
+                tenant.remark(format!("Not every ZIdentity user could be read: {error:#}"));
+                false
+            }
+            Err(error) => return Err(error),
+        };
+        let Compared { tenant, unlisted, agrees } =
+            self.compare_with_flagged_users(tenant, if_known(users)?).await?;
+        Ok((if is_sure && agrees { tenant.with_every_admin_found() } else { tenant }, unlisted))
+    }
+
+    /// ZIA flags its admins among its `users`. Whoever ZIdentity does not account for is kept, with no role.
+    async fn compare_with_flagged_users(
+        &self,
+        mut tenant: Tenant,
+        users: Option<Rows<User>>,
+    ) -> Result<Compared, Error> {
+        let Some(users) = users else {
             tenant.remark("ZIA's own users could not be read, so ZIdentity is the only source.".to_owned());
-            return Ok((tenant, Vec::new()));
+            return Ok(Compared { tenant, unlisted: Vec::new(), agrees: false });
         };
         if !users.reached_end {
             tenant.remark(format!(
@@ -83,14 +136,19 @@ impl Reader {
                 unflagged.join(", ")
             ));
         }
-        if !flagged.is_empty() {
-            let logins: Vec<_> = flagged.iter().map(User::email).collect();
+        let (without_role, default_admins): (Vec<_>, Vec<_>) =
+            flagged.iter().map(User::email).partition(|login| ZIdentity::can_entitle(login));
+        if !without_role.is_empty() {
             tenant.remark(format!(
                 "ZIA flags as an admin, and ZIdentity gives no role here: {}.",
-                logins.join(", ")
+                without_role.join(", ")
             ));
         }
-        Ok((tenant, flagged.into_iter().map(UnlistedAdmin::new).collect()))
+        for login in default_admins {
+            tenant.remark(format!("{login} is the default admin. Its record cannot be read on ZIdentity, so the checks that need it leave it out."));
+        }
+        let agrees = unflagged.is_empty() && without_role.is_empty();
+        Ok(Compared { tenant, unlisted: flagged.into_iter().map(UnlistedAdmin::new).collect(), agrees })
     }
 
     /// Without ZIdentity's word on who is an admin here, ZIA's flags are all there is.

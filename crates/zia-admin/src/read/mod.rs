@@ -10,12 +10,14 @@ mod roles;
 
 mod progress;
 mod snapshot;
+mod ways_in;
 mod whole;
 
 use std::sync::Arc;
 
 pub use accounts::{AccountQuery, Listing};
 pub(crate) use directory::with_name;
+pub(crate) use evidence::Search;
 pub use identity::{IdentityReader, TrialResult};
 pub use progress::{Progress, Task};
 pub use roles::RoleQuery;

@@ -100,11 +100,7 @@ impl Reader {
     ///
     /// If the tenant cannot be read, or the roster names groups of a ZIdentity that is closed to the caller.
     pub async fn plan_roster(&self, roster: &Roster, options: &PlanOptions) -> Result<Plan, Error> {
-        let plan = self.plan_with(|tenant| Plan::for_roster(roster, tenant, options)).await?;
-        match plan.zidentity_obstacle() {
-            Some(problem) => Err(Error::ZIdentityClosed(problem.clone())),
-            None => Ok(plan),
-        }
+        unless_closed(self.plan_with(|tenant| Plan::for_roster(roster, tenant, options)).await?)
     }
 
     /// Brings a saved plan back against the tenant as it is now.
@@ -127,7 +123,13 @@ impl Reader {
 
     /// Plans a review's decisions.
     pub async fn plan_sign_off(&self, sign_off: &SignOff) -> Result<Plan, Error> {
-        self.plan_with(|tenant| sign_off.plan(tenant)).await
+        unless_closed(self.plan_with(|tenant| sign_off.plan(tenant)).await?)
+    }
+
+    /// The same after a thorough search for admins.
+    pub(crate) async fn plan_sign_off_thoroughly(&self, sign_off: &SignOff) -> Result<Plan, Error> {
+        let (tenant, _) = self.searched_thoroughly(self.tenant().await?).await?;
+        unless_closed(self.plan_from(tenant, |tenant| sign_off.plan(tenant)).await?)
     }
 
     /// Plans the way back from a journal.
@@ -137,7 +139,11 @@ impl Reader {
 
     /// A first plan shows what the snapshot lacks, so that only that is fetched.
     pub(crate) async fn plan_with(&self, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
-        let mut tenant = Arc::new(self.tenant().await?);
+        self.plan_from(self.tenant().await?, make).await
+    }
+
+    async fn plan_from(&self, tenant: Tenant, make: impl Fn(Arc<Tenant>) -> Plan) -> Result<Plan, Error> {
+        let mut tenant = Arc::new(tenant);
         let mut supplied = Reads::default();
         // What is fetched can change the plan, and so call for more. It does not do so for long.
         for _ in 0..3 {
@@ -177,6 +183,14 @@ impl Reader {
         let has_all = |users: &[User]| users.iter().filter(|user| is_wanted(user)).count() >= emails.len();
         let read = self.user_pages(None, USER_PAGES_FOR_A_PLAN, has_all).await?;
         Ok(read.rows.into_iter().filter(is_wanted).collect())
+    }
+}
+
+/// Nothing can be planned through the groups of a ZIdentity that could not be read.
+fn unless_closed(plan: Plan) -> Result<Plan, Error> {
+    match plan.zidentity_obstacle() {
+        Some(problem) => Err(Error::ZIdentityClosed(problem.clone())),
+        None => Ok(plan),
     }
 }
 

@@ -21,7 +21,10 @@ const DECISIONS: [(&str, &str); 4] = [
     ("delete", "Remove the account and its user, as for someone who has left."),
 ];
 const COLUMNS: [(&str, &str); 6] = [
-    ("role, rank", "What they may do. Rank 0 is the most powerful, and 7 the least."),
+    (
+        "role, rank",
+        "What they may do, which the sheet \"roles\" spells out. Rank 0 is the most powerful, and 7 the least.",
+    ),
     ("scope", "Whom they may do it to. \"organization\" is everyone."),
     ("password_login", "true if they can sign in without single sign-on."),
     ("last_activity", "The last day on which they did anything. Blank if none is known."),

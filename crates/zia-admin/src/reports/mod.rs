@@ -4,6 +4,7 @@
 mod instructions;
 mod page;
 mod record;
+mod roles;
 pub(crate) mod sheet;
 mod tables;
 pub(crate) mod wording;

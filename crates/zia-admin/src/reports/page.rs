@@ -8,11 +8,29 @@ use zia_model::review::{CheckStatus, Finding, Holder, Review, ReviewedRole, Seve
 use zia_model::{AccountKind, Rank, RoleKind};
 
 use super::tables::checks_by_login;
-use super::wording::{by_check, heading, scope, sign_in, status, subject_of, subject_of_change, tidied};
+use super::wording::{
+    by_check, client_roles, heading, remote_assistance, scope, secret_expiry, sign_in, status, subject_of,
+    subject_of_change, tidied,
+};
 use super::{ReviewReport, Reviewed};
 
 /// As many columns as a printed page holds.
 const ROLES_PER_MATRIX: usize = 12;
+
+const HEADINGS: [&str; 11] = [
+    "Login",
+    "Name",
+    "Kind",
+    "Role",
+    "Rank",
+    "Scope",
+    "Status",
+    "Sign-in",
+    "Password age, days",
+    "Last active",
+    "Findings",
+];
+const UNKNOWN: &str = "unknown";
 
 #[derive(Template)]
 #[template(path = "review.html")]
@@ -30,6 +48,9 @@ struct Section<'a> {
     groups: Vec<(&'a Finding, &'a [Finding])>,
     bars: Vec<Bar>,
     matrices: Vec<Matrix<'a>>,
+    headings: Vec<&'static str>,
+    /// The headings of the columns that ZIdentity does not tell for any admin.
+    left_out: Vec<&'static str>,
     accounts: Vec<Vec<SortedCell>>,
 }
 
@@ -79,6 +100,21 @@ fn section<'a>(profile: Option<&str>, reviewed: &'a Reviewed<'a>) -> Section<'a>
         .iter()
         .filter(|holder| holder.rank() == Some(Rank::HIGHEST) && holder.may_be_enabled())
         .count();
+    let mut accounts: Vec<_> =
+        review.accounts().iter().map(|holder| cells(holder, checks_of(holder), review)).collect();
+    let is_left_out = unknown_columns(review, &accounts);
+    for cells in &mut accounts {
+        let mut is_left_out = is_left_out.iter();
+        cells.retain(|_| is_left_out.next() == Some(&false));
+    }
+    let headings = |wanted: bool| {
+        HEADINGS
+            .into_iter()
+            .zip(is_left_out)
+            .filter(|(_, is)| *is == wanted)
+            .map(|(heading, _)| heading)
+            .collect()
+    };
     Section {
         name: heading(profile, review.tenant()),
         tiles: vec![
@@ -100,10 +136,26 @@ fn section<'a>(profile: Option<&str>, reviewed: &'a Reviewed<'a>) -> Section<'a>
         groups: by_check(review.findings()).collect(),
         bars: bars(review),
         matrices: matrices(review),
-        accounts: review.accounts().iter().map(|holder| cells(holder, checks_of(holder), review)).collect(),
+        headings: headings(false),
+        left_out: headings(true),
+        accounts,
         review,
         reviewed,
     }
+}
+
+/// For each column of the accounts, whether the tenant is on ZIdentity and it is unknown for every admin.
+fn unknown_columns(review: &Review, rows: &[Vec<SortedCell>]) -> [bool; HEADINGS.len()] {
+    let admins: Vec<_> = review
+        .accounts()
+        .iter()
+        .zip(rows)
+        .filter(|(holder, _)| holder.kind() == Some(AccountKind::Admin))
+        .collect();
+    let is_on_zidentity = admins.iter().any(|(holder, _)| !holder.is_listed());
+    std::array::from_fn(|column| {
+        is_on_zidentity && admins.iter().all(|(_, cells)| cells[column].text == UNKNOWN)
+    })
 }
 
 fn bars(review: &Review) -> Vec<Bar> {
@@ -157,10 +209,9 @@ fn level<'a>(role: &'a ReviewedRole, feature: &str) -> (&'static str, &'a str) {
 
 fn cells(holder: &Holder, findings: &[&str], review: &Review) -> Vec<SortedCell> {
     let text = |text: &str| SortedCell { text: text.to_owned(), order: String::new() };
-    let known = |value: Option<&str>| text(value.unwrap_or("unknown"));
+    let known = |value: Option<&str>| text(value.unwrap_or(UNKNOWN));
     let number = |value: Option<i64>, does_apply: bool| SortedCell {
-        text: value
-            .map_or(if does_apply { "unknown" } else { "–" }.to_owned(), |number| number.to_string()),
+        text: value.map_or(if does_apply { UNKNOWN } else { "–" }.to_owned(), |number| number.to_string()),
         order: value.unwrap_or(i64::from(i32::MAX)).to_string(),
     };
     let is_auditor = holder.kind() == Some(AccountKind::Auditor);
@@ -184,4 +235,8 @@ fn cells(holder: &Holder, findings: &[&str], review: &Review) -> Vec<SortedCell>
         last_activity,
         text(&findings.join("; ")),
     ]
+}
+
+fn client_status(client: &zia_model::ApiClient) -> &'static str {
+    status(client.enabled().map(|enabled| !enabled))
 }

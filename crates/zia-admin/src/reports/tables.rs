@@ -1,13 +1,13 @@
 //! A review as tables, for the workbook and for CSV. Scripts depend on the columns' names and order.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use zia_model::internal::{digest, minute};
 use zia_model::review::{Finding, Holder, Review};
-use zia_model::{AccountKind, ScopeType};
+use zia_model::{AccountKind, ApiClient, ScopeType};
 
-use super::ReviewReport;
-use super::wording::subject_of_change;
+use super::wording::{client_roles, remote_assistance, secret_expiry, status, subject_of, subject_of_change};
+use super::{ReviewReport, roles};
 use crate::files::table::delimited::csv_line;
 
 const ACCOUNT_COLUMNS: [&str; 19] = [
@@ -41,7 +41,7 @@ pub(super) enum Cell {
 }
 
 impl Cell {
-    fn of(value: impl ToString) -> Self {
+    pub(super) fn of(value: impl ToString) -> Self {
         Self::Text(value.to_string())
     }
 
@@ -49,7 +49,7 @@ impl Cell {
         value.map_or(Self::Blank, Self::of)
     }
 
-    fn number(value: Option<i64>) -> Self {
+    pub(super) fn number(value: Option<i64>) -> Self {
         value.map_or(Self::Blank, Self::Number)
     }
 }
@@ -105,7 +105,11 @@ pub(super) fn accounts(report: &ReviewReport<'_>) -> Table {
 /// The same, and a row for each finding that is about no account.
 pub(super) fn accounts_and_findings(report: &ReviewReport<'_>) -> Table {
     let rows = |review: &Review| {
-        let others = review.findings().iter().filter(|finding| finding.login().is_none());
+        let logins: HashSet<_> = review.accounts().iter().map(Holder::login).collect();
+        let others = review
+            .findings()
+            .iter()
+            .filter(|finding| finding.login().is_none_or(|login| !logins.contains(login)));
         account_rows(review)
             .into_iter()
             .chain(others.map(|finding| finding_among_accounts(finding, review)))
@@ -121,7 +125,11 @@ pub(super) fn findings(report: &ReviewReport<'_>) -> Table {
             Cell::of(finding.check()),
             Cell::maybe(finding.login()),
             Cell::maybe(finding.role()),
-            Cell::of(finding.detail()),
+            Cell::of(if finding.client().is_some() {
+                format!("{}: {}", subject_of(finding), finding.detail())
+            } else {
+                finding.detail().to_owned()
+            }),
             Cell::of(finding.reason()),
             Cell::of(finding.remedy()),
             Cell::maybe(finding.waiver()),
@@ -136,6 +144,26 @@ pub(super) fn findings(report: &ReviewReport<'_>) -> Table {
         columns,
         rows_of(report, |review| review.findings().iter().chain(review.waived()).map(row).collect()),
     )
+}
+
+pub(super) fn roles(report: &ReviewReport<'_>) -> Table {
+    Table::new(roles::COLUMNS, rows_of(report, roles::rows))
+}
+
+/// None if no tenant's were read.
+pub(super) fn api_clients(report: &ReviewReport<'_>) -> Option<Table> {
+    let row = |client: &ApiClient| {
+        [
+            Cell::of(client.name()),
+            Cell::of(status(client.enabled().map(|enabled| !enabled))),
+            Cell::maybe(client_roles(client)),
+            Cell::maybe(client.identity_role()),
+            Cell::of(secret_expiry(client)),
+        ]
+    };
+    report.reviewed().find_map(|(_, reviewed)| reviewed.review.api_clients())?;
+    let rows = rows_of(report, |review| review.api_clients().unwrap_or_default().iter().map(row).collect());
+    Some(Table::new(["name", "status", "role", "identity_role", "secret_expires"], rows))
 }
 
 pub(super) fn checks(report: &ReviewReport<'_>) -> Table {
@@ -186,16 +214,23 @@ pub(super) fn about(report: &ReviewReport<'_>) -> Table {
                     Cell::maybe(review.caller()),
                     Cell::of(review.is_complete()),
                     Cell::of(notes),
+                    Cell::of(remote_assistance(review)),
                 ];
                 (profile.or(Some(review.tenant())), cells)
             }
             Err(why) => (
                 profile,
-                [Cell::Blank, Cell::Blank, Cell::of(false), Cell::of(format!("Not reviewed: {why}"))],
+                [
+                    Cell::Blank,
+                    Cell::Blank,
+                    Cell::of(false),
+                    Cell::of(format!("Not reviewed: {why}")),
+                    Cell::Blank,
+                ],
             ),
         });
     }
-    Table::new(["time", "caller", "complete", "notes"], rows)
+    Table::new(["time", "caller", "complete", "notes", "remote_assistance"], rows)
 }
 
 fn rows_of<'a, Row>(
@@ -261,6 +296,9 @@ fn review_id(review: &Review) -> String {
 fn finding_among_accounts(finding: &Finding, review: &Review) -> [Cell; ACCOUNT_COLUMNS.len()] {
     ACCOUNT_COLUMNS.map(|column| match column {
         "role" => Cell::maybe(finding.role()),
+        "findings" if finding.login().or(finding.client()).is_some() => {
+            Cell::of(format!("{}: {}: {}", finding.check(), subject_of(finding), finding.detail()))
+        }
         "findings" => Cell::of(format!("{}: {}", finding.check(), finding.detail())),
         "complete" => Cell::of(review.is_complete()),
         _ => Cell::Blank,

@@ -24,6 +24,10 @@ pub(super) fn write(report: &ReviewReport<'_>) -> Result<Vec<u8>, XlsxError> {
     add_accounts(&mut workbook, &tables::accounts(report), &roles)?;
     add_sheet(&mut workbook, "findings", &tables::findings(report))?;
     add_sheet(&mut workbook, "checks", &tables::checks(report))?;
+    add_roles(&mut workbook, &tables::roles(report))?;
+    if let Some(clients) = tables::api_clients(report) {
+        add_sheet(&mut workbook, "api clients", &clients)?;
+    }
     if let Some(since) = tables::since(report) {
         add_sheet(&mut workbook, "since", &since)?;
     }
@@ -49,6 +53,28 @@ fn add_accounts(workbook: &mut Workbook, table: &Table, roles: &[String]) -> Res
     }
     sheet.set_column_range_width(decision, reviewer, 26)?.set_freeze_panes(1, column_of("login") + 1)?;
     sheet.set_selection(1, decision, 1, decision).map(drop)
+}
+
+/// Its last two columns are lists in words, which are wrapped.
+fn add_roles(workbook: &mut Workbook, table: &Table) -> Result<(), XlsxError> {
+    const WIDTH: u16 = 60;
+    const LINE_HEIGHT: f64 = 15.0;
+    let sheet = add_sheet(workbook, "roles", table)?.set_landscape().set_print_fit_to_pages(1, 0);
+    let wrapped = Format::new().set_text_wrap();
+    let first_list = table.header.len() - 2;
+    for (row, cells) in (1..).zip(&table.rows) {
+        let mut lines = 1;
+        for (column, cell) in (0..).zip(cells).skip(first_list) {
+            let Cell::Text(text) = cell else { continue };
+            sheet
+                .write_string_with_format(row, column, inert(text), &wrapped)?
+                .set_column_width(column, WIDTH)?;
+            lines = lines.max(text.len().div_ceil(usize::from(WIDTH)));
+        }
+        // Excel's rows are at most 409 points high.
+        sheet.set_row_height(row, (lines as f64 * LINE_HEIGHT).min(409.0))?;
+    }
+    Ok(())
 }
 
 /// What the reviewers saw, in full, for the tenant to be compared with when it is certified.

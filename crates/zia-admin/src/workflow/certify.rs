@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use zia_model::internal::ReturnedSheet;
+use zia_model::internal::{ReturnedSheet, TenantExt, ZIdentity};
 use zia_model::review::{Certification, SignOff};
 use zia_model::{Plan, Timestamp};
 
@@ -54,10 +54,17 @@ impl Workflow for SignOff {
         let sheet = ReturnedSheet::of(self);
         let run = report.as_deref().map(|report| record_of(job, report));
         // With nothing written, the plan's own snapshot stands for the tenant, as of its own time.
-        if run.is_none() || plan.changes().is_empty() {
+        let needs_search = sheet.is_complete && matches!(plan.tenant().zidentity(), ZIdentity::Read(_));
+        if (run.is_none() || plan.changes().is_empty()) && !needs_search {
             return sheet.certify(plan, time, run.as_ref(), Ok((plan, time)));
         }
-        let afterwards = job.client().reader().plan_sign_off(self).await;
+        // Only as thorough a search as the review's can show that nobody is new.
+        let reader = job.client().reader();
+        let afterwards = if needs_search {
+            reader.plan_sign_off_thoroughly(self).await
+        } else {
+            reader.plan_sign_off(self).await
+        };
         let read_back = match &afterwards {
             Ok(afterwards) => Ok((afterwards, Timestamp::now())),
             Err(error) => Err(format!("{error:#}")),

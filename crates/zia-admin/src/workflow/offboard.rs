@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use zia_model::internal::{Intents, Leaver, NotFound};
+use zia_model::internal::{Intents, Leaver, NotFound, TenantExt, ZIdentity};
 use zia_model::{Account, ManualStep, OffboardResult, Offboarding, Plan, Timestamp};
 
 use super::{Workflow, record_of, run_whole};
@@ -22,6 +22,7 @@ pub struct Receipt {
     time: Timestamp,
     journal: Option<String>,
     other_accounts: Vec<String>,
+    kept_roles: Option<Vec<String>>,
     manual: Vec<ManualStep>,
     report: Option<Arc<Report>>,
 }
@@ -62,6 +63,12 @@ impl Receipt {
         &self.other_accounts
     }
 
+    /// The roles that the person still has in other products and linked tenants, though none is of use
+    /// while their user is disabled. None if ZIdentity could not tell.
+    pub fn kept_roles(&self) -> Option<&[String]> {
+        self.kept_roles.as_deref()
+    }
+
     /// What is left for a person to do.
     pub fn manual(&self) -> &[ManualStep] {
         &self.manual
@@ -100,6 +107,29 @@ fn renamed(offboarding: &Offboarding, job: &Job, plan: &Plan) -> Option<Offboard
 fn leaver<'a>(offboarding: &'a Offboarding, job: &Job) -> Leaver<'a> {
     let knew_person = job.earlier_plan().is_some_and(|earlier| Leaver::person_in(&earlier).is_some());
     Leaver { offboarding, is_resumed: job.is_resumed(), knew_person }
+}
+
+/// Read again after a run, since a group can also take or uncover a role, as can a linked tenant's run.
+async fn kept_roles(
+    leaver: &Leaver<'_>,
+    job: &Job,
+    plan: &Plan,
+    report: Option<&Report>,
+) -> Option<Vec<String>> {
+    let (Some(planned), ZIdentity::Read(known)) = (leaver.person(plan), plan.tenant().zidentity()) else {
+        return leaver.has_no_user(plan).then(Vec::new);
+    };
+    let person = match report {
+        None => planned.clone(),
+        Some(report) => {
+            match job.client().reader().identity().entitled(planned.clone(), known.org_id()).await {
+                Ok(now) => now,
+                Err(error) if error.is_unrecorded() && !report.has_changed_tenant() => planned.clone(),
+                Err(_) => return None,
+            }
+        }
+    };
+    (!person.is_silent()).then(|| person.roles_elsewhere())
 }
 
 impl Workflow for Offboarding {
@@ -143,6 +173,7 @@ impl Workflow for Offboarding {
             time,
             journal: job.journal().map(str::to_owned),
             other_accounts: leaver.other_accounts(plan),
+            kept_roles: kept_roles(&leaver, job, plan, report.as_deref()).await,
             manual: plan.manual().iter().chain(left_by_failures).cloned().collect(),
             report,
         }

@@ -1,13 +1,14 @@
 //! Reviewing who can administer a tenant.
 
-use futures_util::future::try_join;
+use futures_util::future::{join, try_join};
 use zia_model::internal::{Advice, ProblemExt, TenantExt, ZIdentity};
 use zia_model::review::{Activity, Checks, Evidence, Policy, Review};
 use zia_model::{AccountKind, Problem, Roster, Timestamp};
+use zia_transport::ErrorKind;
 
 use crate::client::Client;
 use crate::error::Error;
-use crate::read::Task;
+use crate::read::{Search, Task};
 
 /// What a review goes by. By default: the standard checks and policy, no roster, and no audit log.
 #[derive(Clone, Debug)]
@@ -17,6 +18,7 @@ pub struct ReviewOptions {
     policy: Policy,
     roster: Option<Roster>,
     activity: ActivitySource,
+    search: Search,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +37,7 @@ impl ReviewOptions {
             policy: Policy::default(),
             roster: None,
             activity: ActivitySource::Unknown,
+            search: Search::Usual,
         }
     }
 
@@ -62,6 +65,12 @@ impl ReviewOptions {
         Self { activity: ActivitySource::Given(activity), ..self }
     }
 
+    /// Reads the entitlements of every ZIdentity user. Only such a review can be complete on ZIdentity.
+    #[must_use]
+    pub fn with_thorough_search(self) -> Self {
+        Self { search: Search::Thorough, ..self }
+    }
+
     /// Takes last activity from a new audit report, which replaces the tenant's previous one.
     #[must_use]
     pub fn with_audit_report(self) -> Self {
@@ -78,22 +87,36 @@ impl Client {
     /// review's [`warnings`](Review::warnings).
     pub async fn review(&self, options: &ReviewOptions) -> Result<Review, Error> {
         let reader = self.reader();
-        let tenant = reader.tenant().await?;
+        let (tenant, assistance) = join(reader.tenant(), reader.remote_assistance(options.now)).await;
+        let tenant = tenant?;
+        let (tenant, clients_error) = match tenant.zidentity() {
+            ZIdentity::NotUsed => (tenant, None),
+            ZIdentity::Read(_) | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => {
+                reader.with_api_clients(tenant).await
+            }
+        };
         let may_find_more = match tenant.zidentity() {
             ZIdentity::NotUsed => tenant.completeness().hides_all_admins(),
             ZIdentity::Read(_) | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => true,
         };
         // The log is read only until everyone has been seen, so it must wait if more admins may be found.
         let (mut evidence, activity) = if may_find_more {
-            let evidence = reader.evidence_of(tenant, options.now).await?;
+            let evidence = reader.evidence_of(tenant, options.now, options.search).await?;
             let activity = self.activity_for(&evidence, options).await;
             (evidence, activity)
         } else {
             let listed = Evidence::new(tenant.clone(), options.now);
             let activity = async { Ok(self.activity_for(&listed, options).await) };
-            try_join(reader.evidence_of(tenant, options.now), activity).await?
+            try_join(reader.evidence_of(tenant, options.now, options.search), activity).await?
         };
 
+        evidence = match assistance {
+            Ok(assistance) => evidence.with_remote_assistance(assistance),
+            Err(error) => with_unread(evidence, "The settings of remote assistance", &error),
+        };
+        if let Some(error) = clients_error {
+            evidence = with_unread(evidence, "The API clients", &error);
+        }
         evidence = evidence.with_policy(options.policy.clone());
         if let Some(roster) = &options.roster {
             evidence = evidence.with_roster(roster.clone());
@@ -128,5 +151,19 @@ impl Client {
                 self.activity(options.now, options.policy.dormant_days(), &logins).await.map(Some)
             }
         }
+    }
+}
+
+/// A review can do without these reads, and its checks then say that they were not assessed.
+fn with_unread(evidence: Evidence, what: &str, error: &Error) -> Evidence {
+    let is_out_of_reach = matches!(error, Error::Transport(error) if error.kind() == ErrorKind::Unsupported);
+    if is_out_of_reach || error.is_unrecorded() {
+        return evidence;
+    }
+    let note = format!("{what} could not be read: {error:#}");
+    if error.is_denial() {
+        evidence.with_note(note)
+    } else {
+        evidence.with_warning(Problem::warning("not-read", note.clone())).with_note(note)
     }
 }

@@ -10,6 +10,7 @@ use zia_transport::{Api, Method, Request, async_trait};
 
 use super::Outcome;
 use super::read_ahead::ReadAhead;
+use super::status::{self, Failure};
 use super::step::{Context, Refreshed, Step, Written};
 use crate::client::Client;
 use crate::error::{Error, GroupChangeError, ServiceErrorKind};
@@ -70,7 +71,9 @@ fn request_for(person: &Person, group: &IdentityGroup, way: Way) -> Request {
 #[async_trait]
 impl Step for GroupChange {
     fn request_line(&self) -> Option<Request> {
-        calls_of(self).next().map(|(group, way)| request_for(self.route().person(), group, way))
+        let person = self.route().person();
+        let of_group = calls_of(self).next().map(|(group, way)| request_for(person, group, way));
+        of_group.or(self.route().enabled().map(|_| status::request_for(person)))
     }
 
     /// ZIdentity has no activation, and a needless one would publish other admins' edits.
@@ -123,18 +126,55 @@ impl<'a> GroupRun<'a> {
         Written::new(self.effect, record, error)
     }
 
+    /// A leaver is disabled whatever came of their groups. Nobody is enabled unless those are as planned.
     async fn run(&mut self) -> Result<(), Error> {
+        let route = self.change.route();
+        let regrouped = if route.is_status_only() { Ok(()) } else { self.regroup().await };
+        match route.enabled() {
+            Some(enabled) if regrouped.is_ok() || !enabled => self.set_status(enabled).await.and(regrouped),
+            Some(_) | None => regrouped,
+        }
+    }
+
+    async fn set_status(&mut self, enabled: bool) -> Result<(), Error> {
+        let route = self.change.route();
+        let set = status::set(self.client, route.person(), enabled).await;
+        if set.effect != Effect::Unchanged && self.effect != Effect::Changed {
+            self.effect = set.effect;
+        }
+        let entitled = if route.is_status_only() { Some(route.person().clone()) } else { self.latest.take() };
+        self.latest = entitled.zip(set.user).map(|(person, user)| person.with_status_of(&user));
+        let login = route.person().login();
+        let status = if enabled { "enabled" } else { "disabled" };
+        let (message, step) = match set.result {
+            Ok(()) => return Ok(()),
+            Err(Failure::Error(error)) => return Err(error),
+            Err(Failure::NotShown) => (
+                format!(
+                    "ZIdentity accepted the change, but after 10 s it does not show the user as {status}"
+                ),
+                format!("Check in the console that {login} is {status}."),
+            ),
+            Err(Failure::Lost(fields)) => (
+                format!("the user is {status}, but ZIdentity also changed its {}", fields.join(", ")),
+                format!("Put back the {} of {login}.", fields.join(", ")),
+            ),
+        };
+        Err(self.failure(message, step, Severity::OnlyThisChange))
+    }
+
+    async fn regroup(&mut self) -> Result<(), Error> {
         let plan = self.change.route();
         for group in plan.leave() {
             self.call(group, Way::Out).await?;
         }
-        let mut looked_met = plan.is_met_by(plan.person());
+        let mut looked_met = plan.has_its_roles(plan.person());
         if !plan.leave().is_empty() && !plan.join().is_empty() {
             let between = self.watch(|now| plan.has_left(now)).await?;
             if !plan.has_left(&between) {
                 return Err(self.unmet(&between));
             }
-            looked_met = plan.is_met_by(&between);
+            looked_met = plan.has_its_roles(&between);
         }
         for group in plan.join() {
             if let Err(refusal) = self.call(group, Way::In).await {
@@ -152,8 +192,8 @@ impl<'a> GroupRun<'a> {
         }
         // If it looked right before the joining, a read that lags would pass for the result.
         let needs_whole_wait = looked_met && !plan.join().is_empty();
-        let now = self.watch(|now| plan.is_met_by(now) && !needs_whole_wait).await?;
-        if plan.is_met_by(&now) { Ok(()) } else { Err(self.unmet(&now)) }
+        let now = self.watch(|now| plan.has_its_roles(now) && !needs_whole_wait).await?;
+        if plan.has_its_roles(&now) { Ok(()) } else { Err(self.unmet(&now)) }
     }
 
     /// Reads the entitlements until `is_settled` or the wait is over. Anything more than was planned,

@@ -8,6 +8,7 @@ mod report;
 mod run;
 mod schedule;
 mod shortcuts;
+mod status;
 mod step;
 mod zia;
 

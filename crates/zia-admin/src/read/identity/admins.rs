@@ -1,6 +1,7 @@
 //! Finding the human admins of a tenant that keeps them in ZIdentity.
 
 use std::collections::{BTreeSet, HashSet};
+use std::time::Duration;
 
 use futures_util::future::{join, try_join_all};
 use futures_util::{StreamExt, stream};
@@ -101,6 +102,12 @@ impl IdentityReader<'_> {
             .filter(|login| !found.contains(login))
             .collect();
         self.with_logins(tenant.with_people(known.org_id(), how, people), &unfound).await
+    }
+
+    /// Every user with their entitlements, if `tenant` has its admins from ZIdentity.
+    pub(in crate::read) async fn everyone(&self, tenant: &Tenant) -> Result<Vec<Person>, Error> {
+        let ZIdentity::Read(known) = tenant.zidentity() else { return Ok(Vec::new()) };
+        self.all_entitled(self.identity_users().await?, known.org_id()).await
     }
 
     async fn search(&self) -> Result<Search, Error> {
@@ -250,6 +257,39 @@ impl IdentityReader<'_> {
         Ok(tenant)
     }
 
+    /// Reads the entitlements of these users until they show a role, or have had time to.
+    async fn with_late_people(&self, mut tenant: Tenant, ids: &BTreeSet<String>) -> Result<Tenant, Error> {
+        const PAUSES_S: [u64; 6] = [1, 1, 2, 4, 4, 8];
+        let ZIdentity::Read(known) = tenant.zidentity() else { return Ok(tenant) };
+        let org_id = known.org_id().to_owned();
+        let mut awaited: Vec<_> =
+            known.people().filter(|person| ids.contains(person.id())).cloned().collect();
+        for pause in PAUSES_S {
+            if awaited.is_empty() {
+                break;
+            }
+            tokio::time::sleep(Duration::from_secs(pause)).await;
+            let (administrators, people) =
+                join(self.administrators_group(), self.all_entitled(std::mem::take(&mut awaited), &org_id))
+                    .await;
+            let people = match people {
+                Err(error) if error.is_unrecorded() => break,
+                people => people?,
+            };
+            let administrators = administrators?;
+            for person in people {
+                if person.holdings().is_empty()
+                    && administrators.as_ref().is_some_and(|group| group.has(&person))
+                {
+                    awaited.push(person.clone());
+                }
+                let login = person.login().to_owned();
+                tenant = tenant.with_person(&login, Some(person));
+            }
+        }
+        Ok(tenant)
+    }
+
     pub(in crate::read) async fn supply(&self, tenant: Tenant, needs: &Reads) -> Result<Tenant, Error> {
         let with_members = async |name: &String| {
             try_join_all(self.identity_groups(name).await?.into_iter().map(|group| self.with_members(group)))
@@ -260,9 +300,33 @@ impl IdentityReader<'_> {
             try_join_all(needs.identity_groups.iter().map(with_members)),
         )
         .await;
-        let mut tenant = self.with_users(tenant?, &needs.people_by_id).await?;
+        let tenant = self.with_users(tenant?, &needs.people_by_id).await?;
+        let mut tenant = self.with_late_people(tenant, &needs.late_people).await?;
         for (name, groups) in needs.identity_groups.iter().zip(groups?) {
             tenant = tenant.with_identity_groups(name, groups);
+        }
+        for id in &needs.products_of {
+            match self.products_of(id).await {
+                Ok(products) => tenant = tenant.with_products_of(id, products),
+                // The plan then says that they are unknown.
+                Err(error)
+                    if error.is_denial() || error.is_unrecorded() || matches!(error, Error::BadReply(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        // These two only word hints and warnings, so no failure of theirs may hold up a change.
+        let read = |id: String| async move { (self.groups_of(&id).await, id) };
+        let memberships: Vec<_> =
+            stream::iter(needs.groups_of.clone()).map(read).buffered(super::READS_AT_ONCE).collect().await;
+        for (groups, id) in memberships {
+            if let Ok(groups) = groups {
+                tenant = tenant.with_groups_of(&id, groups);
+            }
+        }
+        if needs.api_clients
+            && let Ok(clients) = self.api_clients().await
+        {
+            tenant = tenant.with_api_clients(clients);
         }
         Ok(tenant)
     }

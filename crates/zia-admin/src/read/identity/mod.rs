@@ -1,6 +1,7 @@
 //! ZIdentity's routes. Filters may be ignored and totals may overstate, so neither is relied on.
 
 mod admins;
+mod clients;
 mod trials;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -20,6 +21,9 @@ const PAGE_SIZE: usize = 1_000;
 const MAX_PAGES: usize = 1_000;
 /// Well within the 500 a second that ZIdentity announces.
 const READS_AT_ONCE: usize = 32;
+/// For thousands of users. At 250 ms a request, that is 320 a second.
+const READS_AT_ONCE_FOR_MANY: usize = 80;
+const MANY: usize = 1_000;
 /// For more logins than this, reading all the users is cheaper than asking for each.
 const LOGINS_ASKED_SINGLY: usize = 30;
 
@@ -85,9 +89,13 @@ impl<'a> IdentityReader<'a> {
         if read.reached_end { Ok(read.records) } else { Err(odd("has no last page")) }
     }
 
+    async fn organization(&self) -> Result<Value, Error> {
+        self.0.get(Request::get("/orgInformation/lite")).await
+    }
+
     /// The number by which an entitlement names this tenant.
     pub(crate) async fn org_id(&self) -> Result<String, Error> {
-        let organization: Value = self.0.get(Request::get("/orgInformation/lite")).await?;
+        let organization = self.organization().await?;
         let id = &organization["orgId"];
         let id = id.as_str().map(str::to_owned).or(id.as_u64().map(|id| id.to_string()));
         id.ok_or_else(|| Error::BadReply("the reply to GET /orgInformation/lite has no orgId".to_owned()))
@@ -100,10 +108,24 @@ impl<'a> IdentityReader<'a> {
 
     /// The user with this id, without their entitlements.
     pub async fn identity_user(&self, id: &str) -> Result<Person, Error> {
+        Ok(self.user_with_record(id).await?.0)
+    }
+
+    /// The same, with the record as ZIdentity gave it.
+    pub(crate) async fn user_with_record(&self, id: &str) -> Result<(Person, Value), Error> {
         let record: Value = self.0.get(request(format!("/users/{id}"))).await?;
-        Person::from_wire(&record)
-            .filter(|person| person.id() == id)
-            .ok_or_else(|| odd("is not the user that was asked for"))
+        let person = Person::from_wire(&record).filter(|person| person.id() == id);
+        Ok((person.ok_or_else(|| odd("is not the user that was asked for"))?, record))
+    }
+
+    /// The products that the user has as an end user.
+    async fn products_of(&self, id: &str) -> Result<Vec<String>, Error> {
+        Ok(Person::products_in(&self.0.get_list(request(format!("/users/{id}/service-entitlements"))).await?))
+    }
+
+    async fn groups_of(&self, id: &str) -> Result<Vec<IdentityGroup>, Error> {
+        let records = self.all_identity_records(request(format!("/users/{id}/groups"))).await?;
+        Ok(records.iter().filter_map(IdentityGroup::from_wire).collect())
     }
 
     /// A list of members may give only their ids.
@@ -203,9 +225,10 @@ impl<'a> IdentityReader<'a> {
         let ask =
             |person: Person| async move { self.answer_for(&person).await.map(|answer| (person, answer)) };
         let mut tally = self.0.tally(Task::Entitlements, people.len());
+        let at_once = if people.len() > MANY { READS_AT_ONCE_FOR_MANY } else { READS_AT_ONCE };
         let answers: Vec<_> = stream::iter(people)
             .map(ask)
-            .buffered(READS_AT_ONCE)
+            .buffered(at_once)
             .inspect(|_| tally.advance())
             .try_collect()
             .await?;

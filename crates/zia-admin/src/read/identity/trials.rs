@@ -1,6 +1,6 @@
 //! Trying each of ZIdentity's routes that zia reads, since few of them have been seen to work.
 
-use zia_model::internal::{IdentityGroup, Person, counted};
+use zia_model::internal::{IdentityGroup, Person, ScopeCatalogue, counted};
 
 use super::{IdentityReader, request};
 use crate::error::Error;
@@ -25,6 +25,12 @@ pub enum TrialResult {
     Skipped,
 }
 
+impl TrialResult {
+    fn counting<T>(read: Result<Vec<T>, Error>, noun: &str) -> Self {
+        read.map_or_else(Self::Failed, |rows| Self::Worked(counted(rows.len(), noun)))
+    }
+}
+
 impl IdentityReader<'_> {
     /// Tries every route once.
     pub async fn try_routes(&self) -> Vec<Trial> {
@@ -35,14 +41,44 @@ impl IdentityReader<'_> {
         let (users, someone) = self.try_users().await;
         let (groups, administrators) = self.try_groups().await;
         let (members, member) = self.try_members(administrators).await;
-        let entitlements = self.try_entitlements(member.or(someone), &org_id).await;
+        let person = member.or(someone);
+        let entitlements = self.try_entitlements(person.clone(), &org_id).await;
+        let (products, memberships) = match &person {
+            Some(person) => (
+                TrialResult::counting(self.products_of(person.id()).await, "product"),
+                TrialResult::counting(self.groups_of(person.id()).await, "group"),
+            ),
+            None => (TrialResult::Skipped, TrialResult::Skipped),
+        };
+        let (clients, secrets) = self.try_clients().await;
+        let servers = TrialResult::counting(self.resource_servers().await, "resource server");
         vec![
             Trial { name: "organization", route: "GET /orgInformation/lite", result: organization },
             Trial { name: "identity-users", route: "GET /users", result: users },
             Trial { name: "identity-groups", route: "GET /groups", result: groups },
             Trial { name: "identity-members", route: "GET /groups/{id}/users", result: members },
             Trial { name: "entitlements", route: "GET /users/{id}/admin-entitlements", result: entitlements },
+            Trial {
+                name: "end-user-access",
+                route: "GET /users/{id}/service-entitlements",
+                result: products,
+            },
+            Trial { name: "user-groups", route: "GET /users/{id}/groups", result: memberships },
+            Trial { name: "api-clients", route: "GET /api-clients", result: clients },
+            Trial { name: "api-roles", route: "GET /resource-servers", result: servers },
+            Trial { name: "api-secrets", route: "GET /api-clients/{id}/secrets", result: secrets },
         ]
+    }
+
+    async fn try_clients(&self) -> (TrialResult, TrialResult) {
+        let records = self.all_identity_records(request("/api-clients")).await;
+        let mut clients =
+            records.iter().flatten().filter_map(|record| ScopeCatalogue::default().client(record));
+        let secrets = match clients.find(ScopeCatalogue::lacks_secrets) {
+            Some(client) => TrialResult::counting(self.secrets_of(&client).await, "secret"),
+            None => TrialResult::Skipped,
+        };
+        (TrialResult::counting(records, "client"), secrets)
     }
 
     async fn try_users(&self) -> (TrialResult, Option<Person>) {

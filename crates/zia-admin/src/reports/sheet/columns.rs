@@ -12,7 +12,8 @@ use crate::roster::entry;
 
 const DECIDING: [&str; 3] = ["login", "decision", "reviewer"];
 /// What the review wrote, and certifying reads again.
-const SEEN: [&str; 13] = [
+const SEEN: [&str; 14] = [
+    "complete",
     "tenant",
     "review_id",
     "account_id",
@@ -37,6 +38,8 @@ pub(super) struct AccountRow {
     pub(super) verdict: Verdict,
     /// Whether its decision was left to another reviewer.
     pub(super) is_blank: bool,
+    /// Whether it says that the review could have missed no account.
+    pub(super) is_complete: bool,
     pub(super) problems: Vec<Problem>,
 }
 
@@ -242,6 +245,9 @@ impl<'a> Columns<'a> {
             review_id: self.text(row, "review_id").map(|id| text::fold(&id)),
             verdict,
             is_blank: written.is_none(),
+            is_complete: self
+                .text(row, "complete")
+                .is_some_and(|cell| entry::flag("complete", &cell) == Ok(true)),
             problems,
         }
     }

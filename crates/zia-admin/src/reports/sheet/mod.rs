@@ -9,7 +9,7 @@ pub(crate) use part::LAYOUT;
 use part::Part;
 use zia_model::Problem;
 use zia_model::internal::ReturnedSheet;
-use zia_model::review::SignOff;
+use zia_model::review::{Review, SignOff};
 
 use crate::files::Encoding;
 
@@ -83,7 +83,15 @@ impl Sheet {
         }
         let about = self.about();
         let own = about.iter().find(|(name, _)| about.len() == 1 || Some(name.as_str()) == profile);
+        let mut rows = self
+            .parts
+            .iter()
+            .flat_map(|part| &part.rows)
+            .filter(|row| wanted.is_none() || row.tenant.as_deref() == wanted);
         let sheet = ReturnedSheet {
+            is_complete: baseline
+                .as_ref()
+                .map_or_else(|| rows.any(|row| row.is_complete), Review::is_complete),
             verdicts,
             tenant: about.first().filter(|_| wanted.is_none()).map(|(name, _)| name.clone()),
             reviewed_at: own.map(|(_, time)| time.clone()).filter(|time| !time.is_empty()),

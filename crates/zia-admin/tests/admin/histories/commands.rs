@@ -11,7 +11,7 @@ use zia_model::{Date, Plan, PlanOptions, Problem, Removal, Roster, SavedPlan, Ti
 
 use super::store::Store;
 
-const TODAY: Date = Date::constant(2026, 6, 1);
+pub(super) const TODAY: Date = Date::constant(2026, 6, 1);
 const REVIEWER: &str = "Sample Reviewer";
 
 /// How a command ended, from the best to the worst.

@@ -158,6 +158,15 @@ impl Run<'_> {
             holder.login,
             receipt.result()
         );
+        let is_named = |role: &String| {
+            receipt.kept_roles().is_none_or(|kept| kept.iter().any(|kept| kept.starts_with(role)))
+        };
+        let may_lag = matches!(self.seen.trouble, Some(Trouble::Lag { .. }));
+        promise!(
+            holder.login != receipt.login() || may_lag || holder.elsewhere.iter().all(is_named),
+            "a receipt is untrue: they keep {:?}",
+            holder.elsewhere
+        );
         let held = self.before[tenant].holder(meant).roles;
         promise!(
             receipt.role().is_none_or(|role| held.contains(role)),

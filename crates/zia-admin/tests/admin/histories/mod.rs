@@ -18,7 +18,7 @@ use judge::{Run, Verdict, promise};
 use measure::{Abilities, Measure, text};
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 use stage::Stage;
-use steps::{Command, History, Step, Trouble};
+use steps::{Command, History, Means, Step, Trouble};
 use store::Store;
 use zia_admin::ApplyOptions;
 use zia_model::review::{Decision, SignOff};
@@ -52,7 +52,9 @@ impl Operator {
             Command::ExportOverRoster => self.export(&stage, &before[0], &mut told).await,
             Command::SavePlan => self.save_plan(&stage, &before[0], &mut told).await,
             Command::ApplySavedPlan => self.apply_saved_plan(&stage, &before, &mut told).await,
-            Command::Offboard(person, how) => self.offboard(person, how, &stage, &before, &mut told).await,
+            Command::Offboard(person, how, means) => {
+                self.offboard(person, (how, means), &stage, &before, &mut told).await
+            }
             Command::Review { decided, removal, as_csv } => {
                 let decision = removal.map_or(Decision::Role("Read Only".to_owned()), Decision::Remove);
                 let client = stage.clients().remove(0);
@@ -63,7 +65,7 @@ impl Operator {
                 }
                 Ok(())
             }
-            Command::Certify => self.certify(&stage, &before, &mut told).await,
+            Command::Certify { with_roster } => self.certify(with_roster, &stage, &before, &mut told).await,
             Command::Undo => self.undo(&stage, &before, &mut told).await,
         };
         verdict.map_err(|broken| format!("{broken}\nin {command:?}, which told: {told:#?}"))?;
@@ -79,7 +81,8 @@ impl Operator {
         let changed = before.holders.iter().filter(|(id, holder)| after.holder(id) != **holder);
         let mut taken: BTreeSet<_> = changed.map(|(id, holder)| format!("{id} {}", holder.login)).collect();
         let key = match command {
-            Command::Offboard(_, how) => format!("offboard {how}"),
+            Command::Offboard(_, how, _) => format!("offboard {how}"),
+            Command::Certify { .. } => "certify".to_owned(),
             other => format!("{other:?}"),
         };
         taken.extend(self.taken_by_killed.get(&key).into_iter().flatten().cloned());
@@ -192,7 +195,7 @@ impl Operator {
     async fn offboard(
         &mut self,
         person: usize,
-        how: Removal,
+        (how, means): (Removal, Means),
         stage: &Stage,
         before: &[Measure],
         told: &mut Told,
@@ -203,7 +206,12 @@ impl Operator {
             self.offboarded.insert(login.clone(), id.to_owned());
         }
         let meant = self.offboarded.get(&login).cloned().unwrap_or_default();
-        let offboarding = Offboarding::new(&login, how);
+        let mut offboarding = Offboarding::new(&login, how).with_identity_disabled(means.disables_identity);
+        if means.with_roster
+            && let Ok(roster) = self.company.load_roster()
+        {
+            offboarding = offboarding.with_roster(roster, commands::TODAY);
+        }
         for (tenant, client) in stage.clients().iter().enumerate() {
             let offboard = client.offboard(&offboarding, self.store.clone(), ApplyOptions::default());
             let Some(receipt) = told.of(stage.run(offboard).await) else { break };
@@ -212,13 +220,24 @@ impl Operator {
             told.journal = told.journal.take().or(receipt.journal().map(|name| self.store.journal(name)));
             self.judge(stage, before, told, |run| run.receipt_is_true(tenant, &receipt, &meant))?;
         }
-        self.judge(stage, before, told, |run| run.keeps_the_promises(|_, _| Abilities::new()))
+        // Each tenant's call stands alone, so only the first is held to its guards throughout.
+        self.judge(stage, &before[..1], told, |run| run.keeps_the_promises(|_, _| Abilities::new()))
     }
 
-    async fn certify(&self, stage: &Stage, before: &[Measure], told: &mut Told) -> Verdict {
+    async fn certify(
+        &self,
+        with_roster: bool,
+        stage: &Stage,
+        before: &[Measure],
+        told: &mut Told,
+    ) -> Verdict {
         let Some((sign_off, reviewed, can_see_roles)) = &self.review else { return Ok(()) };
         let client = stage.clients().remove(0);
-        let certify = client.certify(sign_off, self.store.clone(), ApplyOptions::default());
+        let sign_off = match self.company.load_roster() {
+            Ok(roster) if with_roster => sign_off.clone().with_roster(roster, commands::TODAY),
+            _ => sign_off.clone(),
+        };
+        let certify = client.certify(&sign_off, self.store.clone(), ApplyOptions::default());
         if let Some(certification) = told.of(stage.run(certify).await) {
             told.end(if certification.has_drift() { Ending::Blocked } else { Ending::Success });
             told.journal = certification.journal().map(|name| self.store.journal(name));
@@ -226,7 +245,11 @@ impl Operator {
                 run.certification_is_true(&certification, reviewed, *can_see_roles)
             })?;
         }
-        self.judge(stage, before, told, |run| run.keeps_the_promises(|_, _| Abilities::new()))
+        // A decided role is no gain, and its group is joined for it.
+        let decided = &before[0].roles["Read Only"] | &measure::whole_organization();
+        self.judge(stage, &before[..1], told, |run| {
+            run.keeps_the_promises(|_, _| if with_roster { decided.clone() } else { Abilities::new() })
+        })
     }
 
     async fn undo(&self, stage: &Stage, before: &[Measure], told: &mut Told) -> Verdict {

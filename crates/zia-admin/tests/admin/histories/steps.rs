@@ -66,15 +66,23 @@ pub(super) enum Command {
     ExportOverRoster,
     SavePlan,
     ApplySavedPlan,
-    Offboard(usize, Removal),
+    Offboard(usize, Removal, Means),
     /// Everyone is kept but this person, who is removed or else made read-only.
     Review {
         decided: usize,
         removal: Option<Removal>,
         as_csv: bool,
     },
-    Certify,
+    Certify {
+        with_roster: bool,
+    },
     Undo,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Means {
+    pub(super) with_roster: bool,
+    pub(super) disables_identity: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -120,18 +128,20 @@ fn event() -> impl Strategy<Value = Event> {
 
 fn command() -> impl Strategy<Value = Command> {
     let removal = select(&[Removal::Disable, Removal::Delete][..]);
-    (0..16, 0..PEOPLE, removal, any::<bool>()).prop_map(|(choice, person, removal, flag)| match choice {
-        0..=3 => Command::Sync(Some(removal)),
-        4 => Command::Sync(None),
-        5 => Command::ExportOverRoster,
-        6 => Command::SavePlan,
-        7 => Command::ApplySavedPlan,
-        8 | 9 => Command::Offboard(person, removal),
-        10 => Command::Review { decided: person, removal: Some(removal), as_csv: flag },
-        11 => Command::Review { decided: person, removal: None, as_csv: flag },
-        12 | 13 => Command::Certify,
-        _ => Command::Undo,
-    })
+    (0..16, 0..PEOPLE, removal, any::<bool>(), any::<bool>()).prop_map(
+        |(choice, person, removal, flag, disables_identity)| match choice {
+            0..=3 => Command::Sync(Some(removal)),
+            4 => Command::Sync(None),
+            5 => Command::ExportOverRoster,
+            6 => Command::SavePlan,
+            7 => Command::ApplySavedPlan,
+            8 | 9 => Command::Offboard(person, removal, Means { with_roster: flag, disables_identity }),
+            10 => Command::Review { decided: person, removal: Some(removal), as_csv: flag },
+            11 => Command::Review { decided: person, removal: None, as_csv: flag },
+            12 | 13 => Command::Certify { with_roster: flag },
+            _ => Command::Undo,
+        },
+    )
 }
 
 fn trouble() -> impl Strategy<Value = Trouble> {
