@@ -182,3 +182,36 @@ fn an_empty_list_of_entitlements_that_the_administrators_group_contradicts_is_to
     home.zia(&format!("offboard {CAROL} --yes")).says("as an administrator");
     empty_for("/admin-entitlements".to_owned()).zia("plan r.yaml --check").exits(1);
 }
+
+#[test]
+fn entitlements_that_are_not_given_switch_off_no_guard_and_clear_no_namesake() {
+    let (tenant, _) = on_zidentity();
+    let home = failing_for(&tenant, CAROL, "404 Not Found");
+    home.write("r.yaml", format!("protected: [{CAROL}]\nroles: [{{name: Network Operations, rank: 7}}]"));
+    home.zia("apply r.yaml --yes").exits(4).says("may hold the role");
+
+    home.write("s.csv", format!("login,decision,reviewer\n{BOB},keep,Pat Sample"));
+    home.zia("certify s.csv --yes").says(&format!("{CAROL} is left open"));
+
+    tenant.set("accounts", "privacy.auditor@example.com", serde_json::json!({ "loginName": CAROL }));
+    let run = home.zia(&format!("offboard {CAROL} --delete --yes -o json")).exits(5);
+    assert_eq!(run.json()["receipts"][0]["result"], "failed");
+}
+
+#[test]
+fn a_leaver_whose_role_has_yet_to_show_is_waited_for() {
+    for (line, exit) in [(format!("offboard {GRACE} --yes"), 1), ("apply r.yaml --yes".to_owned(), 0)] {
+        let (tenant, home) = on_zidentity();
+        tenant.edit_zidentity(|directory| directory["lag_ms"] = 5_000.into());
+        let killer = super::Killer::before(&tenant);
+        let colleague = killer
+            .front
+            .client()
+            .with_file("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Help Desk}}")));
+        killer.kill_after(JOINING, &colleague, "apply r.yaml --yes", "");
+
+        home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, state: user}}")));
+        home.zia(&line).exits(exit);
+        assert_eq!(tenant.groups_of(GRACE).is_empty(), exit == 0);
+    }
+}

@@ -1,8 +1,10 @@
 //! Tenants whose human admins live in ZIdentity.
 
+mod closing;
 mod groups;
 mod manual;
 mod seeing;
+mod ways_in;
 
 use serde_json::{Value, json};
 use zia_sim::Options;

@@ -38,7 +38,7 @@ pub(crate) async fn run(file: &Path) -> Result<(usize, usize)> {
             .last()
             .and_then(|target| target.split('?').next())
             .unwrap_or_default();
-        if recorded.method == "DELETE" || path.starts_with("/resource-servers") {
+        if recorded.method == "DELETE" || path.starts_with("/resource-servers/") {
             println!("skip {} {path} in ZIdentity: zia never asks for it", recorded.method);
             continue;
         }
@@ -57,6 +57,7 @@ async fn check(path: &str, raw: &Value) -> Result<String> {
     let reader = zia_admin::internal::IdentityReader::new(&reader);
     let rows = raw["records"].as_array().map_or(&[][..], Vec::as_slice);
     match (path.split('/').nth(1), raw["id"].as_str()) {
+        (Some("resource-servers"), _) => check_scopes(rows),
         _ if path.ends_with("/admin-entitlements") => {
             let nobody = Person::from_wire(&json!({ "id": "x" })).context("no user")?;
             let zpa_org = raw[0]["service"]["orgId"].as_str().context("it has no orgId")?;
@@ -113,4 +114,17 @@ fn ensure_user(user: &Person, raw: &Value) -> Result<()> {
         ensure!(read[ours] == raw[theirs], "{theirs} was read as {}", read[ours]);
     }
     Ok(())
+}
+
+/// No client was recorded, so this one holds the first recorded scope of every service.
+fn check_scopes(servers: &[Value]) -> Result<String> {
+    let services = servers.iter().filter_map(|server| server["serviceScopes"].as_array()).flatten();
+    let scopes: Vec<_> = services.map(|service| &service["scopes"][0]).collect();
+    let record = json!({ "id": "x", "clientResources": [{ "selectedScopes": scopes }] });
+    let client = zia_model::internal::ScopeCatalogue::new(&Value::Null, servers)
+        .client(&record)
+        .context("no client")?;
+    let roles = (client.roles(), client.identity_role(), client.possible_roles());
+    let ([here], Some(in_zidentity), []) = roles else { bail!("{client:?}") };
+    Ok(format!("of {} services, {here} in ZIA and {in_zidentity} in ZIdentity", scopes.len()))
 }

@@ -34,6 +34,8 @@ pub(crate) struct Connection {
     pub(crate) backend: Backend,
     /// Where the settings came from, and the way out to the service.
     pub(crate) route: String,
+    /// That of a OneAPI client.
+    pub(crate) client_id: Option<String>,
     recording: Option<Recording>,
 }
 
@@ -212,6 +214,7 @@ impl<'a> Connector<'a> {
             network.proxy_origin().map(|proxy| format!(", with the proxy {proxy}")).unwrap_or_default();
         let route = format!("{}, from {source}{through}", endpoints.origin());
         let login = credentials.login().map(str::to_owned);
+        let client_id = credentials.client_id().map(str::to_owned);
 
         let http = reporting.logged(Http::new(self.network(network)?, endpoints));
         let mut builder = zia_admin::Connection::builder(http, credentials)
@@ -228,6 +231,7 @@ impl<'a> Connector<'a> {
             identity: Identity { tenant, sign_in: sign_in.to_owned(), now: Timestamp::now(), login },
             backend: Backend::Live { session, uses_tls },
             route,
+            client_id,
             profile: None,
             recording: None,
         })
@@ -281,6 +285,7 @@ fn demo(path: &Path, options: Options, reporting: &Reporting) -> Result<Connecti
         ui: reporting.ui.clone(),
         identity,
         backend: Backend::Demo,
+        client_id: Some(zia_sim::credentials::CLIENT_ID.to_owned()),
         route: format!("the simulated tenant in {}", path.display()),
         profile: None,
         recording: None,
@@ -306,6 +311,7 @@ fn replay(path: &Path, reporting: &Reporting) -> Result<Connection> {
         ui: reporting.ui.clone(),
         identity,
         backend: Backend::Replay,
+        client_id: None,
         route: format!("the recording {}", path.display()),
         profile: None,
         recording: None,

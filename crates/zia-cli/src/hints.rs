@@ -20,6 +20,13 @@ fn worded(advice: &Advice) -> String {
             return format!("To keep it as a note, give --ignore-column \"{header}\".");
         }
         Advice::AllowRemovals(count) => return format!("If this is meant, give --max-removals {count}."),
+        Advice::UseOtherMeans { group, may_disable } => {
+            let by_group = group.as_ref().map(|group| format!("If {group} gives the role, name it as that role's zidentity_group, and give --roster FILE."));
+            let by_status = may_disable.then(|| {
+                "--disable-identity disables the ZIdentity user, which cuts every Zscaler service.".to_owned()
+            });
+            return [by_group, by_status].into_iter().flatten().collect::<Vec<_>>().join(" ");
+        }
         Advice::SeeAdminRoles => "See `zia roles list --kind admin`.",
         Advice::SeeChecks => "See `zia review` for the checks.",
         Advice::SeeSchema => "See `zia schema` for the roster's shape.",

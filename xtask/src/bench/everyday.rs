@@ -21,6 +21,9 @@ const HIDDEN_FLOOR: f64 = 29.75;
 /// Sign-in, ZIA's list, the group, its members, and 200 entitlements at once.
 const PEOPLE_FLOOR: f64 = 1.25;
 
+/// Sign-in, ZIA's list, the group and its members, ten pages of users, and 10,000 reads at 500 a second.
+const THOROUGH_FLOOR: f64 = 23.5;
+
 impl Bench {
     /// Returns each command's seconds.
     fn everyday(&self, flags: &str, sdk_steps: &Value) -> Result<Vec<f64>> {
@@ -70,9 +73,11 @@ impl Bench {
         Ok(())
     }
 
-    pub(super) fn many_people(&self) -> Result<()> {
+    /// The flags that serve a ZIdentity with 200 admins among so many users.
+    fn with_users(&self, count: usize) -> Result<String> {
         // Nine of the sample accounts are people, and three are not.
         let path = self.sandbox.path("people.json");
+        let _ = fs::remove_file(&path);
         let tenant = self.sandbox.serve("--zidentity --sign-in oneapi --accounts 203 --state people.json")?;
         shell::output(tenant.aim(self.sandbox.zia("status")))?;
         drop(tenant);
@@ -80,12 +85,21 @@ impl Bench {
         if let Some(users) = state["zidentity"]["users"].as_array_mut() {
             let login = |number| format!("user{number}@example.com");
             let user = |number| json!({ "id": format!("x{number}"), "login": login(number), "name": "Sample", "email": login(number), "source": "SCIM", "enabled": true });
-            users.extend((users.len()..20_000).map(user));
+            users.extend((users.len()..count).map(user));
         }
         fs::write(&path, state.to_string())?;
-        drop(state);
+        Ok(format!("{VENDOR} --zidentity --sign-in oneapi --state people.json"))
+    }
 
-        let flags = format!("{VENDOR} --zidentity --sign-in oneapi --state people.json");
+    pub(super) fn thorough_review(&self) -> Result<()> {
+        let run = show("zia", self.zia(&self.with_users(10_000)?, "review --thorough --no-activity")?);
+        ensure!(run.output.contains("The list of accounts is complete"), "the review is incomplete");
+        judge(run.seconds, &format!("s; the floor is {THOROUGH_FLOOR} s"), AtMost(45.0));
+        Ok(())
+    }
+
+    pub(super) fn many_people(&self) -> Result<()> {
+        let flags = self.with_users(20_000)?;
         let zia = show("zia", self.zia(&flags, "admins list --kind admin -o json")?);
         let tenant = self.sandbox.serve(&flags)?;
         let sdk = show(

@@ -6,6 +6,13 @@ use zia_model::internal::{AccountField, Plain};
 use super::boolean;
 
 #[derive(Subcommand)]
+pub(crate) enum ApiClients {
+    /// List them. No part of a secret is shown
+    #[command(after_help = "Example:\n  zia --demo-zidentity api-clients list")]
+    List,
+}
+
+#[derive(Subcommand)]
 pub(crate) enum Admins {
     /// List admins, auditors and partner clients
     #[command(after_help = "Example:\n  zia admins list --search sample --kind admin")]
@@ -16,6 +23,9 @@ pub(crate) enum Admins {
         /// Only this kind of account
         #[arg(long)]
         kind: Option<Kind>,
+        /// Only enabled accounts that can change this feature, such as SSL_POLICY; with =READ_ONLY, at least view it
+        #[arg(long, value_name = "FEATURE[=LEVEL]")]
+        can: Option<String>,
     },
     /// Show one account
     #[command(after_help = "Example:\n  zia admins get alice.sample@example.com")]

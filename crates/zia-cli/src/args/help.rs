@@ -7,7 +7,7 @@ use clap::Command;
 
 const JOBS: [(&str, &[&str]); 6] = [
     ("Keep admins in a roster", &["export", "validate", "plan", "apply", "undo", "schema"]),
-    ("Review and remove access", &["review", "certify", "offboard", "audit-log"]),
+    ("Review and remove access", &["review", "certify", "offboard", "api-clients", "audit-log"]),
     ("Change one thing", &["admins", "auditors", "roles", "users", "password-expiry"]),
     ("Look up names", &["groups", "departments", "locations", "location-groups"]),
     ("The connection and the tenant", &["doctor", "whoami", "status", "activate"]),

@@ -142,6 +142,9 @@ pub(crate) enum Command {
     /// List and create auditors
     #[command(subcommand, after_help = "Example:\n  zia auditors list")]
     Auditors(accounts::Auditors),
+    /// List OneAPI clients, with their roles and when their secrets expire
+    #[command(subcommand, after_help = "Example:\n  zia --demo-zidentity api-clients list")]
+    ApiClients(accounts::ApiClients),
     /// List, create, change and delete roles
     #[command(subcommand, after_help = "Example:\n  zia roles list")]
     Roles(roles::Roles),

@@ -34,6 +34,20 @@ pub(crate) struct Review {
     /// Request no audit report, which would replace the tenant's last one
     #[arg(long, conflicts_with = "activity")]
     pub(crate) no_activity: bool,
+    /// On ZIdentity, read every user's entitlements, so that the review can be complete
+    #[arg(long)]
+    pub(crate) thorough: bool,
+}
+
+/// A roster that is consulted, and not applied.
+#[derive(Args)]
+pub(crate) struct StandingRoster {
+    /// Use this roster's ZIdentity groups, and honour its protected logins
+    #[arg(long, value_name = "FILE")]
+    pub(crate) roster: Option<PathBuf>,
+    /// Let a column of your own in the roster pass
+    #[arg(long = "ignore-column", value_name = "NAME", requires = "roster")]
+    pub(crate) ignored: Vec<String>,
 }
 
 #[derive(Args)]
@@ -50,6 +64,8 @@ pub(crate) struct Certify {
     /// Allow removing or disabling up to N accounts, in place of half of them
     #[arg(long, value_name = "N")]
     pub(crate) max_removals: Option<usize>,
+    #[command(flatten)]
+    pub(crate) standing: StandingRoster,
 }
 
 #[derive(Args)]
@@ -99,4 +115,9 @@ pub(crate) struct Offboard {
     /// Delete the account and its user
     #[arg(long, conflicts_with = "convert")]
     pub(crate) delete: bool,
+    /// Disable the ZIdentity user, which ends their use of every Zscaler service, also as an end user
+    #[arg(long, conflicts_with = "convert")]
+    pub(crate) disable_identity: bool,
+    #[command(flatten)]
+    pub(crate) standing: StandingRoster,
 }

@@ -2,7 +2,7 @@
 
 use zia_admin::AccountQuery;
 use zia_model::internal::AccountField;
-use zia_model::{AccountKind, AccountSpec, Intent, Record, ScopeType, text};
+use zia_model::{Account, AccountKind, AccountSpec, Intent, Record, ScopeType, text};
 
 use super::{list, nothing_to_change, show};
 use crate::app::App;
@@ -14,7 +14,10 @@ use crate::{change, prompt};
 
 pub(super) async fn admins(app: &App, command: Admins) -> Result<Exit> {
     match command {
-        Admins::List { search, kind } => list_accounts(app, search, kind).await,
+        Admins::List { search, kind, can: None } => list_accounts(app, search, kind).await,
+        Admins::List { search, kind, can: Some(feature) } => {
+            super::who_can::run(app, &feature, |account| is_among(account, search.as_deref(), kind)).await
+        }
         Admins::Get { account } => {
             show(app, &Record::Account(app.connect()?.reader().find_account(&account).await?))
         }
@@ -77,6 +80,17 @@ async fn list_accounts(app: &App, search: Option<String>, kind: Option<Kind>) ->
         Ok(accounts.into_iter().map(AccountRow::of).collect())
     })
     .await
+}
+
+fn is_among(account: &Account, search: Option<&str>, kind: Option<Kind>) -> bool {
+    let own_kind = match account.kind() {
+        AccountKind::Auditor => Kind::Auditor,
+        AccountKind::Partner => Kind::Partner,
+        _ => Kind::Admin,
+    };
+    let part = text::fold(search.unwrap_or_default());
+    let mut names = [Some(account.login()), account.name()].into_iter().flatten();
+    kind.is_none_or(|kind| kind == own_kind) && names.any(|name| text::fold(name).contains(&part))
 }
 
 fn password_source(fields: &Fields) -> PasswordSource {

@@ -28,15 +28,22 @@ struct WithUnreviewed<'a> {
 pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
     let paths: Vec<_> = args.sheet.iter().map(AsRef::as_ref).collect();
     if let Some(page) = &args.html {
-        files::ensure_output(page, &paths)?;
+        files::ensure_output(
+            page,
+            &paths.iter().copied().chain(args.standing.roster.as_deref()).collect::<Vec<_>>(),
+        )?;
     }
+    let roster = super::inputs::standing_roster(app, &args.standing)?;
     let (sheet, first) = read_sheets(app, &paths)?;
     let in_sheet = |problem: Problem| CliError::from(problem).in_file(first);
     if app.has_many_tenants() && sheet.profiles().is_empty() {
         return Err(CliError::usage("the sheet is of one tenant", "Name one profile."));
     }
     let sign_off = |connection: &Connection| -> Result<SignOff> {
-        let sign_off = sheet.sign_off(connection.profile.as_deref()).map_err(in_sheet)?;
+        let mut sign_off = sheet.sign_off(connection.profile.as_deref()).map_err(in_sheet)?;
+        if let Some(roster) = &roster {
+            sign_off = sign_off.with_roster(roster.clone(), connection.identity.today());
+        }
         Ok(match args.max_removals {
             Some(count) => sign_off.with_max_removals(count),
             None => sign_off,

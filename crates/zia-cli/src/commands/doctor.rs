@@ -3,7 +3,7 @@
 use serde::Serialize;
 use zia_admin::Error;
 use zia_admin::internal::{IdentityReader, TrialResult};
-use zia_model::internal::{TenantExt, ZIdentity};
+use zia_model::internal::{ScopeCatalogue, TenantExt, ZIdentity};
 use zia_model::{Gap, Rank, Tenant};
 use zia_transport::ErrorKind;
 
@@ -134,6 +134,7 @@ async fn examine(connection: &Connection) -> Diagnosis {
             if !matches!(tenant.zidentity(), ZIdentity::NotUsed) || tenant.completeness().hides_all_admins() {
                 try_zidentity(&mut diagnosis, connection, &tenant).await;
             }
+            diagnosis.rows.push(try_remote_assistance(connection).await);
         }
         Err(error) if stages_passed < 3 => return diagnosis.fail(error.into()),
         Err(error) => {
@@ -175,13 +176,40 @@ async fn try_zidentity(diagnosis: &mut Diagnosis, connection: &Connection, tenan
     for remark in tenant.remarks() {
         add("identity-sources", "warning", remark.clone(), Some(COMPARE));
     }
-    let untried = "POST and DELETE /groups/{id}/users/{id}: not tried, as they write";
+    if let Some(warning) = own_secret_warning(connection).await {
+        add("own-secret", "warning", warning, Some("Add a new secret in ZIdentity, and give it to zia."));
+    }
+    let untried = "POST and DELETE /groups/{id}/users/{id}, and PUT /users/{id}: not tried, as they write";
     add(
         "membership",
         "skipped",
         untried.to_owned(),
         Some("Try a spare user first, with a roster that has zidentity_group."),
     );
+}
+
+async fn own_secret_warning(connection: &Connection) -> Option<String> {
+    let id = connection.client_id.as_deref()?;
+    let clients = connection.reader().api_clients().await.ok()?;
+    let own = clients.iter().find(|client| client.id() == id)?;
+    Some(format!(
+        "this is the API client {}, and {}",
+        own.name(),
+        ScopeCatalogue::expiry_warning(own, connection.identity.now)?
+    ))
+}
+
+async fn try_remote_assistance(connection: &Connection) -> Checked {
+    let (status, result, remedy) = match connection.reader().remote_assistance(connection.identity.now).await
+    {
+        Ok(_) => ("ok", "the settings can be read".to_owned(), None),
+        Err(error) => (
+            "warning",
+            error.to_string(),
+            Some("A review cannot say whether Zscaler's support staff may come in.".to_owned()),
+        ),
+    };
+    Checked { check: "remote-assistance", status, detail: format!("GET /remoteAssistance: {result}"), remedy }
 }
 
 const COMPARE: &str = "Compare with the ZIdentity Admin Console.";

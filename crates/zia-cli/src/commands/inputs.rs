@@ -6,6 +6,7 @@ use zia_admin::roster::{Format, ReadOptions, RosterFile};
 use zia_model::Roster;
 
 use crate::app::App;
+use crate::args::review::StandingRoster;
 use crate::error::{CliError, Result};
 use crate::files;
 use crate::output::Ui;
@@ -33,4 +34,9 @@ pub(super) fn usable_roster(ui: &Ui, file: RosterFile, path: &Path) -> Result<Ro
     let (roster, warnings) = file.into_roster().map_err(|refusal| CliError::from(refusal).in_file(path))?;
     ui.problems(&warnings, Some(&path.display().to_string()));
     Ok(roster)
+}
+
+pub(super) fn standing_roster(app: &App, args: &StandingRoster) -> Result<Option<Roster>> {
+    let load = |path: &Path| usable_roster(&app.ui, roster_file(app, path, &args.ignored), path);
+    args.roster.as_deref().map(load).transpose()
 }

@@ -1,6 +1,7 @@
 //! One module for each family of commands.
 
 mod accounts;
+mod api_clients;
 mod audit_log;
 mod certify;
 mod directory;
@@ -13,6 +14,7 @@ mod roles;
 mod rosters;
 mod sim;
 mod tenant;
+mod who_can;
 
 use std::rc::Rc;
 
@@ -20,6 +22,7 @@ use zia_model::{Directory, Record};
 
 use crate::app::App;
 use crate::args::Command;
+use crate::args::accounts::ApiClients;
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
 use crate::output::{Row, labelled, records};
@@ -28,6 +31,7 @@ pub(crate) async fn dispatch(app: &App, command: Command) -> Result<Exit> {
     match command {
         Command::Admins(command) => accounts::admins(app, command).await,
         Command::Auditors(command) => accounts::auditors(app, command).await,
+        Command::ApiClients(ApiClients::List) => api_clients::run(app).await,
         Command::Roles(command) => roles::run(app, command).await,
         Command::Users(command) => directory::users(app, command).await,
         Command::Groups(command) => directory::entities(app, Directory::Groups, command).await,

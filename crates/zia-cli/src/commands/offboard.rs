@@ -6,6 +6,7 @@ use crate::app::App;
 use crate::args::review::Offboard;
 use crate::args::rosters::Running;
 use crate::change::{self, Planned, Purpose};
+use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
 use crate::output::receipts::{self, ReceiptRow};
 
@@ -21,9 +22,15 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     // Not every tenant of a provider knows every person.
     let offboarding = Offboarding::new(&args.login, how)
         .with_groups(&args.groups)
+        .with_identity_disabled(args.disable_identity)
         .with_absence_allowed(app.has_many_tenants());
-
-    let planned = app.on_each(async |connection| Planned::of(app, connection, &offboarding).await).await?;
+    let roster = super::inputs::standing_roster(app, &args.standing)?;
+    let on = |connection: &Connection| match &roster {
+        Some(roster) => offboarding.clone().with_roster(roster.clone(), connection.identity.today()),
+        None => offboarding.clone(),
+    };
+    let planned =
+        app.on_each(async |connection| Planned::of(app, connection.clone(), &on(&connection)).await).await?;
     let (tenants, exit) = change::run(app, planned, Purpose::Offboarding, &Running::default()).await?;
     if app.global.dry_run {
         change::print(app, &tenants);
@@ -33,7 +40,7 @@ pub(super) async fn run(app: &App, args: &Offboard) -> Result<Exit> {
     let mut rows = Vec::new();
     for tenant in &tenants {
         rows.push(match &tenant.result {
-            Ok(work) => ReceiptRow::of(&offboarding, &work.conclude(&offboarding).await, work),
+            Ok(work) => ReceiptRow::of(&offboarding, &work.conclude(&on(&work.connection)).await, work),
             Err(error) => ReceiptRow::of_failure(&offboarding, tenant.label.as_deref(), error),
         });
     }

@@ -22,6 +22,7 @@ struct Inputs {
     activity: Option<Activity>,
     earlier: Option<Vec<Review>>,
     may_request_report: bool,
+    is_thorough: bool,
 }
 
 pub(super) async fn run(app: &App, args: &args::Review) -> Result<Exit> {
@@ -75,6 +76,7 @@ impl Inputs {
                 Ok(Review::parse(&files::own_text(&files::read(path)?, path)?)?)
             })?,
             may_request_report: !args.no_activity && !app.global.dry_run,
+            is_thorough: args.thorough,
         })
     }
 
@@ -82,6 +84,9 @@ impl Inputs {
         let mut options = ReviewOptions::new(connection.identity.now).with_policy(self.policy.clone());
         if let Some(roster) = &self.roster {
             options = options.with_roster(roster.clone());
+        }
+        if self.is_thorough {
+            options = options.with_thorough_search();
         }
         match &self.activity {
             Some(activity) => options.with_activity(activity.clone()),

@@ -35,6 +35,9 @@ struct RoleHeld {
     role: String,
     /// Unknown for an API role.
     holders: Option<usize>,
+    /// The OneAPI clients that hold an API role, where they could be read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    api_clients: Option<Vec<String>>,
 }
 
 #[derive(Clone, Serialize)]
@@ -54,6 +57,9 @@ impl ChangeRow {
             role: role.map(|role| RoleHeld {
                 role: subject,
                 holders: (role.kind() != RoleKind::Api).then(|| plan.holders(role)),
+                api_clients: plan
+                    .api_clients_holding(change.role_before().unwrap_or(role))
+                    .map(|names| names.into_iter().map(str::to_owned).collect()),
             }),
             fields: change.fields(),
             source: plan.source_of(change.subject()).map(str::to_owned),

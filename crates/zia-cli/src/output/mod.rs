@@ -1,5 +1,6 @@
 //! The terminal. Results go to standard output, and everything else to standard error.
 
+mod api_clients;
 pub(crate) mod documents;
 pub(crate) mod receipts;
 

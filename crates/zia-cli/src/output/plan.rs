@@ -63,6 +63,8 @@ fn group_lines(change: &Change, groups: &GroupChange) -> Vec<String> {
     for (verb, groups) in [("leaves", groups.route().leave()), ("joins", groups.route().join())] {
         lines.extend(groups.iter().map(|group| format!("{verb} the ZIdentity group {}", group.name())));
     }
+    let status = groups.route().enabled().map(|enabled| if enabled { "enables" } else { "disables" });
+    lines.extend(status.map(|verb| format!("{verb} the ZIdentity user, for every Zscaler service")));
     lines
 }
 

@@ -1,6 +1,7 @@
 //! The receipts of an offboarding. Scripts depend on these keys.
 
 use serde::{Serialize, Serializer};
+use std::collections::BTreeSet;
 use zia_admin::{Outcome, Receipt, Report};
 use zia_model::{OffboardResult, Offboarding};
 
@@ -25,6 +26,7 @@ pub(crate) struct ReceiptRow {
     journal: Option<String>,
     error: Option<String>,
     other_accounts: Vec<String>,
+    kept_roles: Option<Vec<String>>,
 }
 
 fn as_word<S: Serializer>(result: &OffboardResult, serializer: S) -> Result<S::Ok, S::Error> {
@@ -47,6 +49,7 @@ impl ReceiptRow {
             journal: receipt.journal().map(str::to_owned),
             error: refusal.or(failure.map(|error| format!("{error:#}"))).or(step),
             other_accounts: receipt.other_accounts().to_vec(),
+            kept_roles: receipt.kept_roles().map(<[String]>::to_vec),
         };
         Labelled {
             tenant: Some(work.connection.ui.label().unwrap_or(work.plan.tenant().name()).to_owned()),
@@ -71,6 +74,7 @@ impl ReceiptRow {
             journal: None,
             error: Some(error.message.clone()),
             other_accounts: Vec::new(),
+            kept_roles: None,
         };
         Labelled { tenant: label.map(str::to_owned), row }
     }
@@ -97,6 +101,7 @@ impl Row for ReceiptRow {
             Column::new("activation", |row| row.activation.into()),
             Column::new("journal", |row| row.journal.as_deref().into()),
             Column::new("error", |row| row.error.as_deref().into()),
+            Column::new("kept_roles", |row| row.kept_roles.as_deref().map(Cell::list).into()),
         ]
     }
 }
@@ -128,6 +133,15 @@ pub(crate) fn print(
                 printable(offboarding.login())
             ));
             app.ui.list(receipts);
+            let kept: BTreeSet<_> =
+                receipts.iter().flat_map(|receipt| receipt.row.kept_roles.iter().flatten()).collect();
+            if !kept.is_empty() {
+                let roles: Vec<_> = kept.into_iter().map(String::as_str).collect();
+                app.ui.print(&format!(
+                    "\nRoles that their ZIdentity user keeps: {}.\n",
+                    printable(&roles.join("; "))
+                ));
+            }
         }
     }
 }

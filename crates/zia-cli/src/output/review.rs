@@ -1,7 +1,9 @@
 //! A review as JSON, CSV, or text for a terminal.
 
 use serde::Serialize;
-use zia_admin::internal::wording::{by_check, scope, sign_in, status, subject_of, subject_of_change};
+use zia_admin::internal::wording::{
+    by_check, remote_assistance, scope, sign_in, status, subject_of, subject_of_change,
+};
 use zia_admin::reports::ReviewReport;
 use zia_model::internal::{counted, minute};
 use zia_model::review::{CheckStatus, Difference, Finding, Holder, Review};
@@ -151,11 +153,16 @@ impl Text<'_> {
                 format!("The list of accounts is INCOMPLETE: {}.", review.incomplete_because().join("; "))
             }
         });
+        self.item(&format!("Remote assistance by Zscaler is {}.", remote_assistance(review)));
         for note in review.notes() {
             self.item(note);
         }
         self.heading(&counted(review.accounts().len(), "account"));
         self.0.list(&labelled(None, review.accounts()));
+        if let Some(clients) = review.api_clients() {
+            self.heading(&counted(clients.len(), "API client"));
+            self.0.list(&labelled(None, clients.to_vec()));
+        }
         if let Some(Since { time, changes }) = since {
             self.heading(&format!("{} since {}", counted(changes.len(), "change"), minute(*time)));
             if !changes.is_empty() {
