@@ -176,6 +176,23 @@ fn an_unquoted_comma_never_makes_an_admin_of_another_address() {
 }
 
 #[test]
+fn an_unquoted_comma_in_a_row_without_its_blank_last_cell_is_refused() {
+    for table in [
+        "primaryEmail,name.fullName,isAdmin,suspended,suspensionReason\nGRACE,Sample, Grace,False,True",
+        "displayName,manager,userPrincipalName,department\nSample,Grace,BOB,GRACE",
+    ] {
+        plan(ONE_GROUP, table).exits(2).says("one column too far right");
+    }
+}
+
+#[test]
+fn a_status_in_a_column_without_a_heading_is_named_as_unread() {
+    for table in ["login,name,dept\nGRACE,G,IT,suspended", "login;name;dept\nGRACE;G;IT;suspended"] {
+        plan(ONE_GROUP, table).exits(0).says("a column without a heading");
+    }
+}
+
+#[test]
 fn each_sources_word_for_switched_off_is_obeyed() {
     let statuses = [
         ("suspended", "True"),

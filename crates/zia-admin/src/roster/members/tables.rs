@@ -1,5 +1,6 @@
 //! Member files that are tables, in CSV or a workbook.
 
+use super::record::Standing;
 use zia_model::{Location, Problem, text};
 
 use super::lists::is_login;
@@ -19,6 +20,8 @@ struct Columns {
     /// The one that the roster names.
     login: Option<usize>,
     known: Vec<(usize, Key)>,
+    /// No delimiter can split a workbook's cell.
+    is_text: bool,
 }
 
 /// The whole header comes first, since several can have the same words in brackets.
@@ -43,7 +46,9 @@ pub(super) fn read(
     let score =
         |cells: &[String]| login_column_in(cells, login_column).map_or(0, |_| Layout::HEADER + cells.len());
     let layout = Layout { score: &score, sheet: "members" };
-    let table = match Table::read(bytes, layout, options.encoding)?.headed(layout) {
+    let table = Table::read(bytes, layout, options.encoding)?;
+    let is_text = table.sheet.is_none();
+    let table = match table.headed(layout) {
         Ok(table) => table.without_rule(),
         Err(table) => {
             ensure_one_sheet_of_logins(&table, bytes, layout)?;
@@ -56,7 +61,7 @@ pub(super) fn read(
         header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?))).collect();
     // `Manager [mail]` comes after `mail`.
     known.sort_by_key(|(at, _)| header[*at].contains('['));
-    let columns = Columns { width: header.len(), login: login_column.map(|_| login), known };
+    let columns = Columns { width: header.len(), login: login_column.map(|_| login), known, is_text };
     let is_used = |key: &Key| {
         !matches!(
             key.meaning,
@@ -87,15 +92,31 @@ pub(super) fn read(
         };
         listed.unread.insert(unread);
     }
+    if table.rows().iter().any(|row| columns.has_telling_surplus(row)) {
+        listed.unread.insert("a column without a heading".to_owned());
+    }
+    let next_holds_addresses = holds_addresses(header.get(login + 1), table.rows(), login + 1);
     for row in table.rows().iter().filter(|row| !row.is_comment_at(login)) {
-        if columns.is_shifted(row, login) {
-            let message = "the row's cells seem to stand one column too far right, so its login is in doubt";
+        if columns.is_shifted(row, login, next_holds_addresses)
+            || columns.hides_a_status(row, table.locate(row, login))
+        {
+            let message =
+                "the row's cells seem to stand one column too far right, so its login or status is in doubt";
             return Err(refusal(message, "Put quotes around any cell that holds a comma.")
                 .with_location(table.locate(row, login)));
         }
         listed.records.push(columns.record(row, table.locate(row, login))?);
     }
     Ok(Some(listed))
+}
+
+/// Whether an address is no surprise in the column `at`, going by its `title` and by the other rows.
+fn holds_addresses(title: Option<&String>, rows: &[Row], at: usize) -> bool {
+    const NEVER: [&str; 8] =
+        ["department", "dept", "jobtitle", "title", "office", "company", "city", "country"];
+    let title = title.map(|title| header_key(title)).unwrap_or_default();
+    let addresses = rows.iter().filter(|row| row.text(at).contains('@')).count();
+    !NEVER.contains(&title.as_str()) || (rows.len() > 1 && addresses == rows.len())
 }
 
 /// Without a header, only its name can single a sheet out.
@@ -145,7 +166,7 @@ impl Columns {
     /// if it fits once they are rejoined, and every way in which it fits says the same.
     fn record(&self, row: &Row, location: Location) -> Result<Record, Problem> {
         let surplus = row.cells.len().saturating_sub(self.width);
-        if surplus == 0 {
+        if surplus == 0 || !self.is_text {
             return Ok(self.rejoined(row, self.width, 0, location));
         }
         let is_name = |at: &usize| {
@@ -181,7 +202,7 @@ impl Columns {
     }
 
     /// An unquoted comma leaves the count right in a row that also leaves off its blank last cell.
-    fn is_shifted(&self, row: &Row, login: usize) -> bool {
+    fn is_shifted(&self, row: &Row, login: usize, next_holds_addresses: bool) -> bool {
         let is_no_address = |at: usize| !row.text(at).is_empty() && !row.text(at).contains('@');
         let has_split_cell = self
             .known
@@ -190,9 +211,41 @@ impl Columns {
         let is_indented = |cell: &String| cell.starts_with(' ');
         let has_stray_space = row.cells.iter().take(login).skip(1).any(is_indented)
             && !row.cells.get(login).is_some_and(is_indented);
+        let has_stray_address = self.is_text && login > 0 && !next_holds_addresses;
         row.cells.len() == self.width
-            && (has_split_cell || has_stray_space)
+            && (has_split_cell || has_stray_space || has_stray_address)
             && row.text(login + 1).contains('@')
+    }
+
+    /// The same after the login: as `Doe, Jo` in one cell, the row would say that they are switched off.
+    fn hides_a_status(&self, row: &Row, location: Location) -> bool {
+        let mut indented = (1..row.cells.len()).filter(|&at| row.cells[at].starts_with(' '));
+        let (Some(at), None) = (indented.next(), indented.next()) else { return false };
+        if !self.is_text || row.cells.len() != self.width || row.text(at - 1).contains('@') {
+            return false;
+        }
+        let is_on = |record: &Record| record.gist().2 == Some(Standing::On);
+        let other = self.rejoined(row, at - 1, 1, location);
+        is_on(&self.rejoined(row, self.width, 0, location)) && other.is_well_formed() && !is_on(&other)
+    }
+
+    /// Whether a cell past the last heading looks like a status, and is not one that a comma has pushed there.
+    fn has_telling_surplus(&self, row: &Row) -> bool {
+        let is_status = |key: &Key| {
+            !matches!(
+                key.meaning,
+                Meaning::Login
+                    | Meaning::Name
+                    | Meaning::GivenName
+                    | Meaning::FamilyName
+                    | Meaning::Email
+                    | Meaning::Unrelated
+            )
+        };
+        let ends_in_status = self.known.iter().any(|(at, key)| at + 1 == self.width && is_status(key));
+        let telling = Telling::under("");
+        !(self.is_text && ends_in_status)
+            && row.cells.iter().skip(self.width).any(|cell| telling.is(cell.trim()))
     }
 
     /// The row, with the `surplus` cells after `split` taken as parts of that one.
