@@ -258,6 +258,33 @@ fn a_workbooks_login_column_that_is_sorted_apart_from_its_rows_is_refused() {
 }
 
 #[test]
+fn swapped_logins_are_refused_on_a_sheet_that_kept_only_the_names_beside_them() {
+    let tenant = Tenant::new();
+    let home = reviewed(&tenant);
+    resave(&home, "review.xlsx", "filled.xlsx", |sheet, rows| {
+        if sheet == "accounts" {
+            fill(rows, REVIEWER, |login| if login == DAVE { "delete" } else { "keep" });
+            let is_kept: Vec<_> = rows[0]
+                .iter()
+                .map(|title| ["login", "name", "decision", "reviewer"].contains(&title.as_str()))
+                .collect();
+            for row in rows.iter_mut() {
+                let mut kept = is_kept.iter();
+                row.retain(|_| kept.next() == Some(&true));
+                row[0] = match row[0].as_str() {
+                    BOB => DAVE,
+                    DAVE => BOB,
+                    other => other,
+                }
+                .to_owned();
+            }
+        }
+    });
+    home.zia("certify filled.xlsx --yes").exits(2).says("does not belong with");
+    assert_eq!(tenant.sim.stats().writes, 0);
+}
+
+#[test]
 fn reviewers_who_agree_on_rows_that_differ_are_refused_in_either_order() {
     let home = reviewed(&Tenant::new());
     part(&home, "a.xlsx", REVIEWER, |_| "keep");

@@ -195,3 +195,15 @@ fn a_deletion_that_is_answered_with_an_empty_page_is_looked_at() {
     let run = tenant.client().zia(&format!("offboard {BOB} --delete --yes -o json")).fails();
     assert_eq!(run.json()["receipts"][0]["result"], "failed");
 }
+
+#[test]
+fn a_role_whose_permissions_are_unknown_is_not_certified_in_place_of_another() {
+    let (tenant, home) = on_zidentity();
+    fill_csv(&home, "", &[]);
+    tenant.leave(BOB, "ZIA-Helpdesk");
+    tenant.edit_person(BOB, "grants", json!([crate::zidentity::here("Mystery")]));
+    home.zia("certify filled.csv --yes --check --html record.html").exits(6);
+    let record = Record::of(&home);
+    assert_eq!(record.result(BOB), "Open");
+    assert!(home.read("record.html").contains("who was a Super Admin of ZIdentity"));
+}

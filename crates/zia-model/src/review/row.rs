@@ -92,6 +92,9 @@ impl ReturnedSheet {
             reviewed.entry(text::fold(holder.login())).or_default().push(holder);
         }
         let logins: HashSet<_> = self.verdicts.iter().map(|verdict| text::fold(&verdict.login)).collect();
+        let holders = || self.baseline.iter().flat_map(Review::accounts);
+        let names: HashSet<_> = holders().filter_map(Holder::name).map(text::fold).collect();
+        let emails: HashSet<_> = holders().filter_map(Holder::email).map(text::fold).collect();
         let row = |verdict: &'a Verdict| {
             let namesakes = reviewed.get(&text::fold(&verdict.login)).map_or(&[][..], Vec::as_slice);
             let then = namesakes
@@ -125,8 +128,16 @@ impl ReturnedSheet {
             let is_another_rows = matches!(now, Lookup::Found(account) if text::fold(account.login()) != text::fold(&verdict.login) && logins.contains(&text::fold(account.login())));
             let contradicts_review = match then {
                 Some(then) => {
-                    differ(verdict.name.as_deref(), then.name())
-                        && differ(verdict.email.as_deref(), then.email())
+                    let (name, email) = (verdict.name.as_deref(), verdict.email.as_deref());
+                    let is_anothers = |given: Option<&str>, own: Option<&str>, all: &HashSet<String>| {
+                        given.map(text::fold).is_some_and(|given| {
+                            !given.is_empty() && all.contains(&given) && own.map(text::fold) != Some(given)
+                        })
+                    };
+                    (differ(name, then.name()) && differ(email, then.email()))
+                        || (verdict.identity.is_none()
+                            && (is_anothers(name, then.name(), &names)
+                                || is_anothers(email, then.email(), &emails)))
                 }
                 None => self.baseline.is_some() && verdict.identity.is_some(),
             };

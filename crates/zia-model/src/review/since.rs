@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Holder, Review, ReviewedRole};
 use crate::records::access::gains_beside_role;
-use crate::records::{Comparison, Id, Identity, RoleKind};
+use crate::records::{AccountKind, Comparison, Id, Identity, RoleKind};
 use crate::{text, words};
 
 /// How an account differs from an earlier review.
@@ -124,6 +124,14 @@ impl Review {
             roles.map(|(old, new)| (Arc::new(old.access(new)), Arc::new(new.access(old)))).unzip();
         let comparison = Comparison::of_accounts(&then.access(old, now), &now.access(new, then));
         let mut gains = Vec::from_iter(comparison.higher_rank());
+        if let Some((before, name)) = then.role().zip(now.role())
+            && was_lesser.is_none()
+            && text::fold(before) != text::fold(name)
+            && self.role(now.role_id, now.role()).is_none()
+            && now.kind() != Some(AccountKind::Auditor)
+        {
+            gains.push(format!("the role {name}, whose permissions are unknown"));
+        }
         let widened = comparison.widened().len();
         if widened > 0 {
             gains.push(format!("more access to {} as {}", words::counted(widened, "feature"), role_of(now)));
