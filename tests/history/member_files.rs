@@ -99,3 +99,10 @@ fn a_refused_joiner_names_the_removals_that_were_skipped() {
     home.zia(&format!("{NIGHTLY} --keep-going")).exits(5);
     assert_eq!(tenant.account(BOB)["disabled"], true);
 }
+
+#[test]
+fn export_never_turns_a_disabling_that_is_yet_to_be_applied_into_its_opposite() {
+    let (tenant, home) = synced(&[(BOB, "SUSPENDED")], json!([{ "login": BOB, "disabled": true }]));
+    home.zia(NIGHTLY).exits(0);
+    assert_eq!(tenant.account(BOB)["disabled"], true);
+}

@@ -120,7 +120,9 @@ fn leave_to_member_files(spec: &mut AccountSpec, old: &AccountSpec) {
         spec.scope_type = None;
         spec.scope.clear();
     }
-    if old.plain.get(AccountField::Disabled).is_none() {
+    // `disabled: false` outweighs a suspension in the file, so it stands only where someone wrote it.
+    let stated = old.plain.flag(AccountField::Disabled);
+    if stated.is_none() || (stated == Some(true) && spec.plain.flag(AccountField::Disabled) == Some(false)) {
         spec.plain = spec.plain.without(&[AccountField::Disabled]);
     }
 }
