@@ -162,7 +162,7 @@ fn a_plan_names_the_clients_that_hold_an_api_role_and_doctor_warns_of_its_own_se
         plan["changes"][0]["gains"][0].as_str().unwrap().contains("the API client \"Sample Roster Sync\"")
     );
 
-    home.zia("doctor").exits(0).omits("own-secret").prints("api-secrets").prints("remote-assistance");
+    home.zia("doctor").exits(0).omits("own-secret").prints("api-secrets").prints("/remoteAssistance");
     tenant.edit_zidentity(|directory| {
         directory["api_clients"][0]["secrets_expire"] = json!([now() + 29 * DAY])
     });

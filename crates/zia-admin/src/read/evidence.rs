@@ -145,7 +145,7 @@ impl Reader {
             ));
         }
         for login in default_admins {
-            tenant.remark(format!("{login} is the default admin. Its record cannot be read on ZIdentity, so the checks that need it leave it out."));
+            tenant.remark(format!("ZIA flags as an admin, and ZIdentity gives no role here: {login}, the default admin. Its record cannot be read on ZIdentity, so the checks that need it leave it out."));
         }
         let agrees = unflagged.is_empty() && without_role.is_empty();
         Ok(Compared { tenant, unlisted: flagged.into_iter().map(UnlistedAdmin::new).collect(), agrees })

@@ -64,8 +64,9 @@ fn allowed_by(role: &ReviewedRole) -> (String, String) {
     }
     let mut changes = Vec::new();
     let mut views = Vec::new();
-    for (key, level) in role.permissions() {
-        match level.as_str() {
+    let features = role.permissions().iter().map(|(key, level)| (key.as_str(), level.as_str()));
+    for (key, level) in features.chain(role.extension_permissions()) {
+        match level {
             "NONE" => {}
             "READ_ONLY" => views.push(feature(key)),
             "READ_WRITE" | "FULL" => changes.push(feature(key)),

@@ -142,7 +142,7 @@ pub(crate) enum Command {
     /// List and create auditors
     #[command(subcommand, after_help = "Example:\n  zia auditors list")]
     Auditors(accounts::Auditors),
-    /// List OneAPI clients, with their roles and when their secrets expire
+    /// List OneAPI clients, their roles and their secrets' expiry
     #[command(subcommand, after_help = "Example:\n  zia --demo-zidentity api-clients list")]
     ApiClients(accounts::ApiClients),
     /// List, create, change and delete roles

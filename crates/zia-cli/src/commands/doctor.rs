@@ -134,7 +134,7 @@ async fn examine(connection: &Connection) -> Diagnosis {
             if !matches!(tenant.zidentity(), ZIdentity::NotUsed) || tenant.completeness().hides_all_admins() {
                 try_zidentity(&mut diagnosis, connection, &tenant).await;
             }
-            diagnosis.rows.push(try_remote_assistance(connection).await);
+            try_remote_assistance(&mut diagnosis, connection).await;
         }
         Err(error) if stages_passed < 3 => return diagnosis.fail(error.into()),
         Err(error) => {
@@ -199,17 +199,21 @@ async fn own_secret_warning(connection: &Connection) -> Option<String> {
     ))
 }
 
-async fn try_remote_assistance(connection: &Connection) -> Checked {
-    let (status, result, remedy) = match connection.reader().remote_assistance(connection.identity.now).await
-    {
-        Ok(_) => ("ok", "the settings can be read".to_owned(), None),
-        Err(error) => (
-            "warning",
-            error.to_string(),
-            Some("A review cannot say whether Zscaler's support staff may come in.".to_owned()),
-        ),
-    };
-    Checked { check: "remote-assistance", status, detail: format!("GET /remoteAssistance: {result}"), remedy }
+/// Scripts count on the rows of a healthy tenant, so it has a row of its own only if it fails.
+async fn try_remote_assistance(diagnosis: &mut Diagnosis, connection: &Connection) {
+    match connection.reader().remote_assistance(connection.identity.now).await {
+        Ok(_) => {
+            if let Some(row) = diagnosis.rows.iter_mut().find(|row| row.check == "permissions") {
+                row.detail += "; GET /remoteAssistance answers";
+            }
+        }
+        Err(error) => diagnosis.rows.push(Checked {
+            check: "remote-assistance",
+            status: "warning",
+            detail: format!("GET /remoteAssistance: {error}"),
+            remedy: Some("A review cannot say whether Zscaler's support staff may come in.".to_owned()),
+        }),
+    }
 }
 
 const COMPARE: &str = "Compare with the ZIdentity Admin Console.";

@@ -1,5 +1,6 @@
 //! `zia admins list --can`.
 
+use zia_model::internal::{TenantExt, ZIdentity};
 use zia_model::{Ability, Account, RoleKind, Tenant, text};
 
 use super::list;
@@ -31,6 +32,10 @@ fn tell_of_others(ui: &Ui, ability: &Ability, accounts: &[&Account], tenant: &Te
     ui.warn_of_each(
         unknown.map(|account| format!("{} is not listed, as its permissions are unknown", account.login())),
     );
+
+    if !matches!(tenant.zidentity(), ZIdentity::NotUsed) {
+        ui.note("So can the default admin, a super admin whose record ZIA does not list on ZIdentity.");
+    }
 
     let dormant = disabled.into_iter().filter(|account| ability.is_held_by(account, tenant) == Some(true));
     let logins: Vec<_> = dormant.map(Account::login).collect();

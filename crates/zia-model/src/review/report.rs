@@ -125,6 +125,13 @@ impl ReviewedRole {
         ref permissions: &BTreeMap<String, String>;
     }
 
+    /// Its access levels for the features of ZIA's extensions, such as incident workflow.
+    pub fn extension_permissions(&self) -> impl Iterator<Item = (&str, &str)> {
+        let features =
+            self.settings.as_ref().and_then(|settings| settings.get("extFeaturePermissions")?.as_object());
+        features.into_iter().flatten().filter_map(|(key, level)| Some((key.as_str(), level.as_str()?)))
+    }
+
     /// What it allows, as far as `other` can be compared with it.
     pub(super) fn access(&self, other: &Self) -> RoleAccess {
         RoleAccess {

@@ -87,11 +87,13 @@ fn status(review: &Review, id: &str) -> CheckStatus {
 #[test]
 fn no_check_fires_on_a_company_just_inside_every_threshold() {
     let review = Company::new().review();
-    assert_eq!(review.checks().len(), 13);
-    assert!(
-        review.checks().iter().all(|check| check.status() == CheckStatus::Passed),
-        "{:?}",
-        review.checks()
+    assert_eq!(review.checks().len(), 17);
+    let others = review.checks().iter().filter(|check| check.status() != CheckStatus::Passed);
+    // The company has no API clients or remote assistance to read.
+    assert_eq!(
+        others.map(|check| (check.id(), check.status())).collect::<Vec<_>>(),
+        ["api-client-manages-admins", "api-secret-expiry", "vendor-access"]
+            .map(|id| (id, CheckStatus::NotAssessed))
     );
 }
 

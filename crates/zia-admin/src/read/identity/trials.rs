@@ -43,7 +43,23 @@ impl IdentityReader<'_> {
         let (members, member) = self.try_members(administrators).await;
         let person = member.or(someone);
         let entitlements = self.try_entitlements(person.clone(), &org_id).await;
-        let (products, memberships) = match &person {
+        let is_closed = matches!(&users, TrialResult::Failed(error) if error.is_denial());
+        let mut trials = vec![
+            Trial { name: "organization", route: "GET /orgInformation/lite", result: organization },
+            Trial { name: "identity-users", route: "GET /users", result: users },
+            Trial { name: "identity-groups", route: "GET /groups", result: groups },
+            Trial { name: "identity-members", route: "GET /groups/{id}/users", result: members },
+            Trial { name: "entitlements", route: "GET /users/{id}/admin-entitlements", result: entitlements },
+        ];
+        // To a caller with no role in ZIdentity, the rest would only say the same again.
+        if !is_closed {
+            trials.extend(self.try_other_ways_in(person.as_ref()).await);
+        }
+        trials
+    }
+
+    async fn try_other_ways_in(&self, person: Option<&Person>) -> [Trial; 5] {
+        let (products, memberships) = match person {
             Some(person) => (
                 TrialResult::counting(self.products_of(person.id()).await, "product"),
                 TrialResult::counting(self.groups_of(person.id()).await, "group"),
@@ -52,12 +68,7 @@ impl IdentityReader<'_> {
         };
         let (clients, secrets) = self.try_clients().await;
         let servers = TrialResult::counting(self.resource_servers().await, "resource server");
-        vec![
-            Trial { name: "organization", route: "GET /orgInformation/lite", result: organization },
-            Trial { name: "identity-users", route: "GET /users", result: users },
-            Trial { name: "identity-groups", route: "GET /groups", result: groups },
-            Trial { name: "identity-members", route: "GET /groups/{id}/users", result: members },
-            Trial { name: "entitlements", route: "GET /users/{id}/admin-entitlements", result: entitlements },
+        [
             Trial {
                 name: "end-user-access",
                 route: "GET /users/{id}/service-entitlements",
