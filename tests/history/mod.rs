@@ -1,5 +1,6 @@
 //! The promises over several commands, while the tenant and its people change in between.
 
+mod closing;
 mod cut_off;
 mod failed_reads;
 mod guards;

@@ -129,6 +129,16 @@ impl Error {
     /// Whether the service understood the request and will not answer it for this caller, as
     /// opposed to failing for the moment.
     pub(crate) fn is_denial(&self) -> bool {
+        self.is_refusal() && !self.service().is_some_and(|error| error.failure.is_maintenance())
+    }
+
+    /// Whether the service says that the caller lacks a permission.
+    pub(crate) fn is_lack_of_permission(&self) -> bool {
+        self.is_denial() && self.service().is_some_and(|error| matches!(error.failure.status(), 401 | 403))
+    }
+
+    /// Whether the service turned the request down, so that sending it again at once is of no use.
+    pub(crate) fn is_refusal(&self) -> bool {
         self.service().is_some_and(|error| {
             !error.failure.is_breakdown() && !error.failure.is_locked() && error.failure.status() != 429
         })

@@ -108,12 +108,17 @@ impl Step for GroupChange {
 /// What a change of groups that stands did in other products and tenants.
 pub(super) fn side_effects(outcome: &Outcome) -> Vec<Problem> {
     let was_taken_back = matches!(outcome.error(), Some(Error::GroupChange(error)) if error.ends_the_run);
-    match (Write::of(outcome.change()), outcome.record()) {
-        (Write::Groups(change), Some(now)) if !was_taken_back && outcome.effect() != Effect::Unchanged => {
-            change.route().side_effects(now)
-        }
-        _ => Vec::new(),
+    let (Write::Groups(change), Some(now)) = (Write::of(outcome.change()), outcome.record()) else {
+        return Vec::new();
+    };
+    let mut warnings = Vec::new();
+    if !was_taken_back && outcome.effect() != Effect::Unchanged {
+        warnings = change.route().side_effects(now);
     }
+    if outcome.error().is_some() {
+        warnings.extend(change.route().disabled_all_the_same(now));
+    }
+    warnings
 }
 
 impl<'a> GroupRun<'a> {
@@ -142,8 +147,13 @@ impl<'a> GroupRun<'a> {
         if set.effect != Effect::Unchanged && self.effect != Effect::Changed {
             self.effect = set.effect;
         }
-        let entitled = if route.is_status_only() { Some(route.person().clone()) } else { self.latest.take() };
-        self.latest = entitled.zip(set.user).map(|(person, user)| person.with_status_of(&user));
+        // What their groups came to is known, and undo goes by it, even if their status is not.
+        self.latest = match set.user {
+            Some(user) if route.is_status_only() => Some(route.person().clone().with_status(user.enabled())),
+            Some(user) => self.latest.take().map(|person| person.with_status(user.enabled())),
+            None if set.effect == Effect::Unchanged => self.latest.take(),
+            None => self.latest.take().map(|person| person.with_status(None)),
+        };
         let login = route.person().login();
         let status = if enabled { "enabled" } else { "disabled" };
         let (message, step) = match set.result {
@@ -283,7 +293,7 @@ impl<'a> GroupRun<'a> {
         loop {
             sends += 1;
             let Err(error) = self.client.send(request.clone()).await else { break };
-            if error.is(ServiceErrorKind::Unauthorized) || !(error.leaves_doubt() || error.is_denial()) {
+            if error.is(ServiceErrorKind::Unauthorized) || !(error.leaves_doubt() || error.is_refusal()) {
                 return Err(error);
             }
             match self.stands(group, way).await {

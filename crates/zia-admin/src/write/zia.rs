@@ -158,7 +158,7 @@ impl Client {
                 Err(error) => error,
             };
             // After a doubtful send, "it exists" or "it is gone" may be that send arriving late.
-            let may_be_own_doing = sends > 1 && error.is_denial();
+            let may_be_own_doing = sends > 1 && error.is_refusal();
             if !error.leaves_doubt() && !may_be_own_doing {
                 return Written::unchanged(error);
             }

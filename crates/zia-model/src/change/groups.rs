@@ -193,6 +193,18 @@ impl Route {
         warnings
     }
 
+    /// For a change that failed, and left this `record`.
+    pub fn disabled_all_the_same(&self, record: &Record) -> Option<Problem> {
+        let now = record.account()?.person()?;
+        (self.enabled == Some(false) && now.enabled == Some(false)).then(|| {
+            Problem::warning(
+                "disables-identity",
+                "their ZIdentity user is now disabled, though the rest failed",
+            )
+            .with_subject(now.login())
+        })
+    }
+
     /// Whether each role that is to go has gone.
     pub fn has_left(&self, now: &Person) -> bool {
         let stays = |role: &String| self.roles.iter().any(|kept| text::fold(kept) == text::fold(role));

@@ -2,8 +2,9 @@
 
 use jiff::civil::Date;
 
+use super::manual::{Goal, ManualStep, Place};
 use super::planner::Planner;
-use crate::change::{GroupChange, Route};
+use crate::change::{Action, GroupChange, Route};
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, AccountField, IdentityGroup, Person};
 use crate::snapshot::{Lookup, ZIdentity};
@@ -21,6 +22,7 @@ impl Planner<'_> {
     /// Uses the roster's groups, and honours its protected logins.
     pub(crate) fn consult(&mut self, standing: &StandingRoster) {
         self.conditions.protected = standing.roster().protected().to_vec();
+        self.conditions.consults_roster = true;
         self.bind_groups(standing.roster().roles());
     }
 
@@ -31,17 +33,17 @@ impl Planner<'_> {
         self.note_offboarding(login, how, means);
         match found {
             Ok(account) => {
-                for account in [Some(account), tenant.person_beside(account.login())].into_iter().flatten() {
+                let beside = tenant.person_beside(account.login());
+                for account in [Some(account), beside].into_iter().flatten() {
                     self.offboard_account(account, spec, how, means);
+                }
+                if account.person().is_none() && beside.is_none() && ZIdentity::can_entitle(login) {
+                    self.offboard_user_without_role(login, means);
                 }
             }
             Err(miss) => {
                 let changes_before = self.changes.len();
-                match self.person(&spec.login) {
-                    Lookup::Found(person) if means.may_disable(person) => self.disable_identity(person),
-                    Lookup::Found(person) => self.leave_named_groups(person),
-                    Lookup::Absent | Lookup::Unseen(_) => {}
-                }
+                self.offboard_user_without_role(&spec.login, means);
                 if self.changes.len() == changes_before {
                     self.problems.push(miss);
                 }
@@ -60,23 +62,43 @@ impl Planner<'_> {
         }
         if let Some(standing) = &means.roster {
             self.consult(standing);
-            self.warn_if_roster_readmits(standing, login, how);
+            let is_disabled_there = means.disables_identity && matches!(self.person(login), Lookup::Found(_));
+            self.warn_if_roster_readmits(standing, login, how, is_disabled_there);
         }
     }
 
-    /// For someone who has no role here, and whose user stays as it is.
-    pub(super) fn note_user_that_stays(&mut self, login: &str, means: &Means) {
-        self.note_leaver(login);
-        if let Lookup::Found(person) = self.person(login) {
-            if means.disables_identity && person.enabled != Some(false) {
-                let problem = Problem::warning(
-                    "not-hosted",
-                    "the user stays enabled, since ZIdentity does not host it",
-                );
-                self.report(login, problem.with_hint("Disable it at the identity provider."));
+    /// The ZIdentity user of someone who has no role here.
+    pub(super) fn offboard_user_without_role(&mut self, login: &str, means: &Means) {
+        match self.person(login) {
+            Lookup::Found(person) if means.may_disable(person) => self.disable_identity(person),
+            Lookup::Found(person) => {
+                self.leave_named_groups(person);
+                self.leave_disabling_to_provider(person, means);
             }
-            self.leave_named_groups(person);
+            Lookup::Unseen(_) if means.disables_identity && self.tenant.has_login(login) => {
+                let message = "ZIdentity did not show whether they have a user there, so none is disabled";
+                let problem = Problem::unfinished("removal-unverified", message);
+                self.report(
+                    login,
+                    problem.with_hint("Check in the console, or sign in with a ZIdentity role."),
+                );
+            }
+            Lookup::Absent | Lookup::Unseen(_) => {}
         }
+    }
+
+    /// An identity provider would enable its user again.
+    fn leave_disabling_to_provider(&mut self, person: &Person, means: &Means) {
+        if !means.disables_identity || person.is_hosted() || person.enabled == Some(false) {
+            return;
+        }
+        let login = person.login();
+        let step =
+            format!("Disable {login} at the identity provider, since ZIdentity does not host the user.");
+        let step = ManualStep::new(login, Action::Update, Place::IdentityProvider, Goal::Disabled, step);
+        // With their user disabled, no other step is needed.
+        self.conditions.manual.retain(|other| other.login() != login);
+        self.conditions.manual.push(step.about(person));
     }
 
     fn offboard_account(&mut self, account: &Account, spec: &AccountSpec, how: Removal, means: &Means) {
@@ -91,6 +113,7 @@ impl Planner<'_> {
                 if self.conditions.manual.len() > steps_before {
                     self.name_other_means(person, Disabling::Offered);
                 }
+                self.leave_disabling_to_provider(person, means);
             }
             None => self.remove_account(account, spec, how),
         }
@@ -162,13 +185,19 @@ impl Planner<'_> {
     }
 
     /// The roster's next run goes by its entry, whatever was done here.
-    pub(crate) fn warn_if_roster_readmits(&mut self, standing: &StandingRoster, login: &str, how: Removal) {
+    pub(crate) fn warn_if_roster_readmits(
+        &mut self,
+        standing: &StandingRoster,
+        login: &str,
+        how: Removal,
+        disables_user: bool,
+    ) {
         let Some(entry) = standing.entry_of(login).filter(|entry| gives_access(entry, standing.today)) else {
             return;
         };
         let is_in_zia = self.tenant.account(login).is_some_and(|account| !account.is_in_zidentity());
-        let stays_disabled =
-            how == Removal::Disable && is_in_zia && entry.plain.flag(AccountField::Disabled).is_none();
+        let stays_disabled = disables_user
+            || (how == Removal::Disable && is_in_zia && entry.plain.flag(AccountField::Disabled).is_none());
         let outcome = if stays_disabled {
             "though applying it leaves them disabled"
         } else {

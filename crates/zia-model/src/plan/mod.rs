@@ -92,6 +92,9 @@ pub(crate) struct Conditions {
     /// Whether `protected` is a roster's, and so should name accounts that exist.
     #[serde(skip)]
     pub(crate) is_roster: bool,
+    /// The same for a roster that is only consulted.
+    #[serde(skip)]
+    pub(crate) consults_roster: bool,
     /// Logins that the roster mentions and the plan leaves alone.
     #[serde(skip)]
     untouched: Vec<String>,

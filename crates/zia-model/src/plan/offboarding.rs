@@ -150,7 +150,7 @@ impl Leaver<'_> {
 
     /// ZIdentity's id for the person whom an `earlier` plan of the job was to remove.
     pub fn person_in(earlier: &super::SavedPlan) -> Option<&str> {
-        earlier.conditions.manual.iter().find_map(|step| step.person.as_deref())
+        earlier.people().next()
     }
 
     /// The same request for the ZIdentity user with this `id`, if they now have another login. Once
@@ -178,7 +178,8 @@ impl Leaver<'_> {
         let nothing = || {
             Plan::build(Arc::clone(&plan.tenant), |planner| {
                 planner.note_offboarding(login, *removal, means);
-                planner.note_user_that_stays(login, means);
+                planner.note_leaver(login);
+                planner.offboard_user_without_role(login, means);
             })
         };
         let others = plan.other_accounts(login);
@@ -251,6 +252,8 @@ impl Leaver<'_> {
             Removal::Convert => OffboardResult::Converted,
             Removal::Delete => OffboardResult::Deleted,
         };
+        let was_changed_before = self.is_resumed && run.journal.is_some();
+        let is_user_disabled = person.is_some_and(|person| person.enabled == Some(false));
         let endings = || run.changes.iter().map(|(_, ending)| ending);
         match endings().find(|ending| **ending != Ending::Done).or(endings().next()) {
             Some(Ending::Failed(_)) => OffboardResult::Failed,
@@ -262,8 +265,11 @@ impl Leaver<'_> {
             Some(Ending::Done) => done,
             None if plan.problems.iter().any(Problem::leaves_work_undone) => OffboardResult::Failed,
             None if plan.was_removed_otherwise() => OffboardResult::AlreadyRemoved,
-            // An earlier run made the change.
-            None if self.is_resumed && run.journal.is_some() => done,
+            // An earlier run made the change. In ZIdentity it may have had other means, so the user's state tells.
+            None if was_changed_before && is_user_disabled && self.offboarding.means.disables_identity => {
+                OffboardResult::Disabled
+            }
+            None if was_changed_before && person.is_none() => done,
             None if self.account(plan).is_some() => OffboardResult::AlreadyDisabled,
             None if self.has_no_role(plan.tenant()) => OffboardResult::AlreadyRemoved,
             None => OffboardResult::NoSuchAdmin,

@@ -8,8 +8,8 @@ use super::progress::Progress;
 use super::{Plan, PlanOptions, SavedPlan};
 use crate::change::{Action, Change, Target};
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Id, Record};
-use crate::snapshot::{Lookup, Tenant};
+use crate::records::{Account, AccountKind, Id, Person, Record};
+use crate::snapshot::{Lookup, Tenant, ZIdentity};
 use crate::wanted::{AccountSpec, Act, Intent};
 use crate::{text, words};
 
@@ -168,8 +168,14 @@ impl Intents<'_> {
             rest.changes.iter().map(Change::subject).chain(stale).map(text::fold).collect();
         Plan::build(Arc::clone(&tenant), |planner| {
             planner.needs.add(rest.needs());
-            for id in earlier.conditions.manual.iter().filter_map(|step| step.person.as_deref()) {
+            for id in earlier.people() {
                 planner.user(id);
+            }
+            // The next holder of a leaver's login need not be an admin.
+            for change in
+                earlier.changes.iter().filter(|change| change.is_removal() && is_in_zidentity(change))
+            {
+                planner.person(change.subject());
             }
             let replaced: HashSet<_> = earlier
                 .changes
@@ -203,6 +209,12 @@ impl Intents<'_> {
                 };
                 if change.is_removal() {
                     planner.note_not_found(change.subject());
+                }
+                if let Act::Offboard(_, how, means) = &intent.0 {
+                    planner.note_offboarding(change.subject(), *how, means);
+                    if ZIdentity::can_entitle(change.subject()) {
+                        planner.offboard_user_without_role(change.subject(), means);
+                    }
                 }
                 // Only its user shows whether it was deleted or converted.
                 if let Some(account) =
@@ -272,9 +284,27 @@ fn is_unconfirmed(change: &Change, intent: &Intent, earlier: &SavedPlan, tenant:
 
 /// Whether `change` removes an account whose login has passed to another.
 fn is_replaced(change: &Change, tenant: &Tenant) -> bool {
-    let then = change.account_before().and_then(Account::id);
-    let now = tenant.account(change.subject()).and_then(Account::id);
-    change.is_removal() && then.zip(now).is_some_and(|(then, now)| then != now)
+    let Some(then) = change.account_before().filter(|_| change.is_removal()) else { return false };
+    match (then.person(), tenant.look_up_person(change.subject())) {
+        (Some(then), Lookup::Found(now)) => then.id() != now.id(),
+        _ => {
+            let now = tenant.account(change.subject()).and_then(Account::id);
+            then.id().zip(now).is_some_and(|(then, now)| then != now)
+        }
+    }
+}
+
+fn is_in_zidentity(change: &Change) -> bool {
+    change.account_before().is_some_and(Account::is_in_zidentity)
+}
+
+impl SavedPlan {
+    /// ZIdentity's ids for the people whom it was about.
+    pub(super) fn people(&self) -> impl Iterator<Item = &str> {
+        let by_hand = self.conditions.manual.iter().filter_map(|step| step.person.as_deref());
+        let changed = self.changes.iter().filter_map(|change| change.account_before()?.person());
+        by_hand.chain(changed.map(Person::id))
+    }
 }
 
 fn has_zia_user(account: &Account) -> bool {
@@ -312,15 +342,17 @@ fn stale_subjects<'p>(rest: &'p Plan, earlier: &SavedPlan) -> impl Iterator<Item
 
 /// An intent names a login, which may have passed to another account since the `earlier` plan.
 fn warn_of_new_holders(planner: &mut Planner<'_>, earlier: &SavedPlan) {
+    // An auditor in ZIA and an admin in ZIdentity can share a login.
+    let key = |account: &Account| (text::fold(account.login()), account.is_in_zidentity());
     let then: HashMap<_, _> = earlier
         .changes
         .iter()
         .filter_map(Change::account_before)
-        .map(|account| (text::fold(account.login()), account.id()))
+        .map(|account| (key(account), account.identity()))
         .collect();
     let now = planner.changes.iter().filter_map(Change::account_before);
     let reused: Vec<_> = now
-        .filter(|account| then.get(&text::fold(account.login())).is_some_and(|id| *id != account.id()))
+        .filter(|account| then.get(&key(account)).is_some_and(|identity| *identity != account.identity()))
         .map(|account| account.login().to_owned())
         .collect();
     for login in reused {
@@ -370,12 +402,8 @@ fn has_carried_out(change: &Change, intent: &Intent, tenant: &Arc<Tenant>) -> bo
             is(Target::Account, &[Action::Create], spec.login())
                 && changes_nothing(Intent::update_account(spec))
         }
-        // Their user may have yet to be disabled.
-        Act::Offboard(_, _, means)
-            if means.disables_identity && change.account_before().is_some_and(Account::is_in_zidentity) =>
-        {
-            false
-        }
+        // ZIdentity still shows the user, so what is left to do is planned afresh.
+        Act::Offboard(..) if is_in_zidentity(change) => false,
         Act::ConvertAccount(AccountSpec { login, .. })
         | Act::Offboard(AccountSpec { login, .. }, ..)
         | Act::DeleteAccount(login) => {

@@ -24,6 +24,7 @@ impl Planner<'_> {
         let is_between_groups = !person.is_admin() && !saved.join.is_empty();
         let may_go_on = match progress {
             Progress::NotBegun => is_as_planned,
+            _ if saved.is_met_by(person) && saved.is_status_only() => return,
             _ if saved.is_met_by(person) && (!is_as_planned || progress == Progress::Made) => return,
             Progress::CutOff => is_as_planned || is_between_groups,
             // Someone has since taken it back, and may have had a reason.
@@ -127,7 +128,7 @@ fn status_to_restore(writes: &[RecordedWrite<GroupChange>], now: &Person) -> Opt
         let left = recorded.result.as_ref().and_then(|record| record.account()?.person());
         // If the run saw that the status was not set, it is someone else's doing.
         route.enabled.filter(|&enabled| {
-            route.person.enabled != Some(enabled) && left.is_none_or(|left| left.enabled == Some(enabled))
+            route.person.enabled != Some(enabled) && left.is_none_or(|left| left.enabled != Some(!enabled))
         })
     })?;
     (now.enabled == Some(given)).then_some(!given)

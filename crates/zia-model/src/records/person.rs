@@ -182,10 +182,10 @@ impl Person {
         })
     }
 
-    /// The same person with the status of `other`.
+    /// The same person with this status, or with an unknown one.
     #[must_use]
-    pub fn with_status_of(self, other: &Self) -> Self {
-        Self { enabled: other.enabled, ..self }
+    pub fn with_status(self, enabled: Option<bool>) -> Self {
+        Self { enabled, ..self }
     }
 
     /// The products that these service entitlements let an end user use.

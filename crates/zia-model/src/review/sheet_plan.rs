@@ -114,7 +114,7 @@ fn plan_rows(
         for row in rows {
             match (roster, &row.verdict.decision) {
                 (Some(roster), Some(Decision::Remove(how))) => {
-                    planner.warn_if_roster_readmits(roster, row.login(), *how)
+                    planner.warn_if_roster_readmits(roster, row.login(), *how, false)
                 }
                 (Some(roster), Some(Decision::Role(role))) => {
                     planner.warn_if_roster_moves_back(roster, row.login(), role)

@@ -143,7 +143,7 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
                 None => problem.with_advice(Advice::GivePassword),
             });
         }
-        if change.is_removal() && change.action() == Action::Update {
+        if change.is_removal() && change.action() == Action::Update && matches!(change.write, Write::Zia(_)) {
             let problem = Problem::warning(
                 "disable-clears-password",
                 "disabling clears the password and disables the linked user",

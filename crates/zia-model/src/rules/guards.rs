@@ -133,19 +133,29 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
     const SUGGESTIONS: usize = 25;
     let tenant = plan.tenant();
     let mut unseen: Vec<_> = plan.protected().iter().filter(|login| !tenant.has_login(login)).collect();
-    if unseen.is_empty() || !plan.conditions.is_roster {
+    if unseen.is_empty() || !(plan.conditions.is_roster || plan.conditions.consults_roster) {
         return Vec::new();
     }
     let created: HashSet<_> = plan.accounts_after().map(|account| text::fold(account.login())).collect();
     unseen.retain(|login| !created.contains(&text::fold(login)));
-    let removes_others =
-        plan.changes().iter().any(Change::is_removal) || plan.manual().iter().any(|step| step.is_removal());
+    let removals = plan.changes().iter().filter(|change| change.is_removal()).map(Change::subject);
+    let removed: HashSet<_> = removals
+        .chain(plan.manual().iter().filter(|step| step.is_removal()).map(|step| step.login()))
+        .collect();
     let logins = words::NearMisses::new(tenant.accounts().iter().map(Account::login));
     let problem = |(position, login): (usize, &String)| {
         // A user of ZIdentity who has no role here is no misspelling.
         let is_unknown =
             tenant.look_up(login) == Lookup::Absent && tenant.look_up_person(login) == Lookup::Absent;
-        let problem = if removes_others && is_unknown {
+        let near = (position < SUGGESTIONS).then(|| logins.of(login)).flatten();
+        // An urgent removal is held up only for the account that may have been meant.
+        let is_at_risk = if plan.conditions.is_roster {
+            is_unknown && !removed.is_empty()
+        } else {
+            !matches!(tenant.look_up_person(login), Lookup::Found(_))
+                && near.is_some_and(|near| removed.contains(near))
+        };
+        let problem = if is_at_risk {
             Problem::forbidden(
                 "protected-not-seen",
                 "is protected, but there is no such account, and the plan removes others",
@@ -153,7 +163,6 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
         } else {
             Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
         };
-        let near = (position < SUGGESTIONS).then(|| logins.of(login)).flatten();
         let hint = near.map_or("Correct it, or take it out of `protected`.".to_owned(), |near| {
             format!("Did you mean \"{near}\"?")
         });

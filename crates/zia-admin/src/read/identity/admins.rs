@@ -115,6 +115,11 @@ impl IdentityReader<'_> {
         let members = members?;
         let org_id = match org_id {
             Err(error) if error.is_denial() && self.has_users(&members).await => {
+                if !error.is_lack_of_permission() {
+                    return Err(Error::BadReply(format!(
+                        "GET /orgInformation/lite did not name the tenant: {error}"
+                    )));
+                }
                 return Ok(Search::Closed(Some(Gap::OrganizationRefused)));
             }
             org_id => org_id?,

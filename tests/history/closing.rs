@@ -1,0 +1,107 @@
+//! Offboarding on ZIdentity when a run is cut off or fails, or the user is not as most are.
+
+use serde_json::{Value, json};
+
+use super::{Killer, LEAVING, NONE, Request, on_zidentity};
+use crate::support::{BOB, Home, Run, Tenant};
+use crate::zidentity::{CAROL, GRACE, GROUPS};
+
+fn is_enabled(tenant: &Tenant, login: &str) -> bool {
+    let state = tenant.sim.state().unwrap();
+    let users = state["zidentity"]["users"].as_array().unwrap();
+    users.iter().find(|user| user["login"] == login).unwrap()["enabled"] == true
+}
+
+fn result(run: Run) -> Value {
+    run.json()["receipts"][0]["result"].take()
+}
+
+fn killed(line: &str, request: Request) -> (Tenant, Killer, Home) {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home = killer.front.client().with_file("r.yaml", GROUPS);
+    killer.kill_after(request, &home, &format!("offboard {BOB} --yes {line}"), "");
+    (tenant, killer, home)
+}
+
+const DISABLING: Request = ("PUT", "/users/");
+
+#[test]
+fn a_killed_removal_from_groups_is_confirmed_and_is_not_called_a_disabling() {
+    for line in ["--roster r.yaml", ""] {
+        let (tenant, _killer, home) = killed("--roster r.yaml", LEAVING);
+        let run = home.zia(&format!("offboard {BOB} --yes -o json {line}")).exits(0);
+        assert_eq!((result(run), is_enabled(&tenant, BOB)), (json!("already-removed"), true));
+    }
+}
+
+#[test]
+fn a_killed_disabling_is_confirmed_without_a_warning_of_work_undone() {
+    let (_tenant, _killer, home) = killed("--disable-identity", DISABLING);
+    let run = home.zia(&format!("offboard {BOB} --disable-identity --yes -o json")).exits(0);
+    assert_eq!(result(run.omits("earlier run of this job was to")), "disabled");
+}
+
+#[test]
+fn the_rerun_of_a_killed_disabling_spares_the_logins_next_holder() {
+    let (tenant, _killer, home) = killed("--disable-identity", DISABLING);
+    tenant.edit_person(BOB, "login", json!("former@example.com"));
+    tenant.edit_person(GRACE, "login", json!(BOB));
+    let run = home.zia(&format!("offboard {BOB} --disable-identity --yes"));
+    assert!(is_enabled(&tenant, BOB), "{run}");
+}
+
+#[test]
+fn the_user_behind_an_auditors_login_is_disabled_too() {
+    let (tenant, home) = on_zidentity();
+    let auditor = "privacy.auditor@example.com";
+    tenant.edit_person(GRACE, "login", json!(auditor));
+    home.zia(&format!("offboard {auditor} --disable-identity --yes")).exits(0);
+    assert!(!is_enabled(&tenant, auditor));
+}
+
+#[test]
+fn disabling_a_provisioned_user_stays_a_manual_step_after_their_groups_are_left() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_person(BOB, "source", json!("SCIM"));
+    home.write("r.yaml", GROUPS);
+    for _ in 0..2 {
+        let run = home.zia(&format!("offboard {BOB} --roster r.yaml --disable-identity --yes -o json"));
+        assert_eq!(result(run.fails().prints("at the identity provider")), "manual");
+        assert_eq!(tenant.groups_of(BOB), NONE);
+    }
+}
+
+#[test]
+fn groups_are_given_back_by_undo_though_the_disabling_failed() {
+    let (tenant, home) = on_zidentity();
+    home.write("r.yaml", GROUPS);
+    tenant.fail("server-error,on=PUT /users/{id},times=3");
+    home.zia(&format!("offboard {BOB} --roster r.yaml --disable-identity --yes --journal j.jsonl")).exits(5);
+    home.zia("undo j.jsonl --yes").exits(0);
+    assert_eq!(tenant.groups_of(BOB), ["ZIA-Helpdesk"]);
+}
+
+#[test]
+fn a_misspelt_protected_login_stops_the_removal_of_the_account_that_was_meant() {
+    let (_tenant, home) = on_zidentity();
+    home.write("r.yaml", format!("{GROUPS}protected: [bob.sampel@example.com]"));
+    home.zia(&format!("offboard {BOB} --roster r.yaml --yes")).exits(4).says("Did you mean");
+    home.zia(&format!("offboard {CAROL} --roster r.yaml --disable-identity --yes"))
+        .exits(0)
+        .says("is protected, but");
+}
+
+#[test]
+fn maintenance_and_a_bad_request_are_failures_and_no_lack_of_permission() {
+    for fault in [
+        "maintenance,on=GET /orgInformation/lite",
+        "refused,on=GET /orgInformation/lite",
+        "maintenance,on=GET /users/{id}/admin-entitlements",
+    ] {
+        let (tenant, home) = on_zidentity();
+        home.write("r.csv", format!("login,state\n{BOB},absent"));
+        tenant.fail(&format!("{fault},times=always"));
+        home.zia("apply r.csv --yes").exits(1);
+    }
+}
