@@ -11,12 +11,11 @@ pub(super) const COLUMNS: [&str; 6] = ["role", "for", "rank", "holders", "can ch
 pub(super) fn rows(review: &Review) -> Vec<[Cell; COLUMNS.len()]> {
     let row = |role: &ReviewedRole| {
         let (changes, views) = allowed_by(role);
+        let rank = if role.kind() == RoleKind::Admin { role.rank() } else { None };
         [
             Cell::of(role.name()),
             Cell::of(audience(role.kind())),
-            Cell::number(
-                role.rank().filter(|_| role.kind() == RoleKind::Admin).map(|rank| rank.number().into()),
-            ),
+            Cell::number(rank.map(|rank| rank.number().into())),
             Cell::number(holders_of(role, review).and_then(|count| count.try_into().ok())),
             Cell::of(changes),
             Cell::of(views),

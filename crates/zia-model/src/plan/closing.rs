@@ -11,6 +11,8 @@ use crate::snapshot::{Lookup, ZIdentity};
 use crate::text;
 use crate::wanted::{AccountSpec, Means, Removal, StandingRoster, State};
 
+const STAYS_DISABLED: &str = "though applying it leaves them disabled";
+
 /// Whether a manual step may be answered by disabling the user.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Disabling {
@@ -62,8 +64,11 @@ impl Planner<'_> {
         }
         if let Some(standing) = &means.roster {
             self.consult(standing);
-            let is_disabled_there = means.disables_identity && matches!(self.person(login), Lookup::Found(_));
-            self.warn_if_roster_readmits(standing, login, how, is_disabled_there);
+            if means.disables_identity && matches!(self.person(login), Lookup::Found(_)) {
+                self.warn_if_in_roster(standing, login, |_| STAYS_DISABLED);
+            } else {
+                self.warn_if_roster_readmits(standing, login, how);
+            }
         }
     }
 
@@ -185,24 +190,27 @@ impl Planner<'_> {
     }
 
     /// The roster's next run goes by its entry, whatever was done here.
-    pub(crate) fn warn_if_roster_readmits(
+    pub(crate) fn warn_if_roster_readmits(&mut self, standing: &StandingRoster, login: &str, how: Removal) {
+        let is_in_zia = self.tenant.account(login).is_some_and(|account| !account.is_in_zidentity());
+        self.warn_if_in_roster(standing, login, |entry| {
+            if how == Removal::Disable && is_in_zia && entry.plain.flag(AccountField::Disabled).is_none() {
+                STAYS_DISABLED
+            } else {
+                "and applying it would bring them back"
+            }
+        });
+    }
+
+    fn warn_if_in_roster(
         &mut self,
         standing: &StandingRoster,
         login: &str,
-        how: Removal,
-        disables_user: bool,
+        outcome_of: impl Fn(&AccountSpec) -> &'static str,
     ) {
         let Some(entry) = standing.entry_of(login).filter(|entry| gives_access(entry, standing.today)) else {
             return;
         };
-        let is_in_zia = self.tenant.account(login).is_some_and(|account| !account.is_in_zidentity());
-        let stays_disabled = disables_user
-            || (how == Removal::Disable && is_in_zia && entry.plain.flag(AccountField::Disabled).is_none());
-        let outcome = if stays_disabled {
-            "though applying it leaves them disabled"
-        } else {
-            "and applying it would bring them back"
-        };
+        let outcome = outcome_of(entry);
         let problem = Problem::warning("still-in-roster", format!("the roster still has them, {outcome}"));
         self.report(login, problem.with_hint(format!("Take them out of {}.", source_of(entry))));
     }

@@ -39,7 +39,10 @@ impl Plan {
 
     /// The names of the OneAPI clients that hold this API role or may, if the clients could be read.
     pub fn api_clients_holding(&self, role: &Role) -> Option<Vec<&str>> {
-        let clients = self.tenant.clients_holding(role).filter(|_| role.kind() == RoleKind::Api)?;
+        if role.kind() != RoleKind::Api {
+            return None;
+        }
+        let clients = self.tenant.clients_holding(role)?;
         Some(clients.into_iter().map(ApiClient::name).collect())
     }
 

@@ -127,9 +127,8 @@ impl Plan {
     pub(crate) fn hold_back(&mut self, people: &BTreeMap<String, Problem>) {
         let reason = |change: &Change| match &change.write {
             Write::Zia(_) => None,
-            Write::Groups(change) => {
-                people.get(change.route.person.id()).filter(|_| !change.route.join.is_empty())
-            }
+            Write::Groups(change) if change.route.join.is_empty() => None,
+            Write::Groups(change) => people.get(change.route.person.id()),
         };
         let reasons: Vec<_> = self.changes.iter().filter_map(reason).cloned().collect();
         if !reasons.is_empty() {

@@ -239,7 +239,7 @@ impl Leaver<'_> {
     pub fn result(&self, plan: &Plan, run: Option<&RunRecord>) -> OffboardResult {
         let Some(run) = run else { return OffboardResult::Failed };
         let is_in_zia = self.account(plan).is_some_and(|account| !account.is_in_zidentity());
-        let person = self.person(plan).filter(|_| !is_in_zia);
+        let person = if is_in_zia { None } else { self.person(plan) };
         let done = match self.offboarding.removal {
             // The user stays, however the removal was asked for.
             _ if person

@@ -284,7 +284,10 @@ fn is_unconfirmed(change: &Change, intent: &Intent, earlier: &SavedPlan, tenant:
 
 /// Whether `change` removes an account whose login has passed to another.
 fn is_replaced(change: &Change, tenant: &Tenant) -> bool {
-    let Some(then) = change.account_before().filter(|_| change.is_removal()) else { return false };
+    let Some(then) = change.account_before() else { return false };
+    if !change.is_removal() {
+        return false;
+    }
     match (then.person(), tenant.look_up_person(change.subject())) {
         (Some(then), Lookup::Found(now)) => then.id() != now.id(),
         _ => {

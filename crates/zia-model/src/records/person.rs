@@ -291,9 +291,11 @@ impl IdentityGroup {
 
 /// How a role in another product or tenant is named, in messages and in stored plans.
 pub(crate) fn holding(role: &str, product: &str, org: Option<&str>) -> String {
-    match org.filter(|_| product != ZIDENTITY) {
-        None | Some("0") => format!("{role} in {product}"),
-        Some(org) => format!("{role} in {product} (organization {org})"),
+    match org {
+        Some(org) if org != "0" && product != ZIDENTITY => {
+            format!("{role} in {product} (organization {org})")
+        }
+        Some(_) | None => format!("{role} in {product}"),
     }
 }
 

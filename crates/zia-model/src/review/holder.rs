@@ -146,7 +146,7 @@ impl Holder {
             rank: row.rank,
             scope_type: row.scope_type.clone(),
             scope: if is_same_scope { known.scope.clone() } else { Some(names()) },
-            scope_ids: known.scope_ids.clone().filter(|_| is_same_scope),
+            scope_ids: if is_same_scope { known.scope_ids.clone() } else { None },
             disabled: row.disabled,
             password_login: row.password_login,
             ..Self::default()

@@ -37,7 +37,8 @@ impl<'a> Row<'a> {
 
     /// A reviewer who types over a cell may believe that this changes the account.
     pub(super) fn edit_warning(&self) -> Option<Problem> {
-        let (verdict, then) = (self.verdict, self.then?);
+        let verdict = self.verdict;
+        let then = self.then?;
         let has_other_scope = verdict.scope_type.as_ref().is_some_and(|scope_type| {
             then.scope_type() != Some(scope_type) || !verdict.shows_scope(then.scope().unwrap_or_default())
         });
@@ -128,7 +129,8 @@ impl ReturnedSheet {
             let is_another_rows = matches!(now, Lookup::Found(account) if text::fold(account.login()) != text::fold(&verdict.login) && logins.contains(&text::fold(account.login())));
             let contradicts_review = match then {
                 Some(then) => {
-                    let (name, email) = (verdict.name.as_deref(), verdict.email.as_deref());
+                    let name = verdict.name.as_deref();
+                    let email = verdict.email.as_deref();
                     let is_anothers = |given: Option<&str>, own: Option<&str>, all: &HashSet<String>| {
                         given.map(text::fold).is_some_and(|given| {
                             !given.is_empty() && all.contains(&given) && own.map(text::fold) != Some(given)

@@ -114,7 +114,7 @@ fn plan_rows(
         for row in rows {
             match (roster, &row.verdict.decision) {
                 (Some(roster), Some(Decision::Remove(how))) => {
-                    planner.warn_if_roster_readmits(roster, row.login(), *how, false)
+                    planner.warn_if_roster_readmits(roster, row.login(), *how)
                 }
                 (Some(roster), Some(Decision::Role(role))) => {
                     planner.warn_if_roster_moves_back(roster, row.login(), role)
@@ -130,7 +130,9 @@ fn plan_rows(
                 Some(account) => {
                     let steps_before = planner.manual_steps();
                     carry_out(planner, row, account);
-                    if let Some(person) = account.person().filter(|_| planner.manual_steps() > steps_before) {
+                    if planner.manual_steps() > steps_before
+                        && let Some(person) = account.person()
+                    {
                         planner.name_other_means(person, Disabling::NotOffered);
                     }
                 }

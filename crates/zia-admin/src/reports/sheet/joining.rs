@@ -72,7 +72,7 @@ pub(super) fn ensure_one_review(parts: &[Part], has_tenants: bool) -> Result<(),
 
     let mut first_of_tenant = HashMap::new();
     for placed in rows_of(parts).filter(|placed| placed.row.review_id.is_some()) {
-        let tenant = placed.row.tenant.as_deref().filter(|_| has_tenants);
+        let tenant = if has_tenants { placed.row.tenant.as_deref() } else { None };
         let first: &Placed<'_> = first_of_tenant.entry(tenant).or_insert(placed);
         if first.row.review_id != placed.row.review_id {
             let message = format!("by its review_id, the row is of another review than {}", first.place());
@@ -158,7 +158,8 @@ fn settle(rows: &[Placed<'_>], has_baseline: bool, problems: &mut Vec<Problem>) 
     };
     let mut reviewers = vec![verdict.reviewer.as_str()];
     for placed in rows {
-        let (row, other) = (placed.row, &placed.row.verdict);
+        let row = placed.row;
+        let other = &row.verdict;
         let is_first = std::ptr::eq(row, first.row);
         if is_first || !row.is_blank {
             problems.extend(row.problems.iter().map(|problem| in_file(placed.file, problem.clone())));

@@ -93,7 +93,7 @@ impl Sheet {
                 .as_ref()
                 .map_or_else(|| rows.any(|row| row.is_complete), Review::is_complete),
             verdicts,
-            tenant: about.first().filter(|_| wanted.is_none()).map(|(name, _)| name.clone()),
+            tenant: if wanted.is_none() { about.first().map(|(name, _)| name.clone()) } else { None },
             reviewed_at: own.map(|(_, time)| time.clone()).filter(|time| !time.is_empty()),
             baseline,
             files: self.parts.iter().map(|part| (part.name.clone(), part.sha256.clone())).collect(),

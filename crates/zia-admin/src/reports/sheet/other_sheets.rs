@@ -54,7 +54,9 @@ pub(super) fn decisions_beside(read: &str, workbook: &[u8]) -> Result<Vec<StrayD
             header = Header { sheet: sheet.to_owned(), ..Header::default() };
         }
         let explained = if sheet == instructions::SHEET { instructions::WIDTH } else { 0 };
-        if let Some(found) = Header::of(sheet, row).filter(|_| explained == 0) {
+        if explained == 0
+            && let Some(found) = Header::of(sheet, row)
+        {
             header = found;
             return;
         }

@@ -306,7 +306,10 @@ pub(super) struct Telling {
 impl Telling {
     pub(super) fn under(header: &str) -> Self {
         let key = header_key(header);
-        let rest = HARMLESS_WORDS.iter().fold(key.clone(), |rest, word| rest.replace(word, " "));
+        let mut rest = key.clone();
+        for word in HARMLESS_WORDS {
+            rest = rest.replace(word, " ");
+        }
         let is_telling_key =
             TELLING_KEYS.iter().any(|part| rest.contains(part)) || key == "signin" || is_word_for_off(&key);
         Self { is_telling_key, key }
