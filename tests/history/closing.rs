@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Killer, LEAVING, NONE, Request, on_zidentity};
+use crate::certify::{REVIEWER, fill_csv};
 use crate::support::{BOB, Home, Run, Tenant};
 use crate::zidentity::{CAROL, GRACE, GROUPS};
 
@@ -104,4 +105,65 @@ fn maintenance_and_a_bad_request_are_failures_and_no_lack_of_permission() {
         tenant.fail(&format!("{fault},times=always"));
         home.zia("apply r.csv --yes").exits(1);
     }
+}
+
+#[test]
+fn a_rerun_changes_nobody_once_the_login_of_a_manual_step_has_passed_to_another_admin() {
+    for is_step_made in [false, true] {
+        let (tenant, home) = on_zidentity();
+        home.zia(&format!("offboard {BOB} --yes")).exits(1);
+        tenant.edit_person(BOB, "enabled", json!(!is_step_made));
+        tenant.edit_person(BOB, "login", json!("former@example.com"));
+        tenant.edit_person(CAROL, "login", json!(BOB));
+
+        let line = format!("offboard {BOB} --disable-identity --yes");
+        let run = home.zia(&line).exits(1).says("another account with this login");
+        assert_eq!(run.stderr.contains("now former@example.com, and still has access"), !is_step_made);
+        assert_eq!(tenant.writes(), NONE);
+        home.zia(&line).exits(0);
+        assert!(!is_enabled(&tenant, BOB));
+    }
+}
+
+#[test]
+fn the_receipt_of_a_shared_login_has_the_admins_role() {
+    let (tenant, home) = on_zidentity();
+    let auditor = "privacy.auditor@example.com";
+    tenant.edit_person(BOB, "login", json!(auditor));
+    let receipts = home.json(&format!("offboard {auditor} --disable-identity --yes"))["receipts"].take();
+    assert_eq!(receipts[0]["role"], "Help Desk");
+}
+
+#[test]
+fn protection_follows_a_rename_as_the_decision_does() {
+    let (tenant, home) = on_zidentity();
+    home.write("r.yaml", format!("{GROUPS}protected: [{BOB}]"));
+    fill_csv(&home, "", &[(BOB, "delete", REVIEWER)]);
+    tenant.edit_person(BOB, "login", json!("renamed@example.com"));
+    home.zia("certify filled.csv --roster r.yaml --yes").exits(4).says("protected");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_refused_route_lets_a_tenant_be_read_and_has_no_admin_created_in_zia() {
+    for fault in
+        ["not-found,on=GET /orgInformation/lite", "no-permission,on=GET /users/{id}/admin-entitlements"]
+    {
+        let (tenant, home) = on_zidentity();
+        home.zia("export r.csv").exits(0);
+        tenant.fail(&format!("{fault},times=always"));
+        home.zia("admins list").exits(0);
+        home.zia("apply r.csv --yes --keep-going").exits(1).says("is not created in ZIA");
+        assert_eq!(tenant.writes(), NONE);
+    }
+}
+
+#[test]
+fn export_keeps_the_entry_of_an_admin_whom_one_read_missed() {
+    let (tenant, home) = on_zidentity();
+    home.zia("export r.yaml").exits(0);
+    let logins = home.read("r.yaml").matches("login:").count();
+    tenant.fail("not-found,on=GET /users/{id}/admin-entitlements,skip=4,times=1");
+    home.zia("export r.yaml").exits(0).says("gave no entitlements");
+    assert_eq!(home.read("r.yaml").matches("login:").count(), logins);
 }

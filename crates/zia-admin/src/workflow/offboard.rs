@@ -147,10 +147,12 @@ impl Workflow for Offboarding {
             plan = job.client().reader().plan(&[Leaver::intent(renamed)]).await?;
         }
         let leaver = leaver(renamed.as_ref().unwrap_or(self), job);
-        leaver.plan_to_run(plan).map_err(|not_found| match not_found {
-            NotFound::BadLogin(problem) => problem.into(),
-            NotFound::MayKeepAccess(problem) => Error::MayKeepAccess(problem),
-        })
+        match leaver.plan_to_run(plan) {
+            Ok(plan) if renamed.is_some() => Ok(leaver.followed(plan, self)),
+            Ok(plan) => Ok(plan),
+            Err(NotFound::BadLogin(problem)) => Err(problem.into()),
+            Err(NotFound::MayKeepAccess(problem)) => Err(Error::MayKeepAccess(problem)),
+        }
     }
 
     async fn conclude(
@@ -168,7 +170,7 @@ impl Workflow for Offboarding {
         Receipt {
             login: account.map_or(self.login(), Account::login).to_owned(),
             result: leaver.result(plan, report.as_deref().map(|report| record_of(job, report)).as_ref()),
-            role: account.and_then(Account::role).map(|role| role.name().to_owned()),
+            role: leaver.role(plan).map(str::to_owned),
             by: plan.tenant().caller().login().map(str::to_owned),
             time,
             journal: job.journal().map(str::to_owned),

@@ -127,11 +127,12 @@ pub(crate) fn print(
         Format::Table | Format::Markdown => {
             let time = receipts.iter().find_map(|receipt| receipt.row.time.as_ref());
             let time = time.map(|time| format!(", {time}")).unwrap_or_default();
-            app.ui.print(&format!(
-                "\nReceipt: {} {}{time}\n\n",
-                offboarding.removal(),
-                printable(offboarding.login())
-            ));
+            // A rerun follows someone whose login has changed.
+            let login = match receipts {
+                [only] => &only.row.login,
+                _ => offboarding.login(),
+            };
+            app.ui.print(&format!("\nReceipt: {} {}{time}\n\n", offboarding.removal(), printable(login)));
             app.ui.list(receipts);
             let kept: BTreeSet<_> =
                 receipts.iter().flat_map(|receipt| receipt.row.kept_roles.iter().flatten()).collect();

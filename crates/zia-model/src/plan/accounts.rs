@@ -71,6 +71,10 @@ impl Planner<'_> {
         if self.is_for_zidentity(spec) {
             return self.admit_person(spec);
         }
+        if let Some(gap) = self.refusal_hiding(spec) {
+            let message = format!("is not created in ZIA, as they may be an admin in ZIdentity: {gap}");
+            return self.report(&spec.login, gap.advise(Problem::unfinished("zidentity-closed", message)));
+        }
         let is_auditor = spec.kind == Some(AccountKind::Auditor);
         let mut values = spec.plain.clone();
         if values.get(AccountField::Email).is_none() {

@@ -28,6 +28,13 @@ impl Planner<'_> {
         self.bind_groups(standing.roster().roles());
     }
 
+    /// Someone who was protected under their `former` login still is.
+    pub(crate) fn keep_protection(&mut self, former: &str, login: &str) {
+        if self.is_protected(former) && !self.is_protected(login) {
+            self.conditions.protected.push(login.to_owned());
+        }
+    }
+
     pub(super) fn offboard(&mut self, spec: &AccountSpec, how: Removal, means: &Means) {
         let tenant = self.tenant;
         let found = tenant.find_account(&spec.login);

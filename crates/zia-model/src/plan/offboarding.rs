@@ -153,14 +153,25 @@ impl Leaver<'_> {
         earlier.people().next()
     }
 
-    /// The same request for the ZIdentity user with this `id`, if they now have another login. Once
-    /// they have no access, it is for whoever has the login.
+    /// The same request for the ZIdentity user with this `id`, if they now have another login. If the old
+    /// one has passed to another admin, there is no telling who is meant, and the job's plan says so.
     pub fn following(offboarding: &Offboarding, id: &str, tenant: &Tenant) -> Option<Offboarding> {
         let Lookup::Found(person) = tenant.look_up_user(id) else { return None };
-        let has_access = !person.has_no_role() && person.enabled != Some(false);
-        let is_renamed = (has_access || !tenant.has_login(offboarding.login()))
-            && crate::text::fold(person.login()) != crate::text::fold(offboarding.login());
-        is_renamed.then(|| Offboarding { login: person.login().to_owned(), ..offboarding.clone() })
+        let has_other_holder = tenant.account(offboarding.login()).is_some_and(Account::is_in_zidentity);
+        let is_renamed = crate::text::fold(person.login()) != crate::text::fold(offboarding.login());
+        (is_renamed && !has_other_holder)
+            .then(|| Offboarding { login: person.login().to_owned(), ..offboarding.clone() })
+    }
+
+    /// Says that `plan` is for the person whom an earlier run knew by the login that was `asked` for.
+    pub fn followed(&self, mut plan: Plan, asked: &Offboarding) -> Plan {
+        let message = format!(
+            "an earlier run of this job was about the person who is now {}, and so is this one",
+            self.offboarding.login()
+        );
+        let problem = Problem::warning("login-reused", message).with_subject(asked.login());
+        plan.problems.push(problem.with_hint("Whoever has the old login now is left as they are."));
+        plan
     }
 
     /// The plan to run, given the one for its intent.
@@ -211,6 +222,12 @@ impl Leaver<'_> {
             Lookup::Found(account) => Some(account),
             Lookup::Absent | Lookup::Unseen(_) => None,
         }
+    }
+
+    /// The highest role that they held. That of an admin in ZIdentity comes before that of an auditor with their login.
+    pub fn role<'p>(&self, plan: &'p Plan) -> Option<&'p str> {
+        let account = self.account(plan)?;
+        Some(plan.tenant().person_beside(account.login()).unwrap_or(account).role()?.name())
     }
 
     /// Their ZIdentity user as `plan` found it.

@@ -7,6 +7,7 @@ use super::planner::Planner;
 use crate::change::Action;
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, AccountField, AccountKind, Person, Role, RoleKind, ScopeType};
+use crate::snapshot::Gap;
 use crate::snapshot::{Lookup, ZIdentity};
 use crate::wanted::{AccountSpec, forms};
 use crate::{text, words};
@@ -55,17 +56,30 @@ impl<'t> Planner<'t> {
         });
     }
 
-    /// Whether a new account would be a human admin on a tenant whose human admins are in ZIdentity.
-    pub(super) fn is_for_zidentity(&self, spec: &AccountSpec) -> bool {
+    fn is_human_admin(&self, spec: &AccountSpec) -> bool {
         let is_partner = spec
             .role
             .as_deref()
             .and_then(|name| self.roles.find(name, || None).ok())
             .is_some_and(|role| role.kind() == RoleKind::Partner);
+        spec.kind.is_none_or(|kind| kind == AccountKind::Admin) && !is_partner
+    }
+
+    /// Whether a new account would be a human admin on a tenant whose human admins are in ZIdentity.
+    pub(super) fn is_for_zidentity(&self, spec: &AccountSpec) -> bool {
         match self.tenant.zidentity {
-            ZIdentity::Read(_) => spec.kind.is_none_or(|kind| kind == AccountKind::Admin) && !is_partner,
+            ZIdentity::Read(_) => self.is_human_admin(spec),
             ZIdentity::NotUsed | ZIdentity::Closed | ZIdentity::Unrelated | ZIdentity::Failed => false,
         }
+    }
+
+    /// The refused read that hides whether they are an admin, where ZIdentity has shown that it has the people.
+    pub(super) fn refusal_hiding(&self, spec: &AccountSpec) -> Option<Gap> {
+        if !self.is_human_admin(spec) {
+            return None;
+        }
+        let mut gaps = self.tenant.completeness().gaps().iter().copied();
+        gaps.find(|gap| matches!(gap, Gap::EntitlementsRefused | Gap::OrganizationRefused))
     }
 
     pub(super) fn admit_person(&mut self, spec: &AccountSpec) {

@@ -171,19 +171,21 @@ impl Intents<'_> {
             for id in earlier.people() {
                 planner.user(id);
             }
-            // The next holder of a leaver's login need not be an admin.
-            for change in
-                earlier.changes.iter().filter(|change| change.is_removal() && is_in_zidentity(change))
-            {
-                planner.person(change.subject());
-            }
             let replaced: HashSet<_> = earlier
                 .changes
                 .iter()
                 .filter(|change| is_replaced(change, &tenant))
                 .map(|change| text::fold(change.subject()))
                 .collect();
+            let passed_on = steps_whose_login_passed_on(planner, earlier);
             for intent in self.0 {
+                if request == EarlierRequest::Same
+                    && let Some(problem) =
+                        names_in(intent, &tenant).iter().find_map(|name| passed_on.get(name))
+                {
+                    planner.problems.push(problem.clone());
+                    continue;
+                }
                 if request == EarlierRequest::Same
                     && let Some(login) =
                         names_in(intent, &tenant).into_iter().find(|name| replaced.contains(name))
@@ -295,6 +297,33 @@ fn is_replaced(change: &Change, tenant: &Tenant) -> bool {
             then.id().zip(now).is_some_and(|(then, now)| then != now)
         }
     }
+}
+
+/// By folded login, why nothing is done about a leaver of the `earlier` plan whose login another ZIdentity user now has.
+fn steps_whose_login_passed_on(planner: &mut Planner<'_>, earlier: &SavedPlan) -> HashMap<String, Problem> {
+    let steps = earlier.conditions.manual.iter().filter(|step| step.is_removal());
+    let by_hand = steps.filter_map(|step| Some((step.login(), step.person.as_deref()?)));
+    let removals = earlier.changes.iter().filter(|change| change.is_removal());
+    let changed =
+        removals.filter_map(|change| Some((change.subject(), change.account_before()?.person()?.id())));
+    let mut problems = HashMap::new();
+    for (login, id) in by_hand.chain(changed) {
+        if !matches!(planner.person(login), Lookup::Found(holder) if holder.id() != id) {
+            continue;
+        }
+        let mut problem = login_reused(login);
+        if let Lookup::Found(leaver) = planner.user(id)
+            && leaver.is_admin()
+            && leaver.enabled != Some(false)
+        {
+            problem = problem.with_hint(format!(
+                "That person is now {}, and still has access. If the new account is to go too, run this once more.",
+                leaver.login()
+            ));
+        }
+        problems.insert(text::fold(login), problem);
+    }
+    problems
 }
 
 fn is_in_zidentity(change: &Change) -> bool {

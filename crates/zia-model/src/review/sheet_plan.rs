@@ -112,6 +112,7 @@ fn plan_rows(
             planner.consult(roster);
         }
         for row in rows {
+            planner.keep_protection(&row.verdict.login, row.login());
             match (roster, &row.verdict.decision) {
                 (Some(roster), Some(Decision::Remove(how))) => {
                     planner.warn_if_roster_readmits(roster, row.login(), *how)

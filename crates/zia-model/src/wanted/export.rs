@@ -64,6 +64,8 @@ impl Roster {
                 old.state != State::Present || old.has_expired(today) || wanted.membership.is_some();
             match tenant.look_up(old.login()) {
                 _ if admits_nobody => admins.push(old.clone()),
+                // The listing missed them, and the later lookup did not.
+                Lookup::Found(account) if account.is_unlisted() => admins.push(old.clone()),
                 Lookup::Found(_) | Lookup::Absent => dropped.push(old.login().to_owned()),
                 Lookup::Unseen(_) => {
                     unseen.push(old.login().to_owned());

@@ -115,7 +115,7 @@ impl IdentityReader<'_> {
         let members = members?;
         let org_id = match org_id {
             Err(error) if error.is_denial() && self.has_users(&members).await => {
-                if !error.is_lack_of_permission() {
+                if !error.is_lack_of_permission() && !error.is(ServiceErrorKind::NotFound) {
                     return Err(Error::BadReply(format!(
                         "GET /orgInformation/lite did not name the tenant: {error}"
                     )));
