@@ -193,6 +193,32 @@ fn a_status_in_a_column_without_a_heading_is_named_as_unread() {
 }
 
 #[test]
+fn a_column_about_someone_else_decides_nothing_about_the_member() {
+    for column in ["Manager [accountEnabled]", "MFA status [status]"] {
+        let table = format!("userPrincipalName,accountEnabled,{column}\nGRACE,True,Disabled");
+        let run = plan(ONE_GROUP, &table).exits(0).says(column);
+        assert_eq!(run.json()["changes"][0]["action"], "create", "{column}");
+    }
+    plan(ONE_GROUP, "mail,Manager [userPrincipalName]\nGRACE,BOB").exits(2);
+}
+
+#[test]
+fn lesser_signs_of_being_switched_off_or_no_person_are_told() {
+    let signs = [
+        ("suspensionReason", "ADMIN", "under suspensionreason"),
+        ("userAccountControl", "4096", "is no person"),
+        ("status", "", "a blank under status"),
+        ("Access", "revoked", "the column Access"),
+        ("Employee type", "Service", "the column Employee type"),
+        ("Departed", "true", "the column Departed"),
+        ("Notes", "account disabled on the first of May", "the column Notes"),
+    ];
+    for (key, value, warning) in signs {
+        plan(ONE_GROUP, &format!("login,{key}\nBOB,\nGRACE,{value}")).exits(0).says(warning);
+    }
+}
+
+#[test]
 fn each_sources_word_for_switched_off_is_obeyed() {
     let statuses = [
         ("suspended", "True"),

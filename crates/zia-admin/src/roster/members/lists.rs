@@ -61,6 +61,27 @@ fn recipients(line: &str) -> Option<Vec<(&str, &str)>> {
     (line.contains('<') || recipients.len() == 1).then_some(recipients)
 }
 
+/// As what a failed download leaves does.
+pub(super) fn tells_of_error(text: &str) -> bool {
+    const WORDS: [&str; 13] = [
+        "error",
+        "fail",
+        "denied",
+        "forbidden",
+        "unauthori",
+        "timeout",
+        "timed out",
+        "curl:",
+        "unavailable",
+        "not found",
+        "bad gateway",
+        "bad request",
+        "too many requests",
+    ];
+    let lower = text.to_lowercase();
+    WORDS.iter().any(|word| lower.contains(word))
+}
+
 /// None unless every line is logins or a comment.
 pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
     let mut listed = Listed::default();
@@ -80,11 +101,7 @@ pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
             return Err(too_many_rows());
         }
     }
-    let lower = if listed.records.is_empty() { text.to_lowercase() } else { String::new() };
-    if ["error", "fail", "denied", "forbidden", "unauthori", "timeout", "timed out", "curl:"]
-        .iter()
-        .any(|word| lower.contains(word))
-    {
+    if listed.records.is_empty() && tells_of_error(text) {
         return Err(refusal("it has no members, and a comment that tells of an error", "Fetch it again."));
     }
     Ok(Some(listed))

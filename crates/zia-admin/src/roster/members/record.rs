@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use zia_model::{Location, Problem, text};
 
 use super::refusal;
+use super::sources::SIGNS_OF_SUSPENSION;
 use super::sources::{KINDS, Key, Meaning, STATUSES};
 use crate::files::excerpt;
 use crate::files::table::header_key;
@@ -70,9 +71,7 @@ impl Record {
 
     /// The key by which it says whether the member is enabled.
     pub(super) fn enabling_key(&self) -> Option<&'static str> {
-        let says =
-            |key: &&Key| matches!(key.meaning, Meaning::Enabled | Meaning::Status | Meaning::AccountControl);
-        self.values.iter().map(|(key, _)| key).find(says).map(|key| key.name)
+        self.values.iter().map(|(key, _)| key).find(|key| key.says_enabled()).map(|key| key.name)
     }
 
     fn get(&self, meaning: Meaning) -> Option<&str> {
@@ -114,6 +113,9 @@ impl Record {
                     entry::flag(key.name, value).ok().map(|is| if is { kind } else { Kind::Person })
                 }
                 Meaning::DeviceId if self.login.is_none() => Some(Kind::NoPerson),
+                Meaning::AccountControl if bits_in(value).is_some_and(|bits| bits & TRUST_ACCOUNTS != 0) => {
+                    Some(Kind::NoPerson)
+                }
                 _ => continue,
             };
             kind = kind.max(said.unwrap_or_else(|| note_unread(unread, key, value, Kind::Person)));
@@ -135,11 +137,12 @@ impl Record {
                 Meaning::AccountControl if header_key(value).contains("accountdisable") => {
                     Some(Standing::Off)
                 }
-                Meaning::AccountControl => value
-                    .trim_end_matches(".0")
-                    .parse::<u64>()
-                    .ok()
-                    .map(|bits| off_if(bits & ACCOUNT_DISABLED != 0)),
+                Meaning::AccountControl => bits_in(value).map(|bits| off_if(bits & ACCOUNT_DISABLED != 0)),
+                Meaning::Unrelated
+                    if SIGNS_OF_SUSPENSION.contains(&key.name) && self.get(Meaning::Disabled).is_none() =>
+                {
+                    None
+                }
                 _ => continue,
             };
             standing = standing.max(said.unwrap_or_else(|| note_unread(unread, key, value, Standing::On)));
@@ -160,6 +163,13 @@ impl Record {
         let mut unread = BTreeSet::new();
         (self.login.as_deref(), self.kind(&mut unread), self.standing(&mut unread).ok())
     }
+}
+
+/// The flags of `userAccountControl` for a domain, a computer and a domain controller.
+const TRUST_ACCOUNTS: u64 = 0x800 | 0x1000 | 0x2000;
+
+fn bits_in(account_control: &str) -> Option<u64> {
+    account_control.trim_end_matches(".0").parse().ok()
 }
 
 fn word_in<T: Copy>(words: &[(T, &[&str])], value: &str) -> Option<T> {

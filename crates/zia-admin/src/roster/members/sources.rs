@@ -189,6 +189,13 @@ pub(super) const CONTAINERS: [&str; 4] = ["profile", "additionalproperties", "na
 /// The objects of a record that are about someone or something else.
 pub(super) const FOREIGN_OBJECTS: [&str; 4] = ["manager", "links", "credentials", "type"];
 
+/// With one of these before its brackets, as in `Manager [accountEnabled]`, a column is not about the member's account.
+const OTHER_SUBJECTS: [&str; 8] =
+    ["manager", "supervisor", "sponsor", "owner", "approver", "assistant", "mfa", "2sv"];
+
+/// Google gives these only for someone who is, or has been, switched off.
+pub(super) const SIGNS_OF_SUSPENSION: [&str; 3] = ["suspensionreason", "suspensiontime", "archivaltime"];
+
 /// Parts of a key that may say that someone is switched off or is no person.
 const TELLING_KEYS: &[&str] = &[
     "lock",
@@ -236,6 +243,14 @@ const TELLING_KEYS: &[&str] = &[
     "serviceaccount",
     "isbot",
     "isuser",
+    "serviceuser",
+    "ishuman",
+    "isroom",
+    "mailboxtype",
+    "departed",
+    "denied",
+    "closed",
+    "habilitad",
 ];
 
 /// Words that have one of those parts, and say neither.
@@ -258,6 +273,16 @@ const TELLING_VALUES: &[&str] = &[
     "offboarded",
     "sharedmailbox",
     "bot",
+    "revoked",
+    "removed",
+    "closed",
+    "departed",
+    "off",
+    "service",
+    "shared",
+    "room",
+    "equipment",
+    "distributionlist",
 ];
 
 /// A key that is known.
@@ -267,6 +292,13 @@ pub(super) struct Key {
     pub(super) meaning: Meaning,
     /// The lower, the more it is preferred.
     pub(super) order: usize,
+}
+
+impl Key {
+    /// Whether everyone who is enabled has a value under it.
+    pub(super) fn says_enabled(&self) -> bool {
+        matches!(self.meaning, Meaning::Enabled | Meaning::Status | Meaning::AccountControl)
+    }
 }
 
 /// `User principal name [userPrincipalName]` goes by its brackets, and `Member Email [Required]` does not.
@@ -282,6 +314,11 @@ pub(super) fn key_of(header: &str) -> String {
 
 /// What a header or a path such as `profile.firstName` means.
 pub(super) fn known_key(header: &str) -> Option<Key> {
+    if let Some((outside, _)) = header.split_once('[')
+        && OTHER_SUBJECTS.iter().any(|subject| header_key(outside).contains(subject))
+    {
+        return None;
+    }
     let find = |wanted: String| {
         let keys = SOURCES.iter().flat_map(|source| source.keys);
         let mut names =
@@ -310,8 +347,9 @@ impl Telling {
         for word in HARMLESS_WORDS {
             rest = rest.replace(word, " ");
         }
-        let is_telling_key =
-            TELLING_KEYS.iter().any(|part| rest.contains(part)) || key == "signin" || is_word_for_off(&key);
+        let is_telling_key = TELLING_KEYS.iter().any(|part| rest.contains(part))
+            || ["signin", "human", "uac"].contains(&key.as_str())
+            || is_word_for_off(&key);
         Self { is_telling_key, key }
     }
 
@@ -326,13 +364,13 @@ impl Telling {
 
 /// As with `state: SUSPENDED`.
 fn is_telling_value(value: &str) -> bool {
-    const LONGEST: usize = 20;
+    const LONGEST: usize = 80;
     if !(3..=LONGEST).contains(&value.len()) {
         return false;
     }
     let word = header_key(value);
     let mut kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    let stems = ["blocked", "disabled", "suspended", "inactiv", "deaktiv", "désactiv"];
+    let stems = ["blocked", "disabled", "suspended", "inactiv", "deactivat", "deaktiv", "désactiv"];
     is_word_for_off(&word) || kinds.any(|kind| *kind == word) || stems.iter().any(|stem| word.contains(stem))
 }
 

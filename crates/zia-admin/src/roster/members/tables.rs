@@ -3,7 +3,7 @@
 use super::record::Standing;
 use zia_model::{Location, Problem, text};
 
-use super::lists::is_login;
+use super::lists::{is_login, tells_of_error};
 use super::record::Record;
 use super::sources::{Key, Meaning, Telling, key_of, known_key};
 use super::{Listed, refusal};
@@ -56,6 +56,9 @@ pub(super) fn read(
         }
     };
     let header = &table.header().cells;
+    if table.rows().is_empty() && header.iter().any(|cell| tells_of_error(cell) && cell.contains(':')) {
+        return Err(refusal("it has no members, and a line that tells of an error", "Fetch it again."));
+    }
     let login = login_column_in(header, login_column).unwrap_or_default();
     let mut known: Vec<_> =
         header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?))).collect();
@@ -82,9 +85,7 @@ pub(super) fn read(
             table.rows().iter().filter_map(|row| row.cells.get(at)).filter(|cell| !cell.trim().is_empty());
         let telling = Telling::under(title);
         let unread = match known_key(title) {
-            Some(key)
-                if key.meaning == Meaning::Enabled && !table.rows().is_empty() && values.next().is_none() =>
-            {
+            Some(key) if key.says_enabled() && !table.rows().is_empty() && values.next().is_none() => {
                 format!("a blank under {}", key.name)
             }
             None if values.any(|cell| telling.is(cell)) => format!("the column {}", excerpt(title)),
