@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Killer, LEAVING, NONE, Request, on_zidentity};
-use crate::certify::{REVIEWER, fill_csv};
+use super::{Killer, LEAVING, NONE, Record, Request, on_zidentity};
+use crate::certify::{REVIEWER, fill_csv, fill_workbook};
 use crate::support::{BOB, Home, Run, Tenant};
 use crate::zidentity::{CAROL, GRACE, GROUPS};
 
@@ -166,4 +166,50 @@ fn export_keeps_the_entry_of_an_admin_whom_one_read_missed() {
     tenant.fail("not-found,on=GET /users/{id}/admin-entitlements,skip=4,times=1");
     home.zia("export r.yaml").exits(0).says("gave no entitlements");
     assert_eq!(home.read("r.yaml").matches("login:").count(), logins);
+}
+
+#[test]
+fn the_roster_is_said_to_bring_back_someone_whom_zia_could_not_disable() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_person(BOB, "source", json!("SCIM"));
+    home.write("r.yaml", format!("{GROUPS}admins: [{{login: {BOB}, role: Help Desk}}]"));
+    home.zia(&format!("offboard {BOB} --roster r.yaml --disable-identity --yes"))
+        .says("would bring them back");
+}
+
+#[test]
+fn undo_fails_if_zidentity_does_not_show_the_status_that_it_is_to_restore() {
+    let (tenant, _) = on_zidentity();
+    let front = tenant.behind(|seen, url| {
+        let reply = String::from_utf8(seen.relay(url)).unwrap();
+        // Of the same length, so that the reply's head stays true.
+        Some(reply.replace("\"status\":false", "\"unused\":false").into_bytes())
+    });
+    let home = front.client();
+    home.zia(&format!("offboard {BOB} --disable-identity --yes --journal j.jsonl")).exits(5);
+    home.zia("undo j.jsonl --yes").fails().says("does not show whether");
+}
+
+#[test]
+fn whoever_can_make_themselves_an_admin_since_the_review_is_named() {
+    let (tenant, home) = on_zidentity();
+    home.write("then.json", home.zia("review --no-activity --xlsx review.xlsx -o json").exits(0).stdout);
+    fill_workbook(&home, &[], true);
+    tenant.edit_person(GRACE, "grants", json!([{ "service": "ZIAM", "org": 0, "role": "Super Admin" }]));
+    tenant.edit_zidentity(|directory| {
+        let clients = directory["api_clients"].as_array_mut().unwrap();
+        let powerful = clients.iter().find(|client| client["grants"].to_string().contains("Automation API"));
+        let mut client = powerful.unwrap().clone();
+        client["id"] = "c9sample".into();
+        client["name"] = "Late client".into();
+        clients.push(client);
+    });
+    home.zia("review --no-activity --since then.json").prints("this API client can manage admins");
+    home.zia("certify filled.xlsx --yes --check --html record.html").exits(6);
+    let record = Record::of(&home);
+    assert!(
+        [GRACE, "Late client"].iter().all(|name| record.still_open().contains(name)),
+        "{}",
+        record.still_open()
+    );
 }

@@ -71,7 +71,9 @@ impl Planner<'_> {
         }
         if let Some(standing) = &means.roster {
             self.consult(standing);
-            if means.disables_identity && matches!(self.person(login), Lookup::Found(_)) {
+            if means.disables_identity
+                && matches!(self.person(login), Lookup::Found(person) if means.may_disable(person) || person.enabled == Some(false))
+            {
                 self.warn_if_in_roster(standing, login, |_| STAYS_DISABLED);
             } else {
                 self.warn_if_roster_readmits(standing, login, how);

@@ -83,6 +83,14 @@ impl Planner<'_> {
             }
         }
         let enabled = status_to_restore(writes, person);
+        if person.enabled.is_none() && writes.iter().any(|recorded| recorded.write.route.enabled.is_some()) {
+            let message =
+                "their status is left alone, because ZIdentity does not show whether the user is enabled";
+            self.report(
+                login,
+                Problem::unfinished("not-undone", message).with_hint("Check it in the console."),
+            );
+        }
         if leave.is_empty() && join.is_empty() && enabled.is_none() {
             return;
         }

@@ -7,6 +7,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::since::WAYS_IN;
 use super::{Assessment, Check, Checks, Evidence, Holder, Severity};
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{ApiClient, Id, Rank, RemoteAssistance, Role, RoleAccess, RoleKind};
@@ -301,7 +302,11 @@ impl Review {
     /// Only what a later comparison needs: the accounts and the roles.
     pub(super) fn as_baseline(&self) -> Self {
         let accounts = self.accounts.iter().map(Holder::without_comments).collect();
-        Self { accounts, findings: Vec::new(), waived: Vec::new(), checks: Vec::new(), ..self.clone() }
+        let mut baseline = Self { accounts, ..self.clone() };
+        baseline.findings.append(&mut baseline.waived);
+        baseline.findings.retain(|finding| WAYS_IN.contains(&finding.check()));
+        baseline.checks.retain(|check| WAYS_IN.contains(&check.id()));
+        baseline
     }
 
     /// The profile that reached it, where it was one of several.

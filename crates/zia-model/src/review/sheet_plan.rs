@@ -66,6 +66,7 @@ impl ReturnedSheet {
             });
         }
         need_details(&rows, &mut plan);
+        plan.needs.0.api_clients |= self.has_api_clients() && tenant.api_clients().is_none();
         plan
     }
 

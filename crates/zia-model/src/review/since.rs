@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Holder, Review, ReviewedRole};
+use super::{CheckStatus, Finding, Holder, Review, ReviewedRole};
 use crate::records::access::gains_beside_role;
 use crate::records::{AccountKind, Comparison, Id, Identity, RoleKind};
 use crate::{text, words};
+
+/// The checks that name whoever can make themselves an admin.
+pub(super) const WAYS_IN: [&str; 2] = ["api-client-manages-admins", "identity-super-admin"];
 
 /// How an account differs from an earlier review.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -39,7 +42,7 @@ pub struct Difference {
 
 impl Difference {
     getters! {
-        /// The account; empty for a role.
+        /// The account, or the name of an API client; empty for a role.
         ref login: &str;
         /// The role, if it is about one.
         as_deref role: Option<&str>;
@@ -102,6 +105,48 @@ impl Review {
             differences.push(Difference::of_account(then, gone, role_of(then)));
         }
         differences.extend(self.roles().iter().filter_map(|role| self.unheld_gain(earlier, role)));
+        differences.extend(self.new_ways_in(earlier));
+        differences
+    }
+
+    /// The API clients, and the people with no account here, who can now make themselves admins and could not before.
+    pub(super) fn new_ways_in(&self, earlier: &Self) -> Vec<Difference> {
+        let was_assessed = |id: &str| {
+            earlier
+                .checks()
+                .iter()
+                .any(|check| check.id() == id && check.status() != CheckStatus::NotAssessed)
+        };
+        let logins: HashSet<_> = self.accounts().iter().map(|holder| text::fold(holder.login())).collect();
+        let mut differences = Vec::new();
+        for finding in self.findings().iter().chain(self.waived()) {
+            let is_same = |then: &Finding| {
+                then.check() == finding.check()
+                    && then.client() == finding.client()
+                    && then.login().map(text::fold) == finding.login().map(text::fold)
+            };
+            if !WAYS_IN.contains(&finding.check())
+                || !was_assessed(finding.check())
+                || earlier.findings().iter().chain(earlier.waived()).any(is_same)
+            {
+                continue;
+            }
+            let (login, detail) = match (finding.client(), finding.login()) {
+                (Some(client), _) if earlier.api_clients().is_some() => {
+                    (client, format!("this API client {}", finding.detail()))
+                }
+                (None, Some(login)) if !logins.contains(&text::fold(login)) => {
+                    (login, finding.detail().to_owned())
+                }
+                _ => continue,
+            };
+            differences.push(Difference {
+                login: login.to_owned(),
+                role: None,
+                change: DifferenceKind::Gained,
+                detail,
+            });
+        }
         differences
     }
 

@@ -18,6 +18,11 @@ pub(super) struct Unreviewed {
 }
 
 impl ReturnedSheet {
+    /// Whether its review read them, so that they can be compared.
+    pub(super) fn has_api_clients(&self) -> bool {
+        self.baseline.as_ref().is_some_and(|review| review.api_clients().is_some())
+    }
+
     /// The accounts that are new, or that stay with more access than their reviewer saw.
     pub(super) fn unreviewed(&self, rows: &[Row<'_>], tenant: &Tenant, time: Timestamp) -> Vec<Unreviewed> {
         let now = Checks::standard().review(&Evidence::new(tenant.clone(), time));
@@ -56,6 +61,10 @@ impl ReturnedSheet {
                 None => Some("it is not on the sheet".to_owned()),
             };
             unreviewed.extend(why.map(|why| Unreviewed { login: holder.login().to_owned(), row, why }));
+        }
+        for way_in in self.baseline.iter().flat_map(|baseline| now.new_ways_in(baseline)) {
+            let why = format!("new since the review: {}", way_in.detail());
+            unreviewed.push(Unreviewed { login: way_in.login().to_owned(), row: None, why });
         }
         unreviewed
     }

@@ -130,6 +130,10 @@ impl ReturnedSheet {
         if !completeness.is_complete() {
             open.push(OpenItem::of_tenant(OpenKind::NotSeen, completeness.to_string()));
         }
+        if self.has_api_clients() && latest.tenant().api_clients().is_none() {
+            let detail = "the API clients could not be read, so it could not be checked whether one can now manage admins";
+            open.push(OpenItem::of_tenant(OpenKind::NotSeen, detail.to_owned()));
+        }
         if self.baseline.is_none() {
             let detail = "the sheet does not hold what each role allowed, so it could not be checked whether a role has been widened since the review";
             open.push(OpenItem::of_tenant(OpenKind::NotSeen, detail.to_owned()));
