@@ -193,6 +193,13 @@ fn a_status_in_a_column_without_a_heading_is_named_as_unread() {
 }
 
 #[test]
+fn a_row_that_lacks_a_cell_before_its_status_is_a_warning() {
+    let table =
+        "userPrincipalName,department,suspended,isAdmin,notes\nBOB,IT,False,False,x\nGRACE,True,False,x";
+    plan(ONE_GROUP, table).exits(0).says("under the wrong heading");
+}
+
+#[test]
 fn a_column_about_someone_else_decides_nothing_about_the_member() {
     for column in ["Manager [accountEnabled]", "MFA status [status]"] {
         let table = format!("userPrincipalName,accountEnabled,{column}\nGRACE,True,Disabled");
@@ -211,6 +218,8 @@ fn lesser_signs_of_being_switched_off_or_no_person_are_told() {
         ("Access", "revoked", "the column Access"),
         ("Employee type", "Service", "the column Employee type"),
         ("Departed", "true", "the column Departed"),
+        ("Description", "Terminated 2026-11-30", "the column Description"),
+        ("displayName", "DISABLED - Grace", "the name \"DISABLED - Grace\""),
         ("Notes", "account disabled on the first of May", "the column Notes"),
     ];
     for (key, value, warning) in signs {

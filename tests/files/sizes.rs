@@ -9,11 +9,18 @@ use crate::support::{BOB, Home, Run, ZIA};
 /// Far above what linear work takes in a debug build, and far below what quadratic work does.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// For inputs of tens of MiB, which are about memory, and which a debug build takes half a minute to read.
+const LONG_PATIENCE: Duration = Duration::from_secs(240);
+
 fn within_a_gibibyte(home: &Home, command: &str) -> Run {
+    within_a_gibibyte_and(PATIENCE, home, command)
+}
+
+fn within_a_gibibyte_and(patience: Duration, home: &Home, command: &str) -> Run {
     let started = Instant::now();
     let script = format!("ulimit -v 1048576; exec \"$0\" --demo {command}");
     let run = Run::of(command, home.command("sh").args(["-c", &script, ZIA]).spawn().unwrap());
-    assert!(started.elapsed() < PATIENCE, "{command} took {:?}", started.elapsed());
+    assert!(started.elapsed() < patience, "{command} took {:?}", started.elapsed());
     run
 }
 
@@ -94,13 +101,14 @@ fn a_wide_member_table_is_read() {
     let home = Home::new()
         .with_file("r.yaml", "members: [{file: a.csv, role: Read Only}]")
         .with_file("a.csv", format!("login,{}{rows}", header.join(",")));
-    within_a_gibibyte(&home, "validate r.yaml").exits(0).prints("99000 accounts");
+    within_a_gibibyte_and(LONG_PATIENCE, &home, "validate r.yaml").exits(0).prints("99000 accounts");
 }
 
 #[test]
 fn a_huge_cell_on_a_sheet_is_refused() {
     let sheet = format!("login,decision,reviewer\n{BOB},keep,{}", "a b ".repeat(13_000_000));
-    refused("certify", "s.csv", sheet, "a row of more than 8 MiB");
+    let home = Home::new().with_file("s.csv", sheet);
+    within_a_gibibyte_and(LONG_PATIENCE, &home, "certify s.csv").refuses("a row of more than 8 MiB");
 }
 
 #[test]

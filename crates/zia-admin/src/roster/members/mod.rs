@@ -119,6 +119,11 @@ fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
                 if let (Some(key), None) = (enabling_key, record.enabling_key()) {
                     unread.insert(format!("a blank under {key}"));
                 }
+                if let Some(name) = record.name().filter(|name| sources::tells_of_leaving(name))
+                    && record.gist().2 == Some(record::Standing::On)
+                {
+                    unread.insert(format!("the name \"{}\"", files::excerpt(&name)));
+                }
                 add_person(record, people, &mut unread).unwrap_or_else(Some)
             }
         };

@@ -364,14 +364,32 @@ impl Telling {
 
 /// As with `state: SUSPENDED`.
 fn is_telling_value(value: &str) -> bool {
-    const LONGEST: usize = 80;
+    const LONGEST: usize = 1_000;
     if !(3..=LONGEST).contains(&value.len()) {
         return false;
     }
     let word = header_key(value);
     let mut kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    let stems = ["blocked", "disabled", "suspended", "inactiv", "deactivat", "deaktiv", "désactiv"];
-    is_word_for_off(&word) || kinds.any(|kind| *kind == word) || stems.iter().any(|stem| word.contains(stem))
+    is_word_for_off(&word) || kinds.any(|kind| *kind == word) || tells_of_leaving(&word)
+}
+
+/// As in `DISABLED - Jo` or `OU=Terminated Users`.
+pub(super) fn tells_of_leaving(text: &str) -> bool {
+    const STEMS: [&str; 11] = [
+        "blocked",
+        "disabled",
+        "suspended",
+        "inactiv",
+        "deactivat",
+        "deaktiv",
+        "désactiv",
+        "terminated",
+        "offboarded",
+        "deprovisioned",
+        "leftthecompany",
+    ];
+    let words = header_key(text);
+    STEMS.iter().any(|stem| words.contains(stem))
 }
 
 fn is_word_for_off(word: &str) -> bool {

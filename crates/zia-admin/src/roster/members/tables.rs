@@ -14,6 +14,8 @@ use crate::roster::ReadOptions;
 /// In a wider table, only a name is tried as the cell that a comma has split.
 const MOST_COLUMNS_TRIED: usize = 100;
 
+const NO_HEADING: &str = "a column without a heading";
+
 /// The columns that are read.
 struct Columns {
     width: usize,
@@ -88,13 +90,27 @@ pub(super) fn read(
             Some(key) if key.says_enabled() && !table.rows().is_empty() && values.next().is_none() => {
                 format!("a blank under {}", key.name)
             }
-            None if values.any(|cell| telling.is(cell)) => format!("the column {}", excerpt(title)),
-            Some(_) | None => continue,
+            None if !values.any(|cell| telling.is(cell)) => continue,
+            None if title.trim().is_empty() => NO_HEADING.to_owned(),
+            None => format!("the column {}", excerpt(title)),
+            Some(_) => continue,
         };
         listed.unread.insert(unread);
     }
     if table.rows().iter().any(|row| columns.has_telling_surplus(row)) {
-        listed.unread.insert("a column without a heading".to_owned());
+        listed.unread.insert(NO_HEADING.to_owned());
+    }
+    // A row that lacks a column which is read has had its warning.
+    let last_read = read.iter().copied().max().unwrap_or(login);
+    let is_short =
+        |row: &&Row| (last_read + 1..columns.width).contains(&row.cells.len()) && !row.is_comment_at(login);
+    if is_text
+        && last_read > 0
+        && let Some(row) = table.rows().iter().find(is_short)
+    {
+        let message = "the row has fewer cells than the header, so a login or a status may stand under the wrong heading";
+        let problem = Problem::warning("short-row", message).with_hint("Give every row all its cells.");
+        listed.problems.push(problem.with_location(table.locate(row, login)));
     }
     let next_holds_addresses = holds_addresses(header.get(login + 1), table.rows(), login + 1);
     for row in table.rows().iter().filter(|row| !row.is_comment_at(login)) {
@@ -246,7 +262,11 @@ impl Columns {
         let ends_in_status = self.known.iter().any(|(at, key)| at + 1 == self.width && is_status(key));
         let telling = Telling::under("");
         !(self.is_text && ends_in_status)
-            && row.cells.iter().skip(self.width).any(|cell| telling.is(cell.trim()))
+            && row
+                .cells
+                .iter()
+                .skip(self.width)
+                .any(|cell| telling.is(cell.trim()) || ["true", "false"].contains(&header_key(cell).as_str()))
     }
 
     /// The row, with the `surplus` cells after `split` taken as parts of that one.
