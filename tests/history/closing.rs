@@ -213,3 +213,26 @@ fn whoever_can_make_themselves_an_admin_since_the_review_is_named() {
         record.still_open()
     );
 }
+
+#[test]
+fn the_offboarding_of_a_shared_login_is_undone_for_both_its_records() {
+    let auditor = "privacy.auditor@example.com";
+    for means in ["--roster r.yaml", "--disable-identity"] {
+        let (tenant, home) = on_zidentity();
+        home.write("r.yaml", GROUPS);
+        tenant.edit_person(BOB, "login", json!(auditor));
+        home.zia(&format!("offboard {auditor} {means} --yes --journal j.jsonl")).exits(0);
+        home.zia("undo j.jsonl --yes").exits(0);
+        assert!(is_enabled(&tenant, auditor) && tenant.account(auditor)["disabled"] != true);
+        assert_eq!(tenant.groups_of(auditor), ["ZIA-Helpdesk"]);
+    }
+}
+
+#[test]
+fn a_manual_step_that_certify_then_makes_through_a_roster_is_not_left_undone() {
+    let (_tenant, home) = on_zidentity();
+    home.write("r.yaml", GROUPS);
+    fill_csv(&home, "", &[(BOB, "delete", REVIEWER)]);
+    home.zia("certify filled.csv --yes").exits(1);
+    home.zia("certify filled.csv --roster r.yaml --yes").exits(0).omits("earlier run");
+}

@@ -285,3 +285,18 @@ fn the_rerun_of_a_killed_sheet_without_ids_spares_a_logins_next_holder() {
     home.zia("certify s.csv --yes").exits(1).says("the new one is left as it is");
     assert!(!tenant.account(DAVE).is_null());
 }
+
+#[test]
+fn a_removal_that_was_undone_is_not_believed_of_an_account_that_the_caller_cannot_see() {
+    for command in [format!("offboard {DAVE} --delete"), format!("admins delete {DAVE}")] {
+        let tenant = Tenant::new();
+        let home = tenant.admin("demo.admin@example.com");
+        tenant.fail("refused,on=POST /status/activate,times=1");
+        home.zia(&format!("{command} --yes --journal j.jsonl")).exits(5);
+        home.zia("undo j.jsonl --yes").exits(0);
+        home.zia(&format!("admins update {DAVE} --role 'Super Admin' --yes")).exits(0);
+
+        let home = home.with("ZIA_USERNAME", "alice.sample@example.com");
+        home.zia(&format!("{command} --yes --journal j.jsonl")).fails().says("may exist");
+    }
+}

@@ -255,7 +255,7 @@ impl Job {
             (None, Some(runs), None) => runs.clone(),
             (None, None, _) | (None, _, Some(_)) => EarlierRuns::unknown(),
         };
-        runs.with_leavers(&note.leavers)
+        runs.with_leavers(&note.leavers).with_returners(&note.returners)
     }
 
     async fn with_repairs(&self, plan: Plan) -> Result<Plan, Error> {

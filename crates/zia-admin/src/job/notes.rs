@@ -33,6 +33,9 @@ pub(super) struct Note {
     /// The folded logins in its plan that other jobs have made leavers of since.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub(super) leavers: BTreeSet<String>,
+    /// The folded logins that its plan removes, and that other jobs have given an account again since.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(super) returners: BTreeSet<String>,
 }
 
 impl Note {
@@ -96,14 +99,16 @@ impl Notes {
                 return None;
             }
             let leavers = EarlierRuns::leavers_in(note.plan.as_ref(), plan);
-            let is_news = !leavers.is_subset(&note.leavers);
+            let returners = EarlierRuns::returners_in(note.plan.as_ref(), plan);
+            let is_news = !leavers.is_subset(&note.leavers) || !returners.is_subset(&note.returners);
             note.leavers.extend(leavers);
+            note.returners.extend(returners);
             is_news.then_some((key, note))
         };
         self.store.note_keys().into_iter().filter(|key| *key != own_key).filter_map(overtaken).collect()
     }
 
-    /// Keeps other unfinished jobs from readmitting the leavers of `plan`.
+    /// Keeps other unfinished jobs from readmitting the leavers of `plan`, and from taking its new accounts for gone.
     pub(super) fn tell_of_leavers(&self, plan: &Plan, name: &str) {
         for (key, note) in self.overtaken_by(plan, name) {
             self.keep_under(&key, &note);

@@ -193,6 +193,7 @@ impl<'a> Started<'a> {
             }),
             has_ended: false,
             leavers: BTreeSet::new(),
+            returners: BTreeSet::new(),
             request: request.as_ref().map(|request| request.fingerprint.clone()),
         };
         notes.keep(name, &note);

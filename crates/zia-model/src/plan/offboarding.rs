@@ -289,6 +289,7 @@ impl Leaver<'_> {
             None if was_changed_before && person.is_none() => done,
             None if self.account(plan).is_some() => OffboardResult::AlreadyDisabled,
             None if self.has_no_role(plan.tenant()) => OffboardResult::AlreadyRemoved,
+            None if !plan.conditions.carried_out.is_empty() => OffboardResult::AlreadyRemoved,
             None => OffboardResult::NoSuchAdmin,
         }
     }

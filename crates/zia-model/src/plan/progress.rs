@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::journal::{Effect, Journal};
 use super::{Plan, SavedPlan};
+use crate::change::Action;
 use crate::change::{Change, Target, Write};
 use crate::text;
 
@@ -28,6 +29,9 @@ pub struct EarlierRuns {
     /// The folded logins of those whom other jobs have made leavers of since.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     leavers: BTreeSet<String>,
+    /// The folded logins that other jobs have given an account again since.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    returners: BTreeSet<String>,
 }
 
 impl EarlierRuns {
@@ -48,6 +52,24 @@ impl EarlierRuns {
             leavers.retain(|login| subjects.contains(login));
         }
         leavers
+    }
+
+    /// The folded logins that an `unfinished` plan removes, and that `later` gives an account again.
+    pub fn returners_in(unfinished: Option<&SavedPlan>, later: &Plan) -> BTreeSet<String> {
+        let removals = unfinished.iter().flat_map(|plan| &plan.changes).filter(|change| change.is_removal());
+        let removed: HashSet<_> = removals.map(|change| text::fold(change.subject())).collect();
+        let created = later
+            .changes
+            .iter()
+            .filter(|change| may_give_access(change) && change.action() == Action::Create);
+        created.map(|change| text::fold(change.subject())).filter(|login| removed.contains(login)).collect()
+    }
+
+    /// Adds those whom other jobs have given an account again since.
+    #[must_use]
+    pub fn with_returners(mut self, logins: &BTreeSet<String>) -> Self {
+        self.returners.extend(logins.iter().cloned());
+        self
     }
 
     /// Whether another job has made a leaver of this login since.
@@ -102,6 +124,10 @@ impl EarlierRuns {
             return Progress::Overtaken;
         }
         match self.is_made.get(&key_of(change)) {
+            // That it was once made does not show that a login which is not seen now is gone.
+            Some(true) if change.is_removal() && self.returners.contains(&text::fold(change.subject())) => {
+                Progress::CutOff
+            }
             Some(true) => Progress::Made,
             Some(false) => Progress::CutOff,
             None if self.is_unknown => Progress::CutOff,

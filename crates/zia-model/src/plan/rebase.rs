@@ -8,6 +8,7 @@ use super::planner::Planner;
 use super::progress::Progress;
 use crate::change::{Change, Write, ZiaWrite, stale};
 use crate::problem::Problem;
+use crate::records::AccountKind;
 use crate::records::{Account, Comparison, RoleRef};
 use crate::snapshot::Tenant;
 use crate::text;
@@ -81,13 +82,19 @@ impl Plan {
 
     /// The account with the same login, as this plan leaves it.
     fn shown(&self, account: &Account) -> Option<&Account> {
-        match self.tenant.account(account.login()) {
+        let login = account.login();
+        // An auditor in ZIA and an admin in ZIdentity can share a login.
+        let is_same_record =
+            |other: &&Account| other.kind() == AccountKind::Admin || !account.is_in_zidentity();
+        let candidates = [self.tenant.account(login), self.tenant.person_beside(login)];
+        match candidates.into_iter().flatten().find(is_same_record) {
             Some(earlier) => self.account_after(earlier),
             None => self
                 .changes
                 .iter()
                 .filter_map(Change::account_after)
-                .find(|new| text::fold(new.login()) == text::fold(account.login())),
+                .filter(is_same_record)
+                .find(|new| text::fold(new.login()) == text::fold(login)),
         }
     }
 

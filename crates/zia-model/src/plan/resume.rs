@@ -94,8 +94,10 @@ impl Intents<'_> {
         let rest = Plan::for_saved(&earlier.clone().resumed(), Arc::clone(&plan.tenant));
         let planned: HashMap<_, _> = plan.changes.iter().map(|change| (change.key(), change)).collect();
         let is_left = |old: &&Change| !planned.get(&old.key()).is_some_and(|new| replaces(new, old));
-        let steps =
-            rest.manual().iter().filter(|step| plan.manual().iter().all(|new| new.login() != step.login()));
+        // With other means, the plan can make what was left to a person.
+        let new_steps = plan.manual().iter().map(|step| step.login());
+        let handled: HashSet<_> = new_steps.chain(plan.changes.iter().map(Change::subject)).collect();
+        let steps = rest.manual().iter().filter(|step| !handled.contains(step.login()));
         let stale = stale_subjects(&rest, earlier);
         let subjects = rest
             .changes
