@@ -10,6 +10,7 @@ mod leavers;
 pub(crate) mod linked;
 mod manual;
 mod needs;
+mod new_holders;
 mod offboarding;
 mod order;
 mod people;
