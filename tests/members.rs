@@ -193,6 +193,12 @@ fn a_status_in_a_column_without_a_heading_is_named_as_unread() {
 }
 
 #[test]
+fn a_status_in_a_list_of_attributes_is_named_as_unread() {
+    let members = r#"[{"login": "GRACE", "attributes": [{"name": "enabled", "value": false}]}]"#;
+    plan(ONE_GROUP, members).exits(0).says("\"enabled\" under attributes");
+}
+
+#[test]
 fn a_row_that_lacks_a_cell_before_its_status_is_a_warning() {
     let table =
         "userPrincipalName,department,suspended,isAdmin,notes\nBOB,IT,False,False,x\nGRACE,True,False,x";
@@ -218,6 +224,9 @@ fn lesser_signs_of_being_switched_off_or_no_person_are_told() {
         ("Access", "revoked", "the column Access"),
         ("Employee type", "Service", "the column Employee type"),
         ("Departed", "true", "the column Departed"),
+        ("State", "Not active", "the column State"),
+        ("State", "Pending approval", "the column State"),
+        ("Employed", "no", "the column Employed"),
         ("Description", "Terminated 2026-11-30", "the column Description"),
         ("displayName", "DISABLED - Grace", "the name \"DISABLED - Grace\""),
         ("Notes", "account disabled on the first of May", "the column Notes"),

@@ -179,6 +179,15 @@ fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Re
             None if is_own && Telling::under(path).is(value) => {
                 listed.unread.insert(format!("the key {}", excerpt(path)));
             }
+            // As in a list of attributes, each with a name and a value.
+            None if is_own
+                && path.contains('.')
+                && known_key(value).is_some_and(|key| {
+                    key.says_enabled() && ["name", "key"].iter().any(|end| path.ends_with(end))
+                }) =>
+            {
+                listed.unread.insert(format!("\"{}\" under {}", excerpt(value), excerpt(path)));
+            }
             None => {}
         }
     }
@@ -202,12 +211,22 @@ fn add_values(
     values: &mut Vec<(String, String)>,
 ) -> Result<(), Problem> {
     const ITEMS_READ: usize = 10;
+    const ATTRIBUTES_READ: usize = 100;
     let mut own = Vec::new();
     for (key, value, _) in node.fields()? {
         let path = format!("{prefix}{}", key.chars().take(200).collect::<String>());
         match &value.content {
             Content::Map(_) if depth > 1 => {
                 add_values(value, &format!("{}.", excerpt(&path)), depth - 1, values)?
+            }
+            Content::List(items)
+                if depth > 1
+                    && header_key(&key).ends_with("attributes")
+                    && items.iter().all(|item| matches!(item.content, Content::Map(_))) =>
+            {
+                for item in items.iter().take(ATTRIBUTES_READ) {
+                    add_values(item, &format!("{}.", excerpt(&path)), 1, values)?;
+                }
             }
             // Of several logins or names, none is known to be the one.
             Content::List(items)

@@ -169,7 +169,10 @@ impl Record {
 const TRUST_ACCOUNTS: u64 = 0x800 | 0x1000 | 0x2000;
 
 fn bits_in(account_control: &str) -> Option<u64> {
-    account_control.trim_end_matches(".0").parse().ok()
+    match account_control.strip_prefix("0x") {
+        Some(hex) => u64::from_str_radix(hex, 16).ok(),
+        None => account_control.trim_end_matches(".0").parse().ok(),
+    }
 }
 
 fn word_in<T: Copy>(words: &[(T, &[&str])], value: &str) -> Option<T> {

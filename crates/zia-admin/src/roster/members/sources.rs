@@ -251,6 +251,11 @@ const TELLING_KEYS: &[&str] = &[
     "denied",
     "closed",
     "habilitad",
+    "employed",
+    "validuntil",
+    "validto",
+    "typeofuser",
+    "typeofaccount",
 ];
 
 /// Words that have one of those parts, and say neither.
@@ -284,6 +289,24 @@ const TELLING_VALUES: &[&str] = &[
     "equipment",
     "distributionlist",
 ];
+
+/// The same as part of a value.
+const TELLING_PHRASES: [&str; 12] = [
+    "notactive",
+    "nonactive",
+    "notenabled",
+    "nolonger",
+    "locked",
+    "gesperrt",
+    "noaccess",
+    "nonperson",
+    "nonhuman",
+    "functionalaccount",
+    "serviceaccount",
+    "sharedmailbox",
+];
+/// The same at the start of one.
+const TELLING_OPENINGS: [&str; 5] = ["pending", "awaiting", "leftin", "lefton", "resigned"];
 
 /// A key that is known.
 #[derive(Clone, Copy, Debug)]
@@ -370,7 +393,11 @@ fn is_telling_value(value: &str) -> bool {
     }
     let word = header_key(value);
     let mut kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    is_word_for_off(&word) || kinds.any(|kind| *kind == word) || tells_of_leaving(&word)
+    is_word_for_off(&word)
+        || kinds.any(|kind| *kind == word)
+        || tells_of_leaving(&word)
+        || TELLING_PHRASES.iter().any(|phrase| word.contains(phrase))
+        || TELLING_OPENINGS.iter().any(|opening| word.starts_with(opening))
 }
 
 /// As in `DISABLED - Jo` or `OU=Terminated Users`.
