@@ -258,6 +258,31 @@ fn a_workbooks_login_column_that_is_sorted_apart_from_its_rows_is_refused() {
 }
 
 #[test]
+fn logins_that_were_swapped_together_with_their_ids_are_refused_in_a_csv() {
+    let tenant = Tenant::new();
+    let home = tenant.client();
+    crate::certify::fill_csv(&home, "", &[(DAVE, "delete", REVIEWER)]);
+    let id = |login| format!("zia:{}", tenant.account(login)["id"]);
+    let swap = |line: &str, from, to| line.replacen(from, to, 1).replace(&id(from), &id(to));
+    let swapped = |line: &str| match line.split('\t').next() {
+        Some(BOB) => swap(line, BOB, DAVE),
+        Some(DAVE) => swap(line, DAVE, BOB),
+        _ => line.to_owned(),
+    };
+    home.write("filled.csv", home.read("filled.csv").lines().map(swapped).collect::<Vec<_>>().join("\n"));
+    home.zia("certify filled.csv --yes").exits(2).says("does not belong with");
+    assert_eq!(tenant.sim.stats().writes, 0);
+}
+
+#[test]
+fn without_ids_a_decision_is_not_carried_out_on_an_account_with_another_email() {
+    let tenant = Tenant::new();
+    let sheet = format!("login,email,decision,reviewer\n{DAVE},someone.else@example.com,delete,{REVIEWER}");
+    tenant.client().with_file("s.csv", sheet).zia("certify s.csv --yes").says("another name or email");
+    assert_eq!(tenant.sim.stats().writes, 0);
+}
+
+#[test]
 fn swapped_logins_are_refused_on_a_sheet_that_kept_only_the_names_beside_them() {
     let tenant = Tenant::new();
     let home = reviewed(&tenant);

@@ -71,10 +71,11 @@ impl<'a> Row<'a> {
                 || is_same(&self.verdict.role, holder.role()))
     }
 
-    /// With no id to go by, another name is the only sign that a login has passed to someone else.
+    /// With no id to go by, another name or email is the only sign that a login has passed to someone else.
     pub(super) fn may_be_someone_else(&self) -> bool {
         self.identity.is_none()
-            && differ(self.verdict.name.as_deref(), self.account().and_then(Account::name))
+            && (differ(self.verdict.name.as_deref(), self.account().and_then(Account::name))
+                || differ(self.verdict.email.as_deref(), self.account().and_then(Account::email)))
     }
 }
 
@@ -96,6 +97,9 @@ impl ReturnedSheet {
         let holders = || self.baseline.iter().flat_map(Review::accounts);
         let names: HashSet<_> = holders().filter_map(Holder::name).map(text::fold).collect();
         let emails: HashSet<_> = holders().filter_map(Holder::email).map(text::fold).collect();
+        let contact_of =
+            |account: &Account| Some((text::fold(account.name()?), text::fold(account.email()?)));
+        let contacts: HashSet<_> = tenant.accounts().iter().filter_map(contact_of).collect();
         let row = |verdict: &'a Verdict| {
             let namesakes = reviewed.get(&text::fold(&verdict.login)).map_or(&[][..], Vec::as_slice);
             let then = namesakes
@@ -141,7 +145,15 @@ impl ReturnedSheet {
                             && (is_anothers(name, then.name(), &names)
                                 || is_anothers(email, then.email(), &emails)))
                 }
-                None => self.baseline.is_some() && verdict.identity.is_some(),
+                None if self.baseline.is_some() => verdict.identity.is_some(),
+                // With no review to go by, the row may still be plainly about another of the tenant's accounts.
+                None => match (&now, verdict.name.as_deref().zip(verdict.email.as_deref())) {
+                    (Lookup::Found(own), Some((name, email))) if verdict.identity.is_some() => {
+                        let shown = (text::fold(name), text::fold(email));
+                        contact_of(own).is_none_or(|own| own != shown) && contacts.contains(&shown)
+                    }
+                    _ => false,
+                },
             };
             let doubt = (contradicts_review || (is_another_rows && then.is_none())).then(|| {
                 Problem::invalid(

@@ -148,7 +148,7 @@ fn carry_out(planner: &mut Planner<'_>, row: &Row<'_>, account: &Account) {
     match &row.verdict.decision {
         Some(Decision::Keep) | None => {}
         Some(_) if row.may_be_someone_else() => {
-            let message = "it has another name than on the sheet, which has no id to tell whether it is the same account, so it is left as it is";
+            let message = "it has another name or email than on the sheet, which has no id to tell whether it is the same account, so it is left as it is";
             let problem = Problem::warning("left-alone", message)
                 .with_hint("If it is the same person, write their present name on the sheet.");
             planner.report(account.login(), problem);

@@ -75,7 +75,7 @@ impl ReturnedSheet {
             None => return None,
             Some(_) if row.may_be_someone_else() => {
                 return Some(
-                    "it has another name than on the sheet, so its login may now belong to a new account"
+                    "it has another name or email than on the sheet, so its login may now belong to a new account"
                         .to_owned(),
                 );
             }
