@@ -202,7 +202,7 @@ fn a_role_whose_permissions_are_unknown_is_not_certified_in_place_of_another() {
     fill_csv(&home, "", &[]);
     tenant.leave(BOB, "ZIA-Helpdesk");
     tenant.edit_person(BOB, "grants", json!([crate::zidentity::here("Mystery")]));
-    home.zia("certify filled.csv --yes --check --html record.html").exits(6);
+    home.zia("certify filled.csv --yes --check --html record.html").exits(6).says("who was a Super Admin");
     let record = Record::of(&home);
     assert_eq!(record.result(BOB), "Open");
     assert!(home.read("record.html").contains("who was a Super Admin of ZIdentity"));

@@ -57,6 +57,11 @@ impl ReturnedSheet {
             problems
                 .push(problem.with_hint("Check that no login has passed to someone else since the review."));
         }
+        if let Some(doubt) = self.doubt_about_identity_super_admins(&tenant) {
+            problems.push(
+                Problem::warning("not-compared", doubt).with_hint("A new review's workbook holds that."),
+            );
+        }
         problems.extend(gains_in(&plan));
         problems.append(&mut plan.problems);
         for problem in problems {

@@ -23,6 +23,25 @@ impl ReturnedSheet {
         self.baseline.as_ref().is_some_and(|review| review.api_clients().is_some())
     }
 
+    /// For a CSV or an older workbook, which has no review to compare them with.
+    pub(super) fn doubt_about_identity_super_admins(&self, tenant: &Tenant) -> Option<String> {
+        let knows_them = |review: &Review| {
+            review.accounts().iter().any(|holder| holder.is_identity_super_admin().is_some())
+        };
+        if self.baseline.as_ref().is_some_and(knows_them) {
+            return None;
+        }
+        let people = tenant.zidentity.people().filter(|person| person.is_identity_super_admin());
+        let mut logins: Vec<_> = people.map(|person| person.login()).collect();
+        logins.sort_unstable();
+        (!logins.is_empty()).then(|| {
+            format!(
+                "it could not be checked who was a Super Admin of ZIdentity at the review, and so could take any role here; now that is {}",
+                logins.join(", ")
+            )
+        })
+    }
+
     /// The accounts that are new, or that stay with more access than their reviewer saw.
     pub(super) fn unreviewed(&self, rows: &[Row<'_>], tenant: &Tenant, time: Timestamp) -> Vec<Unreviewed> {
         let now = Checks::standard().review(&Evidence::new(tenant.clone(), time));

@@ -137,17 +137,9 @@ impl ReturnedSheet {
         if self.baseline.is_none() {
             let detail = "the sheet does not hold what each role allowed, so it could not be checked whether a role has been widened since the review";
             open.push(OpenItem::of_tenant(OpenKind::NotSeen, detail.to_owned()));
-            let people = latest.tenant().zidentity.people().filter(|person| person.is_identity_super_admin());
-            let mut logins: Vec<_> = people.map(|person| person.login()).collect();
-            logins.sort_unstable();
-            if !logins.is_empty() {
-                let detail = format!(
-                    "the sheet does not show who was a Super Admin of ZIdentity, and so could take any role here; now that is {}",
-                    logins.join(", ")
-                );
-                open.push(OpenItem::of_tenant(OpenKind::NotSeen, detail));
-            }
         }
+        let doubt = self.doubt_about_identity_super_admins(latest.tenant());
+        open.extend(doubt.map(|detail| OpenItem::of_tenant(OpenKind::NotSeen, detail)));
         open
     }
 }
