@@ -236,3 +236,26 @@ fn a_manual_step_that_certify_then_makes_through_a_roster_is_not_left_undone() {
     home.zia("certify filled.csv --yes").exits(1);
     home.zia("certify filled.csv --roster r.yaml --yes").exits(0).omits("earlier run");
 }
+
+#[test]
+fn a_rerun_for_a_renamed_leaver_never_calls_the_holder_of_their_old_login_gone() {
+    let after_the_step = || {
+        let (tenant, home) = on_zidentity();
+        home.zia(&format!("offboard {BOB} --yes")).exits(1);
+        tenant.leave(BOB, "ZIA-Helpdesk");
+        tenant.edit_person(BOB, "login", json!("former@example.com"));
+        (tenant, home)
+    };
+    let (tenant, home) = after_the_step();
+    tenant.edit_person(GRACE, "login", json!(BOB));
+    home.zia(&format!("offboard {BOB} --disable-identity --yes")).exits(1).says("another account");
+    assert_eq!(tenant.writes(), NONE);
+
+    let (tenant, home) = after_the_step();
+    tenant.set("accounts", "privacy.auditor@example.com", json!({ "loginName": BOB }));
+    assert_eq!(result(home.zia(&format!("offboard {BOB} --yes -o json")).exits(0)), "disabled");
+    assert_eq!(home.json("auditors list")[0]["disabled"], true);
+
+    let (_tenant, home) = after_the_step();
+    assert_eq!(home.json(&format!("offboard {BOB} --yes"))["receipts"][0]["login"], "former@example.com");
+}

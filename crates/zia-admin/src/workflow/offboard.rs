@@ -168,7 +168,7 @@ impl Workflow for Offboarding {
         let outcomes = report.iter().flat_map(|report| report.outcomes());
         let left_by_failures = outcomes.filter_map(|outcome| outcome.error()?.manual_step());
         Receipt {
-            login: account.map_or(self.login(), Account::login).to_owned(),
+            login: account.map_or(leaver.offboarding.login(), Account::login).to_owned(),
             result: leaver.result(plan, report.as_deref().map(|report| record_of(job, report)).as_ref()),
             role: leaver.role(plan).map(str::to_owned),
             by: plan.tenant().caller().login().map(str::to_owned),

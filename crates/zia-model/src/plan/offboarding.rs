@@ -154,12 +154,17 @@ impl Leaver<'_> {
     }
 
     /// The same request for the ZIdentity user with this `id`, if they now have another login. If the old
-    /// one has passed to another admin, there is no telling who is meant, and the job's plan says so.
+    /// one has passed to another user, there is no telling who is meant, and the job's plan says so.
     pub fn following(offboarding: &Offboarding, id: &str, tenant: &Tenant) -> Option<Offboarding> {
         let Lookup::Found(person) = tenant.look_up_user(id) else { return None };
-        let has_other_holder = tenant.account(offboarding.login()).is_some_and(Account::is_in_zidentity);
-        let is_renamed = crate::text::fold(person.login()) != crate::text::fold(offboarding.login());
-        (is_renamed && !has_other_holder)
+        let old = offboarding.login();
+        // It is still theirs, or has passed on.
+        if let Lookup::Found(_) = tenant.look_up_person(old) {
+            return None;
+        }
+        let has_access = !person.has_no_role() && person.enabled != Some(false);
+        let is_renamed = crate::text::fold(person.login()) != crate::text::fold(old);
+        (is_renamed && (has_access || !tenant.has_login(old)))
             .then(|| Offboarding { login: person.login().to_owned(), ..offboarding.clone() })
     }
 
@@ -169,8 +174,14 @@ impl Leaver<'_> {
             "an earlier run of this job was about the person who is now {}, and so is this one",
             self.offboarding.login()
         );
-        let problem = Problem::warning("login-reused", message).with_subject(asked.login());
-        plan.problems.push(problem.with_hint("Whoever has the old login now is left as they are."));
+        let problem = if plan.tenant().account(asked.login()).is_some_and(|account| !account.is_disabled()) {
+            Problem::unfinished("login-reused", message).with_hint(
+                "ZIA has an enabled account with the old login. If it is to go too, run this once more.",
+            )
+        } else {
+            Problem::warning("login-reused", message)
+        };
+        plan.problems.push(problem.with_subject(asked.login()));
         plan
     }
 
@@ -198,6 +209,10 @@ impl Leaver<'_> {
         let was_removed = self.is_resumed && !plan.problems.iter().any(Problem::is_error);
         match plan.tenant().look_up(login) {
             Lookup::Found(_) => Ok(plan),
+            // The plan says why it does nothing, as when the login has passed to another user.
+            Lookup::Absent if was_removed && plan.problems.iter().any(Problem::leaves_work_undone) => {
+                Ok(plan)
+            }
             Lookup::Absent if others.is_empty() && self.has_no_role(plan.tenant()) => Ok(nothing()),
             Lookup::Absent | Lookup::Unseen(_) if was_removed => Ok(plan),
             Lookup::Unseen(Unseen::Hidden(_)) => Err(NotFound::MayKeepAccess(miss)),
