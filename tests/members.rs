@@ -199,6 +199,21 @@ fn a_status_in_a_list_of_attributes_is_named_as_unread() {
 }
 
 #[test]
+fn a_nested_status_or_type_is_named_as_unread() {
+    for nested in [r#""accounts": [{"status": "SUSPENDED"}]"#, r#""type": {"name": "ServiceAccount"}"#] {
+        plan(ONE_GROUP, &format!(r#"[{{"login": "GRACE", {nested}}}]"#)).exits(0).says("the key");
+    }
+}
+
+#[test]
+fn an_error_above_the_header_is_no_title() {
+    let roster = "members: [{file: groups/a, role: Read Only, allow_empty: true}]";
+    let start = "ERROR: 403 Forbidden\nprimaryEmail,suspended\n";
+    plan(roster, start).exits(2).says("tells of an error");
+    plan(roster, &format!("{start}GRACE,False")).exits(0).says("members may be missing");
+}
+
+#[test]
 fn a_row_that_lacks_a_cell_before_its_status_is_a_warning() {
     let table =
         "userPrincipalName,department,suspended,isAdmin,notes\nBOB,IT,False,False,x\nGRACE,True,False,x";

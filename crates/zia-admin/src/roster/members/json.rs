@@ -221,7 +221,9 @@ fn add_values(
             }
             Content::List(items)
                 if depth > 1
-                    && header_key(&key).ends_with("attributes")
+                    && ["attributes", "accounts", "statuses"]
+                        .iter()
+                        .any(|end| header_key(&key).ends_with(end))
                     && items.iter().all(|item| matches!(item.content, Content::Map(_))) =>
             {
                 for item in items.iter().take(ATTRIBUTES_READ) {

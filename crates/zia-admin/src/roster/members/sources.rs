@@ -187,7 +187,7 @@ pub(super) const STATUSES: [(Standing, &[&str]); 3] = [
 /// The objects of a record in which the person's own keys stand, as opposed to their manager's.
 pub(super) const CONTAINERS: [&str; 4] = ["profile", "additionalproperties", "name", "user"];
 /// The objects of a record that are about someone or something else.
-pub(super) const FOREIGN_OBJECTS: [&str; 4] = ["manager", "links", "credentials", "type"];
+pub(super) const FOREIGN_OBJECTS: [&str; 3] = ["manager", "links", "credentials"];
 
 /// With one of these before its brackets, as in `Manager [accountEnabled]`, a column is not about the member's account.
 const OTHER_SUBJECTS: [&str; 8] =

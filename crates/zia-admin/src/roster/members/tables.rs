@@ -6,7 +6,7 @@ use zia_model::{Location, Problem, text};
 use super::lists::{is_login, tells_of_error};
 use super::record::Record;
 use super::sources::{Key, Meaning, Telling, key_of, known_key};
-use super::{Listed, refusal};
+use super::{Listed, doubt, refusal};
 use crate::files::excerpt;
 use crate::files::table::{Layout, Row, Table, header_key, visit_sheets};
 use crate::roster::ReadOptions;
@@ -50,6 +50,11 @@ pub(super) fn read(
     let layout = Layout { score: &score, sheet: "members" };
     let table = Table::read(bytes, layout, options.encoding)?;
     let is_text = table.sheet.is_none();
+    let has_error_above = table
+        .rows
+        .iter()
+        .take_while(|row| score(&row.cells) == 0)
+        .any(|row| row.cells.iter().any(|cell| tells_of_error(cell)));
     let table = match table.headed(layout) {
         Ok(table) => table.without_rule(),
         Err(table) => {
@@ -58,7 +63,8 @@ pub(super) fn read(
         }
     };
     let header = &table.header().cells;
-    if table.rows().is_empty() && header.iter().any(|cell| tells_of_error(cell) && cell.contains(':')) {
+    let has_error = has_error_above || header.iter().any(|cell| tells_of_error(cell) && cell.contains(':'));
+    if table.rows().is_empty() && has_error {
         return Err(refusal("it has no members, and a line that tells of an error", "Fetch it again."));
     }
     let login = login_column_in(header, login_column).unwrap_or_default();
@@ -82,6 +88,10 @@ pub(super) fn read(
         .collect();
 
     let mut listed = Listed { problems: table.problems(&read, login)?, ..Listed::default() };
+    if has_error_above {
+        let message = "a line above the header tells of an error, so members may be missing";
+        listed.problems.push(doubt(message, "Fetch it again."));
+    }
     for (at, title) in header.iter().enumerate() {
         let mut values =
             table.rows().iter().filter_map(|row| row.cells.get(at)).filter(|cell| !cell.trim().is_empty());
