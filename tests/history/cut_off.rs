@@ -300,3 +300,15 @@ fn a_removal_that_was_undone_is_not_believed_of_an_account_that_the_caller_canno
         home.zia(&format!("{command} --yes --journal j.jsonl")).fails().says("may exist");
     }
 }
+
+#[test]
+fn a_rerun_does_not_call_someone_converted_who_has_been_made_a_hidden_admin_elsewhere() {
+    let tenant = Tenant::new();
+    let home = tenant.admin("alice.sample@example.com");
+    tenant.fail("refused,on=POST /status/activate,times=1");
+    let line = format!("offboard {DAVE} --convert --yes");
+    home.zia(&line).exits(5);
+    let create = format!("admins create {DAVE} --name Dave --role 'Super Admin' --associate-existing --yes");
+    tenant.admin("demo.admin@example.com").zia(&create).exits(0);
+    home.zia(&line).fails().says("is an admin again");
+}

@@ -8,7 +8,7 @@ use super::progress::Progress;
 use super::{Plan, PlanOptions, SavedPlan};
 use crate::change::{Action, Change, Target};
 use crate::problem::Problem;
-use crate::records::{Account, AccountKind, Id, Person, Record};
+use crate::records::{Account, AccountKind, Id, Person, Record, User};
 use crate::snapshot::{Lookup, Tenant, ZIdentity};
 use crate::wanted::{AccountSpec, Act, Intent};
 use crate::{text, words};
@@ -177,7 +177,15 @@ impl Intents<'_> {
                 if let Some(account) =
                     change.account_before().filter(|account| change.is_removal() && has_zia_user(account))
                 {
-                    planner.user_of(account);
+                    let is_admin_again = planner.user_of(account).is_some_and(User::is_admin);
+                    if is_admin_again && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_)) {
+                        let message = "an earlier run removed it, but its user is an admin again, whom this caller does not see";
+                        let problem = Problem::unfinished("removal-unverified", message);
+                        planner.report(
+                            change.subject(),
+                            problem.with_hint("Run this as an organization-wide super admin."),
+                        );
+                    }
                 }
                 if intent.has_password() {
                     let problem = Problem::warning(
