@@ -200,9 +200,22 @@ fn a_status_in_a_list_of_attributes_is_named_as_unread() {
 
 #[test]
 fn a_nested_status_or_type_is_named_as_unread() {
-    for nested in [r#""accounts": [{"status": "SUSPENDED"}]"#, r#""type": {"name": "ServiceAccount"}"#] {
+    let nested = [
+        r#""accounts": [{"status": "SUSPENDED"}]"#,
+        r#""identities": [{"suspended": true}]"#,
+        r#""type": {"name": "ServiceAccount"}"#,
+        r#""@removed": {}"#,
+    ];
+    for nested in nested {
         plan(ONE_GROUP, &format!(r#"[{{"login": "GRACE", {nested}}}]"#)).exits(0).says("the key");
     }
+}
+
+#[test]
+fn the_flags_and_dates_in_which_members_usually_differ_are_no_warning() {
+    let table = "primaryEmail,suspended,isAdmin,isEnrolledIn2Sv,lastLoginTime,On call\n\
+        BOB,False,True,True,2026-01-31,yes\nGRACE,False,False,False,,yes";
+    plan(ONE_GROUP, table).exits(0).omits("was not read");
 }
 
 #[test]
@@ -245,6 +258,10 @@ fn lesser_signs_of_being_switched_off_or_no_person_are_told() {
         ("Description", "Terminated 2026-11-30", "the column Description"),
         ("displayName", "DISABLED - Grace", "the name \"DISABLED - Grace\""),
         ("Notes", "account disabled on the first of May", "the column Notes"),
+        ("Notes", "On leave until May", "the column Notes"),
+        ("orgUnitPath", "/Former Employees", "the column orgUnitPath"),
+        ("Vertrokken", "ja", "the column Vertrokken"),
+        ("Fin de contrat", "30/11/2026", "the column Fin de contrat"),
     ];
     for (key, value, warning) in signs {
         plan(ONE_GROUP, &format!("login,{key}\nBOB,\nGRACE,{value}")).exits(0).says(warning);
@@ -294,6 +311,9 @@ fn what_may_mean_switched_off_is_named() {
             "\"Service Account\" under usertype",
         ),
         (r#"[{"login": "GRACE", "hr": {"state": {"disabled": true}}}]"#, "hr.state.disabled"),
+        (r#"[{"login": "GRACE", "status": null}]"#, "a blank under status"),
+        ("Disabled users\nlogin,name\nGRACE,G", "the line \"Disabled users\""),
+        ("# Leavers\nGRACE", "the line \"# Leavers\""),
         ("login,Recipient type\nGRACE,RoomMailbox", "Recipient type"),
         ("login,AccountEnabled\nGRACE,", "a blank under accountenabled"),
         ("login,AccountEnabled\nBOB,True\nGRACE,", "a blank under accountenabled"),
@@ -384,7 +404,10 @@ fn a_group_may_be_empty_where_its_entry_allows_it() {
     let roster = format!(
         "members: [{{file: groups/a, role: Read Only, allow_empty: true}}]\nadmins: [{{login: {BOB}}}]"
     );
-    for file in ["[]", r#"{"value": []}"#, ENTRA] {
+    let scim = r#"{"schemas": ["ListResponse"], "totalResults": 0, "startIndex": 1, "Resources": []}"#;
+    for file in
+        ["[]", r#"{"@odata.context": "x", "value": []}"#, scim, ENTRA, "login,Cost centre", "# nobody"]
+    {
         plan(&roster, file).exits(0);
     }
     plan("members: [{file: groups/a, role: Read Only, allow_empty: true}]", "[]").exits(0);
@@ -397,6 +420,13 @@ fn a_group_may_be_empty_where_its_entry_allows_it() {
         r#"{"status": "403", "totalResults": 0}"#,
         r#"{"value": null}"#,
         r#"{"value": [], "error_description": "invalid secret"}"#,
+        r#"{"value": [], "reason": "Forbidden"}"#,
+        r#"{"members": [], "msg": "try later"}"#,
+        "Invalid login, username, or password",
+        "Access denied,login",
+        "Try again in an hour\nlogin,name\n",
+        "# token expired",
+        "-----",
     ];
     for file in errors {
         plan(&roster, file).exits(2);

@@ -106,6 +106,12 @@ pub(crate) fn parse(text: &str) -> Result<Date, &'static str> {
     Order::default().parse(text)
 }
 
+/// Whether it is written as a date, even an ambiguous one. A bare number is not.
+#[cfg(feature = "roster-files")]
+pub(crate) fn looks_like_one(text: &str) -> bool {
+    text.parse::<f64>().is_err() && parse(text) != Err(NOT_A_DATE)
+}
+
 #[cfg(feature = "roster-files")]
 pub(crate) fn problem(key: &str, text: &str, why: &str) -> zia_model::Problem {
     zia_model::Problem::invalid("date", format!("{key} \"{}\" {why}", super::excerpt(text)))

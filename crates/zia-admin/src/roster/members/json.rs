@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use zia_model::Problem;
 
 use super::record::Record;
-use super::sources::{CONTAINERS, FOREIGN_OBJECTS, Meaning, Telling, key_of, known_key};
-use super::{Listed, doubt, refusal};
+use super::sources::{CONTAINERS, FOREIGN_OBJECTS, Key, Meaning, key_of, known_key};
+use super::unread::Unknown;
+use super::{Listed, doubt, refusal, unusual_beside_no_members};
 use crate::files::excerpt;
 use crate::files::table::header_key;
 use crate::files::tree::{self, Content, Node};
@@ -27,9 +28,13 @@ const SIGNS_OF_MORE: [&str; 9] = [
     "skiptoken",
     "truncated",
 ];
-/// Keys that only an error has, and those that one has beside an empty list.
+/// Keys that only an error has.
 const ERRORS: [&str; 5] = ["error", "errors", "errorcode", "errorsummary", "odataerror"];
-const SIGNS_OF_AN_ERROR: [&str; 7] = ["message", "code", "status", "statuscode", "detail", "ok", "success"];
+/// All that the sources' replies have beside their list, apart from a sign of more.
+const BESIDE_A_LIST: &str = "odatacontext odatacount odatadeltalink kind etag schemas totalresults itemsperpage \
+    startindex count total id externalid displayname meta";
+/// How many unknown keys are told apart by their values. Any others are judged one value at a time.
+const MOST_KEYS_TALLIED: usize = 1_000;
 /// How far into a record a status is looked for.
 const DEEPEST: usize = 4;
 const JOIN_THE_PAGES: &str = "Fetch every page, and join them into one list.";
@@ -48,10 +53,16 @@ pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Pro
     let is_graph = root.get("value").is_some() && root.get("count").is_none();
     let mut listed =
         Listed { may_be_transitive: is_graph && !context.contains("/members"), ..Listed::default() };
+    let mut unknown = BTreeMap::new();
     for node in &nodes {
-        let record = record_of(node, login_column, &mut listed)?;
+        let record = record_of(node, login_column, &mut unknown, &mut listed)?;
         listed.records.push(record);
     }
+    let telling = unknown.iter().filter(|(_, values)| values.is_telling(nodes.len()));
+    listed.unread.extend(telling.map(|(path, _)| format!("the key {}", excerpt(path))));
+    let first_keys = nodes.first().and_then(|node| node.fields().ok()).unwrap_or_default();
+    listed.blank_status =
+        first_keys.iter().filter_map(|(key, ..)| known_key(key)).find(Key::says_enabled).map(|key| key.name);
     if listed.records.iter().any(|record| record.has("userprincipalname"))
         && !listed.records.iter().any(|record| {
             record.has("accountenabled") || record.has("enabled") || record.has("useraccountcontrol")
@@ -108,13 +119,6 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
         }
     };
     let own_keys = root.fields()?;
-    let tells_of_error = || {
-        own_keys.iter().any(|(key, ..)| SIGNS_OF_AN_ERROR.contains(&header_key(key).as_str()))
-            || keys.iter().any(|key| ["error", "exception", "fail"].iter().any(|part| key.contains(part)))
-    };
-    if members.is_empty() && tells_of_error() {
-        return Err(error());
-    }
     let nested = own_keys.iter().flat_map(|(_, value, _)| keys_with_values(value));
     let has_more = keys
         .into_iter()
@@ -122,6 +126,19 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
         .any(|key| key == "next" || SIGNS_OF_MORE.iter().any(|sign| key.contains(sign)));
     if has_more || total.is_some_and(|total| total > members.len()) {
         return Err(refusal("it is only one page of the group", JOIN_THE_PAGES));
+    }
+    let is_usual = |key: &str, value: &Node| {
+        let key = header_key(key);
+        let says_no_more = key == "next" || SIGNS_OF_MORE.iter().any(|sign| key.contains(sign));
+        says_no_more
+            || value.is_blank()
+            || value.items().is_ok_and(<[Node]>::is_empty)
+            || BESIDE_A_LIST.split(' ').any(|usual| usual == key)
+    };
+    if members.is_empty()
+        && let Some((key, ..)) = own_keys.iter().find(|(key, value, _)| !is_usual(key, value))
+    {
+        return Err(unusual_beside_no_members(key));
     }
     Ok(members)
 }
@@ -151,7 +168,13 @@ fn is_one_member(root: &Node) -> bool {
         && values_of(root).is_ok_and(|values| values.iter().any(has_login))
 }
 
-fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Result<Record, Problem> {
+/// The values of the keys that are not known are added to `unknown`.
+fn record_of(
+    node: &Node,
+    login_column: Option<&str>,
+    unknown: &mut BTreeMap<String, Unknown>,
+    listed: &mut Listed,
+) -> Result<Record, Problem> {
     if let Content::Scalar { text, .. } = &node.content {
         return Ok(Record::new(Some(text), None, node.location()));
     }
@@ -170,25 +193,31 @@ fn record_of(node: &Node, login_column: Option<&str>, listed: &mut Listed) -> Re
     let is_login = |path: &str| known_key(path).is_some_and(|key| key.meaning == Meaning::Login);
     let has_own_login = values.iter().any(|(path, _)| !path.contains('.') && is_login(path));
     for (path, value) in &values {
-        let is_own = path
-            .split_once('.')
-            .is_none_or(|(container, _)| !FOREIGN_OBJECTS.contains(&header_key(container).as_str()));
+        let mut containers = path.split('.').rev().skip(1);
+        let is_own = !containers.any(|container| FOREIGN_OBJECTS.contains(&header_key(container).as_str()));
+        // As in a list of attributes, each with a name and a value.
+        let names_a_status = || {
+            path.contains('.')
+                && ["name", "key"].iter().any(|end| path.ends_with(end))
+                && known_key(value).is_some_and(|key| key.says_enabled() || key.meaning == Meaning::Disabled)
+        };
         match known_key(path) {
             Some(key) if key.meaning == Meaning::Login && has_own_login && path.contains('.') => {}
             Some(key) => known.push((key, value.clone())),
-            None if is_own && Telling::under(path).is(value) => {
-                listed.unread.insert(format!("the key {}", excerpt(path)));
-            }
-            // As in a list of attributes, each with a name and a value.
-            None if is_own
-                && path.contains('.')
-                && known_key(value).is_some_and(|key| {
-                    key.says_enabled() && ["name", "key"].iter().any(|end| path.ends_with(end))
-                }) =>
-            {
+            None if !is_own || Some(value.as_str()) == login => {}
+            None if names_a_status() => {
                 listed.unread.insert(format!("\"{}\" under {}", excerpt(value), excerpt(path)));
             }
-            None => {}
+            None if unknown.len() < MOST_KEYS_TALLIED || unknown.contains_key(path) => {
+                unknown.entry(path.clone()).or_insert_with(|| Unknown::under(path)).add(value);
+            }
+            None => {
+                let mut alone = Unknown::under(path);
+                alone.add(value);
+                if alone.is_telling(1) {
+                    listed.unread.insert(format!("the key {}", excerpt(path)));
+                }
+            }
         }
     }
     let mut record = Record::new(login, known, node.location());
@@ -216,25 +245,23 @@ fn add_values(
     for (key, value, _) in node.fields()? {
         let path = format!("{prefix}{}", key.chars().take(200).collect::<String>());
         match &value.content {
+            // Graph's sign that a member has left, whatever it holds.
+            Content::Map(_) if key == "@removed" => own.push((path, "true".to_owned())),
             Content::Map(_) if depth > 1 => {
                 add_values(value, &format!("{}.", excerpt(&path)), depth - 1, values)?
             }
             Content::List(items)
-                if depth > 1
-                    && ["attributes", "accounts", "statuses"]
-                        .iter()
-                        .any(|end| header_key(&key).ends_with(end))
-                    && items.iter().all(|item| matches!(item.content, Content::Map(_))) =>
+                if depth > 1 && items.iter().any(|item| matches!(item.content, Content::Map(_))) =>
             {
-                for item in items.iter().take(ATTRIBUTES_READ) {
+                for item in
+                    items.iter().filter(|item| matches!(item.content, Content::Map(_))).take(ATTRIBUTES_READ)
+                {
                     add_values(item, &format!("{}.", excerpt(&path)), 1, values)?;
                 }
             }
             // Of several logins or names, none is known to be the one.
             Content::List(items)
-                if known_key(&path).is_none_or(|key| {
-                    matches!(key.meaning, Meaning::Kind | Meaning::Status) || items.len() == 1
-                }) =>
+                if known_key(&path).is_none_or(|key| !key.meaning.is_text() || items.len() == 1) =>
             {
                 own.extend(
                     items.iter().take(ITEMS_READ).filter_map(|item| Some((path.clone(), item.text().ok()?))),

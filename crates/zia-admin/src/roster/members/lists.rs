@@ -4,7 +4,7 @@ use zia_model::{Location, Problem};
 
 use super::record::Record;
 use super::sources::{Meaning, known_key};
-use super::{Listed, refusal};
+use super::{Listed, refusal, unusual_beside_no_members};
 use crate::files::excerpt;
 use crate::files::limits::{MAX_ROWS, too_many_rows};
 
@@ -63,7 +63,15 @@ fn recipients(line: &str) -> Option<Vec<(&str, &str)>> {
 
 /// As what a failed download leaves does.
 pub(super) fn tells_of_error(text: &str) -> bool {
-    const WORDS: [&str; 13] = [
+    const WORDS: &[&str] = &[
+        "invalid",
+        "expired",
+        "insufficient",
+        "exception",
+        "unable",
+        "cannot",
+        "could not",
+        "refused",
         "error",
         "fail",
         "denied",
@@ -101,8 +109,14 @@ pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
             return Err(too_many_rows());
         }
     }
-    if listed.records.is_empty() && tells_of_error(text) {
-        return Err(refusal("it has no members, and a comment that tells of an error", "Fetch it again."));
+    if listed.records.is_empty() && (tells_of_error(text) || !text.contains(char::is_alphabetic)) {
+        return Err(unusual_beside_no_members(text.trim()));
+    }
+    // A login that is commented out is passed over, whatever is said of it.
+    for comment in
+        text.lines().filter(|line| line.trim_start().starts_with(['#', '/']) && !line.contains('@'))
+    {
+        listed.note_remark(comment);
     }
     Ok(Some(listed))
 }

@@ -7,6 +7,7 @@ mod lists;
 mod record;
 mod sources;
 mod tables;
+mod unread;
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path};
@@ -27,6 +28,8 @@ struct Listed {
     records: Vec<Record>,
     /// Whether the members of nested groups may be among the records.
     may_be_transitive: bool,
+    /// A key for the status that the file has, whether or not any member has a value under it.
+    blank_status: Option<&'static str>,
     /// The keys and values that may say that someone is switched off or is no person, and are not understood.
     unread: BTreeSet<String>,
     problems: Vec<Problem>,
@@ -38,6 +41,23 @@ fn refusal(message: impl Into<String>, hint: &str) -> Problem {
 
 fn doubt(message: impl Into<String>, hint: &str) -> Problem {
     Problem::warning("members", message).with_hint(hint)
+}
+
+/// An error body can look like an empty group, so one is believed only if all else in its file is usual.
+fn unusual_beside_no_members(what: &str) -> Problem {
+    refusal(
+        format!("it has no members, and \"{}\", which perhaps tells of an error", excerpt(what)),
+        "Fetch it again. For a group that is empty, write [] or a header with only the login column.",
+    )
+}
+
+impl Listed {
+    /// A title or a comment can say what holds for everyone, or for those below it.
+    fn note_remark(&mut self, remark: &str) {
+        if unread::tells_of_leaving(remark) {
+            self.unread.insert(format!("the line \"{}\"", excerpt(remark)));
+        }
+    }
 }
 
 /// Fills in the file's people, and returns what is to be said of it.
@@ -103,9 +123,9 @@ fn list(bytes: &[u8], login_column: Option<&str>, options: &ReadOptions) -> Resu
 }
 
 fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
-    let Listed { records, may_be_transitive, mut unread, mut problems } = listed;
+    let Listed { records, may_be_transitive, blank_status, mut unread, mut problems } = listed;
     problems.extend(sources::page_warning(&records));
-    let enabling_key = records.iter().find_map(Record::enabling_key);
+    let enabling_key = records.iter().find_map(Record::enabling_key).or(blank_status);
     for record in &records {
         let problem = match record.kind(&mut unread) {
             Kind::Group => Some(nested_group(record, may_be_transitive)),
@@ -119,7 +139,7 @@ fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
                 if let (Some(key), None) = (enabling_key, record.enabling_key()) {
                     unread.insert(format!("a blank under {key}"));
                 }
-                if let Some(name) = record.name().filter(|name| sources::tells_of_leaving(name))
+                if let Some(name) = record.name().filter(|name| unread::tells_of_leaving(name))
                     && record.gist().2 == Some(record::Standing::On)
                 {
                     unread.insert(format!("the name \"{}\"", files::excerpt(&name)));

@@ -31,6 +31,13 @@ pub(super) enum Meaning {
     Unrelated,
 }
 
+impl Meaning {
+    /// Whether it says who the member is, as opposed to their type or status.
+    pub(super) fn is_text(self) -> bool {
+        matches!(self, Self::Login | Self::Name | Self::GivenName | Self::FamilyName | Self::Email)
+    }
+}
+
 struct Source {
     keys: &'static [(Meaning, &'static [&'static str])],
     /// How many members its usual tools stop at.
@@ -187,126 +194,33 @@ pub(super) const STATUSES: [(Standing, &[&str]); 3] = [
 /// The objects of a record in which the person's own keys stand, as opposed to their manager's.
 pub(super) const CONTAINERS: [&str; 4] = ["profile", "additionalproperties", "name", "user"];
 /// The objects of a record that are about someone or something else.
-pub(super) const FOREIGN_OBJECTS: [&str; 3] = ["manager", "links", "credentials"];
+pub(super) const FOREIGN_OBJECTS: &[&str] = &[
+    "manager",
+    "links",
+    "credentials",
+    "assignedplans",
+    "provisionedplans",
+    "assignedlicenses",
+    "licenseassignmentstates",
+];
 
 /// With one of these before its brackets, as in `Manager [accountEnabled]`, a column is not about the member's account.
-const OTHER_SUBJECTS: [&str; 8] =
-    ["manager", "supervisor", "sponsor", "owner", "approver", "assistant", "mfa", "2sv"];
+const OTHER_SUBJECTS: [&str; 11] = [
+    "manager",
+    "supervisor",
+    "sponsor",
+    "owner",
+    "approver",
+    "assistant",
+    "mfa",
+    "2sv",
+    "teams",
+    "licen",
+    "mailbox",
+];
 
 /// Google gives these only for someone who is, or has been, switched off.
 pub(super) const SIGNS_OF_SUSPENSION: [&str; 3] = ["suspensionreason", "suspensiontime", "archivaltime"];
-
-/// Parts of a key that may say that someone is switched off or is no person.
-const TELLING_KEYS: &[&str] = &[
-    "lock",
-    "frozen",
-    "revok",
-    "remov",
-    "exitdate",
-    "isperson",
-    "serviceprincipal",
-    "objectcategory",
-    "estado",
-    "statut",
-    "zustand",
-    "aktiv",
-    "actif",
-    "gesperrt",
-    "signinallowed",
-    "allowsignin",
-    "cansignin",
-    "loginallowed",
-    "canlogin",
-    "expir",
-    "enddate",
-    "lastday",
-    "employment",
-    "lifecycle",
-    "userstate",
-    "shared",
-    "resourceaccount",
-    "status",
-    "enable",
-    "disable",
-    "suspen",
-    "activ",
-    "archiv",
-    "delet",
-    "terminat",
-    "deprovision",
-    "accountstate",
-    "leave",
-    "offboard",
-    "recipienttype",
-    "accounttype",
-    "principaltype",
-    "serviceaccount",
-    "isbot",
-    "isuser",
-    "serviceuser",
-    "ishuman",
-    "isroom",
-    "mailboxtype",
-    "departed",
-    "denied",
-    "closed",
-    "habilitad",
-    "employed",
-    "validuntil",
-    "validto",
-    "typeofuser",
-    "typeofaccount",
-];
-
-/// Words that have one of those parts, and say neither.
-const HARMLESS_WORDS: [&str; 6] =
-    ["activity", "activesync", "activedirectory", "passwordexpir", "passwordneverexpir", "interactive"];
-
-/// Beside the known ones, values that may say so under any key.
-const TELLING_VALUES: &[&str] = &[
-    "absent",
-    "resigned",
-    "retired",
-    "former",
-    "onleave",
-    "terminated",
-    "left",
-    "leaver",
-    "deleted",
-    "expired",
-    "locked",
-    "offboarded",
-    "sharedmailbox",
-    "bot",
-    "revoked",
-    "removed",
-    "closed",
-    "departed",
-    "off",
-    "service",
-    "shared",
-    "room",
-    "equipment",
-    "distributionlist",
-];
-
-/// The same as part of a value.
-const TELLING_PHRASES: [&str; 12] = [
-    "notactive",
-    "nonactive",
-    "notenabled",
-    "nolonger",
-    "locked",
-    "gesperrt",
-    "noaccess",
-    "nonperson",
-    "nonhuman",
-    "functionalaccount",
-    "serviceaccount",
-    "sharedmailbox",
-];
-/// The same at the start of one.
-const TELLING_OPENINGS: [&str; 5] = ["pending", "awaiting", "leftin", "lefton", "resigned"];
 
 /// A key that is known.
 #[derive(Clone, Copy, Debug)]
@@ -355,74 +269,6 @@ pub(super) fn known_key(header: &str) -> Option<Key> {
     let (container, inner) = header.split_once('.').unwrap_or_default();
     let inner = if CONTAINERS.contains(&header_key(container).as_str()) { find(key_of(inner)) } else { None };
     inner.or_else(|| find(key_of(header)))
-}
-
-/// Whether a value under a key that is not known may say that someone is switched off or is no person.
-pub(super) struct Telling {
-    key: String,
-    is_telling_key: bool,
-}
-
-impl Telling {
-    pub(super) fn under(header: &str) -> Self {
-        let key = header_key(header);
-        let mut rest = key.clone();
-        for word in HARMLESS_WORDS {
-            rest = rest.replace(word, " ");
-        }
-        let is_telling_key = TELLING_KEYS.iter().any(|part| rest.contains(part))
-            || ["signin", "human", "uac"].contains(&key.as_str())
-            || is_word_for_off(&key);
-        Self { is_telling_key, key }
-    }
-
-    pub(super) fn is(&self, value: &str) -> bool {
-        // Okta gives the time at which a user was activated.
-        let is_activation_time = self.key == "activated" && value.contains(':');
-        // A state is usually part of an address.
-        let is_state_flag = self.key == "state" && ["0", "false"].contains(&header_key(value).as_str());
-        (self.is_telling_key && !is_activation_time) || is_state_flag || is_telling_value(value)
-    }
-}
-
-/// As with `state: SUSPENDED`.
-fn is_telling_value(value: &str) -> bool {
-    const LONGEST: usize = 1_000;
-    if !(3..=LONGEST).contains(&value.len()) {
-        return false;
-    }
-    let word = header_key(value);
-    let mut kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    is_word_for_off(&word)
-        || kinds.any(|kind| *kind == word)
-        || tells_of_leaving(&word)
-        || TELLING_PHRASES.iter().any(|phrase| word.contains(phrase))
-        || TELLING_OPENINGS.iter().any(|opening| word.starts_with(opening))
-}
-
-/// As in `DISABLED - Jo` or `OU=Terminated Users`.
-pub(super) fn tells_of_leaving(text: &str) -> bool {
-    const STEMS: [&str; 11] = [
-        "blocked",
-        "disabled",
-        "suspended",
-        "inactiv",
-        "deactivat",
-        "deaktiv",
-        "désactiv",
-        "terminated",
-        "offboarded",
-        "deprovisioned",
-        "leftthecompany",
-    ];
-    let words = header_key(text);
-    STEMS.iter().any(|stem| words.contains(stem))
-}
-
-fn is_word_for_off(word: &str) -> bool {
-    let statuses =
-        STATUSES.iter().filter(|(standing, _)| *standing != Standing::On).flat_map(|(_, words)| *words);
-    statuses.chain(TELLING_VALUES).any(|telling| *telling == word)
 }
 
 /// A file cannot show that it is whole, but its length can show that it may not be.

@@ -1,18 +1,20 @@
 //! Member files that are tables, in CSV or a workbook.
 
-use super::record::Standing;
 use zia_model::{Location, Problem, text};
 
 use super::lists::{is_login, tells_of_error};
-use super::record::Record;
-use super::sources::{Key, Meaning, Telling, key_of, known_key};
-use super::{Listed, doubt, refusal};
+use super::record::{Record, Standing};
+use super::sources::{Key, Meaning, key_of, known_key};
+use super::unread::{Unknown, is_telling_value};
+use super::{Listed, doubt, refusal, unusual_beside_no_members};
 use crate::files::excerpt;
 use crate::files::table::{Layout, Row, Table, header_key, visit_sheets};
 use crate::roster::ReadOptions;
 
 /// In a wider table, only a name is tried as the cell that a comma has split.
 const MOST_COLUMNS_TRIED: usize = 100;
+
+const TITLES_READ: usize = 100;
 
 const NO_HEADING: &str = "a column without a heading";
 
@@ -50,11 +52,8 @@ pub(super) fn read(
     let layout = Layout { score: &score, sheet: "members" };
     let table = Table::read(bytes, layout, options.encoding)?;
     let is_text = table.sheet.is_none();
-    let has_error_above = table
-        .rows
-        .iter()
-        .take_while(|row| score(&row.cells) == 0)
-        .any(|row| row.cells.iter().any(|cell| tells_of_error(cell)));
+    let above = table.rows.iter().take_while(|row| score(&row.cells) == 0).take(TITLES_READ);
+    let titles: Vec<_> = above.map(|row| row.cells.join(" ").trim().to_owned()).collect();
     let table = match table.headed(layout) {
         Ok(table) => table.without_rule(),
         Err(table) => {
@@ -63,11 +62,10 @@ pub(super) fn read(
         }
     };
     let header = &table.header().cells;
-    let has_error = has_error_above || header.iter().any(|cell| tells_of_error(cell) && cell.contains(':'));
-    if table.rows().is_empty() && has_error {
-        return Err(refusal("it has no members, and a line that tells of an error", "Fetch it again."));
-    }
     let login = login_column_in(header, login_column).unwrap_or_default();
+    if table.rows().iter().all(|row| row.is_comment_at(login)) {
+        ensure_usual(&titles, header, login)?;
+    }
     let mut known: Vec<_> =
         header.iter().enumerate().filter_map(|(at, cell)| Some((at, known_key(cell)?))).collect();
     // `Manager [mail]` comes after `mail`.
@@ -88,22 +86,38 @@ pub(super) fn read(
         .collect();
 
     let mut listed = Listed { problems: table.problems(&read, login)?, ..Listed::default() };
-    if has_error_above {
+    if titles.iter().any(|title| tells_of_error(title)) {
         let message = "a line above the header tells of an error, so members may be missing";
         listed.problems.push(doubt(message, "Fetch it again."));
     }
-    for (at, title) in header.iter().enumerate() {
-        let mut values =
-            table.rows().iter().filter_map(|row| row.cells.get(at)).filter(|cell| !cell.trim().is_empty());
-        let telling = Telling::under(title);
+    for title in &titles {
+        listed.note_remark(title);
+    }
+
+    let members: Vec<_> = table.rows().iter().filter(|row| !row.is_comment_at(login)).collect();
+    for (at, title) in header.iter().enumerate().filter(|(at, _)| *at != login) {
+        let mut values = members
+            .iter()
+            .filter_map(|row| row.cells.get(at))
+            .map(|cell| cell.trim())
+            .filter(|cell| !cell.is_empty());
         let unread = match known_key(title) {
-            Some(key) if key.says_enabled() && !table.rows().is_empty() && values.next().is_none() => {
+            Some(key) if key.says_enabled() && !members.is_empty() && values.next().is_none() => {
                 format!("a blank under {}", key.name)
             }
-            None if !values.any(|cell| telling.is(cell)) => continue,
-            None if title.trim().is_empty() => NO_HEADING.to_owned(),
-            None => format!("the column {}", excerpt(title)),
             Some(_) => continue,
+            None => {
+                let mut column = Unknown::under(title);
+                values.for_each(|value| column.add(value));
+                if !column.is_telling(members.len()) {
+                    continue;
+                }
+                if title.trim().is_empty() {
+                    NO_HEADING.to_owned()
+                } else {
+                    format!("the column {}", excerpt(title))
+                }
+            }
         };
         listed.unread.insert(unread);
     }
@@ -123,7 +137,7 @@ pub(super) fn read(
         listed.problems.push(problem.with_location(table.locate(row, login)));
     }
     let next_holds_addresses = holds_addresses(header.get(login + 1), table.rows(), login + 1);
-    for row in table.rows().iter().filter(|row| !row.is_comment_at(login)) {
+    for row in members {
         if columns.is_shifted(row, login, next_holds_addresses)
             || columns.hides_a_status(row, table.locate(row, login))
         {
@@ -135,6 +149,31 @@ pub(super) fn read(
         listed.records.push(columns.record(row, table.locate(row, login))?);
     }
     Ok(Some(listed))
+}
+
+/// A sentence with commas can pass for a header, and a message above one for a title.
+fn ensure_usual(titles: &[String], header: &[String], login: usize) -> Result<(), Problem> {
+    const KNOWN_IN_AN_EXPORT: usize = 3;
+    let is_preamble = |title: &&String| {
+        title.is_empty() || ["version:", "#TYPE ", "sep="].iter().any(|start| title.starts_with(start))
+    };
+    let unknown: Vec<_> = (header.iter().enumerate())
+        .filter(|(at, cell)| *at != login && known_key(cell).is_none())
+        .map(|(_, cell)| cell)
+        .collect();
+    let is_export = header.len() - unknown.len() >= KNOWN_IN_AN_EXPORT;
+    let is_sentence = |cell: &&String| {
+        let has_many_words = cell.split_whitespace().count() > 2;
+        if is_export {
+            tells_of_error(cell) && cell.contains(':')
+        } else {
+            tells_of_error(cell) || has_many_words
+        }
+    };
+    match titles.iter().find(|title| !is_preamble(title)).or(unknown.into_iter().find(is_sentence)) {
+        Some(unusual) => Err(unusual_beside_no_members(unusual)),
+        None => Ok(()),
+    }
 }
 
 /// Whether an address is no surprise in the column `at`, going by its `title` and by the other rows.
@@ -258,25 +297,13 @@ impl Columns {
 
     /// Whether a cell past the last heading looks like a status, and is not one that a comma has pushed there.
     fn has_telling_surplus(&self, row: &Row) -> bool {
-        let is_status = |key: &Key| {
-            !matches!(
-                key.meaning,
-                Meaning::Login
-                    | Meaning::Name
-                    | Meaning::GivenName
-                    | Meaning::FamilyName
-                    | Meaning::Email
-                    | Meaning::Unrelated
-            )
-        };
+        let is_status = |key: &Key| !key.meaning.is_text() && key.meaning != Meaning::Unrelated;
         let ends_in_status = self.known.iter().any(|(at, key)| at + 1 == self.width && is_status(key));
-        let telling = Telling::under("");
+
         !(self.is_text && ends_in_status)
-            && row
-                .cells
-                .iter()
-                .skip(self.width)
-                .any(|cell| telling.is(cell.trim()) || ["true", "false"].contains(&header_key(cell).as_str()))
+            && row.cells.iter().skip(self.width).any(|cell| {
+                is_telling_value(cell.trim()) || ["true", "false"].contains(&header_key(cell).as_str())
+            })
     }
 
     /// The row, with the `surplus` cells after `split` taken as parts of that one.
