@@ -20,6 +20,8 @@ pub enum Error {
     Refused(Refusal),
     /// The service answered with success, but not with what was asked for.
     BadReply(String),
+    /// ZIdentity answered some reads and turned down another, for this reason, so its admins are not known.
+    PartlyRefused(Box<Error>),
     /// A write was saved, but not as asked.
     NotAsAsked(Mismatch),
     /// A write was sent, and what became of it could not be learnt.
@@ -58,6 +60,7 @@ impl fmt::Display for Error {
             Self::GroupChange(error) => return error.fmt(f),
             Self::MayKeepAccess(problem) | Self::ZIdentityClosed(problem) => return problem.fmt(f),
             Self::BadReply(what) | Self::AuditReport(what) => what,
+            Self::PartlyRefused(_) => "some reads of ZIdentity's admins were answered, and another was refused",
             Self::Unconfirmed(_) => "the change may or may not have been saved",
             Self::Journal(_) => "the journal could not be written",
             Self::LockedOut => {
@@ -81,7 +84,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::Unconfirmed(cause) => Some(cause.as_ref()),
+            Self::Unconfirmed(cause) | Self::PartlyRefused(cause) => Some(cause.as_ref()),
             Self::Journal(cause) | Self::Randomness(cause) => Some(cause),
             // The others display as the error that they hold.
             _ => None,

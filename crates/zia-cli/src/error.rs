@@ -134,6 +134,10 @@ impl From<&Error> for CliError {
             Error::ListChanged | Error::AuditReport(_) | Error::Randomness(_) => {
                 (Exit::Failed, "Run the command again.")
             }
+            Error::PartlyRefused(_) => (
+                Exit::Failed,
+                "Run the command again. If this stays, check the API client's roles with `zia doctor`.",
+            ),
             Error::PartialRecord => (
                 Exit::Failed,
                 "Say whether it keeps password login, with --password-login or `password_login` in a roster.",

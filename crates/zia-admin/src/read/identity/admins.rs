@@ -52,7 +52,7 @@ impl IdentityReader<'_> {
             return Ok(tenant);
         }
         self.with_admins(tenant.clone()).await.or_else(|error| {
-            tenant.remark(format!("The admins in ZIdentity could not be read: {error}"));
+            tenant.remark(format!("The admins in ZIdentity could not be read: {error:#}"));
             Ok(tenant.with_zidentity(ZIdentity::Failed))
         })
     }
@@ -116,9 +116,7 @@ impl IdentityReader<'_> {
         let org_id = match org_id {
             Err(error) if error.is_denial() && self.has_users(&members).await => {
                 if !error.is_lack_of_permission() && !error.is(ServiceErrorKind::NotFound) {
-                    return Err(Error::BadReply(format!(
-                        "GET /orgInformation/lite did not name the tenant: {error}"
-                    )));
+                    return Err(Error::PartlyRefused(Box::new(error)));
                 }
                 return Ok(Search::Closed(Some(Gap::OrganizationRefused)));
             }
@@ -148,9 +146,7 @@ impl IdentityReader<'_> {
         }
         for person in people.iter().take(2) {
             if self.answer_for(person).await.is_ok() {
-                return Err(Error::BadReply(format!(
-                    "ZIdentity answers for some users and not for others: {error}"
-                )));
+                return Err(Error::PartlyRefused(Box::new(error)));
             }
         }
         Ok(Search::Closed(Some(Gap::EntitlementsRefused)))
