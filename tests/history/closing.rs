@@ -259,3 +259,18 @@ fn a_rerun_for_a_renamed_leaver_never_calls_the_holder_of_their_old_login_gone()
     let (_tenant, home) = after_the_step();
     assert_eq!(home.json(&format!("offboard {BOB} --yes"))["receipts"][0]["login"], "former@example.com");
 }
+
+#[test]
+fn a_leaver_is_not_gone_because_zidentity_has_become_closed() {
+    let auditor = "privacy.auditor@example.com";
+    for how in ["", "--delete"] {
+        let (tenant, home) = on_zidentity();
+        tenant.edit_person(BOB, "login", json!(auditor));
+        let line = format!("offboard {auditor} {how} --yes -o json");
+        home.zia(&line).fails();
+        tenant.fail("no-permission,on=GET /users/{id}/admin-entitlements,times=always");
+        for _ in 0..2 {
+            assert_eq!(result(home.zia(&line).fails()), "manual");
+        }
+    }
+}

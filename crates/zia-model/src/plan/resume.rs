@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::manual::{Goal, ManualStep, Place};
 use super::new_holders::{is_replaced, login_reused, steps_whose_login_passed_on, warn_of_new_holders};
+use super::planner::Planner;
 use super::progress::Progress;
 use super::{Plan, PlanOptions, SavedPlan};
 use crate::change::{Action, Change, Target};
@@ -200,6 +202,9 @@ impl Intents<'_> {
                 planner.conditions.carried_out.push(change.clone());
             }
             warn_of_new_holders(planner, earlier);
+            if request == EarlierRequest::Same {
+                keep_unseen_leavers_open(planner, earlier);
+            }
             // What is asked for now comes before what was asked for then.
             let named: HashSet<_> = self.0.iter().flat_map(|intent| names_in(intent, &tenant)).collect();
             let is_superseded = |subject: &str| named.contains(&text::fold(subject));
@@ -222,6 +227,34 @@ impl Intents<'_> {
                 planner.problems.push(leftover_warning(subject));
             }
         })
+    }
+}
+
+/// A ZIdentity user whom the `earlier` plan was to remove is not gone just because ZIdentity cannot be read now.
+fn keep_unseen_leavers_open(planner: &mut Planner<'_>, earlier: &SavedPlan) {
+    if let ZIdentity::Read(_) = planner.tenant.zidentity {
+        return;
+    }
+    let by_hand = earlier.conditions.manual.iter().filter(|step| step.is_removal() && step.person.is_some());
+    let mut steps: Vec<_> = by_hand.cloned().collect();
+    for change in earlier.changes.iter().filter(|change| change.is_removal()) {
+        let progress = earlier.earlier_runs.as_ref().map(|runs| runs.progress_of(change));
+        if let Some(person) = change.account_before().and_then(Account::person)
+            && progress != Some(Progress::Made)
+        {
+            let login = person.login();
+            let step = format!("Take any role in this tenant away from {login}.");
+            steps.push(
+                ManualStep::new(login, change.action(), Place::ZIdentity, Goal::NoRole, step).about(person),
+            );
+        }
+    }
+    for step in steps {
+        let message =
+            "ZIdentity's admins cannot be read, so the admin whom an earlier run was to remove may remain";
+        let problem = Problem::unfinished("removal-unverified", message);
+        planner.report(step.login(), problem.with_hint("Run this again as a caller who can read ZIdentity."));
+        planner.conditions.manual.push(step);
     }
 }
 
