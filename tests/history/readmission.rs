@@ -134,3 +134,17 @@ fn a_joiner_who_is_disabled_in_zidentity_is_named() {
     home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Help Desk}}")));
     home.zia("plan r.yaml").exits(0).says("is disabled in ZIdentity");
 }
+
+#[test]
+fn the_undo_of_a_killed_move_leaves_out_whoever_has_been_offboarded_since() {
+    let (tenant, _) = on_zidentity();
+    let killer = Killer::before(&tenant);
+    let home =
+        killer.front.client().with_file("r.yaml", with_groups(&format!("{{login: {BOB}, role: Read Only}}")));
+    killer.kill_after(LEAVING, &home, "apply r.yaml --yes --journal j.jsonl", "");
+    home.zia(&format!("offboard {BOB} --roster r.yaml --yes")).exits(0);
+
+    let run = home.zia("undo j.jsonl --yes");
+    assert_eq!(tenant.groups_of(BOB), NONE, "{run}");
+    run.says("another run has removed");
+}

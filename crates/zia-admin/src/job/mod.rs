@@ -158,10 +158,9 @@ impl Job {
     pub async fn plan_undo(&mut self, journal: &Journal) -> Result<Plan, Error> {
         self.ask_for(Request::of(EarlierRuns::fingerprint_of_undo(journal)));
         self.await_joins().await;
-        match self.own_earlier_runs() {
-            Some(runs) => self.client.reader().plan_undo(&runs.resuming_undo(journal)).await,
-            None => self.client.reader().plan_undo(journal).await,
-        }
+        let runs =
+            self.own_earlier_runs().unwrap_or_default().with_leavers(&self.notes.leavers_since(journal));
+        self.client.reader().plan_undo(&runs.resuming_undo(journal)).await
     }
 
     /// Brings a saved plan back. What an earlier run of this job did counts as done, not as stale.

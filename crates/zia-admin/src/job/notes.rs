@@ -115,6 +115,20 @@ impl Notes {
         }
     }
 
+    /// The folded logins that other jobs have made leavers of since the unfinished run that wrote `journal`.
+    pub(super) fn leavers_since(&self, journal: &Journal) -> BTreeSet<String> {
+        let fingerprint = EarlierRuns::fingerprint_of_undo(journal);
+        let is_its_journal = |own: Journal| {
+            own.tenant() == journal.tenant() && EarlierRuns::fingerprint_of_undo(&own) == fingerprint
+        };
+        let notes = (self.store.note_keys().into_iter())
+            .filter_map(|key| serde_json::from_str::<Note>(&self.store.note(&key)?).ok());
+        notes
+            .filter(|note| !note.leavers.is_empty() && self.journal_of(note).is_some_and(is_its_journal))
+            .flat_map(|note| note.leavers)
+            .collect()
+    }
+
     /// The tenant's changes of groups that are yet to be seen in full.
     pub(super) fn unchecked(&self, tenant: &Tenant) -> Vec<UncheckedChange> {
         let mut unchecked = self.noted_as_unchecked();

@@ -114,7 +114,7 @@ impl EarlierRuns {
         crate::words::digest(&format!("undo\n{}", keys.join("\n")))
     }
 
-    /// The journal, for an undo that they began.
+    /// The journal, for an undo that they began or that must heed their leavers.
     pub fn resuming_undo(&self, journal: &Journal) -> Journal {
         Journal { undone: self.clone(), ..journal.clone() }
     }

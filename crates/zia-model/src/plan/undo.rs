@@ -32,7 +32,7 @@ impl Plan {
             // Taking back a creation gives nothing.
             let would_readmit =
                 |edit: &Edit| edit.account_before().is_some() && journal.undone.has_leaver(edit.subject());
-            let why = "another run has removed its access since this undo began";
+            let why = "another run has removed its access since";
             for write in of_roles.into_iter().chain(others) {
                 if would_readmit(&write.write.edit) {
                     planner.leave(write.write.edit.subject(), why);
