@@ -5,9 +5,8 @@ use std::fs;
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
-use super::Target::{AtLeast, AtMost};
-use super::{Bench, VENDOR, ensure_lists, judge, measure, show};
-use crate::shell;
+use super::Target::AtMost;
+use super::{Bench, VENDOR, judge, show};
 
 const COMMANDS: [(&str, &str); 3] = [
     ("export", "export --full everyday.csv"),
@@ -18,11 +17,6 @@ const COMMANDS: [(&str, &str); 3] = [
 const SHOWN_FLOOR: f64 = 1.0;
 /// The same with 59 reads by id at two a second, since an auditor's tells nothing.
 const HIDDEN_FLOOR: f64 = 29.75;
-/// Sign-in, ZIA's list, the group, its members, and 200 entitlements at once.
-const PEOPLE_FLOOR: f64 = 1.25;
-
-/// Sign-in, ZIA's list, the group and its members, ten pages of users, and 10,000 reads at 500 a second.
-const THOROUGH_FLOOR: f64 = 23.5;
 
 impl Bench {
     /// Returns each command's seconds.
@@ -70,48 +64,6 @@ impl Bench {
         ensure!(run.output.contains("no activity since"), "the audit log was not read");
         judge(run.seconds / HIDDEN_FLOOR, "times the floor", AtMost(1.10));
         show("flag shown", self.zia(&format!("{VENDOR} --accounts 60 --list-password-login"), "review")?);
-        Ok(())
-    }
-
-    /// The flags that serve a ZIdentity with 200 admins among so many users.
-    fn with_users(&self, count: usize) -> Result<String> {
-        // Nine of the sample accounts are people, and three are not.
-        let path = self.sandbox.path("people.json");
-        let _ = fs::remove_file(&path);
-        let tenant = self.sandbox.serve("--zidentity --sign-in oneapi --accounts 203 --state people.json")?;
-        shell::output(tenant.aim(self.sandbox.zia("status")))?;
-        drop(tenant);
-        let mut state: Value = fs::read_to_string(&path)?.parse()?;
-        if let Some(users) = state["zidentity"]["users"].as_array_mut() {
-            let login = |number| format!("user{number}@example.com");
-            let user = |number| json!({ "id": format!("x{number}"), "login": login(number), "name": "Sample", "email": login(number), "source": "SCIM", "enabled": true });
-            users.extend((users.len()..count).map(user));
-        }
-        fs::write(&path, state.to_string())?;
-        Ok(format!("{VENDOR} --zidentity --sign-in oneapi --state people.json"))
-    }
-
-    pub(super) fn thorough_review(&self) -> Result<()> {
-        let run = show("zia", self.zia(&self.with_users(10_000)?, "review --thorough --no-activity")?);
-        ensure!(run.output.contains("The list of accounts is complete"), "the review is incomplete");
-        judge(run.seconds, &format!("s; the floor is {THOROUGH_FLOOR} s"), AtMost(45.0));
-        Ok(())
-    }
-
-    pub(super) fn many_people(&self) -> Result<()> {
-        let flags = self.with_users(20_000)?;
-        let zia = show("zia", self.zia(&flags, "admins list --kind admin -o json")?);
-        let tenant = self.sandbox.serve(&flags)?;
-        let sdk = show(
-            "SDK",
-            measure(
-                self.python.identity(&self.sandbox, &tenant, &["admins", "Dynamic Group Administrators"]),
-                &[tenant],
-            )?,
-        );
-        ensure_lists(200, [&zia, &sdk])?;
-        judge(zia.seconds, &format!("s; the floor is {PEOPLE_FLOOR} s"), AtMost(4.0));
-        judge(sdk.seconds / zia.seconds, "times faster than the SDK", AtLeast(10.0));
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 
 mod everyday;
 mod measure;
+mod zidentity;
 
 use std::fs;
 
@@ -29,12 +30,14 @@ type Benchmark = fn(&Bench) -> Result<()>;
 
 pub(crate) fn run(filter: &str) -> Result<()> {
     let bench = Bench { sandbox: Sandbox::new(&shell::release_binary()?)?, python: Python::install()? };
-    let all: [(&str, Benchmark); 10] = [
+    let all: [(&str, Benchmark); 12] = [
         ("everyday commands, the list showing password login", Bench::flag_shown),
         ("everyday commands, the list hiding it", Bench::flag_hidden),
         ("a full review of 60 accounts", Bench::full_review),
         ("list 200 admins among 20,000 ZIdentity users", Bench::many_people),
         ("a thorough review of 10,000 ZIdentity users", Bench::thorough_review),
+        ("30 joiners through a ZIdentity group", Bench::joiners),
+        ("get one of 200 ZIdentity admins", Bench::one_admin),
         ("list a small tenant, no limits", Bench::small_list),
         ("60 mixed changes, vendor limits, 250 ms", Bench::mixed_changes),
         ("review 100 tenants, vendor limits, 250 ms", Bench::many_reviews),

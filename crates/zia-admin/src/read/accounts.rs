@@ -132,6 +132,10 @@ impl Reader {
         if (probe.on_zidentity || listing.completeness.hides_all_admins()) && !query.without_admins {
             listing = self.listing_with_people(listing, query).await?;
         }
+        if query.without_admins {
+            let gaps = listing.completeness.gaps().iter().filter(|gap| **gap != Gap::ZIdentity);
+            listing.completeness = Completeness::new(gaps.copied().collect());
+        }
         listing.accounts.retain(|account| query.admits(account));
         Ok(Listing { accounts: self.with_parents(listing.accounts).await?, ..listing })
     }
@@ -176,30 +180,35 @@ impl Reader {
                 if account.kind() == AccountKind::Admin
                     && self.probe().await.is_ok_and(|probe| probe.on_zidentity)
                 {
-                    let listing = Listing {
-                        accounts: vec![account.clone()],
-                        completeness: Completeness::default(),
-                        remarks: Vec::new(),
-                    };
-                    account = self
-                        .listing_with_people(listing, &AccountQuery::default())
-                        .await?
-                        .accounts
-                        .into_iter()
-                        .next()
-                        .unwrap_or(account);
+                    let roles = if_known(self.known_roles().await)?.unwrap_or_default();
+                    let tenant =
+                        self.with_admin(Tenant::new(vec![account.clone()], roles), account.login()).await?;
+                    account = tenant.account(account.login()).cloned().unwrap_or(account);
                 }
                 Ok(self.with_parents(vec![account.clone()]).await?.pop().unwrap_or(account))
             }
             // The whole list says whether it could be hidden, and what may have been meant.
             None => {
-                let mut tenant = self.tenant().await?;
+                let (mut tenant, has_people) = self.tenant_in_zia().await?;
+                if has_people {
+                    tenant = self.with_admin(tenant, login_or_id).await?;
+                }
                 if tenant.account(login_or_id).is_none() && login_or_id.contains('@') {
                     tenant = self.identity().with_logins(tenant, &[text::fold(login_or_id)].into()).await?;
                 }
                 Ok(tenant.find_account(login_or_id)?.clone())
             }
         }
+    }
+
+    /// Adds the admin in ZIdentity who has this login, or else all that a search finds there.
+    async fn with_admin(&self, tenant: Tenant, login: &str) -> Result<Tenant, Error> {
+        if login.contains('@')
+            && let Some(tenant) = self.identity().with_one_admin(&tenant, login).await?
+        {
+            return Ok(tenant);
+        }
+        self.identity().with_admins(tenant).await
     }
 
     /// The signed-in admin's own record.

@@ -9,7 +9,7 @@ use zia_model::{Problem, Record, Tenant};
 use zia_transport::{Api, Method, Request, async_trait};
 
 use super::Outcome;
-use super::read_ahead::ReadAhead;
+use super::read_ahead::{Current, ReadAhead, Start, alongside};
 use super::status::{self, Failure};
 use super::step::{Context, Refreshed, Step, Written};
 use crate::client::Client;
@@ -17,7 +17,7 @@ use crate::error::{Error, GroupChangeError, ServiceErrorKind};
 
 const MAX_SENDS: usize = 3;
 /// The pauses between looks at a person's entitlements: 20 s in all.
-const PAUSES_MS: [u64; 9] = [500, 500, 1_000, 1_000, 2_000, 2_000, 3_000, 5_000, 5_000];
+const PAUSES_MS: [u64; 13] = [250, 250, 250, 250, 500, 500, 1_000, 1_000, 1_000, 2_000, 3_000, 5_000, 5_000];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
@@ -81,28 +81,40 @@ impl Step for GroupChange {
         false
     }
 
-    async fn refresh(&self, context: &Context<'_>, _: Option<ReadAhead<'_>>) -> Result<Refreshed, Error> {
-        let reader = context.client.reader().identity();
-        let person = async {
-            let user = reader.identity_user(self.route().person().id()).await?;
-            reader.entitled(user, org_id(context.tenant)).await
+    fn read_ahead<'a>(&'a self, client: &'a Client, tenant: &'a Tenant) -> ReadAhead<'a> {
+        ReadAhead::new(Start::AfterEarlierWrite, async {
+            let (person, groups) = read_current(self, client, tenant).await?;
+            Ok(Current::Person(Box::new(person), groups))
+        })
+    }
+
+    async fn refresh(&self, context: &Context<'_>, known: Option<Current>) -> Result<Refreshed, Error> {
+        let (person, groups) = match known {
+            Some(Current::Person(person, groups)) => (*person, groups),
+            Some(Current::Record(_)) | None => read_current(self, context.client, context.tenant).await?,
         };
-        let ids: Vec<_> = calls_of(self).map(|(group, _)| group.id().to_owned()).collect();
-        let groups = ids
-            .into_iter()
-            .map(|id| async move { reader.with_members(reader.identity_group(&id).await?).await });
-        let (person, groups) = try_join(person, try_join_all(groups)).await?;
         let change = self.refreshed(person, &groups)?;
         // A linked tenant's run can have made it, through the same groups.
         let is_made = calls_of(&change).next().is_none() && change.route().is_met_by(change.route().person());
         Ok(if is_made { Refreshed::Needless(change.into()) } else { Refreshed::Needed(change.into()) })
     }
 
-    async fn send(&self, context: &Context<'_>) -> Written {
+    async fn send(&self, context: &Context<'_>, next: Option<&mut ReadAhead<'_>>) -> Written {
         let mut run = GroupRun::new(context.client, self, context.tenant);
-        let error = run.run().await.err();
+        let error = run.run(next).await.err();
         run.written(error)
     }
+}
+
+/// The person and the groups of `change` as they are now, in one round trip.
+async fn read_current(
+    change: &GroupChange,
+    client: &Client,
+    tenant: &Tenant,
+) -> Result<(Person, Vec<IdentityGroup>), Error> {
+    let reader = client.reader().identity();
+    let groups: Vec<_> = calls_of(change).map(|(group, _)| reader.group_again(group)).collect();
+    try_join(reader.person_again(change.route().person(), org_id(tenant)), try_join_all(groups)).await
 }
 
 /// What a change of groups that stands did in other products and tenants.
@@ -132,9 +144,9 @@ impl<'a> GroupRun<'a> {
     }
 
     /// A leaver is disabled whatever came of their groups. Nobody is enabled unless those are as planned.
-    async fn run(&mut self) -> Result<(), Error> {
+    async fn run(&mut self, next: Option<&mut ReadAhead<'_>>) -> Result<(), Error> {
         let route = self.change.route();
-        let regrouped = if route.is_status_only() { Ok(()) } else { self.regroup().await };
+        let regrouped = if route.is_status_only() { Ok(()) } else { self.regroup(next).await };
         match route.enabled() {
             Some(enabled) if regrouped.is_ok() || !enabled => self.set_status(enabled).await.and(regrouped),
             Some(_) | None => regrouped,
@@ -173,7 +185,7 @@ impl<'a> GroupRun<'a> {
         Err(self.failure(message, step, Severity::OnlyThisChange))
     }
 
-    async fn regroup(&mut self) -> Result<(), Error> {
+    async fn regroup(&mut self, next: Option<&mut ReadAhead<'_>>) -> Result<(), Error> {
         let plan = self.change.route();
         for group in plan.leave() {
             self.call(group, Way::Out).await?;
@@ -202,7 +214,9 @@ impl<'a> GroupRun<'a> {
         }
         // If it looked right before the joining, a read that lags would pass for the result.
         let needs_whole_wait = looked_met && !plan.join().is_empty();
-        let now = self.watch(|now| plan.has_its_roles(now) && !needs_whole_wait).await?;
+        // With a status still to be set, the next person's read would only grow old.
+        let next = if plan.enabled().is_none() { next } else { None };
+        let now = alongside(self.watch(|now| plan.has_its_roles(now) && !needs_whole_wait), next).await?;
         if plan.has_its_roles(&now) { Ok(()) } else { Err(self.unmet(&now)) }
     }
 

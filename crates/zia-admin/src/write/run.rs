@@ -10,7 +10,7 @@ use zia_model::journal::{Effect, Entry};
 use zia_model::{ApprovedPlan, Change, Record, Role, Target, Tenant, text};
 use zia_transport::ErrorKind;
 
-use super::read_ahead::{ReadAhead, alongside};
+use super::read_ahead::{ReadAhead, Start, alongside};
 use super::step::{Context, Refreshed, Written, step_of};
 use super::{ApplyOptions, Outcome, Status, schedule};
 use crate::client::Client;
@@ -60,9 +60,14 @@ impl<'a, 'options> Run<'a, 'options> {
             if change.target() != Target::Role
                 && let Some(&next) = order.get(position + 1)
             {
-                next_read = step_of(&changes[next]).read_ahead(client);
+                next_read = Some(step_of(&changes[next]).read_ahead(client, self.context.tenant));
             }
-            let outcome = alongside(self.one_change(change, read), next_read.as_mut()).await;
+            let outcome = match &mut next_read {
+                Some(next) if next.start == Start::WithEarlierWrite => {
+                    alongside(self.one_change(change, read, None), Some(next)).await
+                }
+                next => self.one_change(change, read, next.as_mut()).await,
+            };
 
             is_done[index] = outcome.status() == Status::Done;
             is_stopped = outcome.error().is_some_and(|error| !self.options.keep_going || ends_the_run(error));
@@ -96,7 +101,12 @@ impl<'a, 'options> Run<'a, 'options> {
         self.recent_roles = roles.ok().map(|roles| (Instant::now(), roles));
     }
 
-    async fn one_change(&mut self, planned: &Change, read: Option<ReadAhead<'_>>) -> Outcome {
+    async fn one_change(
+        &mut self,
+        planned: &Change,
+        read: Option<ReadAhead<'_>>,
+        next: Option<&mut ReadAhead<'_>>,
+    ) -> Outcome {
         let prepared = self.prepare(planned, read).await;
         if self.context.client.patience.interrupt().is_triggered() {
             return Outcome::skipped(planned.clone());
@@ -112,7 +122,9 @@ impl<'a, 'options> Run<'a, 'options> {
         if let Err(error) = self.options.record(&Entry::begin(&change)) {
             return Outcome::new(change, Written::unchanged(error));
         }
-        let mut written = step_of(&change).send(&self.context).await;
+        // A read that is under way would pause during the look for a super admin, and seem fresher than it is.
+        let next = if Recheck::of(&change, self.approved) == Recheck::BeforeAndAfter { None } else { next };
+        let mut written = step_of(&change).send(&self.context, next).await;
         // Without this line undo treats the write as of unknown outcome, and looks for itself.
         let _ = self.options.record(&written.journal_entry());
         if written.effect == Effect::Changed
@@ -129,7 +141,11 @@ impl<'a, 'options> Run<'a, 'options> {
         if let Some((pacer, request)) = self.context.client.pacer.as_ref().zip(step.request_line()) {
             pacer.ready(&request).await?;
         }
-        let refreshed = step.refresh(&self.context, read).await?;
+        let known = match read {
+            Some(read) => read.if_fresh().await?,
+            None => None,
+        };
+        let refreshed = step.refresh(&self.context, known).await?;
         if let Refreshed::Needed(change) = &refreshed {
             self.judge_again(change).await?;
         }

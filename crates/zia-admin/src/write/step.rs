@@ -7,7 +7,7 @@ use zia_model::journal::{Effect, Entry};
 use zia_model::{Change, Record, Role, Tenant, User};
 use zia_transport::{Request, async_trait};
 
-use super::read_ahead::ReadAhead;
+use super::read_ahead::{Current, ReadAhead};
 use crate::client::Client;
 use crate::error::Error;
 
@@ -37,16 +37,14 @@ pub(super) trait Step: Send + Sync {
         false
     }
 
-    /// The record that it starts from, if that may be read while an earlier write is in flight.
-    fn read_ahead<'a>(&'a self, _client: &'a Client) -> Option<ReadAhead<'a>> {
-        None
-    }
+    /// The read of what it starts from.
+    fn read_ahead<'a>(&'a self, client: &'a Client, tenant: &'a Tenant) -> ReadAhead<'a>;
 
-    /// The same change, over the tenant as it is now.
-    async fn refresh(&self, context: &Context<'_>, read: Option<ReadAhead<'_>>) -> Result<Refreshed, Error>;
+    /// The same change, over the tenant as it is now. It reads that itself unless it is `known`.
+    async fn refresh(&self, context: &Context<'_>, known: Option<Current>) -> Result<Refreshed, Error>;
 
-    /// Makes it happen once, and learns what it did.
-    async fn send(&self, context: &Context<'_>) -> Written;
+    /// Makes it happen once, and learns what it did. It may run the `next` read while it verifies that.
+    async fn send(&self, context: &Context<'_>, next: Option<&mut ReadAhead<'_>>) -> Written;
 }
 
 /// What a run has learnt so far.

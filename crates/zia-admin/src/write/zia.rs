@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use zia_model::Tenant;
 use zia_model::internal::{AccountField, ZiaWrite};
 use zia_model::journal::Effect;
 use zia_model::{Account, AccountKind, Action, Id, Problem, Record, Role, Target, User, text};
 use zia_transport::{Method, Request, Response, async_trait};
 
-use super::read_ahead::ReadAhead;
+use super::read_ahead::{Current, ReadAhead, Start};
 use super::step::{Context, Refreshed, Step, Written};
 use crate::client::Client;
 use crate::error::{Error, Mismatch, ServiceErrorKind};
@@ -38,11 +39,13 @@ impl Step for ZiaWrite {
         ZiaWrite::lacks_prior_user(self)
     }
 
-    fn read_ahead<'a>(&'a self, client: &'a Client) -> Option<ReadAhead<'a>> {
-        Some(ReadAhead::new(client.read_current(self)))
+    fn read_ahead<'a>(&'a self, client: &'a Client, _: &'a Tenant) -> ReadAhead<'a> {
+        ReadAhead::new(Start::WithEarlierWrite, async {
+            client.read_current(self).await.map(Current::Record)
+        })
     }
 
-    async fn refresh(&self, context: &Context<'_>, read: Option<ReadAhead<'_>>) -> Result<Refreshed, Error> {
+    async fn refresh(&self, context: &Context<'_>, read: Option<Current>) -> Result<Refreshed, Error> {
         let mut write = self.clone();
         for role in &context.new_roles {
             write.bind_role(role);
@@ -64,7 +67,7 @@ impl Step for ZiaWrite {
         Ok(Refreshed::Needed(write.into()))
     }
 
-    async fn send(&self, context: &Context<'_>) -> Written {
+    async fn send(&self, context: &Context<'_>, _: Option<&mut ReadAhead<'_>>) -> Written {
         let user = match self.provisioning(generate_password) {
             Ok(None) => return context.client.write_once(self).await,
             Ok(Some(creation)) => context.client.write_once(&creation).await,
@@ -125,14 +128,10 @@ fn request_line(write: &ZiaWrite) -> Request {
 }
 
 impl Client {
-    async fn current(&self, write: &ZiaWrite, read: Option<ReadAhead<'_>>) -> Result<Record, Error> {
-        let earlier = match read {
-            Some(read) => read.if_fresh().await,
-            None => None,
-        };
-        let current = match earlier {
-            Some(current) => current?,
-            None => self.read_current(write).await?,
+    async fn current(&self, write: &ZiaWrite, read: Option<Current>) -> Result<Record, Error> {
+        let current = match read {
+            Some(Current::Record(current)) => current,
+            Some(Current::Person(..)) | None => self.read_current(write).await?,
         };
         let gone = || {
             Problem::forbidden(

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::time::Duration;
 
-use futures_util::future::{join, try_join_all};
+use futures_util::future::{join, try_join, try_join_all};
 use futures_util::{StreamExt, stream};
 use zia_model::internal::{IdentityGroup, Person, Reads, TenantExt, ZIdentity};
 use zia_model::{Completeness, Discovery, Gap, Tenant, text};
@@ -102,6 +102,28 @@ impl IdentityReader<'_> {
             .filter(|login| !found.contains(login))
             .collect();
         self.with_logins(tenant.with_people(known.org_id(), how, people), &unfound).await
+    }
+
+    /// Adds the admin with this login, and searches for no other. Gives nothing unless they plainly are one,
+    /// since only the whole search can tell why not.
+    pub(in crate::read) async fn with_one_admin(
+        &self,
+        tenant: &Tenant,
+        login: &str,
+    ) -> Result<Option<Tenant>, Error> {
+        let read = async {
+            let logins = [text::fold(login)].into();
+            let (org_id, users) = try_join(self.org_id(), self.users_named(&logins)).await?;
+            let people = self.all_entitled(users.into_values().collect(), &org_id).await?;
+            let is_admin = people.iter().any(Person::is_admin);
+            Ok::<_, Error>(
+                is_admin.then(|| tenant.clone().with_people(&org_id, Discovery::AdministratorsGroup, people)),
+            )
+        };
+        match read.await {
+            Err(error) if error.is_denial() || is_closed(&error) => Ok(None),
+            read => read,
+        }
     }
 
     /// Every user with their entitlements, if `tenant` has its admins from ZIdentity.

@@ -7,6 +7,7 @@ mod trials;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 pub(super) use admins::USER_PAGES;
+use futures_util::future::try_join;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::Value;
 pub use trials::TrialResult;
@@ -141,23 +142,28 @@ impl<'a> IdentityReader<'a> {
 
     /// The users with these folded logins, without their entitlements.
     async fn users_named(&self, logins: &BTreeSet<String>) -> Result<HashMap<String, Person>, Error> {
-        let mut records = Vec::new();
-        let mut ignores_filter = logins.len() > LOGINS_ASKED_SINGLY;
-        for login in logins {
-            if ignores_filter {
-                break;
-            }
-            let read = self.identity_records(request("/users").with_query("loginname", login), 0).await?;
-            let is_match =
-                |record: &Value| record["loginName"].as_str().is_some_and(|name| text::fold(name) == *login);
-            // A filter that minds case would miss `Kim@`, so an empty answer proves nothing either.
-            ignores_filter = !read.records.iter().any(is_match);
-            records.extend(read.records);
-        }
-        if ignores_filter {
+        if logins.len() > LOGINS_ASKED_SINGLY {
             return self.users_in_whole_list(logins).await;
         }
-        Ok(with_logins_among(&records, logins))
+        let ask = |login: String| async move {
+            let read = self.identity_records(request("/users").with_query("loginname", &login), 0).await?;
+            Ok::<_, Error>(with_logins_among(&read.records, &[login].into()))
+        };
+        let mut logins_left = logins.iter().cloned();
+        let mut found = HashMap::new();
+        // The first shows whether the filter is heeded, before many replies each bring a whole page.
+        for batch in [Vec::from_iter(logins_left.next()), logins_left.collect()] {
+            let mut answers = stream::iter(batch).map(ask).buffered(READS_AT_ONCE);
+            while let Some(answer) = answers.try_next().await? {
+                // A filter that minds case would miss `Kim@`, so an empty answer proves nothing either.
+                if answer.is_empty() {
+                    drop(answers);
+                    return self.users_in_whole_list(logins).await;
+                }
+                found.extend(answer);
+            }
+        }
+        Ok(found)
     }
 
     /// The same, without trying the filter.
@@ -194,9 +200,31 @@ impl<'a> IdentityReader<'a> {
         Ok(group.with_members(&members))
     }
 
+    /// The group and its members, as they are now.
+    pub(crate) async fn group_again(&self, group: &IdentityGroup) -> Result<IdentityGroup, Error> {
+        let (now, members) = try_join(self.identity_group(group.id()), self.members_of(group)).await?;
+        Ok(now.with_members(&members))
+    }
+
+    /// The person's user and what they hold, as they are now.
+    pub(crate) async fn person_again(&self, person: &Person, org_id: &str) -> Result<Person, Error> {
+        let (user, answer) = try_join(self.identity_user(person.id()), self.answer_for(person)).await?;
+        self.with_answer(user, answer, org_id).await
+    }
+
     /// The person, with what they hold now.
     pub async fn entitled(&self, person: Person, org_id: &str) -> Result<Person, Error> {
-        Ok(match self.answer_for(&person).await? {
+        let answer = self.answer_for(&person).await?;
+        self.with_answer(person, answer, org_id).await
+    }
+
+    async fn with_answer(
+        &self,
+        person: Person,
+        answer: Option<Vec<Value>>,
+        org_id: &str,
+    ) -> Result<Person, Error> {
+        Ok(match answer {
             Some(entitlements) => person.with_entitlements(&entitlements, org_id),
             None => person.with_no_answer(self.administrators_group().await?.as_ref()),
         })
