@@ -8,6 +8,7 @@ mod single;
 mod work;
 
 use std::path::Path;
+use zia_model::{Completeness, Gap};
 
 pub(crate) use result::{Document, activation, print};
 pub(crate) use run::run;
@@ -27,25 +28,42 @@ pub(crate) enum Purpose<'a> {
     Removal,
     Offboarding,
     /// Only showing what this roster would change.
-    Preview(&'a Path),
+    Preview(&'a Path, Reach),
     /// Applying this roster or saved plan.
-    Apply(&'a Path),
+    Apply(&'a Path, Reach),
     /// Taking back this journal.
     Undo(&'a Path),
 }
 
+/// Whom a result speaks of.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    /// Those whom its file names, who are each looked up by login.
+    Named,
+    Everyone,
+}
+
 impl<'a> Purpose<'a> {
+    /// Whether a list of accounts with these gaps can make the result wrong.
+    fn is_affected_by(self, completeness: &Completeness) -> bool {
+        match (self, completeness.gaps()) {
+            (Self::Edit | Self::Removal, _) | (_, []) => false,
+            (Self::Preview(_, reach) | Self::Apply(_, reach), [Gap::Found(_)]) => reach == Reach::Everyone,
+            (Self::Offboarding | Self::Undo(_), [Gap::Found(_)]) => false,
+            _ => true,
+        }
+    }
     fn asks(self) -> bool {
         match self {
-            Self::Edit | Self::Preview(_) => false,
-            Self::Removal | Self::Offboarding | Self::Apply(_) | Self::Undo(_) => true,
+            Self::Edit | Self::Preview(..) => false,
+            Self::Removal | Self::Offboarding | Self::Apply(..) | Self::Undo(_) => true,
         }
     }
 
     fn is_bulk(self) -> bool {
         match self {
             Self::Edit | Self::Removal => false,
-            Self::Offboarding | Self::Preview(_) | Self::Apply(_) | Self::Undo(_) => true,
+            Self::Offboarding | Self::Preview(..) | Self::Apply(..) | Self::Undo(_) => true,
         }
     }
 
@@ -53,7 +71,7 @@ impl<'a> Purpose<'a> {
     fn file(self) -> Option<&'a Path> {
         match self {
             Self::Edit | Self::Removal | Self::Offboarding => None,
-            Self::Preview(file) | Self::Apply(file) | Self::Undo(file) => Some(file),
+            Self::Preview(file, _) | Self::Apply(file, _) | Self::Undo(file) => Some(file),
         }
     }
 }

@@ -24,10 +24,12 @@ pub(crate) fn show(app: &App, checked: &Checked, purpose: Purpose<'_>) {
     };
     let is_result = purpose.file().is_some() || app.global.dry_run;
     let precedes_question = purpose.asks() && !app.global.dry_run && !plan.changes().is_empty();
+    let completeness = plan.tenant().completeness();
+    let incomplete = if purpose.is_affected_by(completeness) { completeness.warning() } else { None };
     let diff = || plan_text::diff(plan, ui.label(), ui.width());
     match app.ui.format {
         Format::Markdown if is_result => {
-            ui.print(&plan_text::as_markdown(plan, ui.label(), &checked.problems))
+            ui.print(&plan_text::as_markdown(plan, ui.label(), incomplete.as_ref(), &checked.problems))
         }
         _ if !is_sound => {}
         Format::Table if is_result => ui.print(&diff()),
@@ -46,8 +48,9 @@ pub(crate) fn show(app: &App, checked: &Checked, purpose: Purpose<'_>) {
             }
         }
     }
+    ui.problems(incomplete.as_slice(), None);
     if purpose.is_bulk() {
-        ui.warn_if_incomplete(plan.tenant().completeness(), plan.tenant().remarks());
+        ui.warn_of_each(plan.tenant().remarks().iter().cloned());
     }
     ui.problems(&checked.problems, purpose.file().map(Path::to_string_lossy).as_deref());
     if is_sound && work.connection.is_live() {

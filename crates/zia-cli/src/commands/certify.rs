@@ -12,6 +12,7 @@ use crate::app::App;
 use crate::args::Format;
 use crate::args::review::Certify;
 use crate::args::rosters::Running;
+use crate::change::Reach;
 use crate::change::{self, Document, Ending, Finished, Planned, Purpose};
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
@@ -54,7 +55,8 @@ pub(super) async fn run(app: &App, args: &Certify) -> Result<Exit> {
         .on_each(async |connection| Planned::of(app, connection.clone(), &sign_off(&connection)?).await)
         .await?;
     let running = Running { keep_going: true, ..Running::default() };
-    let (tenants, mut exit) = change::run(app, planned, Purpose::Apply(first), &running).await?;
+    let (tenants, mut exit) =
+        change::run(app, planned, Purpose::Apply(first, Reach::Everyone), &running).await?;
 
     let mut certifications = Vec::new();
     for (label, work) in successes(&tenants).filter(|(_, work)| !matches!(work.ending, Ending::NotRun(_))) {

@@ -12,6 +12,7 @@ use zia_model::{Plan, PlanOptions, Problem, Removal, Roster, SavedPlan};
 use super::inputs;
 use crate::app::App;
 use crate::args::{Format, rosters as args};
+use crate::change::Reach;
 use crate::change::{self, Planned, Purpose};
 use crate::connection::Connection;
 use crate::error::{CliError, Exit, Result};
@@ -147,6 +148,10 @@ fn name_of(prune: Option<args::Removal>) -> &'static str {
     }
 }
 
+fn reach_of(selection: &args::Selection) -> Reach {
+    if selection.prune.is_some() { Reach::Everyone } else { Reach::Named }
+}
+
 fn limited(plan: Plan, limit: &args::RemovalLimit) -> Plan {
     match limit.max_removals {
         Some(count) => plan.with_max_removals(count),
@@ -172,7 +177,7 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
     change::link(&mut planned);
     let preview = |work: Planned| {
         let checked = work.preview();
-        change::show(app, &checked, Purpose::Preview(path));
+        change::show(app, &checked, Purpose::Preview(path, reach_of(&args.selection)));
         checked.finish()
     };
     let tenants: Vec<_> = planned.into_iter().map(|tenant| tenant.map(preview)).collect();
@@ -195,7 +200,8 @@ pub(super) async fn plan(app: &App, args: &args::Plan) -> Result<Exit> {
 pub(super) async fn apply(app: &App, args: args::Apply) -> Result<Exit> {
     let wanted = Wanted::load(app, &args.selection)?;
     let tenants = app.on_each(async |connection| wanted.plan(app, connection, &args.selection).await).await?;
-    run(app, tenants, Purpose::Apply(&args.selection.source.file), &args.running).await
+    run(app, tenants, Purpose::Apply(&args.selection.source.file, reach_of(&args.selection)), &args.running)
+        .await
 }
 
 pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {

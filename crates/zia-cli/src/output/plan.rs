@@ -174,12 +174,16 @@ pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> St
     text
 }
 
-pub(crate) fn as_markdown(plan: &Plan, label: Option<&str>, problems: &[Problem]) -> String {
+pub(crate) fn as_markdown(
+    plan: &Plan,
+    label: Option<&str>,
+    incomplete: Option<&Problem>,
+    problems: &[Problem],
+) -> String {
     let mut text =
         format!("### Plan for {}\n\n{}\n\n", markdown(&heading(plan, label)), markdown(&summary(plan)));
-    let completeness = plan.tenant().completeness();
-    if !completeness.is_complete() {
-        let _ = writeln!(text, "> **Warning:** {}.\n", markdown(&completeness.to_string()));
+    if let Some(warning) = incomplete {
+        let _ = writeln!(text, "> **Warning:** {}.\n", markdown(warning.message()));
     }
     if !plan.changes().is_empty() {
         text.push_str("| Change | Fields | Take note |\n|---|---|---|\n");

@@ -98,7 +98,7 @@ impl fmt::Display for Gap {
             Self::Overlap => {
                 f.write_str("its pages overlapped each time it was read, so a row can be on none")
             }
-            Self::Found(way) => write!(f, "human admins were found {}, which may miss some", way.in_words()),
+            Self::Found(way) => write!(f, "admins were found {}", way.in_words()),
             Self::EntitlementsRefused => f.write_str("ZIdentity refused GET /users/{id}/admin-entitlements"),
             Self::OrganizationRefused => f.write_str("ZIA refused GET /orgInformation/lite"),
             Self::Scope => f.write_str("the caller's scope is narrow, so admins outside it can be hidden"),
@@ -166,7 +166,8 @@ impl Completeness {
     /// A warning that says why accounts may be missing and what to do, if any may be.
     pub fn warning(&self) -> Option<Problem> {
         let gap = self.gaps.first()?;
-        Some(gap.advise(Problem::warning(gap.id(), self.to_string())))
+        let warning = Problem::warning(gap.id(), self.to_string());
+        Some(if self.is_only_unproven() { warning } else { gap.advise(warning) })
     }
 
     /// Whether nothing is known to be missing, though that cannot be shown.
