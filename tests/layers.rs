@@ -10,7 +10,7 @@ const MODEL: [&str; 13] = [
     "macros", "text", "words", "problem", "stored", "records", "snapshot", "wanted", "change", "plan",
     "rules", "review", "internal",
 ];
-const ADMIN: [&str; 14] = [
+const ADMIN: [&str; 15] = [
     "error",
     "files",
     "passwords",
@@ -19,6 +19,7 @@ const ADMIN: [&str; 14] = [
     "audit",
     "write",
     "connection",
+    "settings",
     "job",
     "workflow",
     "roster",

@@ -5,6 +5,8 @@ pub use crate::job::JobExt;
 #[cfg(feature = "reports")]
 pub use crate::protected::ProtectedFile;
 pub use crate::read::{IdentityReader, TrialResult};
+#[cfg(feature = "http")]
+pub use crate::settings::{Settings, Variables};
 pub use crate::workflow::Workflow;
 
 /// Reading the files that a user names, and writing private ones.

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use zia_admin::Client;
-//! use zia_model::{AccountSpec, Intent};
+//! use zia_admin::model::{AccountSpec, Intent};
 //!
 //! # #[tokio::main(flavor = "current_thread")]
 //! # async fn main() -> Result<(), zia_admin::Error> {
@@ -20,23 +20,38 @@
 //! # }
 //! ```
 //!
-//! This crate never prints, and never reads the environment. A [`Connection`] reaches a real tenant,
-//! and a [`Job`] adds a journal and lets a later process finish a run that was cut off.
+//! This crate is the only one that a program needs: [`model`] and [`transport`] are zia-model and zia-transport. It
+//! never prints, and never reads the environment. A [`Connection`] reaches a real tenant:
 //!
 //! ```no_run
 //! use zia_admin::Connection;
-//! use zia_transport::{Credentials, Endpoints, Http};
+//! use zia_admin::model::{AccountSpec, Intent};
 //!
-//! # async fn connect(client_id: &str, secret: &str) -> Result<(), Box<dyn std::error::Error>> {
-//! let http = Http::direct(Endpoints::one_api("acme", None)?)?;
-//! let connection = Connection::builder(http, Credentials::one_api_secret(client_id, secret)).connect();
+//! # async fn connect() -> Result<(), Box<dyn std::error::Error>> {
+//! let connection = Connection::from_variables(std::env::vars())?.connect();
+//! let mover = AccountSpec::new("bob.sample@example.com").role("Read Only");
 //!
-//! let status = connection.client().reader().status().await;
+//! let report = connection.client().change(&[Intent::update_account(mover)]).await;
 //! connection.sign_out().await?;
-//! println!("{}", status?);
+//! assert!(report?.is_success());
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | List and look up | [`Reader`] |
+//! | Make a tenant match a roster | [`Reader::plan_roster`] |
+//! | Keep a journal, and finish a run that was cut off | [`Job`] |
+//! | Remove one person's access | [`Client::offboard`] |
+//! | Run an access review | [`Client::review`], then [`Client::certify`] |
+//! | Handle a failure | [`Error`] |
+//!
+//! | Feature, on by default | Adds |
+//! |---|---|
+//! | `http` | `Connection::from_variables`, and HTTP with TLS |
+//! | `roster-files` | `roster`, which reads and writes CSV, xlsx, YAML and JSON |
+//! | `reports` | `reports`, for pages, workbooks and filled-in reviews |
 
 mod audit;
 mod client;
@@ -54,6 +69,8 @@ mod read;
 pub mod reports;
 #[cfg(feature = "roster-files")]
 pub mod roster;
+#[cfg(feature = "http")]
+mod settings;
 mod workflow;
 mod write;
 
@@ -64,5 +81,9 @@ pub use error::{Error, GroupChangeError, Mismatch, ServiceError, ServiceErrorKin
 pub use job::{FolderStore, Job, JobStore, JournalFile};
 pub use passwords::generate_password;
 pub use read::{AccountQuery, Listing, Progress, Reader, RoleQuery, Task};
+#[cfg(feature = "http")]
+pub use settings::ConnectError;
 pub use workflow::{Receipt, ReviewOptions};
 pub use write::{Activation, ApplyOptions, Estimate, JournalSink, Outcome, Report, Status};
+pub use zia_model as model;
+pub use zia_transport as transport;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::tz::Offset;
+use zia_admin::internal::Settings;
 use zia_admin::internal::{JobExt, ProtectedFile};
 use zia_admin::{Client, FolderStore, Job, Progress, Reader, Task};
 use zia_model::{Date, Timestamp};
@@ -18,7 +19,7 @@ use crate::args::Global;
 use crate::error::{CliError, Result};
 use crate::logging::Logged;
 use crate::output::Ui;
-use crate::settings::{self, Profiles, Settings, Source};
+use crate::settings::{self, Found, Profiles, Source};
 use crate::{environment, files};
 
 pub(crate) const REPLACES_REPORT: &str =
@@ -201,8 +202,8 @@ impl<'a> Connector<'a> {
         Reporting { ui, secrets: Secrets::default(), patience, verbosity: self.global.verbose }
     }
 
-    fn live(&mut self, settings: Settings, reporting: &Reporting) -> Result<Connection> {
-        let Settings { tenant, sign_in, source, endpoints, credentials, partner_id, mut network } = settings;
+    fn live(&mut self, Found { settings, source }: Found, reporting: &Reporting) -> Result<Connection> {
+        let Settings { tenant, sign_in, endpoints, credentials, partner_id, mut network, .. } = settings;
         let uses_tls = endpoints.uses_tls();
         if let Some(path) = &self.global.ca_cert {
             network = network.with_certificates(files::read(path)?);

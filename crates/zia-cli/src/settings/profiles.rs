@@ -6,10 +6,12 @@ use std::process::{Command, Stdio};
 
 use serde::Deserialize;
 use serde_json::Value;
+use zia_admin::ConnectError;
+use zia_admin::internal::{Settings, Variables};
 use zia_model::internal::closest;
 use zia_model::text;
 
-use super::{Mode, Settings, Values, proxy, settle, variable, what_is_missing};
+use super::{Found, process_variables, variable};
 use crate::error::{CliError, Exit, Result};
 use crate::{environment, files};
 
@@ -58,7 +60,7 @@ impl Profile {
         all.into_iter().filter_map(|(name, source)| Some((name, source.as_ref()?)))
     }
 
-    fn plain_values(&self) -> Values {
+    fn plain_values(&self) -> Variables {
         let all = [
             ("ZSCALER_CLIENT_ID", &self.client_id),
             ("ZSCALER_VANITY_DOMAIN", &self.vanity_domain),
@@ -73,7 +75,7 @@ impl Profile {
             ("ZSCALER_PARTNER_ID", &self.partner_id),
             ("ZSCALER_HTTP_PROXY", &self.proxy),
         ];
-        let mut values = Values::default();
+        let mut values = Variables::default();
         for (name, value) in all {
             values.set(name, value.clone());
         }
@@ -88,7 +90,7 @@ fn key_of(variable: &str) -> String {
 
 pub(crate) enum Source {
     Demo(PathBuf),
-    Live(Box<Settings>),
+    Live(Box<Found>),
 }
 
 pub(crate) struct Profiles {
@@ -163,19 +165,23 @@ impl Profiles {
             None => {}
         }
         let mut values = profile.plain_values();
-        values.set(
-            proxy::CA_FILE,
-            profile.ca_cert.as_ref().map(|path| self.resolve(path).display().to_string()),
-        );
         for (variable, source) in profile.secrets() {
             values.set(
                 variable,
                 Some(self.fetch(source).map_err(|why| incomplete(format!("{}: {why}", key_of(variable))))?),
             );
         }
-        let mode = Mode::choose(&Values::default(), &values)
-            .map_err(|missing| incomplete(what_is_missing(&missing, key_of)))?;
-        Ok(Source::Live(Box::new(settle(mode, &values, format!("the profile {name}"))?)))
+        let mut settings = match Settings::choose(&Variables::default(), &values, &process_variables()) {
+            Err(ConnectError::Missing(names)) => {
+                let keys = names.iter().map(|name| key_of(name)).collect();
+                return Err(incomplete(ConnectError::Missing(keys).to_string()));
+            }
+            settings => settings?,
+        };
+        if let Some(path) = profile.ca_cert.as_deref().filter(|path| !path.trim().is_empty()) {
+            settings.network = settings.network.with_certificates(files::read(&self.resolve(path))?);
+        }
+        Ok(Source::Live(Box::new(Found::new(settings, format!("the profile {name}"))?)))
     }
 
     fn fetch(&self, source: &Value) -> Result<String, String> {

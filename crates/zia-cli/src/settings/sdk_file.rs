@@ -1,8 +1,8 @@
 //! `~/.zscaler/zscaler.yaml`, which Zscaler's SDKs also read.
 
 use serde::Deserialize;
+use zia_admin::internal::Variables;
 
-use super::{LEGACY_SWITCH, Values};
 use crate::error::{CliError, Result};
 use crate::files;
 
@@ -44,8 +44,8 @@ struct Proxy {
     password: Option<String>,
 }
 
-pub(super) fn load() -> Result<Values> {
-    let mut values = Values::default();
+pub(super) fn load() -> Result<Variables> {
+    let mut values = Variables::default();
     let Some(path) = etcetera::home_dir()
         .ok()
         .map(|home| home.join(".zscaler").join("zscaler.yaml"))
@@ -61,7 +61,7 @@ pub(super) fn load() -> Result<Values> {
             "Check its indentation and quotes.",
         )
     })?;
-    values.set(LEGACY_SWITCH, file.use_legacy_client);
+    values.set("ZSCALER_USE_LEGACY_CLIENT", file.use_legacy_client);
     for (prefix, section) in [("ZSCALER", file.zscaler), ("ZIA", file.zia)] {
         let client = section.and_then(|section| section.client).unwrap_or_default();
         let proxy = client.proxy.unwrap_or_default();

@@ -1,6 +1,8 @@
 //! Which way of signing in the settings ask for.
 
-use super::{LEGACY_SWITCH, Values};
+use super::Variables;
+
+const LEGACY_SWITCH: &str = "ZSCALER_USE_LEGACY_CLIENT";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -35,7 +37,7 @@ impl Mode {
         }
     }
 
-    pub(super) fn missing(self, values: &Values) -> Vec<&'static str> {
+    pub(super) fn missing(self, values: &Variables) -> Vec<&'static str> {
         self.requirements()
             .iter()
             .filter(|names| names.iter().all(|name| values.get(name).is_none()))
@@ -49,12 +51,12 @@ impl Mode {
         all.filter(|name| !["ZIA_CLOUD", "ZIA_OVERRIDE_URL", "ZIA_TOKEN_URL"].contains(name))
     }
 
-    fn is_begun(self, values: &Values) -> bool {
+    fn is_begun(self, values: &Variables) -> bool {
         self.own_variables().any(|name| values.get(name).is_some())
     }
 
     /// The requirements whose variable is there and empty. No file stands in for those.
-    fn emptied(self, environment: &Values) -> Vec<&'static str> {
+    fn emptied(self, environment: &Variables) -> Vec<&'static str> {
         let unmet = self
             .requirements()
             .iter()
@@ -65,7 +67,7 @@ impl Mode {
 
     /// The mode that `values` are complete for, or what the mode that was meant lacks. `values`
     /// are the `environment` over a file, which may be for another tenant.
-    pub(super) fn choose(environment: &Values, values: &Values) -> Result<Self, Vec<&'static str>> {
+    pub(super) fn choose(environment: &Variables, values: &Variables) -> Result<Self, Vec<&'static str>> {
         let lacks = |mode: Self| {
             let mut lacking = mode.emptied(environment);
             for name in mode.missing(values) {
@@ -83,8 +85,8 @@ impl Mode {
     }
 
     /// The modes that the settings may have meant, in order of preference.
-    fn meant(environment: &Values, values: &Values) -> Vec<Self> {
-        let is_on = |values: &Values| {
+    fn meant(environment: &Variables, values: &Variables) -> Vec<Self> {
+        let is_on = |values: &Variables| {
             ["true", "1", "yes"].contains(&values.text(LEGACY_SWITCH).to_ascii_lowercase().as_str())
         };
         let is_whole = |mode: &Self| mode.missing(environment).is_empty();
