@@ -12,6 +12,20 @@ use crate::read::{Progress, Reader};
 ///
 /// [`change`](Self::change) makes several changes and activates once. The methods for single
 /// changes only save: call [`activate`](Self::activate) after the last one.
+///
+/// ```
+/// use zia_admin::Client;
+/// use zia_admin::model::AccountSpec;
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let bob = client.update_account(AccountSpec::new("bob.sample@example.com").disabled(true)).await?;
+/// assert!(bob.is_disabled());
+/// client.activate().await?;
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 pub struct Client {
     pub(crate) reader: Reader,
@@ -81,7 +95,7 @@ impl Client {
         self
     }
 
-    /// Its reading and planning half.
+    /// The client's reading and planning half.
     pub fn reader(&self) -> &Reader {
         &self.reader
     }

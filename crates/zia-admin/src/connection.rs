@@ -11,6 +11,23 @@ type Stack = SignIn<Retry<Paced<Box<dyn Transport>>>>;
 
 /// A [`Client`] that signs in when it first needs to, keeps to the service's limits, and tries
 /// again where that is safe. Call [`sign_out`](Self::sign_out) when done.
+///
+/// ```
+/// use zia_admin::Connection;
+/// use zia_admin::transport::Credentials;
+/// use zia_sim::credentials::{API_KEY, PASSWORD, USERNAME};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let login = Credentials::admin_login(USERNAME, PASSWORD, API_KEY)?;
+/// let connection = Connection::builder(zia_sim::Sim::demo(), login).connect();
+///
+/// let me = connection.client().reader().me().await;
+/// connection.sign_out().await?;
+/// assert_eq!(me?.login(), USERNAME);
+/// # Ok(())
+/// # }
+/// ```
 pub struct Connection {
     client: Client,
     stack: Arc<Stack>,
@@ -46,6 +63,10 @@ impl Connection {
     }
 
     /// Ends the login, if there is one. The service then activates whatever was saved.
+    ///
+    /// # Errors
+    ///
+    /// If the request gets no response. The login then stays until the service expires it.
     pub async fn sign_out(&self) -> Result<(), Error> {
         Ok(self.stack.sign_out().await?)
     }

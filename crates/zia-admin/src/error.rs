@@ -9,6 +9,20 @@ use zia_transport::{Api, ErrorKind, Failure, Request, Response, Secrets, Transpo
 ///
 /// An error that wraps another gives it as its [`source`](std::error::Error::source). The alternate
 /// form, `{:#}`, shows it together with its causes.
+///
+/// ```
+/// use zia_admin::{Client, Error};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let client = Client::new(zia_sim::Sim::demo());
+/// match client.delete_account("demo.admin@example.com").await {
+///     Err(Error::Refused(refusal)) => assert_eq!(refusal.problems()[0].id(), "self-lockout"),
+///     other => unreachable!("the caller cannot be deleted: {other:?}"),
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {

@@ -7,6 +7,10 @@ const LENGTH: usize = 24;
 const ALPHABET: &[u8; 64] = b"ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz23456789!#%*-_.";
 
 /// A password that the service will accept, from the operating system's random source.
+///
+/// # Errors
+///
+/// If the operating system gives no random bytes.
 pub fn generate_password() -> std::io::Result<Password> {
     loop {
         let mut bytes = [0; LENGTH];

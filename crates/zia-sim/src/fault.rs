@@ -20,7 +20,7 @@ macro_rules! fault_kinds {
             /// Every kind.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            /// Its name in `zia sim serve --fault`.
+            /// The kind's name in `zia sim serve --fault`.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)* }
             }

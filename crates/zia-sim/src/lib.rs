@@ -55,6 +55,21 @@ use store::Store;
 use zia_transport::{ErrorKind, Request, Response, Transport, TransportError, async_trait};
 
 /// A simulated tenant. Clones share it.
+///
+/// ```
+/// use zia_sim::{Fault, FaultKind, Sim};
+/// use zia_transport::{Request, Transport};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let tenant = Sim::demo();
+/// tenant.inject(Fault::new(FaultKind::ServerError).on("GET /status"));
+///
+/// assert_eq!(tenant.send(Request::get("/status")).await?.status(), 500);
+/// assert_eq!(tenant.send(Request::get("/status")).await?.json()["status"], "ACTIVE");
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 pub struct Sim(Arc<Mutex<Inner>>);
 
@@ -74,6 +89,10 @@ impl Sim {
 
     /// The tenant saved at `path`, or the demo company if there is none yet. Every change is
     /// saved at once, and several processes can share the file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or created, or holds no simulated tenant.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, StateError> {
         let mut store = Store::File(path.as_ref().to_owned(), None);
         store.update(|_| ((), false))?;
@@ -81,6 +100,10 @@ impl Sim {
     }
 
     /// Replaces whatever is saved at `path` with a fresh demo company.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
     pub fn reset(path: impl AsRef<Path>) -> Result<(), StateError> {
         store::reset(path.as_ref())
     }
@@ -113,21 +136,37 @@ impl Sim {
     }
 
     /// Adds generated admins, `admin00001@example.com` onwards, until there are `total` accounts.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant is kept in a file, and that cannot be read or written.
     pub fn grow_to(&self, total: usize) -> Result<(), StateError> {
         self.inner().store.update(|state| (demo::grow_to(state, total), true))
     }
 
     /// An id that tells this tenant from other simulated ones.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant is kept in a file, and that cannot be read or written.
     pub fn id(&self) -> Result<String, StateError> {
         self.inner().store.update(|state| (state.id.clone(), false))
     }
 
     /// The whole tenant, in the format of its file.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant is kept in a file, and that cannot be read or written.
     pub fn state(&self) -> Result<Value, StateError> {
         self.inner().store.update(|state| (state.to_json(), false))
     }
 
     /// Changes the tenant behind the API's back, in the format of its file.
+    ///
+    /// # Errors
+    ///
+    /// If the edit leaves no valid state, or the file cannot be read or written.
     pub fn edit(&self, edit: impl FnOnce(&mut Value)) -> Result<(), StateError> {
         self.inner().store.update(|state| {
             let mut json = state.to_json();

@@ -32,7 +32,7 @@ impl Call {
         &self.request
     }
 
-    /// Its method and path with ids left out, as in `PUT /adminUsers/{id}`.
+    /// The call's method and path with ids left out, as in `PUT /adminUsers/{id}`.
     pub fn route(&self) -> &str {
         &self.route
     }

@@ -31,17 +31,25 @@ pub struct Server {
 
 impl Server {
     /// Takes `port`, or any free one for 0.
+    ///
+    /// # Errors
+    ///
+    /// If the port is taken.
     pub async fn bind(sim: Sim, port: u16) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).await?;
         Ok(Self { sim, address: listener.local_addr()?, listener })
     }
 
-    /// Its scheme, host and port.
+    /// The server's scheme, host and port.
     pub fn url(&self) -> String {
         format!("http://{}", self.address)
     }
 
     /// Serves until it is dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the socket fails.
     pub async fn run(self) -> io::Result<()> {
         axum::serve(self.listener, axum::Router::new().fallback(answer).with_state(self.sim)).await
     }

@@ -31,7 +31,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// Its name on the wire.
+    /// The method's name on the wire.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Get => "GET",
@@ -125,12 +125,12 @@ impl Request {
         self.api
     }
 
-    /// Its method.
+    /// The request's method.
     pub fn method(&self) -> Method {
         self.method
     }
 
-    /// Its path, after the API's prefix.
+    /// The request's path, after the API's prefix.
     pub fn path(&self) -> &str {
         &self.path
     }
@@ -140,7 +140,7 @@ impl Request {
         self.query.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
     }
 
-    /// Its path and encoded query.
+    /// The request's path and encoded query.
     pub fn target(&self) -> String {
         let pairs: Vec<_> = self
             .query
@@ -155,12 +155,12 @@ impl Request {
         self.headers.get(name)
     }
 
-    /// Its headers, with names in lower case.
+    /// The request's headers, with names in lower case.
     pub fn headers(&self) -> impl Iterator<Item = (&str, &str)> {
         self.headers.iter()
     }
 
-    /// Its body; empty if it has none.
+    /// The request's body; empty if it has none.
     pub fn body(&self) -> &[u8] {
         &self.body
     }
@@ -223,7 +223,7 @@ impl Response {
         self.with_header("content-type", "application/json").with_body(body.to_string())
     }
 
-    /// Its status.
+    /// The response's status.
     pub fn status(&self) -> u16 {
         self.status
     }
@@ -238,22 +238,22 @@ impl Response {
         self.headers.get(name)
     }
 
-    /// Its headers, with names in lower case.
+    /// The response's headers, with names in lower case.
     pub fn headers(&self) -> impl Iterator<Item = (&str, &str)> {
         self.headers.iter()
     }
 
-    /// Its body.
+    /// The response's body.
     pub fn body(&self) -> &[u8] {
         &self.body
     }
 
-    /// Its body as text, with anything that is not UTF-8 replaced.
+    /// The response's body as text, with anything that is not UTF-8 replaced.
     pub fn text(&self) -> Cow<'_, str> {
         String::from_utf8_lossy(&self.body)
     }
 
-    /// Its body as JSON; null if it is not JSON.
+    /// The response's body as JSON; null if it is not JSON.
     pub fn json(&self) -> Value {
         serde_json::from_slice(&self.body).unwrap_or_default()
     }

@@ -43,6 +43,10 @@ impl Pacer {
     }
 
     /// Waits until `request` could be sent, without counting it.
+    ///
+    /// # Errors
+    ///
+    /// If the wait would be longer than allowed, or is interrupted.
     pub async fn ready(&self, request: &Request) -> Result<(), TransportError> {
         let bucket = Bucket::of(request);
         loop {

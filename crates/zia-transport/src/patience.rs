@@ -107,6 +107,10 @@ impl Patience {
     }
 
     /// Waits by choice, as between tries, cutting the wait to the longest allowed.
+    ///
+    /// # Errors
+    ///
+    /// If the wait is interrupted.
     pub async fn pause(&self, duration: Duration, reason: &str) -> Result<(), TransportError> {
         self.wait(duration.min(self.max_wait), reason).await
     }

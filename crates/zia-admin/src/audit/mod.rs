@@ -21,6 +21,24 @@ const LONGEST_PERIOD: i64 = 30 * DAY;
 const REPORTS_FOR_ACTIVITY: usize = 20;
 
 /// A period of the audit log, and filters on it.
+///
+/// ```
+/// use std::time::Duration;
+/// use zia_admin::model::Timestamp;
+/// use zia_admin::{AuditQuery, Client};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let now = Timestamp::now();
+/// let log = client.audit_log(&AuditQuery::new(now - Duration::from_secs(7 * 86_400), now)).await?;
+/// for row in log.rows() {
+///     println!("{} {} {}", row.time(), row.user(), row.action());
+/// }
+/// assert!(!log.is_truncated());
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 pub struct AuditQuery {
     from: Timestamp,
@@ -69,6 +87,10 @@ impl Periods {
 impl Client {
     /// The rows of a period, oldest first. A period that passes 31 days or fills 1,000 rows takes
     /// several reports, of which the service allows 10 a minute and 40 an hour.
+    ///
+    /// # Errors
+    ///
+    /// If a request fails or is refused, or the service does not finish a report ([`Error::AuditReport`]).
     pub async fn audit_log(&self, query: &AuditQuery) -> Result<AuditLog, Error> {
         let mut periods = Periods::of(query);
         let mut log = AuditLog::default();
@@ -86,6 +108,10 @@ impl Client {
     ///
     /// It reads from the newest back, and stops once all of `logins` have been seen or half the
     /// hourly reports are spent. The result says how far back it got.
+    ///
+    /// # Errors
+    ///
+    /// If a request fails or is refused, or the service does not finish a report ([`Error::AuditReport`]).
     pub async fn activity(&self, now: Timestamp, days: u16, logins: &[&str]) -> Result<Activity, Error> {
         // Both ends count, so one more second would take a report of its own.
         let start = Timestamp::from_second(now.as_second() - i64::from(days) * DAY + i64::from(days > 0))

@@ -162,6 +162,10 @@ pub struct AuditLog {
 
 impl AuditLog {
     /// Reads a report as the service or the portal gives it. Columns go by name, and rows may be ragged.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are not an audit report.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
         let is_header =
             |cells: &[String]| COLUMNS[..2].iter().all(|names| position_of(names, cells).is_some());
@@ -220,6 +224,10 @@ impl AuditLog {
 
     /// When each admin was last active, over the period that a downloaded report states. A full
     /// report may have been cut, so it counts only from its oldest row to its newest.
+    ///
+    /// # Errors
+    ///
+    /// If the report has no period, or its users and times cannot be read.
     pub fn activity(&self) -> Result<Activity, Problem> {
         let days = || self.rows.iter().filter_map(|row| self.order.parse(&row.time).ok());
         let (from, to) = if self.rows.len() == FULL_REPORT_ROWS { (None, None) } else { self.stated_period };

@@ -49,6 +49,10 @@ type Decoded<'a> = (Cow<'a, str>, Option<Problem>);
 ///
 /// A byte-order mark comes first, then `named`, then UTF-16 and UTF-8. Anything else is read as
 /// Windows-1252 if nothing speaks against that.
+///
+/// # Errors
+///
+/// If the bytes are not text in the named encoding, or in any likely one.
 pub fn decode_text(bytes: &[u8], named: Option<Encoding>) -> Result<Decoded<'_>, Problem> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(unreadable("is in UTF-32"));

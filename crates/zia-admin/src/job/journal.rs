@@ -16,6 +16,10 @@ pub struct JournalFile(File);
 
 impl JournalFile {
     /// Starts the journal of a run of `plan`. It fails if the file exists.
+    ///
+    /// # Errors
+    ///
+    /// If the file exists, or cannot be written.
     pub fn create(path: impl AsRef<Path>, plan: &Plan, now: Timestamp) -> io::Result<Self> {
         let mut journal = Self(private::create_new(path.as_ref())?);
         journal.append(&Entry::start(plan, now))?;

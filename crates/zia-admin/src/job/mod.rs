@@ -27,6 +27,24 @@ use crate::write::{ApplyOptions, Report};
 ///
 /// If the next run under that name is asked for something else, it does that, with a journal of its
 /// own. Whatever the earlier run left undone is named in a warning, unless [`plan`](Self::plan) takes it up.
+///
+/// ```
+/// use zia_admin::model::Intent;
+/// use zia_admin::{ApplyOptions, Client, FolderStore, Job};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let folder = tempfile::tempdir()?;
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let mut job = Job::open(&client, FolderStore::new(folder.path()), "March leavers");
+///
+/// let plan = job.plan(&[Intent::delete_account("dave.sample@example.com")]).await?;
+/// let report = job.run(&client.rules().approve(plan)?, ApplyOptions::default()).await?;
+/// job.close();
+/// assert!(report.is_success() && job.journal().is_some());
+/// # Ok(())
+/// # }
+/// ```
 pub struct Job {
     client: Client,
     notes: Notes,

@@ -17,6 +17,10 @@ pub trait JobStore: Send + Sync {
     /// The note under `key`, which is a few letters and digits.
     fn note(&self, key: &str) -> Option<String>;
     /// Stores a note durably, in the place of any under that key.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be stored. The job then runs without it.
     fn keep_note(&self, key: &str, note: &str) -> io::Result<()>;
     /// The keys of all notes, by which a job keeps other unfinished jobs from readmitting its leavers,
     /// and finds what those of an older version left unchecked. By default, it finds none.
@@ -29,6 +33,10 @@ pub trait JobStore: Send + Sync {
     ///
     /// If an `earlier` run of the job had a journal, the entries are that one's, and the new one
     /// may take its place.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be stored. The job then sends nothing.
     fn open_journal(
         &self,
         earlier: Option<&str>,
@@ -39,8 +47,16 @@ pub trait JobStore: Send + Sync {
         name.to_owned()
     }
     /// The entries of a journal.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such journal, or it is damaged.
     fn read_journal(&self, name: &str) -> io::Result<Vec<Entry>>;
     /// Forgets a journal that has nothing to undo.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be removed. The job then names it as its journal.
     fn drop_journal(&self, name: &str) -> io::Result<()>;
     /// Takes the lock for writing to the tenant that `key` stands for, until the value is dropped.
     /// None means that another run has it. By default, there is no lock.

@@ -110,6 +110,10 @@ impl Rows<Account> {
 
 impl Reader {
     /// Every page of the accounts that match.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails. Accounts that are hidden from the caller are a gap in [`Listing::completeness`] instead.
     pub async fn accounts(&self, query: &AccountQuery) -> Result<Listing, Error> {
         let (read, caller, probe) = try_join3(self.account_rows(query), self.caller(), self.probe()).await?;
         let accounts = &read.rows;
@@ -164,11 +168,20 @@ impl Reader {
     }
 
     /// The whole record of the account with this id.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Service`] if there is no such account or the read is refused, or any failure of the read.
     pub async fn account(&self, id: Id) -> Result<Account, Error> {
         self.get_by_id("/adminUsers", id, Account::id).await.map(Account::assume_whole)
     }
 
     /// The whole record of the account with exactly this login or id.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Refused`] if no account or several match, or any failure of a read. The problem says whether
+    /// the account may be hidden.
     pub async fn find_account(&self, login_or_id: &str) -> Result<Account, Error> {
         let found = match Id::parse(login_or_id) {
             Some(id) => unless_denied(self.account(id).await)?,
@@ -212,11 +225,19 @@ impl Reader {
     }
 
     /// The signed-in admin's own record.
+    ///
+    /// # Errors
+    ///
+    /// If the read fails or is refused, as it can be for an OAuth client.
     pub async fn me(&self) -> Result<Account, Error> {
         self.get(Request::get("/adminUsers/me")).await.map(Account::assume_whole)
     }
 
     /// Who is signed in, as far as the service will say. For an OAuth client it may say nothing.
+    ///
+    /// # Errors
+    ///
+    /// Only if the request gets no response.
     pub async fn caller(&self) -> Result<Caller, Error> {
         Ok(match (self.me().await, &self.login) {
             (Ok(account), _) if !account.login().is_empty() => Caller::with_account(account),

@@ -14,6 +14,10 @@ use crate::error::Error;
 
 impl Reader {
     /// Every group, department, location or location group.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or is refused.
     pub async fn directory(&self, directory: Directory) -> Result<Vec<Entity>, Error> {
         let request = match directory {
             // The short list allows twice the calls, but only the full one has been recorded.
@@ -48,6 +52,10 @@ impl Reader {
     }
 
     /// Every user, or those whose name contains `name`. The service allows 40 pages an hour.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or is refused.
     pub async fn users(&self, name: Option<&str>) -> Result<Vec<User>, Error> {
         let read = self.user_pages(name, usize::MAX, |_| false).await?;
         match (read.reached_end, read.has_overlap) {
@@ -58,12 +66,20 @@ impl Reader {
     }
 
     /// The user with this id. Its name is left out, because the service encodes it here.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Service`] if there is no such user or the read is refused, or any failure of the read.
     pub async fn user(&self, id: Id) -> Result<User, Error> {
         Ok(with_name(self.get_by_id("/users", id, User::id).await?, None))
     }
 
     /// The user with exactly this address, id or name. The service cannot filter by address, so
     /// this reads the list until it finds one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Refused`] if no user or several match, or any failure of a read.
     pub async fn find_user(&self, wanted: &str) -> Result<User, Error> {
         let folded = text::fold(wanted);
         let id = Id::parse(wanted);

@@ -37,6 +37,10 @@ pub(crate) enum Search {
 impl Reader {
     /// The tenant with each account read whole, and on ZIdentity the admins that its list leaves
     /// out. Whatever could not be read is explained in the evidence's notes.
+    ///
+    /// # Errors
+    ///
+    /// As [`tenant`](Self::tenant), or if a later read fails. A refused read is a note instead.
     pub async fn evidence(&self, now: Timestamp) -> Result<Evidence, Error> {
         self.evidence_of(self.tenant().await?, now, Search::Usual).await
     }

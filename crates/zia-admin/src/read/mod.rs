@@ -41,6 +41,20 @@ impl Link {
 }
 
 /// Reads one tenant, and plans changes to it. It sends nothing but `GET`.
+///
+/// ```
+/// use zia_admin::{AccountQuery, Reader};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let reader = Reader::new(zia_sim::Sim::demo());
+/// let listing = reader.accounts(&AccountQuery::default().search("bob")).await?;
+///
+/// assert_eq!(listing.accounts()[0].login(), "bob.sample@example.com");
+/// assert!(listing.completeness().is_complete());
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone)]
 pub struct Reader {
     pub(crate) link: Link,
@@ -81,6 +95,10 @@ impl Reader {
     }
 
     /// Whether saved changes are waiting to be published.
+    ///
+    /// # Errors
+    ///
+    /// If the read fails or is refused.
     pub async fn status(&self) -> Result<ActivationStatus, Error> {
         let reply = self.get(Request::get("/status")).await?;
         status_in(&reply)
@@ -93,6 +111,10 @@ impl Reader {
     }
 
     /// When admins' passwords expire. Tenants on ZIdentity refuse this.
+    ///
+    /// # Errors
+    ///
+    /// If the read fails or is refused.
     pub async fn password_expiry(&self) -> Result<PasswordExpiry, Error> {
         self.get(Request::get("/passwordExpiry/settings")).await
     }

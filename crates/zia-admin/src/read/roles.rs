@@ -50,21 +50,37 @@ impl RoleQuery {
 
 impl Reader {
     /// The roles, with their ranks and permissions.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or is refused.
     pub async fn roles(&self, query: &RoleQuery) -> Result<Vec<Role>, Error> {
         self.get_list(query.to_request("/adminRoles")).await
     }
 
     /// The roles' names and types, from `/adminRoles/lite`.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or is refused.
     pub async fn role_summaries(&self, query: &RoleQuery) -> Result<Vec<RoleSummary>, Error> {
         self.get_list(query.to_request("/adminRoles/lite")).await
     }
 
     /// The role with this id.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Service`] if there is no such role or the read is refused, or any failure of the read.
     pub async fn role(&self, id: Id) -> Result<Role, Error> {
         self.get_by_id("/adminRoles", id, Role::id).await
     }
 
     /// The role with exactly this name or id.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Refused`] if no role or several match, or any failure of a read.
     pub async fn find_role(&self, name_or_id: &str) -> Result<Role, Error> {
         let listed = Tenant::new(Vec::new(), self.known_roles().await?).find_role(name_or_id)?.clone();
         match listed.id() {

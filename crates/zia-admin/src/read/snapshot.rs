@@ -55,6 +55,10 @@ impl Reader {
 
     /// The tenant, for an export that is to be [merged with](Roster::merged_with) `earlier`. Where admins
     /// are in ZIdentity, it learns of each one whom that roster names and no list shows whether they are gone.
+    ///
+    /// # Errors
+    ///
+    /// If a read of ZIdentity fails or is refused.
     pub async fn look_up_entries(&self, tenant: Tenant, earlier: &Roster) -> Result<Tenant, Error> {
         let logins = earlier.admins().iter().map(|spec| text::fold(spec.login()));
         let missing = logins.filter(|login| login.contains('@') && tenant.account(login).is_none()).collect();
@@ -63,6 +67,10 @@ impl Reader {
 
     /// Learns whether each account may use a password. Where the list does not settle that, it reads up
     /// to `limit` accounts by id. The service allows two such reads a second, and 1,000 an hour.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails. Where one is refused, the answer stays unknown.
     pub async fn fill_in(&self, tenant: Tenant, limit: usize) -> Result<Tenant, Error> {
         let lacking = tenant.accounts().iter().filter(|account| account.password_login().is_none());
         let ids = lacking.filter_map(Account::id).collect();
@@ -90,6 +98,10 @@ impl Reader {
     }
 
     /// Plans acts that were each asked for by name.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read. What is wrong with the plan comes out when it is approved.
     pub async fn plan(&self, intents: &[Intent]) -> Result<Plan, Error> {
         self.plan_with(|tenant| Plan::for_intents(intents, tenant)).await
     }
@@ -104,6 +116,10 @@ impl Reader {
     }
 
     /// Brings a saved plan back against the tenant as it is now.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read. What is wrong with the plan comes out when it is approved.
     pub async fn plan_saved(&self, saved: &SavedPlan) -> Result<Plan, Error> {
         let saved = saved.clone().as_of(Offset::UTC.to_datetime(Timestamp::now()).date());
         self.plan_with(|tenant| Plan::for_saved(&saved, tenant)).await
@@ -122,6 +138,10 @@ impl Reader {
     }
 
     /// Plans a review's decisions.
+    ///
+    /// # Errors
+    ///
+    /// As [`plan_roster`](Self::plan_roster).
     pub async fn plan_sign_off(&self, sign_off: &SignOff) -> Result<Plan, Error> {
         unless_closed(self.plan_with(|tenant| sign_off.plan(tenant)).await?)
     }
@@ -133,6 +153,10 @@ impl Reader {
     }
 
     /// Plans the way back from a journal.
+    ///
+    /// # Errors
+    ///
+    /// If the tenant cannot be read. What is wrong with the plan comes out when it is approved.
     pub async fn plan_undo(&self, journal: &Journal) -> Result<Plan, Error> {
         self.plan_with(|tenant| Plan::for_undo(journal, tenant)).await
     }

@@ -16,6 +16,23 @@ use zia_model::review::{Difference, Review};
 use zia_model::{Problem, Timestamp};
 
 /// The reviews of one tenant or several, to be written as one file.
+///
+/// ```
+/// use zia_admin::model::Timestamp;
+/// use zia_admin::reports::ReviewReport;
+/// use zia_admin::{Client, ReviewOptions};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let review = client.review(&ReviewOptions::new(Timestamp::now())).await?;
+///
+/// let mut report = ReviewReport::default();
+/// report.add(None, &review, None);
+/// assert!(report.to_html()?.contains("bob.sample@example.com"));
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ReviewReport<'a> {
     tenants: Vec<Part<'a>>,

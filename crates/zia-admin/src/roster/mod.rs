@@ -66,6 +66,15 @@ impl Format {
 }
 
 /// How to read a roster.
+///
+/// ```
+/// use zia_admin::roster::{ReadOptions, RosterFile};
+///
+/// let csv = b"login,name,role\nkim@example.com,Sample Joiner,Help Desk\n";
+/// let (roster, warnings) = RosterFile::parse(csv, &ReadOptions::default()).into_roster()?;
+/// assert_eq!((roster.admins().len(), warnings.len()), (1, 0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     format: Option<Format>,
@@ -174,6 +183,10 @@ impl RosterFile {
     }
 
     /// The roster and any warnings, unless something could not be read or it contradicts itself.
+    ///
+    /// # Errors
+    ///
+    /// A refusal with every problem, if any is more than a warning.
     pub fn into_roster(self) -> Result<(Roster, Vec<Problem>), Refusal> {
         if self.problems.iter().chain(&self.roster.contradictions()).any(Problem::is_error) {
             return Err(Refusal::new(self.validate()));

@@ -9,6 +9,10 @@ use super::{Format, entry};
 
 /// The roster as a file's bytes. The same roster always gives the same bytes. Tables leave out
 /// roles and protected logins.
+///
+/// # Errors
+///
+/// If the roster does not fit the format, as when a value is too long for a cell.
 pub fn to_bytes(roster: &Roster, format: Format) -> Result<Vec<u8>, Problem> {
     let failed = |error: &dyn std::fmt::Display| {
         Problem::invalid("unwritable", format!("the roster cannot be written in this format: {error}"))

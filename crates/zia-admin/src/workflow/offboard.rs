@@ -12,6 +12,23 @@ use crate::job::{Job, JobStore};
 use crate::write::{ApplyOptions, Report};
 
 /// What an [`Offboarding`] did in one tenant.
+///
+/// ```
+/// use zia_admin::model::{OffboardResult, Offboarding, Removal};
+/// use zia_admin::{ApplyOptions, Client, FolderStore};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let folder = tempfile::tempdir()?;
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let leaver = Offboarding::new("carol.sample@example.com", Removal::Disable);
+///
+/// let receipt = client.offboard(&leaver, FolderStore::new(folder.path()), ApplyOptions::default()).await?;
+/// assert_eq!(receipt.result(), OffboardResult::Disabled);
+/// assert!(receipt.result().is_gone());
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 #[must_use = "the person may still have access, and only the receipt says so"]
 pub struct Receipt {

@@ -11,6 +11,19 @@ use crate::error::Error;
 use crate::read::{Search, Task};
 
 /// What a review goes by. By default: the standard checks and policy, no roster, and no audit log.
+///
+/// ```
+/// use zia_admin::model::Timestamp;
+/// use zia_admin::{Client, ReviewOptions};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let review = client.review(&ReviewOptions::new(Timestamp::now())).await?;
+/// assert!(review.findings().iter().any(|finding| finding.check() == "password-login"));
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 pub struct ReviewOptions {
     now: Timestamp,

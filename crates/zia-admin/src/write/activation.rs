@@ -47,6 +47,10 @@ impl Activation {
 
 impl Client {
     /// Publishes every saved change in the tenant, other admins' too, and watches it for up to 15 s.
+    ///
+    /// # Errors
+    ///
+    /// If the service refuses, or the request fails and the status does not show that it arrived.
     pub async fn activate(&self) -> Result<Activation, Error> {
         let mut status = self.request_activation().await?;
         for seconds in POLL_SECONDS {

@@ -32,6 +32,24 @@ pub(crate) fn needs_activation(change: &Change) -> bool {
 type Progress<'a> = Box<dyn FnMut(&Outcome) + Send + 'a>;
 
 /// How to run a plan. By default it stops at the first failure, and activates if it saved anything.
+///
+/// ```
+/// use zia_admin::model::Intent;
+/// use zia_admin::{ApplyOptions, Client, Status};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let client = Client::new(zia_sim::Sim::demo());
+/// let plan = client.reader().plan(&[Intent::delete_account("dave.sample@example.com")]).await?;
+///
+/// let options = ApplyOptions::default()
+///     .with_keep_going(true)
+///     .with_progress(|outcome| println!("{}: {}", outcome.change().subject(), outcome.status().as_str()));
+/// let report = client.apply(&client.rules().approve(plan)?, options).await;
+/// assert_eq!(report.count(Status::Done), 1);
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Default)]
 pub struct ApplyOptions<'a> {
     keep_going: bool,

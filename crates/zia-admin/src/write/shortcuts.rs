@@ -10,20 +10,31 @@ use crate::client::Client;
 use crate::error::Error;
 
 impl Client {
-    /// Plans `intents`, checks them all, runs them and activates once.
+    /// Plans `intents`, checks them all, runs them and activates once. The report says what became of each change.
     ///
-    /// An error means that nothing was sent. The report says what became of each change.
+    /// # Errors
+    ///
+    /// [`Error::Refused`] if the input is wrong, a rule forbids it or a step is manual, or any failure to read
+    /// the tenant. Nothing was sent then.
     pub async fn change(&self, intents: &[Intent]) -> Result<Report, Error> {
         let approved = self.approve_whole(self.reader.plan(intents).await?)?;
         Ok(self.apply(&approved, ApplyOptions::default()).await)
     }
 
     /// Creates an admin, an auditor or a partner client.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn create_account(&self, spec: AccountSpec) -> Result<Account, Error> {
         saved_as(self.save(Intent::create_account(spec)).await?, Record::account)
     }
 
     /// Changes what `spec` sets, and nothing else.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn update_account(&self, spec: AccountSpec) -> Result<Account, Error> {
         let target = spec.login().to_owned();
         match self.save(Intent::update_account(spec)).await? {
@@ -33,21 +44,37 @@ impl Client {
     }
 
     /// Takes an admin's rights away and keeps its user, in the groups of `spec`.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn convert_to_user(&self, spec: AccountSpec) -> Result<User, Error> {
         saved_as(self.save(Intent::convert_account(spec)).await?, Record::user)
     }
 
     /// Deletes an account together with its user.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn delete_account(&self, login_or_id: &str) -> Result<(), Error> {
         self.save(Intent::delete_account(login_or_id)).await.map(drop)
     }
 
     /// Creates a role.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn create_role(&self, spec: RoleSpec) -> Result<Role, Error> {
         saved_as(self.save(Intent::create_role(spec)).await?, Record::role)
     }
 
     /// Changes what `spec` sets, and nothing else.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn update_role(&self, spec: RoleSpec) -> Result<Role, Error> {
         let target = spec.name().to_owned();
         match self.save(Intent::update_role(spec)).await? {
@@ -57,16 +84,28 @@ impl Client {
     }
 
     /// Deletes a role that nobody holds.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn delete_role(&self, name_or_id: &str) -> Result<(), Error> {
         self.save(Intent::delete_role(name_or_id)).await.map(drop)
     }
 
     /// Creates an ordinary user.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn create_user(&self, spec: UserSpec) -> Result<User, Error> {
         saved_as(self.save(Intent::create_user(spec)).await?, Record::user)
     }
 
     /// Changes whether admins' passwords expire, after how many days, or both.
+    ///
+    /// # Errors
+    ///
+    /// As [`change`](Self::change), or the failure of the write. [`Error`] says which variants leave it saved.
     pub async fn set_password_expiry(&self, enabled: Option<bool>, days: Option<i64>) -> Result<(), Error> {
         self.save(Intent::set_password_expiry(enabled, days)).await.map(drop)
     }

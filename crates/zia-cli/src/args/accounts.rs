@@ -30,7 +30,7 @@ pub(crate) enum Admins {
     /// Show one account
     #[command(after_help = "Example:\n  zia admins get alice.sample@example.com")]
     Get {
-        /// Its login or id
+        /// The account's login or id
         #[arg(value_name = "LOGIN|ID")]
         account: String,
     },
@@ -39,7 +39,7 @@ pub(crate) enum Admins {
         after_help = "Example:\n  zia admins create grace.sample@example.com --name 'Grace Sample' --role 'Help Desk'"
     )]
     Create {
-        /// Its login, an address on one of the tenant's domains
+        /// The account's login, an address on one of the tenant's domains
         login: String,
         #[command(flatten)]
         fields: Fields,
@@ -50,7 +50,7 @@ pub(crate) enum Admins {
     /// Change the given fields, and no others
     #[command(after_help = "Example:\n  zia admins update bob.sample@example.com --password-login false")]
     Update {
-        /// Its login or id
+        /// The account's login or id
         #[arg(value_name = "LOGIN|ID")]
         account: String,
         #[command(flatten)]
@@ -59,14 +59,14 @@ pub(crate) enum Admins {
     /// Delete an account together with its user
     #[command(after_help = "Example:\n  zia admins delete frank.sample@example.com --yes")]
     Delete {
-        /// Its login or id
+        /// The account's login or id
         #[arg(value_name = "LOGIN|ID")]
         account: String,
     },
     /// Take the admin rights away, and keep the user
     #[command(after_help = "Example:\n  zia admins convert carol.sample@example.com --group Employees --yes")]
     Convert {
-        /// Its login or id
+        /// The account's login or id
         #[arg(value_name = "LOGIN|ID")]
         account: String,
         /// A group for the user; repeat for more
@@ -90,7 +90,7 @@ pub(crate) enum Auditors {
     /// Create an auditor; change or delete one with `zia admins`
     #[command(after_help = "Example:\n  zia auditors create audit2@example.com --name 'Second Auditor'")]
     Create {
-        /// Its login, an address on one of the tenant's domains
+        /// The account's login, an address on one of the tenant's domains
         login: String,
         #[command(flatten)]
         fields: CommonFields,

@@ -16,7 +16,7 @@ pub(crate) enum Users {
     /// Show one user
     #[command(after_help = "Example:\n  zia users get grace.sample@example.com")]
     Get {
-        /// Its address, id or whole name
+        /// The user's address, id or whole name
         #[arg(value_name = "EMAIL|ID")]
         user: String,
     },
@@ -25,15 +25,15 @@ pub(crate) enum Users {
         after_help = "Example:\n  zia users create ivan.sample@example.com --name Ivan --group Employees --department IT"
     )]
     Create {
-        /// Its address, on one of the tenant's domains
+        /// The user's address, on one of the tenant's domains
         email: String,
-        /// Its name
+        /// The user's name
         #[arg(long)]
         name: String,
         /// A group; repeat for more
         #[arg(long = "group", value_name = "NAME", required = true)]
         groups: Vec<String>,
-        /// Its department
+        /// The user's department
         #[arg(long, value_name = "NAME")]
         department: String,
         /// Comments

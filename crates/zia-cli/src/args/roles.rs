@@ -17,7 +17,7 @@ pub(crate) enum Roles {
     /// Show one role with its permissions
     #[command(after_help = "Example:\n  zia roles get 'Help Desk'")]
     Get {
-        /// Its name or id
+        /// The role's name or id
         #[arg(value_name = "NAME")]
         role: String,
     },
@@ -26,7 +26,7 @@ pub(crate) enum Roles {
         after_help = "Example:\n  zia roles create Firewall --rank 5 --permission FIREWALL_CONTROL=READ_WRITE"
     )]
     Create {
-        /// Its name
+        /// The role's name
         #[arg(value_name = "NAME")]
         role: String,
         /// Who it is for; admin by default
@@ -41,7 +41,7 @@ pub(crate) enum Roles {
     /// Change the given fields, and no others (OneAPI only)
     #[command(after_help = "Example:\n  zia roles update 'Help Desk' --permission AUDIT_LOGS=READ_ONLY")]
     Update {
-        /// Its name or id
+        /// The role's name or id
         #[arg(value_name = "NAME")]
         role: String,
         /// A new name
@@ -53,7 +53,7 @@ pub(crate) enum Roles {
     /// Delete a role that nobody holds (OneAPI only)
     #[command(after_help = "Example:\n  zia roles delete 'Proxy Migration' --yes")]
     Delete {
-        /// Its name or id
+        /// The role's name or id
         #[arg(value_name = "NAME")]
         role: String,
     },

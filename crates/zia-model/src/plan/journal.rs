@@ -74,6 +74,10 @@ impl Entry {
     }
 
     /// Reads the lines of a journal. A last line that a crash cut short is ignored.
+    ///
+    /// # Errors
+    ///
+    /// If the text is damaged, is not a journal, or has a newer format version.
     pub fn parse_all(text: &str) -> Result<Vec<Self>, Problem> {
         let mut lines = text
             .trim_start_matches('\u{feff}')
@@ -159,11 +163,19 @@ pub struct Journal {
 
 impl Journal {
     /// Reads a journal. A last line that a crash cut short is ignored.
+    ///
+    /// # Errors
+    ///
+    /// If the text is damaged, is not a journal, or has a newer format version.
     pub fn parse(text: &str) -> Result<Self, Problem> {
         Self::from_entries(Entry::parse_all(text)?)
     }
 
     /// A journal from the entries of one job.
+    ///
+    /// # Errors
+    ///
+    /// If the entries do not begin as a journal of this format version does.
     pub fn from_entries(entries: impl IntoIterator<Item = Entry>) -> Result<Self, Problem> {
         let mut entries = entries.into_iter();
         let Some(Entry(Line::Start { tenant, protected, .. })) = entries.next() else {

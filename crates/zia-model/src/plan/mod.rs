@@ -54,6 +54,22 @@ use crate::wanted::{Intent, Origin};
 ///
 /// Making a plan never fails. Whatever was wrong with the request stays in the plan, and comes
 /// out with everything else when the [`Rules`](crate::Rules) check it.
+///
+/// ```
+/// use zia_model::{AccountSpec, Intent, Plan};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let joiner = AccountSpec::new("kim@example.com").name("Sample Joiner").role("Help Desk");
+/// let plan = Plan::for_intents(&[Intent::create_account(joiner)], tenant);
+///
+/// for change in plan.changes() {
+///     println!("{} {}: gains {:?}", change.action(), change.subject(), plan.gains(change));
+/// }
+/// assert_eq!(plan.accounts_after().count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Plan {
     tenant: Arc<Tenant>,

@@ -21,6 +21,21 @@ const FORMAT: &str = "zia-plan";
 const VERSION: u64 = 1;
 
 /// A plan as it is stored. It serializes as the plan file, and holds no password.
+///
+/// ```
+/// use zia_model::{Intent, Plan, SavedPlan};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let plan = Plan::for_intents(&[Intent::delete_account("jo@example.com")], tenant.clone());
+/// let file = serde_json::to_string(&plan.save())?;
+///
+/// // Later, against the tenant as it is then.
+/// let plan = Plan::for_saved(&SavedPlan::parse(&file)?, tenant);
+/// assert_eq!(plan.changes()[0].subject(), "jo@example.com");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SavedPlan {
     format: String,
@@ -42,6 +57,10 @@ pub struct SavedPlan {
 
 impl SavedPlan {
     /// Reads a plan file.
+    ///
+    /// # Errors
+    ///
+    /// If the text is damaged, is not a saved plan, or has a newer format version.
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let document: Option<Value> = serde_json::from_str(text).ok();
         check_format(document.as_ref(), FORMAT, VERSION, "saved plan")?;

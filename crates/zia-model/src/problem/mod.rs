@@ -65,6 +65,18 @@ impl fmt::Display for Location {
 }
 
 /// One thing that is wrong or worth knowing, with what to do about it.
+///
+/// ```
+/// use zia_model::Level;
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let problem = tenant.find_role("Helpdesk").unwrap_err();
+/// assert_eq!((problem.id(), problem.level()), ("unknown-name", Level::Invalid));
+/// assert_eq!(problem.hint(), Some("Did you mean \"Help Desk\"?"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem(Box<Details>);
 
@@ -178,7 +190,7 @@ impl Problem {
         self
     }
 
-    /// Its stable name.
+    /// The problem's stable name.
     pub fn id(&self) -> &'static str {
         self.0.id
     }
@@ -244,6 +256,10 @@ impl Refusal {
     }
 
     /// Passes `problems` back if they are all warnings, and refuses otherwise.
+    ///
+    /// # Errors
+    ///
+    /// If any problem is more than a warning. The refusal holds them all.
     pub fn unless_clean(problems: Vec<Problem>) -> Result<Vec<Problem>, Self> {
         match problems.iter().any(Problem::is_error) {
             true => Err(Self { problems }),

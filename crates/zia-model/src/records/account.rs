@@ -116,15 +116,15 @@ serde_as_wire!(Account);
 
 impl Account {
     getters! {
-        /// Its id, shared with its user; none for an account that a plan has yet to create.
+        /// The account's id, shared with its user; none for an account that a plan has yet to create.
         copy id: Option<Id>;
-        /// Its login, which is not always a well-formed address.
+        /// The account's login, which is not always a well-formed address.
         ref login: &str;
         /// What it is for.
         copy kind: AccountKind;
-        /// Its role.
+        /// The account's role.
         as_ref role: Option<&RoleRef>;
-        /// Its scope. Auditors have none.
+        /// The account's scope. Auditors have none.
         as_ref scope: Option<&Scope>;
         /// Whether the service lets it be edited and deleted.
         copy is_editable: bool;
@@ -144,7 +144,7 @@ impl Account {
         self.person.is_some()
     }
 
-    /// Its ids; none for an account that a plan has yet to create in ZIA.
+    /// The account's ids; none for an account that a plan has yet to create in ZIA.
     pub fn identity(&self) -> Option<Identity> {
         Identity::new(self.id, self.person().map(Person::id))
     }
@@ -210,12 +210,12 @@ impl Account {
         Self::from_wire(record)
     }
 
-    /// Its display name.
+    /// The account's display name.
     pub fn name(&self) -> Option<&str> {
         self.plain.text(AccountField::Name)
     }
 
-    /// Its email address. The service leaves out an auditor's.
+    /// The account's email address. The service leaves out an auditor's.
     pub fn email(&self) -> Option<&str> {
         self.plain.text(AccountField::Email)
     }
@@ -235,7 +235,7 @@ impl Account {
         self.plain.flag(AccountField::ExecApp) == Some(true)
     }
 
-    /// Its comments; empty if there are none.
+    /// The account's comments; empty if there are none.
     pub fn comments(&self) -> &str {
         self.plain.text(AccountField::Comments).unwrap_or_default()
     }

@@ -185,15 +185,15 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
 
 impl ApiClient {
     getters! {
-        /// Its client id.
+        /// The client's client id.
         ref id: &str;
-        /// Its name.
+        /// The client's name.
         ref name: &str;
         /// Whether it may sign in, where the record says.
         copy enabled: Option<bool>;
-        /// Its role in this tenant.
+        /// The client's role in this tenant.
         as_deref role: Option<&str>;
-        /// Its role in ZIdentity itself.
+        /// The client's role in ZIdentity itself.
         as_deref identity_role: Option<&str>;
         /// When the last of its secrets expires. None if it has none, one never expires, or they could not be read.
         copy secret_expires: Option<Timestamp>;

@@ -57,9 +57,9 @@ impl Entity {
     }
 
     getters! {
-        /// Its id.
+        /// The entity's id.
         copy id: Id;
-        /// Its name; empty if the service gave none.
+        /// The entity's name; empty if the service gave none.
         ref name: &str;
         /// For a sub-location, the location that it is part of.
         copy parent: Option<Id>;

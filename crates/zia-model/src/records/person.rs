@@ -255,7 +255,7 @@ impl IdentityGroup {
     getters! {
         /// ZIdentity's id for it, which is safe in a path.
         ref id: &str;
-        /// Its name.
+        /// The group's name.
         ref name: &str;
     }
 

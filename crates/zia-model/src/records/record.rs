@@ -79,7 +79,7 @@ impl Record {
         if let Self::User(user) = self { Some(user) } else { None }
     }
 
-    /// Its id, if it has one.
+    /// The record's id, if it has one.
     pub fn id(&self) -> Option<Id> {
         match self {
             Self::Account(account) => account.id(),

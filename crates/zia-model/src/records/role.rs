@@ -73,9 +73,9 @@ impl Role {
     }
 
     getters! {
-        /// Its id; none for a role that a plan has yet to create.
+        /// The role's id; none for a role that a plan has yet to create.
         copy id: Option<Id>;
-        /// Its name.
+        /// The role's name.
         ref name: &str;
         /// The service's word for its type, such as `EXEC_INSIGHT_AND_ORG_ADMIN`.
         as_deref role_type: Option<&str>;
@@ -90,7 +90,7 @@ impl Role {
         self.permissions().get("ROLE_MANAGEMENT").map(|level| level == "READ_WRITE").or(self.manages_admins())
     }
 
-    /// Its rank, where known.
+    /// The role's rank, where known.
     pub fn rank(&self) -> Option<Rank> {
         self.access.rank
     }

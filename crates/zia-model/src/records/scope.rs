@@ -109,7 +109,7 @@ impl Scope {
     getters! {
         /// What it is made of.
         ref scope_type: &ScopeType;
-        /// Its entities, by id; none for the organization.
+        /// The scope's entities, by id; none for the organization.
         ref entities: &[Entity];
     }
 

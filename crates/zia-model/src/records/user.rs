@@ -48,15 +48,15 @@ serde_as_wire!(User);
 
 impl User {
     getters! {
-        /// Its id, shared with its admin account if it has one.
+        /// The user's id, shared with its admin account if it has one.
         copy id: Option<Id>;
-        /// Its name. The service encodes it in a record read by id.
+        /// The user's name. The service encodes it in a record read by id.
         as_deref name: Option<&str>;
-        /// Its email address, which is its login.
+        /// The user's email address, which is its login.
         ref email: &str;
-        /// Its groups and department.
+        /// The user's groups and department.
         ref membership: &Membership;
-        /// Its comments; empty if there are none.
+        /// The user's comments; empty if there are none.
         ref comments: &str;
         /// Whether it is also an admin or a partner client.
         copy is_admin: bool;

@@ -101,6 +101,20 @@ impl Assessment {
 }
 
 /// The standard checks, and any house checks added to them.
+///
+/// ```
+/// use zia_model::review::{Checks, Evidence};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let review = Checks::standard().review(&Evidence::new(tenant, "2027-01-15T09:00:00Z".parse()?));
+/// for finding in review.findings() {
+///     println!("{} {}: {}", finding.severity(), finding.check(), finding.detail());
+/// }
+/// assert_eq!(review.accounts().len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Checks(pub(super) Vec<Arc<dyn Check>>);
 

@@ -10,7 +10,7 @@ use crate::wanted::Removal;
 pub enum Decision {
     /// It still needs exactly this access.
     Keep,
-    /// Its access is to be taken away.
+    /// The account's access is to be taken away.
     Remove(Removal),
     /// It is to move to the role of this name, which must allow nothing more.
     Role(String),
@@ -18,6 +18,10 @@ pub enum Decision {
 
 impl Decision {
     /// Reads what a reviewer wrote: `keep`, `disable`, `convert`, `delete` or `role: NAME`.
+    ///
+    /// # Errors
+    ///
+    /// If the cell holds none of these. The hint suggests a near miss.
     pub fn parse(cell: &str) -> Result<Self, Problem> {
         let (word, name) = cell.split_once([':', '：']).unwrap_or((cell, ""));
         let hint = "Write keep, disable, convert, delete or role: NAME.";

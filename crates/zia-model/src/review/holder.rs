@@ -69,7 +69,7 @@ pub struct Holder {
     zidentity_id: Option<String>,
     identity_source: Option<String>,
     roles: Option<Vec<String>>,
-    /// Its roles in ZIdentity itself.
+    /// The account's roles in ZIdentity itself.
     identity_roles: Option<Vec<String>>,
     #[serde(skip)]
     pub(super) account: Option<Account>,
@@ -167,25 +167,25 @@ impl Holder {
         Some(self.identity_roles.as_ref()?.iter().any(|role| is_super_admin_role(role)))
     }
 
-    /// Its roles beside the highest, which only ZIdentity can give.
+    /// The account's roles beside the highest, which only ZIdentity can give.
     pub fn other_roles(&self) -> impl Iterator<Item = &str> {
         self.roles.iter().flatten().map(String::as_str).filter(|role| Some(*role) != self.role())
     }
 
     getters! {
-        /// Its id.
+        /// The account's id.
         copy id: Option<Id>;
-        /// Its login.
+        /// The account's login.
         ref login: &str;
-        /// Its display name.
+        /// The account's display name.
         as_deref name: Option<&str>;
-        /// Its email address.
+        /// The account's email address.
         as_deref email: Option<&str>;
         /// What it is for.
         copy kind: Option<AccountKind>;
-        /// Its role's name.
+        /// The account's role's name.
         as_deref role: Option<&str>;
-        /// Its rank.
+        /// The account's rank.
         copy rank: Option<Rank>;
         /// What its scope is made of.
         as_ref scope_type: Option<&ScopeType>;
@@ -197,7 +197,7 @@ impl Holder {
         copy password_login: Option<bool>;
         /// Whether it may use the Executive Insights app.
         copy exec_app: Option<bool>;
-        /// Its comments, or a placeholder if they look like a secret.
+        /// The account's comments, or a placeholder if they look like a secret.
         ref comments: &str;
         /// Whether its role may change admins.
         copy manages_admins: Option<bool>;
@@ -209,7 +209,7 @@ impl Holder {
         copy is_listed: bool;
     }
 
-    /// Its ids. An older review lacks that of a ZIdentity user.
+    /// The account's ids. An older review lacks that of a ZIdentity user.
     pub fn identity(&self) -> Option<Identity> {
         Identity::new(self.id, self.zidentity_id.as_deref())
     }
@@ -219,7 +219,7 @@ impl Holder {
         self.disabled != Some(true)
     }
 
-    /// Its access, in terms that it can be compared with `other` in.
+    /// The account's access, in terms that it can be compared with `other` in.
     pub(super) fn access(&self, role: Option<Arc<RoleAccess>>, other: &Self) -> Access {
         let mut flags = PlainValues::default();
         let known = [

@@ -116,17 +116,17 @@ pub struct ReviewedRole {
 
 impl ReviewedRole {
     getters! {
-        /// Its name.
+        /// The role's name.
         ref name: &str;
         /// Who it is for.
         copy kind: RoleKind;
-        /// Its rank.
+        /// The role's rank.
         copy rank: Option<Rank>;
-        /// Its access levels: by feature, and for older roles by setting.
+        /// The role's access levels: by feature, and for older roles by setting.
         ref permissions: &BTreeMap<String, String>;
     }
 
-    /// Its access levels for the features of ZIA's extensions, such as incident workflow.
+    /// The role's access levels for the features of ZIA's extensions, such as incident workflow.
     pub fn extension_permissions(&self) -> impl Iterator<Item = (&str, &str)> {
         let features =
             self.settings.as_ref().and_then(|settings| settings.get("extFeaturePermissions")?.as_object());
@@ -284,6 +284,10 @@ impl Review {
     }
 
     /// Reads the JSON of an earlier review: one review, or one for each of several tenants.
+    ///
+    /// # Errors
+    ///
+    /// If the text is damaged, is not a review, or has a newer format version.
     pub fn parse(text: &str) -> Result<Vec<Self>, Problem> {
         let document: Option<Value> = serde_json::from_str(text).ok();
         let several = document.as_ref().and_then(|document| document["tenants"].as_array()).map(|tenants| {

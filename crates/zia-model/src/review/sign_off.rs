@@ -94,6 +94,20 @@ pub struct ReturnedSheet {
 /// The decisions on one tenant's accounts.
 ///
 /// It comes from a filled-in sheet, which `zia-admin` reads, or is made here from a review.
+///
+/// ```
+/// use zia_model::review::{Checks, Decision, Evidence, SignOff};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let review = Checks::standard().review(&Evidence::new(tenant.clone(), "2027-01-15T09:00:00Z".parse()?));
+/// let jo = &review.accounts()[0];
+///
+/// let sign_off = SignOff::of(&review).with_decision(jo, Decision::parse("disable")?, "Sample Reviewer");
+/// assert_eq!(sign_off.plan(tenant).changes()[0].subject(), "jo@example.com");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct SignOff {
     pub(super) sheet: ReturnedSheet,

@@ -48,7 +48,7 @@ impl Difference {
         as_deref role: Option<&str>;
         /// How it differs.
         copy change: DifferenceKind;
-        /// Its role, or what it gained.
+        /// The account's role, or what it gained.
         ref detail: &str;
     }
 }

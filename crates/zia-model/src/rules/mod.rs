@@ -31,6 +31,23 @@ impl<F: Fn(&Plan) -> Vec<Problem> + Send + Sync> Rule for F {
 }
 
 /// The standard rules, and any house rules added to them.
+///
+/// ```
+/// use zia_model::{Action, Intent, Plan, Problem, Rules};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let never_delete = |plan: &Plan| -> Vec<Problem> {
+///     let deletions = plan.changes().iter().filter(|change| change.action() == Action::Delete);
+///     deletions.map(|_| Problem::forbidden("never-delete", "disable the account instead")).collect()
+/// };
+/// let plan = Plan::for_intents(&[Intent::delete_account("jo@example.com")], tenant);
+///
+/// let refusal = Rules::standard().with(never_delete).approve(plan).unwrap_err();
+/// assert!(refusal.problems().iter().any(|problem| problem.id() == "never-delete"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Rules(Vec<Arc<dyn Rule>>);
 
@@ -90,6 +107,10 @@ impl Rules {
     }
 
     /// The plan, ready to run, unless any problem is more than a warning.
+    ///
+    /// # Errors
+    ///
+    /// A refusal with every problem that the plan and the rules found, warnings included.
     pub fn approve(&self, plan: Plan) -> Result<ApprovedPlan, Refusal> {
         let warnings = Refusal::unless_clean(self.check(&plan))?;
         Ok(ApprovedPlan { plan, warnings })

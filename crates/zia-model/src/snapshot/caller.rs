@@ -54,15 +54,15 @@ impl Caller {
     }
 
     getters! {
-        /// Its login.
+        /// The caller's login.
         as_deref login: Option<&str>;
-        /// Its own record.
+        /// The caller's own record.
         as_ref account: Option<&Account>;
-        /// Its role.
+        /// The caller's role.
         as_ref role: Option<&Role>;
     }
 
-    /// Its rank. Rank does not apply to the holder of an API role.
+    /// The caller's rank. Rank does not apply to the holder of an API role.
     pub fn rank(&self) -> Option<Rank> {
         let held = self.account.as_ref()?.role();
         let role_type = self.role.as_ref().and_then(Role::role_type).or(held.and_then(RoleRef::role_type));
@@ -72,7 +72,7 @@ impl Caller {
         self.role.as_ref().and_then(Role::rank).or(held.and_then(RoleRef::rank))
     }
 
-    /// Its scope.
+    /// The caller's scope.
     pub fn scope(&self) -> Option<&Scope> {
         self.account.as_ref()?.scope()
     }

@@ -96,6 +96,10 @@ impl Tenant {
     }
 
     /// The account with this whole login or id, or a problem that suggests a near miss.
+    ///
+    /// # Errors
+    ///
+    /// `no-such-admin`; `admin-not-visible` if the list may hide the account; or `ambiguous-name`.
     pub fn find_account(&self, login_or_id: &str) -> Result<&Account, Problem> {
         let problem = match self.matching(login_or_id) {
             Ok(account) => return Ok(account),

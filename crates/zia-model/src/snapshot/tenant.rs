@@ -43,6 +43,19 @@ impl TenantId {
 ///
 /// Only accounts and roles are always present. [`Needs`](crate::Needs) says what else a
 /// particular plan requires.
+///
+/// ```
+/// use zia_model::{Lookup, Tenant};
+///
+/// let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// let tenant = Tenant::new(accounts, roles);
+///
+/// let Lookup::Found(jo) = tenant.look_up("JO@example.com") else { unreachable!() };
+/// assert_eq!(tenant.role_of(jo).map(|role| role.name()), Some("Help Desk"));
+/// assert_eq!(tenant.look_up("kim@example.com"), Lookup::Absent);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Tenant {
     name: String,
@@ -198,6 +211,10 @@ impl Tenant {
     }
 
     /// The role with this whole name or id, or a problem that suggests a near miss.
+    ///
+    /// # Errors
+    ///
+    /// `unknown-name`, or `ambiguous-name` if several roles match.
     pub fn find_role(&self, name_or_id: &str) -> Result<&Role, Problem> {
         self.roles.find(name_or_id, || words::closest(name_or_id, self.roles.iter().map(Role::name)))
     }

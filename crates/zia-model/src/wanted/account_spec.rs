@@ -10,6 +10,17 @@ use crate::problem::Location;
 use crate::records::{AccountField, AccountKind, Form, Password, Plain, PlainValues, ScopeType};
 
 /// An account as it should be. It serializes as a roster entry, without its password.
+///
+/// ```
+/// use zia_model::{AccountSpec, ScopeType};
+///
+/// let joiner = AccountSpec::new("kim@example.com")
+///     .name("Sample Joiner")
+///     .role("Help Desk")
+///     .scope_type(ScopeType::Department)
+///     .scope(["Sales"]);
+/// assert_eq!(joiner.login(), "kim@example.com");
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct AccountSpec {
     pub(crate) login: String,
@@ -52,13 +63,13 @@ impl AccountSpec {
         Self { login: login.into(), ..Self::default() }
     }
 
-    /// Its display name.
+    /// The account's display name.
     #[must_use]
     pub fn name(self, name: impl Into<String>) -> Self {
         self.with(AccountField::Name, Plain::Text(name.into()))
     }
 
-    /// Its email address. A new account's defaults to its login.
+    /// The account's email address. A new account's defaults to its login.
     #[must_use]
     pub fn email(self, email: impl Into<String>) -> Self {
         self.with(AccountField::Email, Plain::Text(email.into()))
@@ -82,7 +93,7 @@ impl AccountSpec {
         self.with(AccountField::ExecApp, Plain::Flag(exec_app))
     }
 
-    /// Its comments. An empty text clears them.
+    /// The account's comments. An empty text clears them.
     #[must_use]
     pub fn comments(self, comments: impl Into<String>) -> Self {
         self.with(AccountField::Comments, Plain::Text(comments.into()))
@@ -96,7 +107,7 @@ impl AccountSpec {
     setters! {
         /// What it is for. A new account is an admin, or a partner client if its role says so.
         kind: AccountKind;
-        /// Its role, by name or id.
+        /// The account's role, by name or id.
         role: impl Into<String>;
         /// What its scope is made of.
         scope_type: ScopeType;

@@ -18,6 +18,18 @@ words!(Removal { Disable => "disable", Convert => "convert", Delete => "delete" 
 
 /// One thing to do to a tenant. Unlike a roster entry, it is an error if its target is missing,
 /// or already there.
+///
+/// ```
+/// use zia_model::{AccountSpec, Intent, Plan};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let disable = Intent::update_account(AccountSpec::new("jo@example.com").disabled(true));
+/// let plan = Plan::for_intents(&[disable], tenant);
+/// assert!(plan.changes()[0].account_after().is_some_and(|jo| jo.is_disabled()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Intent(pub(crate) Act);
 

@@ -10,6 +10,18 @@ use crate::problem::Location;
 use crate::records::{Rank, RoleKind};
 
 /// A role as it should be. It serializes as a roster entry.
+///
+/// ```
+/// use zia_model::{Action, Intent, Plan, RoleSpec};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// let firewall = RoleSpec::new("Firewall").permission("FIREWALL_CONTROL", "READ_WRITE");
+/// let plan = Plan::for_intents(&[Intent::create_role(firewall)], tenant);
+/// assert_eq!(plan.changes()[0].action(), Action::Create);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct RoleSpec {
     pub(crate) name: String,
@@ -46,7 +58,7 @@ impl RoleSpec {
         kind: RoleKind;
         /// The service's word for its type, which is finer than its kind.
         role_type: impl Into<String>;
-        /// Its rank. A new role's defaults to 7.
+        /// The role's rank. A new role's defaults to 7.
         rank: Rank;
         /// The ZIdentity group that grants it. A roster then gives and takes the role through that group.
         zidentity_group: impl Into<String>;

@@ -10,6 +10,21 @@ use crate::text;
 use crate::wanted::forms;
 
 /// The accounts and roles that a tenant should have. It serializes in the roster file format.
+///
+/// ```
+/// use zia_model::{AccountSpec, Plan, PlanOptions, Removal, Roster};
+///
+/// # let roles = serde_json::from_str(r#"[{"id": 1, "name": "Help Desk", "rank": 6}]"#)?;
+/// # let accounts = serde_json::from_str(r#"[{"id": 7, "loginName": "jo@example.com", "role": {"id": 1}}]"#)?;
+/// # let tenant = zia_model::Tenant::new(accounts, roles);
+/// // The tenant has only jo@example.com, whom the roster leaves out.
+/// let roster = Roster::new(vec![AccountSpec::new("kim@example.com").name("Sample").role("Help Desk")]);
+/// let options = PlanOptions::new("2027-01-15".parse()?).prune(Removal::Disable);
+///
+/// let plan = Plan::for_roster(&roster, tenant, &options);
+/// assert_eq!(plan.changes().len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Roster {
     pub(super) admins: Vec<AccountSpec>,

@@ -20,17 +20,17 @@ impl UserSpec {
     }
 
     setters! {
-        /// Its name, which is required.
+        /// The user's name, which is required.
         name: impl Into<String>;
-        /// Its department by name or id, which is required.
+        /// The user's department by name or id, which is required.
         department: impl Into<String>;
-        /// Its comments.
+        /// The user's comments.
         comments: impl Into<String>;
-        /// Its password, for tenants that host their own user database.
+        /// The user's password, for tenants that host their own user database.
         password: Password;
     }
 
-    /// Its groups, by name or id. At least one is required.
+    /// The user's groups, by name or id. At least one is required.
     #[must_use]
     pub fn groups(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.groups = names.into_iter().map(Into::into).collect();

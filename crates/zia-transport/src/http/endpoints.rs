@@ -22,6 +22,15 @@ const TWO_KINDS: &str = "There are two kinds of cloud name. ZIA_CLOUD, for an ad
                          zscalerthree. ZSCALER_CLOUD, for OneAPI, is left unset for production, or is beta, gov or govus.";
 
 /// The addresses of one tenant's services. Plain `http` is accepted only for loopback.
+///
+/// ```
+/// use zia_transport::Endpoints;
+///
+/// assert_eq!(Endpoints::one_api("acme", None)?.origin(), "https://api.zsapi.net");
+/// assert_eq!(Endpoints::legacy("zscalerthree")?.origin(), "https://zsapi.zscalerthree.net");
+/// assert!(Endpoints::legacy("zscalerthre").is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Endpoints {
     origin: String,
@@ -33,6 +42,10 @@ impl Endpoints {
     /// A ZIA cloud's own API, for an admin login or the customer's OAuth provider.
     ///
     /// An unknown cloud is refused, since a misspelt one would be somebody else's domain.
+    ///
+    /// # Errors
+    ///
+    /// If `cloud` is not one of the ZIA clouds.
     pub fn legacy(cloud: &str) -> Result<Self, SettingsError> {
         let cloud = cloud_name(cloud);
         match cloud.as_str() {
@@ -46,11 +59,19 @@ impl Endpoints {
     }
 
     /// The same API as [`legacy`](Self::legacy), at an address of your own.
+    ///
+    /// # Errors
+    ///
+    /// If `url` is malformed, or is plain http to any host but loopback.
     pub fn legacy_at(url: &str) -> Result<Self, SettingsError> {
         Self { origin: String::new(), is_one_api: false, token_url: None }.with_origin(url)
     }
 
     /// The OneAPI gateway. `cloud` is none, empty or `production` for most tenants.
+    ///
+    /// # Errors
+    ///
+    /// If the vanity domain or the cloud is not a single DNS label, or the cloud is a ZIA cloud.
     pub fn one_api(vanity_domain: &str, cloud: Option<&str>) -> Result<Self, SettingsError> {
         let is_label =
             |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
@@ -79,12 +100,20 @@ impl Endpoints {
     }
 
     /// Replaces the API's scheme, host and port.
+    ///
+    /// # Errors
+    ///
+    /// If `url` is malformed, or is plain http to any host but loopback.
     pub fn with_origin(mut self, url: &str) -> Result<Self, SettingsError> {
         self.origin = checked(url)?.origin().ascii_serialization();
         Ok(self)
     }
 
     /// Sets or replaces the address at which tokens are issued.
+    ///
+    /// # Errors
+    ///
+    /// If `url` is malformed, or is plain http to any host but loopback.
     pub fn with_token_url(mut self, url: &str) -> Result<Self, SettingsError> {
         self.token_url = Some(checked(url)?.into());
         Ok(self)

@@ -31,6 +31,10 @@ impl Http {
     }
 
     /// Reaches `endpoints` with no proxy, trusting the system's certificates.
+    ///
+    /// # Errors
+    ///
+    /// If TLS cannot be set up.
     pub fn direct(endpoints: Endpoints) -> Result<Self, SettingsError> {
         let mut options = NetworkOptions::default();
         if !endpoints.uses_tls() {

@@ -130,6 +130,10 @@ pub struct Network {
 
 impl Network {
     /// Prepares connections on these terms.
+    ///
+    /// # Errors
+    ///
+    /// If the proxy URL or a certificate cannot be used, or TLS cannot be set up.
     pub fn new(options: &NetworkOptions) -> Result<Self, SettingsError> {
         let mut builder = reqwest::Client::builder()
             .user_agent(concat!("zia/", env!("CARGO_PKG_VERSION")))

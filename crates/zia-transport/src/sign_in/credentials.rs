@@ -12,6 +12,15 @@ pub(super) const ONE_API_AUDIENCE: &str = "https://api.zscaler.com";
 const MIN_API_KEY_CHARS: usize = 12;
 
 /// What a [`SignIn`](crate::SignIn) signs in with. `Debug` shows no secret.
+///
+/// ```
+/// use zia_transport::Credentials;
+///
+/// let client = Credentials::one_api_secret("sample-client", "sample-secret");
+/// assert_eq!(client.client_id(), Some("sample-client"));
+/// assert!(!format!("{client:?}").contains("sample-secret"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Credentials(pub(super) Proof);
 
@@ -42,6 +51,10 @@ pub(super) enum Proof {
 
 impl Credentials {
     /// An admin's login and password, with the organization's API key as the portal shows it.
+    ///
+    /// # Errors
+    ///
+    /// If the API key is too short to be one.
     pub fn admin_login(username: &str, password: &str, api_key: &str) -> Result<Self, SettingsError> {
         if api_key.chars().count() < MIN_API_KEY_CHARS {
             let message = format!("the API key is too short: it has at least {MIN_API_KEY_CHARS} characters");
@@ -65,6 +78,10 @@ impl Credentials {
     /// A OneAPI client with its private key: RSA of 2,048 bits or more as unencrypted PEM or JWK, or P-256 as PEM.
     ///
     /// `audience` replaces the `aud` claim that the vendor's SDKs send.
+    ///
+    /// # Errors
+    ///
+    /// If the key is malformed, encrypted, or of a type or size that is not supported.
     #[cfg(feature = "http")]
     pub fn one_api_private_key(
         client_id: &str,

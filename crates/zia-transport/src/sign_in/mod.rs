@@ -82,6 +82,10 @@ impl<T: Transport + 'static> SignIn<T> {
     /// Ends the login, if there is one. The service then activates whatever was saved.
     ///
     /// A token has a login to end only once it has written something.
+    ///
+    /// # Errors
+    ///
+    /// If the request gets no response. The login then stays until the service expires it.
     pub async fn sign_out(&self) -> Result<(), TransportError> {
         let ticket = self.state.lock().await.ticket.take();
         let Some(ticket) =

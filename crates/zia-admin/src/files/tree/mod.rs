@@ -127,6 +127,10 @@ impl Node {
 }
 
 /// A YAML or JSON file of settings. Its errors never quote a value, which may be a secret.
+///
+/// # Errors
+///
+/// If the text is malformed or too large, or does not fit `T`.
 pub fn from_yaml<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
     let root = lenient::Keyed { key: "the file".to_owned(), node: yaml::parse(text)? };
     T::deserialize(root).map_err(|misfit| misfit.0)

@@ -17,6 +17,27 @@ use crate::files::Encoding;
 pub(super) const BASELINE_SHEET: &str = "as reviewed";
 
 /// A filled-in review of one tenant or several.
+///
+/// ```
+/// use zia_admin::reports::{ReviewReport, Sheet};
+/// use zia_admin::{ApplyOptions, Client, FolderStore, ReviewOptions};
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let folder = tempfile::tempdir()?;
+/// let client = Client::new(zia_sim::Sim::demo());
+/// # let review = client.review(&ReviewOptions::new(zia_admin::model::Timestamp::now())).await?;
+/// # let mut report = ReviewReport::default();
+/// # report.add(None, &review, None);
+/// let returned = report.to_xlsx()?;
+///
+/// let sign_off = Sheet::parse("review.xlsx", &returned, None)?.sign_off(None)?;
+/// let certification = client.certify(&sign_off, FolderStore::new(folder.path()), ApplyOptions::default()).await?;
+/// // Nobody has filled in a decision.
+/// assert!(!certification.open().is_empty());
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Debug)]
 pub struct Sheet {
     /// One for each file.
@@ -56,7 +77,7 @@ impl Sheet {
         names
     }
 
-    /// Its decisions on the tenant that `profile` names. A sheet of one tenant needs none.
+    /// The sheet's decisions on the tenant that `profile` names. A sheet of one tenant needs none.
     ///
     /// # Errors
     ///

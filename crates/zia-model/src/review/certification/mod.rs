@@ -101,13 +101,13 @@ impl CertifiedAccount {
     getters! {
         /// The login on the sheet.
         ref login: &str;
-        /// Its role, scope and status as they were reviewed, in words.
+        /// The account's role, scope and status as they were reviewed, in words.
         ref as_reviewed: &str;
         /// What was decided.
         as_ref decision: Option<&Decision>;
         /// Who decided, as the sheet names them.
         ref reviewer: &str;
-        /// Its roles, scope and status as they were read back, in words.
+        /// The account's roles, scope and status as they were read back, in words.
         ref as_read_back: &str;
         /// What came of the decision.
         copy status: CertificationStatus;
