@@ -5,6 +5,7 @@ mod cut_off;
 mod failed_reads;
 mod guards;
 mod member_files;
+mod moves;
 mod people;
 mod readmission;
 mod records;

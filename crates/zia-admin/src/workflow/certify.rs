@@ -41,7 +41,9 @@ impl Workflow for SignOff {
 
     async fn plan(&self, job: &mut Job) -> Result<Plan, Error> {
         job.await_joins().await;
-        Ok(job.held_to_earlier_leavers(job.client().reader().plan_sign_off(self).await?))
+        let resumed = job.earlier_plan().map(|earlier| ReturnedSheet::resuming(self, &earlier));
+        let plan = job.client().reader().plan_sign_off(resumed.as_ref().unwrap_or(self)).await?;
+        Ok(job.held_to_earlier_leavers(plan))
     }
 
     async fn conclude(

@@ -252,7 +252,11 @@ impl<'t> Planner<'t> {
         wanted: &Wanted<'_>,
     ) -> Result<(Vec<IdentityGroup>, Vec<IdentityGroup>), Obstacle<'t>> {
         if person.holds(wanted.role) {
-            return Ok((self.groups_to_leave(person, &wanted.roles())?, Vec::new()));
+            let leave = self.groups_to_leave(person, &wanted.roles())?;
+            // Unless they are in its own group, the role may come from one that they leave.
+            if leave.is_empty() || self.group_for(wanted.role).is_none_or(|group| group.has(person)) {
+                return Ok((leave, Vec::new()));
+            }
         }
         let group = self.group_for(wanted.role).ok_or(Obstacle::plain(""))?;
         let is_protected = self.is_protected(person.login());

@@ -1,15 +1,33 @@
 //! Changes of groups from a saved plan or a journal, against the person as they are now.
 
+use super::SavedPlan;
 use super::journal::{Effect, RecordedWrite};
 use super::planner::Planner;
 use super::progress::Progress;
-use crate::change::{GroupChange, Route, stale};
+use crate::change::{GroupChange, Route, Write, stale};
 use crate::problem::Problem;
 use crate::records::{IdentityGroup, Person};
 use crate::snapshot::Lookup;
 use crate::text;
 
+impl SavedPlan {
+    /// Its moves between groups that an earlier run began and did not end.
+    pub(crate) fn cut_off_moves(&self) -> Vec<Route> {
+        let Some(runs) = &self.earlier_runs else { return Vec::new() };
+        let cut_off = self.changes.iter().filter(|change| runs.progress_of(change) == Progress::CutOff);
+        let routes = cut_off.filter_map(|change| match &change.write {
+            Write::Groups(change) => Some(&change.route),
+            Write::Zia(_) => None,
+        });
+        routes.filter(|route| !route.leave.is_empty() && !route.join.is_empty()).cloned().collect()
+    }
+}
+
 impl Planner<'_> {
+    /// Goes on with one of [`SavedPlan::cut_off_moves`].
+    pub(crate) fn finish_move(&mut self, route: &Route) {
+        self.revive_group_change(route, Progress::CutOff);
+    }
     pub(super) fn revive_group_change(&mut self, saved: &Route, progress: Progress) {
         let login = saved.person.login();
         let Lookup::Found(person) = self.user(saved.person.id()) else {
@@ -32,6 +50,9 @@ impl Planner<'_> {
         };
         if !may_go_on {
             return self.problems.push(stale(login, "its role changed"));
+        }
+        if !saved.join.is_empty() && was_disabled_since(&saved.person, person) {
+            return self.problems.push(stale(login, "its user was disabled"));
         }
         if saved.leave.iter().any(|group| self.may_take_last_identity_super_admin(person, group)) {
             return self.problems.push(stale(login, "it may have become ZIdentity's last Super Admin"));
@@ -94,6 +115,10 @@ impl Planner<'_> {
         if leave.is_empty() && join.is_empty() && enabled.is_none() {
             return;
         }
+        if !join.is_empty() && enabled.is_none() && was_disabled_since(earlier, person) {
+            let message = "left alone, because the user has been disabled since";
+            return self.report(login, Problem::warning("left-alone", message));
+        }
         let left = last.result.as_ref().and_then(|record| record.account()?.person());
         // If the run last saw its old roles, the change was late or was taken back and made again by
         // someone else. In that doubt it is undone only where that gives nothing.
@@ -127,6 +152,10 @@ impl Planner<'_> {
         let route = Route { leave, join, regained, enabled, ..Route::to(person, earlier.roles().to_vec()) };
         self.add(GroupChange::new(route, self.tenant, &self.roles));
     }
+}
+
+fn was_disabled_since(then: &Person, now: &Person) -> bool {
+    then.enabled != Some(false) && now.enabled == Some(false)
 }
 
 /// The opposite of the status that `writes` gave the user, if they still have that.

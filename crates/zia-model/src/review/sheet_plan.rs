@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::row::Row;
 use super::{Decision, ReturnedSheet, Review};
-use crate::change::Change;
+use crate::change::{Change, Route};
 use crate::plan::closing::Disabling;
 use crate::plan::{Plan, Planner};
 use crate::problem::Problem;
@@ -16,14 +16,19 @@ use crate::wanted::{AccountSpec, StandingRoster};
 
 impl ReturnedSheet {
     /// The changes that the decisions call for, with everything that is wrong with them.
-    pub(super) fn plan(&self, tenant: Arc<Tenant>, roster: Option<&StandingRoster>) -> Plan {
+    pub(super) fn plan(
+        &self,
+        tenant: Arc<Tenant>,
+        roster: Option<&StandingRoster>,
+        cut_off_moves: &[Route],
+    ) -> Plan {
         if let Err(problem) = self.ensure_is_of(&tenant) {
             let mut plan = Plan::for_intents(&[], tenant);
             plan.problems.push(problem);
             return plan;
         }
         let rows = self.rows(&tenant);
-        let mut plan = plan_rows(&rows, &HashSet::new(), &tenant, roster);
+        let mut plan = plan_rows(&rows, &HashSet::new(), &tenant, roster, cut_off_moves);
         let gaining: HashSet<_> =
             gains_in(&plan).iter().filter_map(Problem::subject).map(text::fold).collect();
         let overtaken = rows
@@ -31,7 +36,7 @@ impl ReturnedSheet {
             .filter(|row| gaining.contains(&text::fold(row.login())) && self.was_a_lowering(row, &tenant));
         let overtaken: HashSet<_> = overtaken.map(Row::login).collect();
         if !overtaken.is_empty() {
-            plan = plan_rows(&rows, &overtaken, &tenant, roster);
+            plan = plan_rows(&rows, &overtaken, &tenant, roster, cut_off_moves);
         }
 
         let mut problems = self.problems.clone();
@@ -62,7 +67,12 @@ impl ReturnedSheet {
                 Problem::warning("not-compared", doubt).with_hint("A new review's workbook holds that."),
             );
         }
-        problems.extend(gains_in(&plan));
+        // Someone between two groups gains nothing beyond what was reviewed.
+        let between: HashSet<_> =
+            rows.iter().filter(|row| row.account().is_none()).map(|row| text::fold(row.login())).collect();
+        let is_between =
+            |gain: &Problem| gain.subject().is_some_and(|login| between.contains(&text::fold(login)));
+        problems.extend(gains_in(&plan).into_iter().filter(|gain| !is_between(gain)));
         problems.append(&mut plan.problems);
         for problem in problems {
             plan.problems.push(match problem.subject().and_then(|login| places.get(&text::fold(login))) {
@@ -111,6 +121,7 @@ fn plan_rows(
     overtaken: &HashSet<&str>,
     tenant: &Arc<Tenant>,
     roster: Option<&StandingRoster>,
+    cut_off_moves: &[Route],
 ) -> Plan {
     Plan::build(Arc::clone(tenant), |planner| {
         planner.mentioned = rows.iter().map(|row| text::fold(row.login())).collect();
@@ -129,7 +140,7 @@ fn plan_rows(
                 (None, _) | (_, Some(Decision::Keep) | None) => {}
             }
             match row.account() {
-                None => look_for(planner, row),
+                None => look_for(planner, row, cut_off_moves),
                 Some(account) if overtaken.contains(account.login()) => {
                     let message = "its decided role now allows more than it holds, so it is left as it is";
                     planner.report(account.login(), Problem::warning("left-alone", message));
@@ -164,21 +175,30 @@ fn carry_out(planner: &mut Planner<'_>, row: &Row<'_>, account: &Account) {
 }
 
 /// For a row whose account is not among the tenant's: asks for whatever could settle that, and says if nothing has.
-fn look_for(planner: &mut Planner<'_>, row: &Row<'_>) {
+fn look_for(planner: &mut Planner<'_>, row: &Row<'_>, cut_off_moves: &[Route]) {
     let login = &row.verdict.login;
     let user_id = row.identity.as_ref().and_then(Identity::zidentity);
     let person = match user_id {
         Some(id) => planner.user(id),
         None => planner.person(login),
     };
-    if let (Lookup::Found(person), Some(Decision::Remove(_))) = (person, &row.verdict.decision) {
+    if let (Lookup::Found(person), Some(Decision::Remove(_))) = (&person, &row.verdict.decision) {
         planner.note_leaver(person.login());
     }
     match &row.verdict.decision {
         Some(Decision::Keep) | None => {}
-        Some(Decision::Role(_)) => {
-            planner
-                .report(login, Problem::warning("not-seen", "it was not seen, so its role was not changed"));
+        Some(Decision::Role(role)) => {
+            let is_still_a_lowering = |route: &&Route| {
+                matches!(person, Lookup::Found(person) if person.id() == route.person.id() && person.has_no_role())
+                    && route.person.roles().iter().any(|held| planner.tenant.is_within(role, held))
+            };
+            match cut_off_moves.iter().find(is_still_a_lowering) {
+                Some(route) => planner.finish_move(route),
+                None => planner.report(
+                    login,
+                    Problem::warning("not-seen", "it was not seen, so its role was not changed"),
+                ),
+            }
         }
         Some(Decision::Remove(_)) if user_id.is_none() && !planner.tenant.has_login(login) => {
             if row.identity.is_some() {

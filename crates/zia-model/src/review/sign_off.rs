@@ -4,7 +4,9 @@ use jiff::civil::Date;
 use std::sync::Arc;
 
 use super::{Decision, Holder, Review};
+use crate::change::Route;
 use crate::plan::Plan;
+use crate::plan::SavedPlan;
 use crate::problem::{Location, Problem, ProblemExt};
 use crate::records::{AccountKind, Identity, Rank, ScopeType};
 use crate::snapshot::Tenant;
@@ -113,6 +115,8 @@ pub struct SignOff {
     pub(super) sheet: ReturnedSheet,
     max_removals: Option<usize>,
     roster: Option<StandingRoster>,
+    /// The moves between groups that an earlier run of its job left half made.
+    cut_off_moves: Vec<Route>,
 }
 
 impl SignOff {
@@ -171,7 +175,7 @@ impl SignOff {
 
     /// The changes that the decisions call for, with everything that is wrong with them.
     pub fn plan(&self, tenant: impl Into<Arc<Tenant>>) -> Plan {
-        let mut plan = self.sheet.plan(tenant.into(), self.roster.as_ref());
+        let mut plan = self.sheet.plan(tenant.into(), self.roster.as_ref(), &self.cut_off_moves);
         // A sheet's reader has told the same of its rows, with their cells.
         for verdict in self.sheet.verdicts.iter().filter(|verdict| verdict.location.is_none()) {
             plan.problems.extend(
@@ -198,7 +202,12 @@ impl ReturnedSheet {
 
     /// Its decisions, under the usual limit on removals.
     pub fn into_sign_off(self) -> SignOff {
-        SignOff { sheet: self, max_removals: None, roster: None }
+        SignOff { sheet: self, max_removals: None, roster: None, cut_off_moves: Vec::new() }
+    }
+
+    /// `sign_off`, for a run that follows one of this `earlier` plan.
+    pub fn resuming(sign_off: &SignOff, earlier: &SavedPlan) -> SignOff {
+        SignOff { cut_off_moves: earlier.cut_off_moves(), ..sign_off.clone() }
     }
 
     /// Stands for these decisions in every version.

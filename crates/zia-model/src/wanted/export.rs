@@ -64,10 +64,10 @@ impl Roster {
                 old.state != State::Present || old.has_expired(today) || wanted.membership.is_some();
             match tenant.look_up(old.login()) {
                 _ if admits_nobody => admins.push(old.clone()),
-                // The listing missed them, and the later lookup did not.
-                Lookup::Found(account) if account.is_unlisted() => admins.push(old.clone()),
-                Lookup::Found(_) | Lookup::Absent => dropped.push(old.login().to_owned()),
-                Lookup::Unseen(_) => {
+                Lookup::Found(account) if !account.is_unlisted() => dropped.push(old.login().to_owned()),
+                Lookup::Absent => dropped.push(old.login().to_owned()),
+                // Someone whom the listing missed and the lookup found may have just joined, or just left.
+                Lookup::Found(_) | Lookup::Unseen(_) => {
                     unseen.push(old.login().to_owned());
                     admins.push(old.clone());
                 }

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use jiff::Timestamp;
 
 use super::{Certification, CertificationStatus, CertifiedAccount, OpenItem, OpenKind};
+use crate::change::Change;
 use crate::plan::{Ending, Plan, RunRecord};
 use crate::problem::Problem;
 use crate::records::{Account, AccountField, Id};
@@ -23,11 +24,11 @@ struct Open {
     has_drift: bool,
 }
 
-/// What a run and the plan after it say of each folded login.
+/// What a run and the plan after it say of each folded login. An auditor and an admin can share one.
 struct Aftermath<'a> {
-    endings: HashMap<String, &'a Ending>,
+    endings: HashMap<String, Vec<&'a (Change, Ending)>>,
     steps: HashMap<String, Vec<&'a str>>,
-    still_planned: HashSet<String>,
+    still_planned: HashMap<String, Vec<&'a Change>>,
     was_run: bool,
     has_baseline: bool,
 }
@@ -146,30 +147,41 @@ impl ReturnedSheet {
 
 impl<'a> Aftermath<'a> {
     fn of(sheet: &ReturnedSheet, afterwards: &'a Plan, run: Option<&'a RunRecord>) -> Self {
-        let changes = run.iter().flat_map(|run| &run.changes);
+        let mut endings: HashMap<_, Vec<_>> = HashMap::new();
+        for ended in run.iter().flat_map(|run| &run.changes) {
+            endings.entry(text::fold(ended.0.subject())).or_default().push(ended);
+        }
+        let mut still_planned: HashMap<_, Vec<_>> = HashMap::new();
+        for change in afterwards.changes() {
+            still_planned.entry(text::fold(change.subject())).or_default().push(change);
+        }
         let mut steps: HashMap<_, Vec<_>> = HashMap::new();
         for step in afterwards.manual() {
             steps.entry(text::fold(step.login())).or_default().push(step.step());
         }
-        Self {
-            endings: changes.map(|(change, ending)| (text::fold(change.subject()), ending)).collect(),
-            steps,
-            still_planned: afterwards.changes().iter().map(|change| text::fold(change.subject())).collect(),
-            was_run: run.is_some(),
-            has_baseline: sheet.baseline.is_some(),
-        }
+        Self { endings, steps, still_planned, was_run: run.is_some(), has_baseline: sheet.baseline.is_some() }
     }
+}
+
+/// Whether a change under the row's login is of the row's own account.
+fn is_about(change: &Change, row: &Row<'_>) -> bool {
+    let own = row.account().and_then(Account::identity).or(row.identity.clone());
+    let changed = change.account_before().and_then(Account::identity);
+    own.zip(changed).is_none_or(|(own, changed)| own.ids().any(|id| changed.ids().any(|other| other == id)))
 }
 
 impl Open {
     fn add_row(&mut self, at: usize, row: &Row<'_>, aftermath: &Aftermath<'_>) {
         let Some(decision) = &row.verdict.decision else { return };
         let key = text::fold(row.login());
-        let ending = aftermath.endings.get(&key);
+        let mut endings = aftermath.endings.get(&key).into_iter().flatten();
+        let ending = endings.find(|(change, _)| is_about(change, row)).map(|(_, ending)| ending);
+        let is_planned =
+            aftermath.still_planned.get(&key).into_iter().flatten().any(|change| is_about(change, row));
         let mut found = Vec::new();
         match &row.now {
             Lookup::Unseen(_)
-                if ending == Some(&&Ending::Done)
+                if ending == Some(&Ending::Done)
                     && matches!(decision, Decision::Remove(Removal::Convert | Removal::Delete)) => {}
             Lookup::Unseen(_) if row.is_hidden_default_admin && *decision == Decision::Keep => {}
             Lookup::Unseen(_) => {
@@ -200,9 +212,8 @@ impl Open {
                         .map(|step| (OpenKind::Manual, format!("a step for a person: {step}"))),
                 );
             }
-            Lookup::Found(account) if shows(account, decision) => {}
+            Lookup::Found(account) if shows(account, decision) && !is_planned => {}
             Lookup::Found(_) => {
-                let is_planned = aftermath.still_planned.contains(&key);
                 let why = match ending {
                     Some(Ending::Failed(why)) => format!(": {why}"),
                     _ if is_planned => String::new(),
