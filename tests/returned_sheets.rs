@@ -94,6 +94,19 @@ fn reviewers_parts_are_certified_together_and_the_record_lists_each() {
 }
 
 #[test]
+fn a_part_without_ids_is_held_to_the_names_that_the_other_parts_have() {
+    let tenant = Tenant::new();
+    let home = reviewed(&tenant);
+    part(&home, "a.xlsx", REVIEWER, all_but_dave);
+    let with_name = |name: &str| format!("login,name,decision,reviewer\n{DAVE},{name},delete,{REVIEWER}\n");
+    home.write("b.csv", with_name("Carol Sample"));
+    home.zia("certify a.xlsx b.csv --yes").exits(2).says("does not belong with its name");
+    assert_eq!(tenant.sim.stats().writes, 0);
+    home.write("b.csv", with_name("Dave Sample"));
+    home.zia("certify a.xlsx b.csv --yes").exits(0);
+}
+
+#[test]
 fn parts_that_disagree_or_leave_a_row_to_each_other_are_refused() {
     let tenant = Tenant::new();
     let home = reviewed(&tenant);

@@ -164,6 +164,15 @@ fn settle(rows: &[Placed<'_>], has_baseline: bool, problems: &mut Vec<Problem>) 
         if is_first || !row.is_blank {
             problems.extend(row.problems.iter().map(|problem| in_file(placed.file, problem.clone())));
         }
+        if !row.is_blank
+            && other.identity.is_none()
+            && fullest.is_some_and(|fullest| has_other_name(other, fullest))
+        {
+            let message =
+                "the row's login does not belong with its name or email, as the other parts have them";
+            let hint = "Put the row back as the review had it. Sort whole rows, and never one column.";
+            problems.push(placed.about(Problem::invalid("other-account", message).with_hint(hint)));
+        }
         if is_first {
             continue;
         }
@@ -173,7 +182,8 @@ fn settle(rows: &[Placed<'_>], has_baseline: bool, problems: &mut Vec<Problem>) 
             (None, None) => !has_baseline,
             (Some(_), None) | (None, Some(_)) => true,
         };
-        if (is_unmarked || !row.is_blank) && !shows_the_same(decided, other) {
+        let lends_its_id = decided.identity.is_none() && other.identity.is_some() && !first.row.is_blank;
+        if (is_unmarked || lends_its_id || !row.is_blank) && !shows_the_same(decided, other) {
             let message = format!("the row shows another account or other access than {}", first.place());
             let hint = "Give the parts of one review, with no cell edited but decision and reviewer.";
             problems.push(placed.about(Problem::invalid("other-review", message).with_hint(hint)));
@@ -210,6 +220,12 @@ fn shared_ids(accounts: &[Vec<Placed<'_>>]) -> Vec<Problem> {
 
 pub(super) fn is_same(one: &Decision, another: &Decision) -> bool {
     text::fold(&one.to_string()) == text::fold(&another.to_string())
+}
+
+fn has_other_name(one: &Verdict, another: &Verdict) -> bool {
+    let plain = |cell: &Option<String>| cell.as_deref().map(|cell| text::fold(cell.trim_start_matches('\'')));
+    let differ = |one, another| plain(one).zip(plain(another)).is_some_and(|(one, another)| one != another);
+    differ(&one.name, &another.name) || differ(&one.email, &another.email)
 }
 
 fn has_other_id(one: &Verdict, another: &Verdict) -> bool {

@@ -29,12 +29,15 @@ pub(super) const BASELINE_SHEET: &str = "as reviewed";
 /// # let review = client.review(&ReviewOptions::new(zia_admin::model::Timestamp::now())).await?;
 /// # let mut report = ReviewReport::default();
 /// # report.add(None, &review, None);
-/// let returned = report.to_xlsx()?;
+/// # let blank = report.to_csv();
+/// # let (header, rows) = blank.split_once('\n').unwrap_or_default();
+/// # let fill = |row: &str| format!("{}keep,Sample Reviewer\n", row.strip_suffix(',').unwrap_or(row));
+/// # let returned = format!("{header}\n{}", rows.lines().map(fill).collect::<String>());
+/// // A reviewer has written `keep` in every row.
+/// let sign_off = Sheet::parse("review.csv", returned.as_bytes(), None)?.sign_off(None)?;
 ///
-/// let sign_off = Sheet::parse("review.xlsx", &returned, None)?.sign_off(None)?;
 /// let certification = client.certify(&sign_off, FolderStore::new(folder.path()), ApplyOptions::default()).await?;
-/// // Nobody has filled in a decision.
-/// assert!(!certification.open().is_empty());
+/// assert_eq!(certification.accounts().len(), review.accounts().len());
 /// # Ok(())
 /// # }
 /// ```
