@@ -241,6 +241,21 @@ fn a_column_about_someone_else_decides_nothing_about_the_member() {
         assert_eq!(run.json()["changes"][0]["action"], "create", "{column}");
     }
     plan(ONE_GROUP, "mail,Manager [userPrincipalName]\nGRACE,BOB").exits(2);
+    let named = "members: [{file: groups/a, role: Read Only, login_column: mail}]";
+    assert_eq!(changed_by(named, "Manager [mail],Address [mail]\nBOB,GRACE").0, [GRACE]);
+    let okta = r#"[{"status": "ACTIVE", "profile": {"login": "GRACE", "status": "inactive"}}]"#;
+    let (changed, run) = changed_by(ONE_GROUP, okta);
+    assert_eq!(changed, [GRACE]);
+    run.says("the key profile.status");
+}
+
+#[test]
+fn the_warnings_about_a_member_file_are_in_the_plan_that_an_approver_reads() {
+    let home =
+        Home::new().with_file("r.yaml", ONE_GROUP).with_file("groups/a", format!("login,Left\n{GRACE},yes"));
+    for format in ["json", "markdown"] {
+        home.zia(&format!("--demo plan r.yaml -o {format}")).exits(0).prints("the column Left");
+    }
 }
 
 #[test]
@@ -312,8 +327,8 @@ fn what_may_mean_switched_off_is_named() {
         ),
         (r#"[{"login": "GRACE", "hr": {"state": {"disabled": true}}}]"#, "hr.state.disabled"),
         (r#"[{"login": "GRACE", "status": null}]"#, "a blank under status"),
-        ("Disabled users\nlogin,name\nGRACE,G", "the line \"Disabled users\""),
-        ("# Leavers\nGRACE", "the line \"# Leavers\""),
+        ("Disabled users\nlogin,name\nGRACE,G", "the remark \"Disabled users\""),
+        ("# Leavers\nGRACE", "the remark \"# Leavers\""),
         ("login,Recipient type\nGRACE,RoomMailbox", "Recipient type"),
         ("login,AccountEnabled\nGRACE,", "a blank under accountenabled"),
         ("login,AccountEnabled\nBOB,True\nGRACE,", "a blank under accountenabled"),

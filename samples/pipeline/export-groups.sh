@@ -54,6 +54,10 @@ mkdir -p groups
 rm -f groups/*.json
 tr -d '\r' < groups.txt | while read -r name id || [ -n "$name" ]; do
     [ -n "$name" ] || continue
+    if [ -e "groups/$name.json" ]; then
+        echo "groups.txt has the name $name twice" >&2
+        exit 1
+    fi
     "$pages" "$id" > "$work/pages"
     jq --slurp --exit-status add "$work/pages" > "$work/group"
     mv "$work/group" "groups/$name.json"

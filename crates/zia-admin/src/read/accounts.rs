@@ -136,7 +136,8 @@ impl Reader {
         if (probe.on_zidentity || listing.completeness.hides_all_admins()) && !query.without_admins {
             listing = self.listing_with_people(listing, query).await?;
         }
-        if query.without_admins {
+        // ZIdentity holds no auditor or partner client. An admin login is told of it all the same, having no other way to learn.
+        if query.without_admins && self.login.is_none() {
             let gaps = listing.completeness.gaps().iter().filter(|gap| **gap != Gap::ZIdentity);
             listing.completeness = Completeness::new(gaps.copied().collect());
         }

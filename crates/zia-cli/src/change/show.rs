@@ -29,7 +29,8 @@ pub(crate) fn show(app: &App, checked: &Checked, purpose: Purpose<'_>) {
     let diff = || plan_text::diff(plan, ui.label(), ui.width());
     match app.ui.format {
         Format::Markdown if is_result => {
-            ui.print(&plan_text::as_markdown(plan, ui.label(), incomplete.as_ref(), &checked.problems))
+            let problems = [&checked.problems[..], &work.file_warnings].concat();
+            ui.print(&plan_text::as_markdown(plan, ui.label(), incomplete.as_ref(), &problems))
         }
         _ if !is_sound => {}
         Format::Table if is_result => ui.print(&diff()),

@@ -36,7 +36,7 @@ async fn single(
     let connection = app.connect()?;
     let mut job = app.open_job(&connection, |client, store| Job::for_intent(client, store, &intent));
     let plan = job.plan(&[intent]).await?;
-    let planned = Planned { connection: Rc::clone(&connection), job, plan };
+    let planned = Planned::new(Rc::clone(&connection), job, plan);
     let (tenants, exit) = run(app, vec![PerTenant::alone(planned)], purpose, &Running::default()).await?;
     let [PerTenant { result: Ok(work), .. }] = &tenants[..] else { return Ok(exit) };
     match (work.report().map(|report| report.outcomes()), purpose) {

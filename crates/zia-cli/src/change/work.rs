@@ -15,6 +15,8 @@ pub(crate) struct Planned {
     pub(crate) connection: Rc<Connection>,
     pub(crate) job: Job,
     pub(crate) plan: Plan,
+    /// Those of the file that it comes from. A terminal has had them, and a document has not.
+    pub(crate) file_warnings: Vec<Problem>,
 }
 
 /// A plan that the rules have seen.
@@ -50,7 +52,11 @@ impl Planned {
     pub(crate) async fn of(app: &App, connection: Rc<Connection>, workflow: &impl Workflow) -> Result<Self> {
         let mut job = app.open_job(&connection, |client, store| workflow.open(client, store));
         let plan = workflow.plan(&mut job).await?;
-        Ok(Self { connection, job, plan })
+        Ok(Self::new(connection, job, plan))
+    }
+
+    pub(crate) fn new(connection: Rc<Connection>, job: Job, plan: Plan) -> Self {
+        Self { connection, job, plan, file_warnings: Vec::new() }
     }
 
     /// Checks a plan that will only be shown.
@@ -78,6 +84,7 @@ impl Planned {
     }
 
     pub(super) fn finish(self, problems: Vec<Problem>, ending: Ending) -> Finished {
+        let problems = [problems, self.file_warnings].concat();
         Finished { connection: self.connection, job: self.job, plan: self.plan, problems, ending }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use zia_admin::roster::{Format, ReadOptions, RosterFile};
-use zia_model::Roster;
+use zia_model::{Problem, Roster};
 
 use crate::app::App;
 use crate::args::review::StandingRoster;
@@ -29,14 +29,16 @@ pub(super) fn roster_options(app: &App, path: &Path, ignored: &[String]) -> Read
     options
 }
 
-/// The roster in `file`, after showing any warnings.
-pub(super) fn usable_roster(ui: &Ui, file: RosterFile, path: &Path) -> Result<Roster> {
+/// The roster in `file`, and the warnings that this has shown.
+pub(super) fn usable_roster(ui: &Ui, file: RosterFile, path: &Path) -> Result<(Roster, Vec<Problem>)> {
     let (roster, warnings) = file.into_roster().map_err(|refusal| CliError::from(refusal).in_file(path))?;
     ui.problems(&warnings, Some(&path.display().to_string()));
-    Ok(roster)
+    Ok((roster, warnings))
 }
 
 pub(super) fn standing_roster(app: &App, args: &StandingRoster) -> Result<Option<Roster>> {
-    let load = |path: &Path| usable_roster(&app.ui, roster_file(app, path, &args.ignored), path);
+    let load = |path: &Path| {
+        usable_roster(&app.ui, roster_file(app, path, &args.ignored), path).map(|(roster, _)| roster)
+    };
     args.roster.as_deref().map(load).transpose()
 }

@@ -70,7 +70,7 @@ impl Inputs {
         let activity = |path: &Path| Ok(AuditLog::parse(&files::read(path)?)?.activity()?);
         Ok(Self {
             policy: read(&args.policy, |path| policy(app, path))?.unwrap_or_default(),
-            roster: read(&args.roster, roster)?,
+            roster: read(&args.roster, roster)?.map(|(roster, _)| roster),
             activity: read(&args.activity, activity)?,
             earlier: read(&args.since, |path| {
                 Ok(Review::parse(&files::own_text(&files::read(path)?, path)?)?)

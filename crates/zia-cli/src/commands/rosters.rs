@@ -62,7 +62,8 @@ pub(super) fn validate(app: &App, source: &args::Source) -> Exit {
 
 /// What `plan` and `apply` were given.
 enum Wanted {
-    Roster(Roster),
+    /// With the warnings about its files.
+    Roster(Roster, Vec<Problem>),
     /// With the digest of its file.
     Saved(Box<SavedPlan>, String),
 }
@@ -77,7 +78,7 @@ impl Wanted {
                 RosterFile::parse(&bytes, &inputs::roster_options(app, path, ignored)),
                 path,
             )
-            .map(Self::Roster);
+            .map(|(roster, warnings)| Self::Roster(roster, warnings));
         }
         if selection.prune.is_some() || app.has_many_tenants() {
             return Err(CliError::usage(
@@ -98,8 +99,8 @@ impl Wanted {
     ) -> Result<Planned> {
         let today = connection.identity.today();
         let open = |name: String| app.open_job(&connection, |client, store| Job::open(client, store, &name));
-        let (job, plan) = match self {
-            Self::Roster(roster) => {
+        let (job, plan, file_warnings) = match self {
+            Self::Roster(roster, warnings) => {
                 let mut options = PlanOptions::new(today);
                 if let Some(how) = selection.prune {
                     options = options.prune(how.into());
@@ -107,15 +108,15 @@ impl Wanted {
                 let mut job =
                     open(format!("roster {} {}", output_text::json(roster), name_of(selection.prune)));
                 let plan = job.plan_roster(roster, &options).await?;
-                (job, plan)
+                (job, plan, warnings.clone())
             }
             Self::Saved(saved, digest) => {
                 let mut job = open(format!("plan {digest}"));
                 let plan = job.plan_saved(&saved.clone().as_of(today)).await?;
-                (job, plan)
+                (job, plan, Vec::new())
             }
         };
-        Ok(Planned { connection, job, plan: limited(plan, &selection.limit) })
+        Ok(Planned { connection, job, plan: limited(plan, &selection.limit), file_warnings })
     }
 }
 
@@ -213,7 +214,7 @@ pub(super) async fn undo(app: &App, args: args::Undo) -> Result<Exit> {
     let plan = limited(job.plan_undo(&journal).await?, &args.limit);
     run(
         app,
-        vec![PerTenant::alone(Planned { connection, job, plan })],
+        vec![PerTenant::alone(Planned::new(connection, job, plan))],
         Purpose::Undo(&args.file),
         &args.running,
     )

@@ -6,7 +6,7 @@ use zia_model::Problem;
 
 use super::record::Record;
 use super::sources::{CONTAINERS, FOREIGN_OBJECTS, Key, Meaning, key_of, known_key};
-use super::unread::Unknown;
+use super::unread::{Unknown, is_telling_value};
 use super::{Listed, doubt, refusal, unusual_beside_no_members};
 use crate::files::excerpt;
 use crate::files::table::header_key;
@@ -192,6 +192,7 @@ fn record_of(
     let mut known = Vec::new();
     let is_login = |path: &str| known_key(path).is_some_and(|key| key.meaning == Meaning::Login);
     let has_own_login = values.iter().any(|(path, _)| !path.contains('.') && is_login(path));
+    let has_own_status = values.iter().any(|(path, _)| path == "status");
     for (path, value) in &values {
         let mut containers = path.split('.').rev().skip(1);
         let is_own = !containers.any(|container| FOREIGN_OBJECTS.contains(&header_key(container).as_str()));
@@ -203,6 +204,12 @@ fn record_of(
         };
         match known_key(path) {
             Some(key) if key.meaning == Meaning::Login && has_own_login && path.contains('.') => {}
+            // Beside Okta's own status, one in the profile is the customer's, and may mean anything.
+            Some(key) if key.meaning == Meaning::Status && has_own_status && path.contains('.') => {
+                if is_telling_value(value) {
+                    listed.unread.insert(format!("the key {}", excerpt(path)));
+                }
+            }
             Some(key) => known.push((key, value.clone())),
             None if !is_own || Some(value.as_str()) == login => {}
             None if names_a_status() => {

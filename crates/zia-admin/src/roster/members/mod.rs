@@ -52,10 +52,10 @@ fn unusual_beside_no_members(what: &str) -> Problem {
 }
 
 impl Listed {
-    /// A title or a comment can say what holds for everyone, or for those below it.
+    /// A title, a sheet's name or a comment can say what holds for everyone, or for those below it.
     fn note_remark(&mut self, remark: &str) {
         if unread::tells_of_leaving(remark) {
-            self.unread.insert(format!("the line \"{}\"", excerpt(remark)));
+            self.unread.insert(format!("the remark \"{}\"", excerpt(remark)));
         }
     }
 }

@@ -112,6 +112,9 @@ impl Record {
                 Meaning::Is(kind) => {
                     entry::flag(key.name, value).ok().map(|is| if is { kind } else { Kind::Person })
                 }
+                Meaning::IsPerson => {
+                    entry::flag(key.name, value).ok().map(|is| if is { Kind::Person } else { Kind::NoPerson })
+                }
                 Meaning::DeviceId if self.login.is_none() => Some(Kind::NoPerson),
                 Meaning::AccountControl if bits_in(value).is_some_and(|bits| bits & TRUST_ACCOUNTS != 0) => {
                     Some(Kind::NoPerson)

@@ -20,6 +20,8 @@ pub(super) enum Meaning {
     UserType,
     /// That the member is of this kind, if it is true.
     Is(Kind),
+    /// That the member is no person, if it is false.
+    IsPerson,
     DeviceId,
     Enabled,
     Disabled,
@@ -56,6 +58,7 @@ const SOURCES: [Source; 6] = [
             (Meaning::Email, &["mail"]),
             (Meaning::Kind, &["odatatype", "objecttype", "membertype"]),
             (Meaning::UserType, &["usertype"]),
+            (Meaning::IsPerson, &["isuser"]),
             (Meaning::Is(Kind::Group), &["isgroup"]),
             (Meaning::Is(Kind::Guest), &["isguest"]),
             (Meaning::DeviceId, &["deviceid"]),
@@ -138,6 +141,7 @@ pub(super) const KINDS: [(Kind, &[&str]); 4] = [
             "organizationalperson",
             "top",
             "employee",
+            "contractor",
             "admindirectoryuser",
             "admindirectorymember",
         ],
@@ -167,6 +171,7 @@ pub(super) const STATUSES: [(Standing, &[&str]); 3] = [
             "active",
             "enabled",
             "provisioned",
+            "pendinguseraction",
             "recovery",
             "passwordexpired",
             "lockedout",
@@ -249,11 +254,15 @@ pub(super) fn key_of(header: &str) -> String {
     header_key(if is_remark { outside } else { inside })
 }
 
+/// As `Manager [mail]` is.
+pub(super) fn is_about_someone_else(header: &str) -> bool {
+    let outside = header.split_once('[').map(|(outside, _)| header_key(outside)).unwrap_or_default();
+    OTHER_SUBJECTS.iter().any(|subject| outside.contains(subject))
+}
+
 /// What a header or a path such as `profile.firstName` means.
 pub(super) fn known_key(header: &str) -> Option<Key> {
-    if let Some((outside, _)) = header.split_once('[')
-        && OTHER_SUBJECTS.iter().any(|subject| header_key(outside).contains(subject))
-    {
+    if is_about_someone_else(header) {
         return None;
     }
     let find = |wanted: String| {

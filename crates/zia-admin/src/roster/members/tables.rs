@@ -4,7 +4,7 @@ use zia_model::{Location, Problem, text};
 
 use super::lists::{is_login, tells_of_error};
 use super::record::{Record, Standing};
-use super::sources::{Key, Meaning, key_of, known_key};
+use super::sources::{Key, Meaning, is_about_someone_else, key_of, known_key};
 use super::unread::{Unknown, is_telling_value};
 use super::{Listed, doubt, refusal, unusual_beside_no_members};
 use crate::files::excerpt;
@@ -38,7 +38,9 @@ fn login_column_in(header: &[String], named: Option<&str>) -> Option<usize> {
             .map(|(at, _)| at);
     };
     let whole = header.iter().position(|cell| header_key(cell) == header_key(named));
-    whole.or_else(|| header.iter().position(|cell| key_of(cell) == key_of(named)))
+    whole.or_else(|| {
+        header.iter().position(|cell| key_of(cell) == key_of(named) && !is_about_someone_else(cell))
+    })
 }
 
 /// None if it has no login column, and is no column of logins.
@@ -54,6 +56,7 @@ pub(super) fn read(
     let is_text = table.sheet.is_none();
     let above = table.rows.iter().take_while(|row| score(&row.cells) == 0).take(TITLES_READ);
     let titles: Vec<_> = above.map(|row| row.cells.join(" ").trim().to_owned()).collect();
+    let sheet = table.sheet.clone();
     let table = match table.headed(layout) {
         Ok(table) => table.without_rule(),
         Err(table) => {
@@ -90,7 +93,7 @@ pub(super) fn read(
         let message = "a line above the header tells of an error, so members may be missing";
         listed.problems.push(doubt(message, "Fetch it again."));
     }
-    for title in &titles {
+    for title in titles.iter().chain(&sheet) {
         listed.note_remark(title);
     }
 
@@ -211,6 +214,7 @@ fn ensure_one_sheet_of_logins(table: &Table, bytes: &[u8], layout: Layout<'_>) -
 /// A sheet with one login in each row, all of them plain to see.
 fn bare_logins(table: &Table) -> Option<Listed> {
     let mut listed = Listed { problems: table.problems.clone(), ..Listed::default() };
+    listed.note_remark(table.sheet.as_deref().unwrap_or_default());
     for row in &table.rows {
         let mut filled = (0..row.cells.len()).filter(|&at| !row.text(at).is_empty());
         let at = filled.next()?;

@@ -25,13 +25,13 @@ const HARMLESS_WORDS: &str =
 
 /// Parts of the keys of the flags and dates in which members usually differ.
 const ORDINARY_KEYS: &str = "\
-    admin manager primary delegat licen password pwd mfa 2fa 2sv verified terms mailbox addresslist whitelisted \
+    isadmin manager primary delegat licen password pwd mfa 2fa 2sv verified terms mailbox addresslist whitelisted \
     sync restricted smartcard creat add hire start join birth activated chang modif updat refresh \
     lastlog lastsign lastseen activity signin sessions";
 
 /// Beside the known ones, whole values that say so under any key.
 const TELLING_VALUES: &str = "absent off service shared room equipment distributionlist bot closed";
-/// The same as any word of a value.
+/// The same as any word of a value, a name or a remark.
 const TELLING_WORDS: &str = "\
     left leave leaver leavers leaving former alumni resigned retired departed separated dismissed fired \
     deleted removed revoked expired archived";
@@ -41,7 +41,7 @@ const TELLING_PHRASES: &str = "\
     functionalaccount serviceaccount sharedmailbox";
 /// The same at its start.
 const TELLING_OPENINGS: &str = "pending awaiting";
-/// The parts that say so even in a person's name.
+/// The parts that say so in a name or a remark too.
 const LEAVING_STEMS: &str = "\
     blocked disabled suspended inactiv deactivat deaktiv désactiv terminated offboarded deprovisioned \
     leftthecompany leaver formeremployee exemployee ausgeschieden donotuse";
@@ -112,19 +112,19 @@ pub(super) fn is_telling_value(value: &str) -> bool {
     }
     let whole = header_key(value);
     let mut kinds = KINDS.iter().filter(|(kind, _)| *kind >= Kind::NoPerson).flat_map(|(_, words)| *words);
-    let is_telling_word =
-        |word: &str| TELLING_WORDS.split(' ').any(|telling| word.eq_ignore_ascii_case(telling));
     is_word_for_off(&whole)
         || kinds.any(|kind| *kind == whole)
-        || value.split(|c: char| !c.is_alphanumeric()).any(is_telling_word)
-        || has_part(&whole, LEAVING_STEMS)
+        || tells_of_leaving(value)
         || has_part(&whole, TELLING_PHRASES)
         || TELLING_OPENINGS.split(' ').any(|opening| whole.starts_with(opening))
 }
 
 /// As in `DISABLED - Jo` or `Terminated users`.
 pub(super) fn tells_of_leaving(text: &str) -> bool {
+    let is_telling_word =
+        |word: &str| TELLING_WORDS.split(' ').any(|telling| word.eq_ignore_ascii_case(telling));
     has_part(&header_key(text), LEAVING_STEMS)
+        || text.split(|c: char| !c.is_alphanumeric()).any(is_telling_word)
 }
 
 fn is_word_for_off(word: &str) -> bool {
