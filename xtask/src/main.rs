@@ -13,6 +13,7 @@ mod python;
 mod sandbox;
 mod shell;
 mod tidy;
+mod vendor_model;
 mod windows;
 
 use std::path::PathBuf;
@@ -40,6 +41,8 @@ enum Task {
     },
     /// Check that zia and Zscaler's Python SDK read each other's changes
     Interop,
+    /// Check zia's requests and the simulator's replies against Zscaler's description of its API
+    VendorModel,
     /// Check the Python files with ruff and mypy
     LintPython,
     /// Check the GitHub Actions files against that service's schema
@@ -74,6 +77,7 @@ fn main() -> anyhow::Result<()> {
         Task::Tidy => tidy::run(),
         Task::Conformance { folder } => conformance::run(&folder),
         Task::Interop => interop::run(),
+        Task::VendorModel => vendor_model::run(),
         Task::LintPython => python::lint(),
         Task::Workflows => python::check_workflows(),
         Task::Browser { pictures } => browser::run(pictures.as_deref()),

@@ -33,6 +33,12 @@ impl Python {
         command
     }
 
+    /// Installs a package into `folder` for its data alone, without what its code needs.
+    pub(crate) fn unpack(&self, package: &str, folder: &Path) -> Result<()> {
+        let pip = "install --quiet --disable-pip-version-check --no-deps --upgrade --target";
+        shell::run(self.module("pip").args(pip.split(' ')).arg(folder).arg(package))
+    }
+
     /// Builds the release binary, and packs it into a wheel in `out`. Only this needs maturin.
     pub(crate) fn wheel(&self, out: &Path) -> Result<Command> {
         shell::run(self.module("pip").args([

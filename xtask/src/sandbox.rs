@@ -38,7 +38,12 @@ impl Sandbox {
     }
 
     pub(crate) fn serve(&self, flags: &str) -> Result<Tenant> {
-        let mut command = self.zia(&format!("sim serve -o json {flags}"));
+        self.serve_with(&flags.split_whitespace().map(str::to_owned).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn serve_with(&self, flags: &[String]) -> Result<Tenant> {
+        let mut command = self.zia("sim serve -o json");
+        command.args(flags);
         let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let mut tenant = Tenant { child, variables: BTreeMap::new() };
         let line = tenant.child.stdout.as_mut().and_then(|output| BufReader::new(output).lines().next());

@@ -81,7 +81,7 @@ fn answer(cx: &mut Context<'_>) -> Reply {
         (Method::Get, ["users", id, "service-entitlements"]) => {
             let products = person(directory, id)?.products.iter();
             ok(products
-                .map(|name| json!({ "service": { "id": format!("s{name}sample"), "serviceName": name } }))
+                .map(|name| json!({ "service": service(&format!("s{name}sample"), name, cx.state.org_id) }))
                 .collect::<Vec<_>>())
         }
         (Method::Put, ["users", id]) => replace_user(directory, id, request),
@@ -186,6 +186,13 @@ fn page(request: &Request, cap: Option<usize>, rows: &[&dyn Record]) -> Reply {
     ok(page)
 }
 
+fn service(id: &str, name: &str, org: i64) -> Value {
+    json!({
+        "id": id, "serviceName": name, "orgId": org.to_string(), "orgName": "Sample Company",
+        "cloudName": "zscalerthree", "cloudDomainName": "zscalerthree.net",
+    })
+}
+
 fn entitlements(directory: &mut Directory, id: &str) -> Reply {
     let mut grants = directory.grants_of(person(directory, id)?);
     if let Some(lagging) = directory.lagging.remove(id).filter(|lagging| lagging.reads_left > 0) {
@@ -207,7 +214,7 @@ fn entitlements(directory: &mut Directory, id: &str) -> Reply {
         _ => {}
     }
     let shown = |grant: &Grant| {
-        let service = json!({ "id": api_clients::service_id(grant.org), "serviceName": grant.service, "orgId": grant.org.to_string() });
+        let service = service(&api_clients::service_id(grant.org), &grant.service, grant.org);
         json!({ "roles": [{ "id": format!("r{}sample", grant.role.len()), "name": grant.role }], "service": service })
     };
     ok(grants.iter().map(shown).collect::<Vec<_>>())
