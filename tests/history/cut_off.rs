@@ -190,7 +190,7 @@ fn an_excess_that_could_not_be_taken_back_is_taken_back_by_the_next_run() {
     let (tenant, home) = on_zidentity();
     home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
     tenant.fail("refused,on=DELETE /groups/{id}/users/{id}");
-    home.zia("apply r.yaml --yes").exits(5).says("could not be taken back");
+    home.zia("apply r.yaml --yes").exits(5).says("could not be rolled back");
 
     home.zia("plan r.yaml --check").exits(6);
     home.zia("apply r.yaml --yes").fails();

@@ -101,7 +101,7 @@ fn a_saved_plan_that_was_cut_off_is_stale_once_its_person_has_been_named_as_a_le
         home.zia(&format!("{removal} {target} --yes")).exits(0);
         let run = home.zia("apply plan.json --yes");
         assert_eq!(tenant.groups_of(login), NONE, "{run}");
-        run.exits(4).says("another run removed its access");
+        run.exits(4).says("another run removed this admin's access");
     }
 }
 

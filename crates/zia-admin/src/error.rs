@@ -83,7 +83,7 @@ impl fmt::Display for Error {
             Self::Busy => "another run on this machine is changing this tenant, and has not finished",
             Self::ListChanged => "the list of users changed while it was read, so one may be missing",
             Self::PartialRecord => {
-                "its record could not be read by id, and writing it back from the list could change its password login"
+                "the account could not be read by id, and writing it back from the list could change its password login"
             }
             Self::NotReadBack => "the change was saved, but its record could not be read back",
             Self::Randomness(_) => "no password could be generated for the user",
@@ -347,7 +347,7 @@ impl Mismatch {
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let describe = |field: &FieldChange| {
-            format!("its {} is {}, not {}", field.field(), field.after(), field.before())
+            format!("the {} is {}, not {}", field.field(), field.after(), field.before())
         };
         let fields: Vec<_> = self.fields.iter().map(describe).collect();
         write!(f, "{} was saved, but not as asked: {}", self.subject, fields.join("; "))

@@ -136,7 +136,7 @@ impl From<&Error> for CliError {
             }
             Error::PartlyRefused(_) => (
                 Exit::Failed,
-                "Run the command again. If this stays, check the API client's roles with `zia doctor`.",
+                "Run the command again. If this persists, check the API client's roles with `zia doctor`.",
             ),
             Error::PartialRecord => (
                 Exit::Failed,
@@ -154,16 +154,16 @@ impl From<&Error> for CliError {
                 )
             }
             Error::LockedOut => {
-                (Exit::Partial, "Take it back at once with `zia undo`, or enable a super admin.")
+                (Exit::Partial, "Roll the change back at once with `zia undo`, or enable a super admin.")
             }
             Error::Service(error) => service_advice(error.kind()),
             Error::NotAsAsked(_) => (
                 Exit::Partial,
-                "Check it now. Correct it with another update, or take it back with `zia undo`.",
+                "Check the record now. Correct it with another update, or roll it back with `zia undo`.",
             ),
             Error::Unconfirmed(_) => (
                 Exit::Partial,
-                "Look at the tenant before anything else. Running a roster again repeats nothing.",
+                "Check the tenant before anything else. Running a roster again repeats nothing.",
             ),
             Error::Journal(_) => (Exit::Failed, "Free some space, or give --journal FILE."),
             _ => (
@@ -220,10 +220,10 @@ fn service_advice(kind: ServiceErrorKind) -> (Exit, &'static str) {
         ServiceErrorKind::Locked => "Try again when the other admin has finished.",
         ServiceErrorKind::Quota => "Remove what is unused, or ask Zscaler to raise the limit.",
         ServiceErrorKind::NotFound => {
-            "It may have been deleted just now, or be hidden from this caller. List it again."
+            "The record may have just been deleted, or be hidden from this caller. List it again."
         }
         ServiceErrorKind::Duplicate => {
-            "It already exists, though it may be hidden from this caller. For a login that is an admin of ZDX or another service, give --associate-existing, or `associate_existing` in a roster."
+            "The record already exists, though it may be hidden from this caller. For a login that is an admin of ZDX or another service, give --associate-existing, or `associate_existing` in a roster."
         }
         ServiceErrorKind::Redirect => {
             "Credentials never follow a redirect. Check the cloud name and the proxy."

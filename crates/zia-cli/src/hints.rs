@@ -17,13 +17,13 @@ fn worded(advice: &Advice) -> String {
         Advice::SeeUser(email) => return format!("See `zia users get {email}`."),
         Advice::UpdateInstead(login) => return format!("Change it with `zia admins update {login}`."),
         Advice::IgnoreColumn(header) => {
-            return format!("To keep it as a note, give --ignore-column \"{header}\".");
+            return format!("To keep the column for your own notes, give --ignore-column \"{header}\".");
         }
-        Advice::AllowRemovals(count) => return format!("If this is meant, give --max-removals {count}."),
+        Advice::AllowRemovals(count) => return format!("If this is intended, give --max-removals {count}."),
         Advice::UseOtherMeans { group, may_disable } => {
             let by_group = group.as_ref().map(|group| format!("If {group} gives the role, name it as that role's zidentity_group, and give --roster FILE."));
             let by_status = may_disable.then(|| {
-                "--disable-identity disables the ZIdentity user, which cuts every Zscaler service.".to_owned()
+                "--disable-identity disables the ZIdentity user, which ends access to every Zscaler service.".to_owned()
             });
             return [by_group, by_status].into_iter().flatten().collect::<Vec<_>>().join(" ");
         }
@@ -42,7 +42,9 @@ fn worded(advice: &Advice) -> String {
         }
         Advice::GiveAuditCsv => "Download the audit log from the Admin Portal, and give --activity FILE.",
         Advice::NameEncoding => "Name the right one with --encoding NAME, or save the file as UTF-8.",
-        Advice::KeepPasswordsOut => "Delete it, and use password_env or --generate-passwords.",
+        Advice::KeepPasswordsOut => {
+            "Delete the password from the file, and use password_env or --generate-passwords."
+        }
         Advice::LookInZIdentity => {
             "Partner clients, auditors, roles and users can still be read here. To see human admins, sign in through OneAPI \
              with a client that also has a ZIdentity role, such as View Only Admin; `zia doctor` tries it."

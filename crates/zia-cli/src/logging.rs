@@ -36,7 +36,7 @@ fn activity(request: &Request) -> &'static str {
         _ if request.is_write() => "saving a change",
         (Api::Identity, ..) => "reading ZIdentity",
         (_, "auditlogEntryReport", _) => "reading the audit log",
-        (_, "status", _) => "looking at the activation",
+        (_, "status", _) => "checking the activation",
         (_, "adminUsers", _) => "reading accounts",
         (_, "adminRoles", _) => "reading roles",
         (_, "users", _) => "reading users",

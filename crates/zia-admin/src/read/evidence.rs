@@ -68,7 +68,7 @@ impl Reader {
         let mut evidence = Evidence::new(tenant, now).with_unlisted(&unlisted);
         if unread > 0 {
             let count = counted(unread, "account");
-            evidence = evidence.with_note(format!("The way of signing in is unknown for {count}: reading by id was refused, or would pass the hourly limit."));
+            evidence = evidence.with_note(format!("The authentication method is unknown for {count}: reading by id was refused, or would pass the hourly limit."));
         }
         if evidence.tenant().completeness().hides_all_admins() {
             self.add_unlisted(evidence).await
@@ -193,7 +193,7 @@ impl Reader {
 
         let found = counted(admins.len(), "admin");
         evidence = evidence.with_unlisted(&admins).with_note(format!(
-            "Found among the users: {found}, whose scope and way of signing in are unknown."
+            "Found among the users: {found}, whose scope and authentication method are unknown."
         ));
         if let Some(error) = trouble {
             evidence = evidence.with_note(format!("Roles could not be read from ZIdentity: {error}"));

@@ -13,7 +13,7 @@ const STEPS: [&str; 4] = [
 ];
 const DECISIONS: [(&str, &str); 4] = [
     ("keep", "They still need exactly this access."),
-    ("disable", "Switch the account off. It can be switched on again."),
+    ("disable", "Disable the account. It can be enabled again."),
     (
         "convert",
         "Take the admin rights away. They stay an ordinary user, as for someone who has changed jobs.",
@@ -36,7 +36,7 @@ const FIRST_DECISION_ROW: usize = STEPS.len() + 4;
 
 fn choices(roles: &[String]) -> Vec<(String, &'static str)> {
     let moves = roles.iter().map(|role| {
-        (format!("role: {role}"), "Move them to this role. It must allow nothing that they cannot do now.")
+        (format!("role: {role}"), "Move them to this role, which must have no permission that they lack now.")
     });
     DECISIONS.into_iter().map(|(word, meaning)| (word.to_owned(), meaning)).chain(moves).collect()
 }

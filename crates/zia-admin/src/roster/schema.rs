@@ -110,7 +110,7 @@ fn role() -> Value {
         "additionalProperties": false,
         "properties": {
             "name": of_type("string", "The identity, ignoring case."),
-            "kind": one_of(&["admin", "auditor", "partner", "api"], "Who it is for. This cannot change."),
+            "kind": one_of(&["admin", "auditor", "partner", "api"], "Who the role is for. This cannot change."),
             "type": of_type("string", "The service's role type, such as EXEC_INSIGHT_AND_ORG_ADMIN. This cannot change."),
             "rank": { "type": "integer", "minimum": 0, "maximum": 7, "description": "0 is the highest. Custom roles take 1 to 7." },
             "permissions": { "type": "object", "additionalProperties": { "type": "string", "examples": ["NONE", "READ_ONLY", "READ_WRITE"] } },

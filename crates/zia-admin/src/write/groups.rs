@@ -228,12 +228,14 @@ impl<'a> GroupRun<'a> {
         let read = self.poll(|now| is_settled(now) || !plan.excess_in(now, tenant).is_empty()).await;
         let found = match &read {
             Ok(now) if plan.excess_in(now, tenant).is_empty() => return read,
-            Ok(now) => format!("it gave more than was planned: they held {}", listed(&now.holdings())),
+            Ok(now) => {
+                format!("the change granted more than was planned: they held {}", listed(&now.holdings()))
+            }
             // Putting a leaver back on no evidence would be the greater harm.
             Err(_) if self.made.iter().all(|(_, way)| *way == Way::Out) && plan.join().is_empty() => {
                 return read.map_err(|error| Error::Unconfirmed(Box::new(error)));
             }
-            Err(error) => format!("what it gave could not be read ({error})"),
+            Err(error) => format!("what the change granted could not be read ({error})"),
         };
         if let Err(stuck) = self.take_back().await {
             return Err(self.not_taken_back(&found, &stuck));
@@ -248,17 +250,17 @@ impl<'a> GroupRun<'a> {
         let groups = self.groups();
         let (outcome, step) = match now.map(|now| plan.excess_in(&now, tenant)) {
             Ok(excess) if excess.is_empty() => (
-                "It was taken back".to_owned(),
+                "The change was rolled back".to_owned(),
                 format!(
                     "Make this change for {login} in the console, after checking what {groups} and their other groups grant."
                 ),
             ),
             Ok(excess) => (
-                format!("It was taken back, but they still hold {}", listed(&excess)),
+                format!("The change was rolled back, but they still hold {}", listed(&excess)),
                 format!("Take {} away from {login}.", listed(&excess)),
             ),
             Err(_) => (
-                "It was taken back, and what they hold now is unknown".to_owned(),
+                "The change was rolled back, and what they hold now is unknown".to_owned(),
                 format!("Check the entitlements of {login}."),
             ),
         };
@@ -374,7 +376,7 @@ impl<'a> GroupRun<'a> {
             self.groups()
         );
         self.failure(
-            format!("{found}, and the change could not be taken back: {cause:#}"),
+            format!("{found}, and the change could not be rolled back: {cause:#}"),
             step,
             Severity::EndsTheRun,
         )

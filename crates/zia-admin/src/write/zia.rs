@@ -136,7 +136,7 @@ impl Client {
         let gone = || {
             Problem::forbidden(
                 "stale-plan",
-                "it can no longer be seen, so it was deleted or hidden after the plan was made",
+                "this record is no longer visible, so it was deleted or hidden after the plan was made",
             )
             .with_subject(write.edit().subject())
             .with_hint("Plan again, to see the tenant as it is now.")

@@ -147,6 +147,6 @@ async fn an_account_promoted_after_planning_is_not_written() {
 
     let report = tenant.run(plan, zia_admin::ApplyOptions::default()).await;
 
-    assert!(report.outcomes()[0].error().unwrap().to_string().contains("its role changed"));
+    assert!(report.outcomes()[0].error().unwrap().to_string().contains("the role changed"));
     assert_eq!((tenant.sim.stats().writes, tenant.sim.stats().activations), (0, 0));
 }

@@ -7,7 +7,7 @@ use super::boolean;
 
 #[derive(Subcommand)]
 pub(crate) enum ApiClients {
-    /// List them. No part of a secret is shown
+    /// List the OneAPI clients; no part of a secret is shown
     #[command(after_help = "Example:\n  zia --demo-zidentity api-clients list")]
     List,
 }
@@ -63,7 +63,7 @@ pub(crate) enum Admins {
         #[arg(value_name = "LOGIN|ID")]
         account: String,
     },
-    /// Take the admin rights away, and keep the user
+    /// Convert an admin to an ordinary user
     #[command(after_help = "Example:\n  zia admins convert carol.sample@example.com --group Employees --yes")]
     Convert {
         /// The account's login or id
@@ -115,7 +115,7 @@ pub(crate) struct CommonFields {
     /// Read a password from standard input
     #[arg(long)]
     pub(crate) password_stdin: bool,
-    /// Whether it is disabled, which clears its password
+    /// Disable the account, which clears its password
     #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
     pub(crate) disabled: Option<bool>,
     /// Comments, which every admin can read; '' clears them
@@ -136,10 +136,10 @@ pub(crate) struct Fields {
     /// One whole name or id in the scope; repeat for more
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub(crate) scope: Vec<String>,
-    /// Whether it may sign in with a password
+    /// Whether the account may sign in with a password
     #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
     pub(crate) password_login: Option<bool>,
-    /// Whether it may use the Executive Insights app
+    /// Whether the account may use the Executive Insights app
     #[arg(long, value_name = "true|false", value_parser = boolean(), hide_possible_values = true, num_args = 0..=1, default_missing_value = "true")]
     pub(crate) exec_app: Option<bool>,
 }

@@ -39,7 +39,7 @@ pub(crate) enum Users {
         /// Comments
         #[arg(long, value_name = "TEXT")]
         comments: Option<String>,
-        /// Read its password from standard input
+        /// Read the user's password from standard input
         #[arg(long)]
         password_stdin: bool,
     },
@@ -47,7 +47,7 @@ pub(crate) enum Users {
 
 #[derive(Subcommand)]
 pub(crate) enum Entities {
-    /// List their names and ids
+    /// List names and ids
     #[command(after_help = "Example:\n  zia departments list --search eng")]
     List {
         /// Only names that contain this
@@ -58,7 +58,7 @@ pub(crate) enum Entities {
 
 #[derive(Subcommand)]
 pub(crate) enum PasswordExpiry {
-    /// Show the settings
+    /// Show when admins' passwords expire
     #[command(after_help = "Example:\n  zia password-expiry get")]
     Get,
     /// Change the settings, which ZDX shares

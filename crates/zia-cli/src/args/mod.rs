@@ -178,7 +178,7 @@ pub(crate) enum Command {
     /// Make the tenant match a roster or a saved plan
     #[command(after_help = "Example:\n  zia apply samples/roster.csv --yes")]
     Apply(rosters::Apply),
-    /// Take back what a journal records
+    /// Roll back the changes in a journal
     #[command(after_help = "Example:\n  zia undo journal.jsonl")]
     Undo(rosters::Undo),
     /// Print the roster's JSON Schema
@@ -193,13 +193,13 @@ pub(crate) enum Command {
     /// Print the admin audit log
     #[command(after_help = "Example:\n  zia audit-log --days 30 --action sign-in")]
     AuditLog(review::AuditLog),
-    /// Take one person's access away, in one tenant or many
+    /// Remove one person's admin access, in one tenant or many
     #[command(after_help = "Example:\n  zia offboard dave.sample@example.com --yes")]
     Offboard(review::Offboard),
-    /// Show whether saved changes wait to be published
+    /// Show whether saved changes are waiting for activation
     #[command(after_help = "Example:\n  zia status")]
     Status,
-    /// Publish every saved change, other admins' too
+    /// Activate every saved change, including other admins'
     #[command(after_help = "Example:\n  zia activate")]
     Activate,
     /// Show who is signed in

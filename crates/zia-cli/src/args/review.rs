@@ -22,7 +22,7 @@ pub(crate) struct Review {
     /// Compare the accounts with this roster
     #[arg(long, value_name = "FILE")]
     pub(crate) roster: Option<PathBuf>,
-    /// Let a column of your own in the roster pass
+    /// Ignore a column of your own in the roster
     #[arg(long = "ignore-column", value_name = "NAME", requires = "roster")]
     pub(crate) ignored: Vec<String>,
     /// Show who came, left or gained privilege since this review's JSON
@@ -45,7 +45,7 @@ pub(crate) struct StandingRoster {
     /// Use this roster's ZIdentity groups, and honour its protected logins
     #[arg(long, value_name = "FILE")]
     pub(crate) roster: Option<PathBuf>,
-    /// Let a column of your own in the roster pass
+    /// Ignore a column of your own in the roster
     #[arg(long = "ignore-column", value_name = "NAME", requires = "roster")]
     pub(crate) ignored: Vec<String>,
 }

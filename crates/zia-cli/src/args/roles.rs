@@ -29,7 +29,7 @@ pub(crate) enum Roles {
         /// The role's name
         #[arg(value_name = "NAME")]
         role: String,
-        /// Who it is for; admin by default
+        /// Who the role is for; admin by default
         #[arg(long)]
         kind: Option<Kind>,
         /// The service's role type, such as EXEC_INSIGHT_AND_ORG_ADMIN

@@ -17,7 +17,7 @@ pub(crate) struct Export {
 pub(crate) struct Source {
     /// The roster, or for apply also a saved plan; - for standard input
     pub(crate) file: PathBuf,
-    /// Let a column of your own pass; repeat for more
+    /// Ignore a column of your own; repeat for more
     #[arg(long = "ignore-column", value_name = "NAME")]
     pub(crate) ignored: Vec<String>,
 }
@@ -64,7 +64,7 @@ pub(crate) struct Running {
     /// After a failure, go on with the changes that do not depend on it
     #[arg(long)]
     pub(crate) keep_going: bool,
-    /// Make up the passwords that are lacking, and write them to this new file first
+    /// Generate any missing passwords, and write them to this new file first
     #[arg(long, value_name = "FILE")]
     pub(crate) generate_passwords: Option<PathBuf>,
 }

@@ -10,7 +10,7 @@ pub(crate) enum Sim {
     /// Serve a simulated tenant on loopback, and print the variables that point a client at it
     #[command(after_help = serve_help())]
     Serve(Serve),
-    /// Put the demo company back as it was
+    /// Reset the demo company
     #[command(after_help = "Example:\n  zia sim reset")]
     Reset,
 }

@@ -193,7 +193,7 @@ pub(crate) fn print(app: &App, tenants: &[PerTenant<Finished>]) {
             app.ui.list(&rows);
             let by_hand = match successes(tenants).map(|(_, work)| work.plan.manual().len()).sum() {
                 0 => String::new(),
-                steps => format!(" {} left for a person.", counted(steps, "step")),
+                steps => format!(" {} left.", counted(steps, "manual step")),
             };
             app.ui.print(&format!("\n{done} done, {failed} failed, {skipped} skipped.{by_hand}\n"));
         }

@@ -101,7 +101,7 @@ impl Runner<'_> {
         let mut planned = work.planned;
         let mut problems = work.problems;
         let ui = planned.connection.ui.clone();
-        ui.doing("waiting for its turn");
+        ui.doing("waiting for the tenant's lock");
         let ran = self.try_run(&mut planned, approved).await;
         ui.idle();
         let ending = match ran {

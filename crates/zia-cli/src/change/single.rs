@@ -46,7 +46,7 @@ async fn single(
         (Some([]), _) => {
             app.ui.note(match work.job.journal() {
                 Some(_) => "An earlier run of this command made the change.",
-                None => "It is already as asked; nothing was changed.",
+                None => "The record is already as asked; nothing was changed.",
             });
             if let Some(record) = unchanged(&connection).await? {
                 records::show(&app.ui, &record);

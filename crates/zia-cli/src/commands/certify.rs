@@ -143,7 +143,7 @@ fn record_of<'a>(
         match &tenant.result {
             Err(error) => record.add_failure(label, &error.message),
             Ok(Finished { ending: Ending::NotRun(_), .. }) => {
-                record.add_failure(label, "its decisions were refused")
+                record.add_failure(label, "the tenant's decisions were refused")
             }
             Ok(_) => {}
         }

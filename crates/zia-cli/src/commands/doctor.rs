@@ -211,7 +211,7 @@ async fn try_remote_assistance(diagnosis: &mut Diagnosis, connection: &Connectio
             check: "remote-assistance",
             status: "warning",
             detail: format!("GET /remoteAssistance: {error}"),
-            remedy: Some("A review cannot say whether Zscaler's support staff may come in.".to_owned()),
+            remedy: Some("A review cannot say whether Zscaler's support staff have access.".to_owned()),
         }),
     }
 }

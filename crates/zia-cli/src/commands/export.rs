@@ -27,8 +27,8 @@ pub(super) async fn run(app: &App, args: &args::Export) -> Result<Exit> {
             files::ensure_replaceable(path, Some(ProtectedFile::Roster))?;
             let unknown = || {
                 CliError::usage(
-                    format!("the format of {} cannot be told", path.display()),
-                    "End its name in .csv, .tsv, .xlsx, .yaml or .json.",
+                    format!("the format of {} is unknown", path.display()),
+                    "End the file name in .csv, .tsv, .xlsx, .yaml or .json.",
                 )
             };
             roster::Format::of_path(path).ok_or_else(unknown)?
@@ -106,7 +106,9 @@ async fn merged(
         let message = format!("the entry for {login} is kept, though no such admin was seen");
         app.ui.warn(
             &message,
-            Some("If they were removed, take it out: applying the roster would admit them again."),
+            Some(
+                "If they were removed, remove the entry: applying the roster would make them an admin again.",
+            ),
         );
     }
     lost.extend(merged.dropped().iter().map(|name| format!("the entry for {name}, which the tenant lacks")));

@@ -100,7 +100,8 @@ impl Inputs {
         match (review.find_previous(earlier, connection.profile.as_deref()), &earlier[..]) {
             (Some(same), _) => Some(same),
             (None, [only]) if connection.ui.label().is_none() => {
-                let names = format!("it is of {}, and this one is of {}", only.tenant(), review.tenant());
+                let names =
+                    format!("that review is of {}, and this one is of {}", only.tenant(), review.tenant());
                 connection.ui.warn(&format!("the earlier review is of another tenant: {names}"), None);
                 Some(only)
             }

@@ -79,17 +79,17 @@ fn field_lines(change: &Change) -> Vec<String> {
         .map(|field| field_text(change.action(), &field))
         .collect();
     if change.new_user().is_some() {
-        lines.push("its user is provisioned first".to_owned());
+        lines.push("the user is provisioned first".to_owned());
     }
     lines
 }
 
 fn summary(plan: &Plan) -> String {
-    let steps = counted(plan.manual().len(), "step");
+    let steps = counted(plan.manual().len(), "manual step");
     match (plan.changes(), plan.manual()) {
         (_, []) => summary_of_changes(plan),
-        ([], _) => format!("Nothing that zia can change, and {steps} for a person."),
-        _ => format!("{} Also {steps} for a person.", summary_of_changes(plan)),
+        ([], _) => format!("Nothing that zia can change, and {steps}."),
+        _ => format!("{} Also {steps}.", summary_of_changes(plan)),
     }
 }
 

@@ -159,7 +159,7 @@ impl Profiles {
         };
         match &profile.demo_state {
             Some(_) if profile.secrets().next().is_some() => {
-                return Err(incomplete("it has both credentials and a demo_state".to_owned()));
+                return Err(incomplete("the profile has both credentials and a demo_state".to_owned()));
             }
             Some(path) => return Ok(Source::Demo(self.resolve(path))),
             None => {}

@@ -115,9 +115,9 @@ impl Route {
         if self.enabled.is_none() || self.enabled == now.enabled {
             Ok(())
         } else if !now.is_hosted() {
-            Err(stale(now.login(), "its user passed to an identity provider"))
+            Err(stale(now.login(), "the user moved to an identity provider"))
         } else if !self.excess_elsewhere(now).is_empty() {
-            Err(stale(now.login(), "it was given a role in another product or tenant"))
+            Err(stale(now.login(), "this admin was given a role in another product or tenant"))
         } else {
             Ok(())
         }
@@ -174,7 +174,7 @@ impl Route {
             warnings.push(
                 problem
                     .with_subject(now.login())
-                    .with_hint("If that was not meant, give it back in the console."),
+                    .with_hint("If that was not intended, restore the role in the ZIdentity Admin Console."),
             );
         }
 
@@ -187,7 +187,7 @@ impl Route {
             warnings.push(
                 problem
                     .with_subject(now.login())
-                    .with_hint("Another group grants it. Check that they should have it."),
+                    .with_hint("Another group grants this role. Check that they should have it."),
             );
         }
         warnings
@@ -237,9 +237,9 @@ impl Route {
             (Some(_), _) | (None, None) => false,
         };
         if text::fold(person.login()) != text::fold(login) || person.id() != self.person.id() {
-            return Err(stale(login, "its login changed"));
+            return Err(stale(login, "the login changed"));
         } else if !(is_made || person.has_same_roles(self.person.roles())) || was_enabled_since {
-            return Err(stale(login, "its role or status changed"));
+            return Err(stale(login, "the role or status changed"));
         }
         let current = |planned: &IdentityGroup| {
             let is_same = |group: &&IdentityGroup| {

@@ -77,7 +77,7 @@ impl TryFrom<StoredChange> for Change {
         } = stored;
         let record = edit.after().unwrap_or(edit.record());
         let field = |key: &String| {
-            record.field_named(key).ok_or_else(|| format!("it changes the unknown field \"{key}\""))
+            record.field_named(key).ok_or_else(|| format!("the saved change has the unknown field \"{key}\""))
         };
         let asked = asked.iter().map(field).collect::<Result<_, _>>()?;
         let defaults = defaults.iter().map(field).collect::<Result<_, _>>()?;

@@ -189,7 +189,7 @@ impl ZiaWrite {
         let Some(before) = self.edit.before() else { return Ok(self.clone()) };
         let subject = self.edit.subject();
         if fresh.account().is_some_and(|account| text::fold(account.login()) != text::fold(subject)) {
-            return Err(stale(subject, "its login changed"));
+            return Err(stale(subject, "the login changed"));
         }
         let mut drifted = before.differences(&fresh);
         drifted.retain(|field| match self.edit.after() {
@@ -197,7 +197,7 @@ impl ZiaWrite {
             _ => JUDGED_FIELDS.contains(field),
         });
         if !drifted.is_empty() {
-            return Err(stale(subject, &format!("its {} changed", Field::listed(&drifted))));
+            return Err(stale(subject, &format!("the {} changed", Field::listed(&drifted))));
         }
         let edit = match &self.edit {
             Edit::Update { after, .. } => {

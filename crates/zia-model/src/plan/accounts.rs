@@ -135,7 +135,7 @@ impl Planner<'_> {
                 "may-exist",
                 "this login may already exist, as the list of accounts is incomplete",
             );
-            self.report(login, problem.with_hint("If it does, the service refuses to create it again."));
+            self.report(login, problem.with_hint("If it does, ZIA will refuse the duplicate."));
         }
     }
 
@@ -218,11 +218,11 @@ impl Planner<'_> {
         if spec.plain.flag(AccountField::ExecApp) == Some(true) {
             let problem = Problem::warning(
                 "exec-app-role",
-                "its new role does not include Executive Insights, so exec_app is turned off",
+                "the new role does not include Executive Insights, so exec_app is turned off",
             );
             self.report(
                 account.login(),
-                problem.with_field("exec_app").with_hint("Turn it off in the roster too."),
+                problem.with_field("exec_app").with_hint("Turn exec_app off in the roster too."),
             );
         }
     }

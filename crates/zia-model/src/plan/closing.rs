@@ -140,7 +140,10 @@ impl Planner<'_> {
         }
         if self.is_protected(login) && !person.is_admin() {
             let problem = Problem::forbidden("protected", "the plan would disable a protected login");
-            self.report(login, problem.with_hint("If this is meant, first take it out of `protected`."));
+            self.report(
+                login,
+                problem.with_hint("If this is intended, first remove the login from `protected`."),
+            );
         }
         let ZIdentity::Read(known) = &self.tenant.zidentity else { return };
         let mut cuts = person.roles_elsewhere();

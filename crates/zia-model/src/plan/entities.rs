@@ -146,5 +146,5 @@ fn shared_name(directory: Directory, name: &str, held: &[&Entity]) -> Problem {
         directory.noun()
     );
     Problem::warning("ambiguous-name", message)
-        .with_hint(format!("Write the one that it holds as {}.", labels.join(" and ")))
+        .with_hint(format!("Write the one in the account's scope as {}.", labels.join(" and ")))
 }

@@ -26,7 +26,7 @@ impl Plan {
         let holders = match (after.kind(), self.tenant().completeness().is_complete()) {
             (RoleKind::Api, _) => self
                 .clients_in_words(before)
-                .unwrap_or("the API clients that hold it, which are unknown".to_owned()),
+                .unwrap_or("the API clients with this role, which are unknown".to_owned()),
             (_, true) => words::counted(self.holders(after), "holder"),
             (_, false) => words::counted(self.holders(after), "holder") + " and any that are hidden",
         };

@@ -170,7 +170,7 @@ impl<'t> Planner<'t> {
                 Problem::forbidden("protected", "the plan would take a protected login out of its groups");
             return self.report(
                 person.login(),
-                problem.with_hint("If this is meant, first take it out of `protected`."),
+                problem.with_hint("If this is intended, first remove the login from `protected`."),
             );
         }
         let mut leave = Vec::new();
@@ -181,7 +181,7 @@ impl<'t> Planner<'t> {
                 .and_then(|()| self.ensure_spares_a_super_admin(person, &role))
             {
                 let message = format!(
-                    "has no access now, and stays in the group \"{}\", which could give it back",
+                    "has no access now, but stays in the group \"{}\", which could restore it",
                     group.name()
                 );
                 self.report(
@@ -267,7 +267,7 @@ impl<'t> Planner<'t> {
         } else if person.is_admin()
             && (is_protected || self.tenant.caller().is(&self.tenant.account_of(person)))
         {
-            return Err(Obstacle::plain("Between two groups they would have no role."));
+            return Err(Obstacle::plain("They would have no role while moving between groups."));
         }
         let leave = self.groups_to_leave(person, &wanted.roles())?;
         if !group.has(person) {
@@ -275,7 +275,7 @@ impl<'t> Planner<'t> {
             Ok((leave, vec![group.clone()]))
         } else if leave.is_empty() {
             Err(Obstacle::plain(format!(
-                "They are in the group \"{}\", which has not given it.",
+                "They are in the group \"{}\", but do not have its role.",
                 group.name()
             )))
         } else {

@@ -179,7 +179,7 @@ impl Journal {
     pub fn from_entries(entries: impl IntoIterator<Item = Entry>) -> Result<Self, Problem> {
         let mut entries = entries.into_iter();
         let Some(Entry(Line::Start { tenant, protected, .. })) = entries.next() else {
-            return Err(damaged("it has no header"));
+            return Err(damaged("the header is missing"));
         };
         let mut writes = Vec::new();
         for Entry(line) in entries {
@@ -194,7 +194,7 @@ impl Journal {
                         write.prior_user = Some(PriorUser::Existing(Membership::default()));
                     }
                 }
-                _ => return Err(damaged("its lines are out of order")),
+                _ => return Err(damaged("the lines are out of order")),
             }
         }
         Ok(Self { tenant, protected, writes, undone: super::EarlierRuns::default() })

@@ -50,7 +50,8 @@ impl<'t> Planner<'t> {
         let logins =
             self.logins.get_or_init(|| words::NearMisses::new(tenant.accounts().iter().map(Account::login)));
         if let Some(near) = logins.of(login) {
-            let problem = Problem::warning("near-miss", "no admin of this login was seen to remove");
+            let problem =
+                Problem::warning("near-miss", "no admin with this login was found, so nothing was removed");
             self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));
         }
     }
@@ -68,7 +69,8 @@ impl<'t> Planner<'t> {
     }
 
     pub(crate) fn report_unverified(&mut self, login: &str) {
-        let message = "not seen, so not removed; it may still exist, as the list of accounts is incomplete";
+        let message =
+            "not seen, so not removed; the account may still exist, as the list of accounts is incomplete";
         self.report(login, Problem::warning("removal-unverified", message));
         self.conditions.unverified.push(login.to_owned());
     }
@@ -76,10 +78,10 @@ impl<'t> Planner<'t> {
     /// The run goes ahead with no change, so that it activates what the earlier one saved.
     pub(super) fn report_unconfirmed(&mut self, login: &str) {
         let message = format!(
-            "an earlier run sent its removal and was cut off; it is not seen now but may exist, because {}",
+            "an earlier run was interrupted while removing this account; it is not visible now but may exist, because {}",
             self.tenant.completeness()
         );
-        let hint = "Have an organization-wide super admin check that it is gone.";
+        let hint = "Have an organization-wide super admin check that the account is gone.";
         self.report(login, Problem::unfinished("removal-unverified", message).with_hint(hint));
         self.conditions.unverified.push(login.to_owned());
     }
@@ -156,14 +158,17 @@ impl<'t> Planner<'t> {
                 continue;
             }
             let message =
-                format!("the same email address leads to {}, which stays enabled", others.join(", "));
+                format!("the same email address belongs to {}, which stays enabled", others.join(", "));
             let is_known = |other: &&str| self.mentioned.contains(&text::fold(other));
             let problem = if tenant.has_login(leaver) || others.iter().all(is_known) {
                 Problem::warning("other-account", message)
             } else {
                 Problem::unfinished("other-account", format!("no admin has this login, but {message}"))
             };
-            self.report(leaver, problem.with_hint("If it is the same person's, remove it by its own login."));
+            self.report(
+                leaver,
+                problem.with_hint("If that account is the same person's, remove it by its own login."),
+            );
         }
     }
 }

@@ -218,14 +218,14 @@ impl Planner<'_> {
                 continue;
             }
             let message = format!(
-                "its {} is not changed while {} may still hold it",
+                "the role's {} is not changed while {} may still hold it",
                 Field::listed(&widening),
                 leaving.join(", ")
             );
             self.report(
                 before.name(),
                 Problem::unfinished("awaits-manual-step", message)
-                    .with_hint("Make the manual step, and run this again."),
+                    .with_hint("Complete the manual step, then run this command again."),
             );
             let narrowed = write(rest);
             self.roles.remove(before.id());

@@ -223,7 +223,7 @@ impl Leaver<'_> {
                 );
                 let problem = Problem::invalid("other-account", message);
                 Err(NotFound::MayKeepAccess(
-                    problem.with_hint("If it is the same person's, offboard it by its own login."),
+                    problem.with_hint("If that account is the same person's, offboard it by its own login."),
                 ))
             }
             Lookup::Absent if self.offboarding.may_be_absent => Ok(nothing()),

@@ -36,8 +36,7 @@ impl Plan {
         self.changes = std::mem::take(&mut self.changes).into_iter().flat_map(narrowing_first).collect();
         self.index_accounts();
         if let Err(index) = self.sort(Waits::Necessary) {
-            let message =
-                "in any order of these changes, someone would hold too much or too little on the way";
+            let message = "every order of these changes gives someone too much or too little access part-way";
             let problem =
                 Problem::forbidden("no-safe-order", message).with_subject(self.changes[index].subject());
             self.problems

@@ -113,7 +113,7 @@ impl<'t> Planner<'t> {
             Lookup::Absent | Lookup::Unseen(_) => {
                 let near = self.suggest(login, self.tenant.accounts().iter().map(Account::login));
                 if let Some(near) = near {
-                    let problem = Problem::warning("near-miss", "ZIdentity has no user of this login");
+                    let problem = Problem::warning("near-miss", "ZIdentity has no user with this login");
                     self.report(login, problem.with_hint(format!("Did you mean \"{near}\"?")));
                 }
                 let step = format!("Add or provision {login} as a ZIdentity user, and give them {giving}.");
@@ -182,7 +182,7 @@ impl<'t> Planner<'t> {
             return true;
         } else if matching == Matching::Exact && !unexposed.is_empty() {
             let step = format!(
-                "Set the {} of {login} in the console. ZIdentity does not show zia the result.",
+                "Set the {} of {login} in the console. ZIdentity does not expose these, so zia cannot verify them.",
                 unexposed.join(" and ")
             );
             self.ask(login, Action::Update, Place::ZIdentity, Goal::Unseen, step);
@@ -295,7 +295,7 @@ impl<'t> Planner<'t> {
             more => format!(" and {}", words::counted(more, "other admin")),
         };
         let message = format!(
-            "ZIdentity tells no scope, comments or way of signing in, so those of {first}{others} were not checked"
+            "ZIdentity does not expose scope, comments or authentication method, so those of {first}{others} were not checked"
         );
         self.problems
             .push(Problem::warning("not-checked", message).with_hint("Check them in the Admin Portal."));

@@ -51,7 +51,7 @@ impl Plan {
                 if shown
                     .is_some_and(|shown| !Comparison::of_roles(shown.access(), role.access()).more.is_empty())
                 {
-                    problems.push(stale(role.name(), "it was widened"));
+                    problems.push(stale(role.name(), "the role gained permissions"));
                 }
             }
             if let (None, Some(account)) = (change.before(), change.account_after())
@@ -119,7 +119,7 @@ impl Planner<'_> {
         let subject = write.edit.subject();
         let rebased = match (write.edit.before(), self.current(write.edit.record())) {
             (None, None) => Ok(write),
-            (None, Some(_)) => Err(stale(subject, "it was created")),
+            (None, Some(_)) => Err(stale(subject, "this record was created")),
             (Some(before), Some(current)) if before.id() == current.id() => write.refreshed(current),
             (Some(_), _) => Err(stale(subject, "it disappeared")),
         };
@@ -131,5 +131,8 @@ impl Planner<'_> {
 }
 
 fn excess(account: &Account) -> Problem {
-    stale(account.login(), "it would get more access than the plan showed, as it or its role changed")
+    stale(
+        account.login(),
+        "this account would get more access than the plan showed, as the account or its role changed",
+    )
 }

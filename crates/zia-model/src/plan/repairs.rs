@@ -141,7 +141,7 @@ impl Finding {
             },
         );
         let problem =
-            Problem::unfinished("unplanned-role", self.message() + ", so that change is taken back");
+            Problem::unfinished("unplanned-role", self.message() + ", so that change is rolled back");
 
         repaired.problems.push(
             problem

@@ -181,7 +181,7 @@ impl Intents<'_> {
                 {
                     let is_admin_again = planner.user_of(account).is_some_and(User::is_admin);
                     if is_admin_again && matches!(tenant.look_up(change.subject()), Lookup::Unseen(_)) {
-                        let message = "an earlier run removed it, but its user is an admin again, whom this caller does not see";
+                        let message = "an earlier run removed this account, but its user is an admin again, hidden from this caller";
                         let problem = Problem::unfinished("removal-unverified", message);
                         planner.report(
                             change.subject(),
@@ -192,7 +192,7 @@ impl Intents<'_> {
                 if intent.has_password() {
                     let problem = Problem::warning(
                         "password-not-set",
-                        "an earlier run created it, so it has that run's password and not the one given now",
+                        "an earlier run created this account, so it has that run's password and not the one given now",
                     );
                     planner.report(
                         change.subject(),
@@ -333,9 +333,12 @@ fn replaces(new: &Change, old: &Change) -> bool {
 }
 
 fn leftover_warning(subject: &str) -> Problem {
-    Problem::warning("left-undone", "an earlier run of this job was to change it, and this run does not")
-        .with_subject(subject)
-        .with_hint("If that change is still wanted, ask for it again.")
+    Problem::warning(
+        "left-undone",
+        "an earlier run of this job left a change to this record undone, and this run does not make it",
+    )
+    .with_subject(subject)
+    .with_hint("If that change is still wanted, ask for it again.")
 }
 
 /// Whether `intent` would fail only because `change` has been made.

@@ -178,7 +178,7 @@ impl Planner<'_> {
                 let problem = Problem::warning(
                     "suspended-member",
                     format!(
-                        "is switched off in {files}, and stays enabled because its entry says disabled: false"
+                        "is disabled in {files}, and stays enabled because its entry says disabled: false"
                     ),
                 );
                 self.report(
@@ -189,7 +189,7 @@ impl Planner<'_> {
             (true, Some(false), Some(false) | None) => {
                 let problem = Problem::warning(
                     "suspended-member",
-                    format!("is switched off in {files}, and so is given no access, whatever its entry says"),
+                    format!("is disabled in {files}, and so is given no access, whatever its entry says"),
                 );
                 self.report(spec.login(), problem.with_field("disabled"));
                 return spec.leaving();
@@ -202,7 +202,7 @@ impl Planner<'_> {
                 self.report(
                     spec.login(),
                     problem.with_hint(
-                        "To enable it, update the account, or give it an entry with `disabled: false`.",
+                        "To enable the account, update it or give it an entry with `disabled: false`.",
                     ),
                 );
             }
@@ -225,7 +225,7 @@ impl Planner<'_> {
         let tenant = self.tenant;
         let near = self.suggest(login, tenant.accounts().iter().map(Account::login));
         let hint = near.map_or("Check the login, or give a name.".to_owned(), |near| {
-            format!("Did you mean \"{near}\"? If it is new, give a name.")
+            format!("Did you mean \"{near}\"? If the account is new, give a name.")
         });
         let problem =
             Problem::invalid("required", "no such account was seen, and a name is required to create one");
@@ -248,9 +248,11 @@ impl Planner<'_> {
                 None
             }
             Some(_) if is_protected => Some("it is protected"),
-            Some(_) if account.is_default_admin() => Some("it is the default admin"),
-            Some(_) if !account.is_editable() => Some("it is not editable"),
-            Some(_) if account.login().is_empty() => Some("it has no login that a roster could mention"),
+            Some(_) if account.is_default_admin() => Some("this is the default admin"),
+            Some(_) if !account.is_editable() => Some("the account is not editable"),
+            Some(_) if account.login().is_empty() => {
+                Some("the account has no login that a roster could mention")
+            }
             Some(Removal::Convert) if account.kind() == AccountKind::Auditor => {
                 Some("an auditor has no user to keep")
             }

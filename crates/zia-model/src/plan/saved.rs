@@ -138,7 +138,7 @@ impl Plan {
             planner.drop_steps_made();
             for (login, last_day) in &saved.conditions.expiring {
                 if saved.today.is_some_and(|today| today > *last_day) {
-                    planner.problems.push(stale(login, &format!("its access ended on {last_day},")));
+                    planner.problems.push(stale(login, &format!("access ended on {last_day},")));
                 }
             }
             for login in std::mem::take(&mut planner.conditions.unverified) {
@@ -153,7 +153,9 @@ impl Plan {
                 .filter(|(login, seen)| account_fingerprint(tenant, login) != **seen);
             let roles =
                 saved.seen_roles.iter().filter(|(name, seen)| role_fingerprint(tenant, name) != **seen);
-            planner.problems.extend(accounts.chain(roles).map(|(subject, _)| stale(subject, "it changed")));
+            planner
+                .problems
+                .extend(accounts.chain(roles).map(|(subject, _)| stale(subject, "this record changed")));
             for change in &saved.changes {
                 planner.revive(change, saved.earlier_runs.as_ref());
             }
@@ -183,7 +185,7 @@ impl Planner<'_> {
         let progress = earlier_runs.map(|runs| runs.progress_of(saved));
         match &saved.write {
             _ if progress == Some(Progress::Overtaken) => {
-                self.problems.push(stale(saved.subject(), "another run removed its access"));
+                self.problems.push(stale(saved.subject(), "another run removed this admin's access"));
             }
             Write::Zia(write) => self.revive_zia_write(write, progress),
             // Whoever made it, as a linked tenant's run can, it is no news to a job that has begun.
@@ -212,7 +214,7 @@ impl Planner<'_> {
         {
             match account.role().and_then(|held| self.roles.held_as(held)) {
                 Some(role) => *account = account.with_role(role),
-                None => return self.problems.push(stale(subject, "its new role was deleted")),
+                None => return self.problems.push(stale(subject, "the new role was deleted")),
             }
         }
         write.prior_user = None;
@@ -239,7 +241,7 @@ impl Planner<'_> {
         let outcome = match (edit.before(), current) {
             (_, Some(current)) if was_made && is_done(&current) => return,
             // Someone has since taken it back, and may have had a reason.
-            (None, None) | (Some(_), Some(_)) if was_made => Err(stale(subject, "it was changed back")),
+            (None, None) | (Some(_), Some(_)) if was_made => Err(stale(subject, "the change was reverted")),
             (None, None) => Ok(write.clone()),
             (Some(before), Some(current))
                 if before.id() == current.id() && before.differences(&current).is_empty() =>
@@ -259,8 +261,8 @@ impl Planner<'_> {
             }
             (Some(_), None) if is_resumed && edit.after().is_none() => return,
             (Some(_), None) => Err(stale(subject, "it disappeared")),
-            (None, Some(_)) => Err(stale(subject, "it was created")),
-            (Some(_), Some(_)) => Err(stale(subject, "it changed")),
+            (None, Some(_)) => Err(stale(subject, "this record was created")),
+            (Some(_), Some(_)) => Err(stale(subject, "this record changed")),
         };
         match outcome {
             Ok(write) => self.add(write),

@@ -31,12 +31,13 @@ impl Planner<'_> {
     pub(super) fn revive_group_change(&mut self, saved: &Route, progress: Progress) {
         let login = saved.person.login();
         let Lookup::Found(person) = self.user(saved.person.id()) else {
-            return self
-                .problems
-                .push(stale(login, "it disappeared from ZIdentity, or ZIdentity was closed to the caller,"));
+            return self.problems.push(stale(
+                login,
+                "the user disappeared from ZIdentity, or the caller lost access to ZIdentity,",
+            ));
         };
         if text::fold(person.login()) != text::fold(login) {
-            return self.problems.push(stale(login, &format!("its login changed to {}", person.login())));
+            return self.problems.push(stale(login, &format!("the login changed to {}", person.login())));
         }
         let is_as_planned = person.has_same_roles(saved.person.roles());
         let is_between_groups = !person.is_admin() && !saved.join.is_empty();
@@ -49,13 +50,15 @@ impl Planner<'_> {
             Progress::Made | Progress::Overtaken => false,
         };
         if !may_go_on {
-            return self.problems.push(stale(login, "its role changed"));
+            return self.problems.push(stale(login, "the role changed"));
         }
         if !saved.join.is_empty() && was_disabled_since(&saved.person, person) {
-            return self.problems.push(stale(login, "its user was disabled"));
+            return self.problems.push(stale(login, "the user was disabled"));
         }
         if saved.leave.iter().any(|group| self.may_take_last_identity_super_admin(person, group)) {
-            return self.problems.push(stale(login, "it may have become ZIdentity's last Super Admin"));
+            return self
+                .problems
+                .push(stale(login, "this admin may have become ZIdentity's last Super Admin"));
         }
         if let Err(problem) = saved.ensure_may_set_status(person) {
             return self.problems.push(problem);
@@ -130,7 +133,7 @@ impl Planner<'_> {
         if !is_as_left && !is_between_groups && last.effect != Effect::Unknown {
             return self.report(
                 login,
-                Problem::warning("left-alone", "left alone, because its role has been changed since"),
+                Problem::warning("left-alone", "left alone, because the role has been changed since"),
             );
         }
         if let Some(group) = leave.iter().find(|group| self.may_take_last_identity_super_admin(person, group))

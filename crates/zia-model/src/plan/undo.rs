@@ -32,7 +32,7 @@ impl Plan {
             // Taking back a creation gives nothing.
             let would_readmit =
                 |edit: &Edit| edit.account_before().is_some() && journal.undone.has_leaver(edit.subject());
-            let why = "another run has removed its access since";
+            let why = "another run has removed this admin's access since";
             for write in of_roles.into_iter().chain(others) {
                 if would_readmit(&write.write.edit) {
                     planner.leave(write.write.edit.subject(), why);
@@ -76,7 +76,7 @@ impl Planner<'_> {
                 if recorded.write.new_user.is_some() && recorded.result.is_none() {
                     self.leave(
                         subject,
-                        "its user may have been provisioned, and zia does not delete ordinary users",
+                        "the user may have been provisioned, and zia does not delete ordinary users",
                     );
                 }
             }
@@ -84,13 +84,15 @@ impl Planner<'_> {
             (Edit::Update { before, .. }, Some(left), Some(current)) if before.id() == current.id() => {
                 self.reverse_update(&recorded.write, before, left, current);
             }
-            (Edit::Update { .. }, ..) => self.leave(subject, "it has since been deleted, replaced or hidden"),
+            (Edit::Update { .. }, ..) => {
+                self.leave(subject, "the record has since been deleted, replaced or hidden")
+            }
             (Edit::Convert { before, .. } | Edit::Delete { before }, _, None) => {
                 self.restore(&recorded.write, before)
             }
             (Edit::Convert { before, .. } | Edit::Delete { before }, _, Some(current)) => {
                 if !before.differences(&current).is_empty() {
-                    self.leave(subject, "it exists again, in another form");
+                    self.leave(subject, "the record exists again, with other values");
                 }
             }
         }
@@ -105,10 +107,10 @@ impl Planner<'_> {
             }
         };
         if left.id().is_some_and(|id| Some(id) != current.id()) {
-            return self.leave(subject, "it has since been replaced");
+            return self.leave(subject, "the record has since been replaced");
         }
         if !drifted.is_empty() {
-            return self.leave(subject, &format!("its {} changed since", drifted.join(", ")));
+            return self.leave(subject, &format!("the {} changed since", drifted.join(", ")));
         }
         match current.account().filter(|account| account.kind() != AccountKind::Auditor) {
             Some(admin) => self.unmake_admin(recorded, admin),
@@ -135,9 +137,9 @@ impl Planner<'_> {
         match now.or(earlier).filter(|membership| !membership.groups().is_empty()) {
             Some(membership) => self.add(ZiaWrite::convert(admin, membership)),
             None => {
-                let message = "it is still an admin: its user may be older than the run, and no group is known to leave that user in";
+                let message = "is still an admin: the user may have existed before the run, and no group is known for that user";
                 let problem = Problem::unfinished("not-undone", message)
-                    .with_hint("Convert it to a user of some group, or delete it with its user.");
+                    .with_hint("Convert the admin to a user in a group of your choice, or delete the admin and its user.");
                 self.report(admin.login(), problem);
             }
         }
@@ -157,12 +159,12 @@ impl Planner<'_> {
         }
         // Half of the old access and half of someone's new can be more than either.
         if has_access_changed(&left.taking(before, &restored), &current, change) {
-            return self.leave(subject, "its access has been changed since");
+            return self.leave(subject, "the access has been changed since");
         }
         let (mut asked, drifted): (Vec<_>, Vec<_>) =
             written.into_iter().partition(|field| left.agrees(&current, field));
         if !drifted.is_empty() {
-            self.leave(subject, &format!("its {} changed since", Field::listed(&drifted)));
+            self.leave(subject, &format!("the {} changed since", Field::listed(&drifted)));
         }
         self.tell_what_is_lost(change, before);
         let mut source = before.clone();
@@ -175,7 +177,7 @@ impl Planner<'_> {
                 account = account.edited(|record| AccountField::ExecApp.write(record, false));
                 asked.retain(|field| *field != AccountField::ExecApp.into());
                 asked.push(AccountField::ExecApp.into());
-                self.lose(subject, "exec_app is off, as its former role does not include Executive Insights");
+                self.lose(subject, "exec_app is off, as the former role does not include Executive Insights");
             }
             source = Record::Account(account);
         }
@@ -206,13 +208,13 @@ impl Planner<'_> {
             self.lose(
                 subject,
                 &format!(
-                    "its earlier {} was never shown and cannot come back",
+                    "the earlier {} was never returned by ZIA and cannot be restored",
                     Field::listed(&unknown_before)
                 ),
             );
         }
         if change.sets_password {
-            self.lose(subject, "its earlier password cannot come back");
+            self.lose(subject, "the earlier password cannot be restored");
         }
     }
 
@@ -239,9 +241,9 @@ impl Planner<'_> {
         let mut creation = ZiaWrite::create(restored);
         match (change.edit.after(), before) {
             (None, Record::Account(_)) => {
-                self.lose(change.edit.subject(), "it comes back with a new id, and without its user's groups")
+                self.lose(change.edit.subject(), "is restored with a new id, and without the user's groups")
             }
-            (None, _) => self.lose(change.edit.subject(), "it comes back with a new id"),
+            (None, _) => self.lose(change.edit.subject(), "is restored with a new id"),
             (Some(_), _) => {}
         }
         if before.account().is_some() {
@@ -258,7 +260,10 @@ impl Planner<'_> {
             .is_some_and(|after| after.password_login() == Some(true) || after.kind() == AccountKind::Auditor)
         {
             change.sets_password = true;
-            self.lose(change.edit.subject(), "its password cannot come back, so it gets a new one");
+            self.lose(
+                change.edit.subject(),
+                "the password cannot be restored, so the account gets a new one",
+            );
         }
     }
 
@@ -266,7 +271,7 @@ impl Planner<'_> {
         let held = account.role()?;
         let found = self.roles.held_as(held).or_else(|| self.roles.named(held.name()).next()).cloned();
         if found.is_none() {
-            self.leave(account.login(), &format!("its former role \"{}\" no longer exists", held.name()));
+            self.leave(account.login(), &format!("the former role \"{}\" no longer exists", held.name()));
         }
         found
     }

@@ -45,7 +45,7 @@ impl fmt::Display for Advice {
             Self::SeeUser(_) => "Use the user that exists.",
             Self::SeeChecks => "Use the id of a check that the review runs.",
             Self::SeeSchema => "See the roster's schema for its shape.",
-            Self::UpdateInstead(_) => "Update it instead.",
+            Self::UpdateInstead(_) => "Update the account instead.",
             Self::CreateAsAuditor => "Give the account the kind auditor.",
             Self::StartFromExport => "Add an account, or start from an export of the tenant.",
             Self::SavePlanAgain => "Make the plan again, and save it.",
@@ -54,17 +54,17 @@ impl fmt::Display for Advice {
             Self::GiveScope => "Name them in the scope.",
             Self::GiveScopeType => "Set the scope type to department, location or location-group.",
             Self::GivePassword => "Supply a password.",
-            Self::KeepPasswordsOut => "Delete it, and use password_env.",
-            Self::NameEncoding => "Name its encoding, or save it as UTF-8.",
-            Self::IgnoreColumn(_) => "To keep it as a note, have it ignored.",
-            Self::AllowRemovals(count) => return write!(f, "If this is meant, allow {count} removals."),
+            Self::KeepPasswordsOut => "Delete the password from the file, and use password_env.",
+            Self::NameEncoding => "Name the file's encoding, or save it as UTF-8.",
+            Self::IgnoreColumn(_) => "To keep the column for your own notes, ignore it.",
+            Self::AllowRemovals(count) => return write!(f, "If this is intended, allow {count} removals."),
             Self::GiveAuditCsv => {
                 "Download the audit log from the Admin Portal, and give the review its activity."
             }
             Self::LookInZIdentity => Self::LOOK_IN_ZIDENTITY,
             Self::UseOtherMeans { group, may_disable } => {
                 let by_group = group.as_ref().map(|group| format!("If {group} gives the role, supply a roster that names it as that role's zidentity_group."));
-                let by_status = may_disable.then(|| "The ZIdentity user can be disabled, which cuts every Zscaler service.".to_owned());
+                let by_status = may_disable.then(|| "The ZIdentity user can be disabled, which ends access to every Zscaler service.".to_owned());
                 return f.write_str(&[by_group, by_status].into_iter().flatten().collect::<Vec<_>>().join(" "));
             }
         })

@@ -66,14 +66,14 @@ account_fields! {
     PasswordLogin => Description {
         key: "password_login",
         other_headers: &["passwordbasedlogin"],
-        help: "Whether it may sign in with a password.",
+        help: "Whether the account may sign in with a password.",
         wire_keys: &["isPasswordLoginAllowed"],
         form: Form::Flag { if_absent: None, grants: Some((true, "password login")) },
     },
     ExecApp => Description {
         key: "exec_app",
         other_headers: &["executiveinsightsapp", "executiveinsightsappaccess"],
-        help: "Whether it may use the Executive Insights app.",
+        help: "Whether the account may use the Executive Insights app.",
         // The vendor's article and its API reference spell this flag differently.
         wire_keys: &["isExecMobileAppEnabled", "execMobileAppEnabled"],
         form: Form::Flag { if_absent: Some(false), grants: Some((true, "Executive Insights access")) },

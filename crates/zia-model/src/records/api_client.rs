@@ -175,7 +175,7 @@ impl ScopeCatalogue {
         const NOTICE: SignedDuration = SignedDuration::from_hours(30 * 24);
         let expiry = client.secret_expires.filter(|expiry| expiry.duration_since(now) <= NOTICE)?;
         let tense = if expiry <= now { "expired" } else { "expires" };
-        Some(format!("its secret {tense} on {}", expiry.strftime("%Y-%m-%d")))
+        Some(format!("the secret {tense} on {}", expiry.strftime("%Y-%m-%d")))
     }
 }
 

@@ -272,13 +272,13 @@ impl IdentityGroup {
         let name = text::fold(&self.name);
 
         if name.contains("global administrator") {
-            Some("makes a super admin of everything")
+            Some("grants Super Admin in every product")
         } else if self.is_provisioned() {
             Some("belongs to the identity provider")
         } else if self.is_dynamic || name == text::fold(Self::ADMINISTRATORS) {
             Some("is dynamic")
         } else if !is_own(self.source.as_deref()) {
-            Some("has an owner that zia does not know")
+            Some("has a source that zia does not recognize")
         } else {
             None
         }

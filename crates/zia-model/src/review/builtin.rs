@@ -45,14 +45,14 @@ pub(super) const ALL: [Builtin; 17] = [
     Builtin {
         id: "password-login",
         severity: Severity::Medium,
-        reason: "A password bypasses single sign-on, with its second factor and its leaver process.",
+        reason: "A password bypasses single sign-on, and with it multi-factor authentication and offboarding.",
         remedy: "Turn password login off, or put the account on the break-glass list.",
         assess: password_login,
     },
     Builtin {
         id: "no-break-glass",
         severity: Severity::High,
-        reason: "If single sign-on fails, nobody can get in to mend it.",
+        reason: "If single sign-on fails, nobody can sign in to fix it.",
         remedy: "Keep one super admin with a vaulted password, and put it on the break-glass list.",
         assess: no_break_glass,
     },
@@ -74,7 +74,7 @@ pub(super) const ALL: [Builtin; 17] = [
         id: "dormant",
         severity: Severity::Medium,
         reason: "Access that nobody uses is access whose misuse nobody notices.",
-        remedy: "Confirm that it is still needed, or offboard it.",
+        remedy: "Confirm that the account is still needed, or offboard it.",
         assess: dormant,
     },
     Builtin {
@@ -136,7 +136,7 @@ pub(super) const ALL: [Builtin; 17] = [
     Builtin {
         id: "api-client-manages-admins",
         severity: Severity::Medium,
-        reason: "Whoever has this client's secret can make themselves an admin, with no second factor.",
+        reason: "Whoever has this client's secret can make themselves an admin, without multi-factor authentication.",
         remedy: "Confirm the need and who holds the secret, or give the client a narrower API role.",
         assess: api_client_manages_admins,
     },
@@ -198,7 +198,7 @@ fn password_login(evidence: &Evidence, found: &mut Assessment) {
         match holder.password_login() {
             Some(true) => found.flag_account(holder.login(), "can sign in with a password"),
             Some(false) => {}
-            None => found.lacks("the way of signing in is unknown"),
+            None => found.lacks("the authentication method is unknown"),
         }
     }
 }
@@ -230,7 +230,7 @@ fn no_break_glass(evidence: &Evidence, found: &mut Assessment) {
     if verdicts.contains(&Some(true)) {
         found.conclusive();
     } else if verdicts.contains(&None) {
-        found.lacks("the rank or way of signing in of a possible break-glass account is unknown");
+        found.lacks("the rank or authentication method of a possible break-glass account is unknown");
     } else if may_judge_absence(evidence) {
         let among = if policy.break_glass().is_empty() { "" } else { " on the break-glass list" };
         found.flag_tenant(format!("no enabled super admin{among} can sign in with a password"));
@@ -309,7 +309,7 @@ fn stale_password(evidence: &Evidence, found: &mut Assessment) {
             (Some(false), _) => {}
             (_, Some(age)) if age <= limit => {}
             (Some(true), Some(age)) => {
-                found.flag_account(holder.login(), format!("its password is {age} days old"))
+                found.flag_account(holder.login(), format!("the password is {age} days old"))
             }
             _ => found.lacks("the password's age or use is unknown"),
         }
@@ -318,7 +318,7 @@ fn stale_password(evidence: &Evidence, found: &mut Assessment) {
 
 fn secret_in_comments(evidence: &Evidence, found: &mut Assessment) {
     for holder in evidence.holders().iter().filter(|holder| holder.has_secret_in_comments()) {
-        found.flag_account(holder.login(), "its comments look like a password or a key");
+        found.flag_account(holder.login(), "the comments look like a password or a key");
     }
 }
 
@@ -344,7 +344,7 @@ fn outside_domain(evidence: &Evidence, found: &mut Assessment) {
         let mut addresses = [("login", Some(holder.login())), ("email", holder.email())].into_iter();
         match addresses.find_map(|(field, address)| Some((field, domain_of(address?).filter(is_outside)?))) {
             Some((field, domain)) => {
-                found.flag_account(holder.login(), format!("its {field} is at {domain}"))
+                found.flag_account(holder.login(), format!("the {field} is at {domain}"))
             }
             None if domain_of(holder.login()).is_none() => found.lacks("a login has no domain"),
             None => {}
@@ -375,7 +375,7 @@ fn shared_login(evidence: &Evidence, found: &mut Assessment) {
             || says_so
             || (!words.is_empty() && words.iter().all(|word| is_generic(word)))
         {
-            found.flag_account(holder.login(), "its login names a function, not a person");
+            found.flag_account(holder.login(), "the login names a function, not a person");
         }
     }
 }
@@ -410,6 +410,6 @@ fn unused_role(evidence: &Evidence, found: &mut Assessment) {
         .iter()
         .filter(|role| role.is_editable() && matches!(role.kind(), RoleKind::Admin | RoleKind::Partner));
     for role in assignable.filter(|role| !role.id().is_some_and(|id| held.contains(&id))) {
-        found.flag_role(role.name(), "has no holder");
+        found.flag_role(role.name(), "is assigned to nobody");
     }
 }

@@ -35,7 +35,7 @@ pub(super) fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
             None if protected.contains(&login) => None,
             // No list shows it, so no export has it, and no roster could change it.
             None if holder.account.is_none() && Account::is_default_login(&login) => None,
-            None => Some("the roster does not mention it".to_owned()),
+            None => Some("the roster does not list this account".to_owned()),
         };
         if let Some(excess) = excess {
             found.flag_account(holder.login(), excess);
@@ -46,10 +46,10 @@ pub(super) fn not_in_roster(evidence: &Evidence, found: &mut Assessment) {
 /// What an enabled account has that its entry in the roster does not give it.
 fn beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Option<String> {
     if spec.state != State::Present {
-        return Some("the roster says that it should be gone".to_owned());
+        return Some("the roster says that this account should be gone".to_owned());
     }
     if spec.plain.flag(AccountField::Disabled) == Some(true) {
-        return Some("the roster says that it should be disabled".to_owned());
+        return Some("the roster says that this account should be disabled".to_owned());
     }
     if let Some(excess) = role_beyond_entry(holder, spec, tenant).or_else(|| scope_beyond_entry(holder, spec))
     {
@@ -59,12 +59,12 @@ fn beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Option<
         && *wanted != ScopeType::Organization
         && wanted != held
     {
-        return Some(format!("its scope type is {held}, and the roster gives it {wanted}"));
+        return Some(format!("the scope type is {held}, and the roster has {wanted}"));
     }
     [(AccountField::PasswordLogin, holder.password_login()), (AccountField::ExecApp, holder.exec_app())]
         .into_iter()
         .find(|(field, held)| *held == Some(true) && spec.plain.flag(*field) == Some(false))
-        .map(|(field, _)| format!("it has {field}, which the roster turns off"))
+        .map(|(field, _)| format!("has {field}, which the roster turns off"))
 }
 
 fn role_beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Option<String> {
@@ -75,7 +75,7 @@ fn role_beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Op
         holder.role().into_iter().chain(holder.other_roles()).filter(|role| !spec.allows_other_role(role));
     let Some(wanted) = &spec.role else {
         let role = if spec.kind == Some(AccountKind::Auditor) { held.next()? } else { return None };
-        return Some(format!("it holds \"{role}\", and the roster has it as an auditor"));
+        return Some(format!("holds \"{role}\", and the roster lists an auditor"));
     };
     let name = tenant.find_role(wanted).map_or(wanted.as_str(), |role| role.name());
     let is_covered = |role: &str| {
@@ -83,7 +83,7 @@ fn role_beyond_entry(holder: &Holder, spec: &AccountSpec, tenant: &Tenant) -> Op
             || (holder.holds(name) == Some(true) && tenant.is_within(role, name))
     };
     held.find(|role| !is_covered(role))
-        .map(|role| format!("it holds \"{role}\", and the roster gives it \"{wanted}\""))
+        .map(|role| format!("holds \"{role}\", and the roster assigns \"{wanted}\""))
 }
 
 fn scope_beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
@@ -105,7 +105,7 @@ fn scope_beyond_entry(holder: &Holder, spec: &AccountSpec) -> Option<String> {
         .map(|(_, name)| name)
         .collect();
     (!beyond.is_empty())
-        .then(|| format!("its scope has {}, which the roster does not give it", beyond.join(", ")))
+        .then(|| format!("the scope includes {}, which the roster does not", beyond.join(", ")))
 }
 
 pub(super) fn expired_access(evidence: &Evidence, found: &mut Assessment) {
@@ -114,7 +114,7 @@ pub(super) fn expired_access(evidence: &Evidence, found: &mut Assessment) {
         let expired =
             entries.get(&text::fold(holder.login())).filter(|spec| spec.has_expired(evidence.today()));
         if let Some(last_day) = expired.and_then(|spec| spec.expires) {
-            found.flag_account(holder.login(), format!("its access ended on {last_day}"));
+            found.flag_account(holder.login(), format!("access ended on {last_day}"));
         }
     }
 }

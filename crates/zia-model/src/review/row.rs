@@ -53,7 +53,7 @@ impl<'a> Row<'a> {
             cells.into_iter().filter(|(_, is_edited)| *is_edited).map(|(name, _)| name).collect();
         (!edited.is_empty()).then(|| {
             let message =
-                format!("its {} was edited on the sheet, which changes nothing", edited.join(" and "));
+                format!("the {} was edited on the sheet, which changes nothing", edited.join(" and "));
             Problem::warning("edited-cell", message)
                 .with_hint("Only the decision is carried out. Make any other change separately.")
         })

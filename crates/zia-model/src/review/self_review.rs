@@ -95,7 +95,7 @@ impl Verdict {
                 || text::fold(&self.reviewer)
                     .split([' ', ',', '(', ')', '[', ']'])
                     .any(|word| word == text::fold(&self.login));
-        let message = format!("its reviewer, {}, may be its own holder", self.reviewer);
+        let message = format!("the reviewer, {}, may be the account's own holder", self.reviewer);
         is_likely.then(|| {
             Problem::warning("likely-self-review", message).with_hint(format!("Check who that is. {hint}"))
         })

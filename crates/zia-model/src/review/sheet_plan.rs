@@ -142,7 +142,7 @@ fn plan_rows(
             match row.account() {
                 None => look_for(planner, row, cut_off_moves),
                 Some(account) if overtaken.contains(account.login()) => {
-                    let message = "its decided role now allows more than it holds, so it is left as it is";
+                    let message = "the decided role now has permissions that the account lacks, so the account is unchanged";
                     planner.report(account.login(), Problem::warning("left-alone", message));
                 }
                 Some(account) => {
@@ -164,9 +164,9 @@ fn carry_out(planner: &mut Planner<'_>, row: &Row<'_>, account: &Account) {
     match &row.verdict.decision {
         Some(Decision::Keep) | None => {}
         Some(_) if row.may_be_someone_else() => {
-            let message = "it has another name or email than on the sheet, which has no id to tell whether it is the same account, so it is left as it is";
+            let message = "the account has another name or email than on the sheet, which has no id to confirm that it is the same one, so it is unchanged";
             let problem = Problem::warning("left-alone", message)
-                .with_hint("If it is the same person, write their present name on the sheet.");
+                .with_hint("If this is the same person, write their present name on the sheet.");
             planner.report(account.login(), problem);
         }
         Some(Decision::Remove(how)) => planner.remove_account(account, &spec, *how),
@@ -196,7 +196,7 @@ fn look_for(planner: &mut Planner<'_>, row: &Row<'_>, cut_off_moves: &[Route]) {
                 Some(route) => planner.finish_move(route),
                 None => planner.report(
                     login,
-                    Problem::warning("not-seen", "it was not seen, so its role was not changed"),
+                    Problem::warning("not-seen", "the account was not seen, so its role was not changed"),
                 ),
             }
         }
@@ -237,7 +237,7 @@ fn gains_in(plan: &Plan) -> Vec<Problem> {
                 format!("the decision would gain privilege: {}", gains.join("; ")),
             )
             .with_subject(change.subject())
-            .with_hint("A review only confirms or takes away. Grant it separately.")
+            .with_hint("A review only confirms or removes access. Grant new access separately.")
         })
     };
     whole.changes().iter().filter_map(refusal).collect()

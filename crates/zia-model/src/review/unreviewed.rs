@@ -64,7 +64,7 @@ impl ReturnedSheet {
                 && let Some(&at) = lost.iter().find(|&&at| rows[at].may_have_become(holder))
             {
                 let why = format!(
-                    "it is not on the sheet, and may be {} under a new login",
+                    "the account is not on the sheet, and may be {} under a new login",
                     rows[at].verdict.login
                 );
                 unreviewed.push(Unreviewed { login: holder.login().to_owned(), row: Some(at), why });
@@ -75,9 +75,9 @@ impl ReturnedSheet {
                     .doubt_about(&rows[at], holder, &now)
                     .or_else(|| unshown_role(&rows[at], holder, tenant)),
                 None if logins.contains(&text::fold(holder.login())) => {
-                    Some("its login now belongs to a new account".to_owned())
+                    Some("the login now belongs to a new account".to_owned())
                 }
-                None => Some("it is not on the sheet".to_owned()),
+                None => Some("the account is not on the sheet".to_owned()),
             };
             unreviewed.extend(why.map(|why| Unreviewed { login: holder.login().to_owned(), row, why }));
         }
@@ -94,7 +94,7 @@ impl ReturnedSheet {
             None => return None,
             Some(_) if row.may_be_someone_else() => {
                 return Some(
-                    "it has another name or email than on the sheet, so its login may now belong to a new account"
+                    "the account has another name or email than on the sheet, so the login may now belong to a new account"
                         .to_owned(),
                 );
             }
@@ -115,7 +115,7 @@ impl ReturnedSheet {
             gains.extend(widening_of_decided_role(row, review, now));
             if gains.is_empty() && !beyond_row.is_empty() {
                 return Some(format!(
-                    "its row was edited, and it has more than the row shows: {}",
+                    "the row was edited, and the account has more than the row shows: {}",
                     beyond_row.join("; ")
                 ));
             }
@@ -131,7 +131,7 @@ impl ReturnedSheet {
         }
         let more: Vec<_> = beyond_row.into_iter().filter(|gain| !gains.contains(gain)).collect();
         gains.extend(more);
-        let doubt = if row.then.is_some() { "" } else { " (or else its row was edited)" };
+        let doubt = if row.then.is_some() { "" } else { " (or else the row was edited)" };
         (!gains.is_empty()).then(|| format!("since the review: {}{doubt}", gains.join("; ")))
     }
 }
@@ -143,7 +143,7 @@ fn unshown_role(row: &Row<'_>, holder: &Holder, tenant: &Tenant) -> Option<Strin
     }
     let highest = holder.role()?;
     let role = holder.other_roles().find(|role| !tenant.is_within(role, highest))?;
-    Some(format!("it also holds the role {role}, which the sheet does not show"))
+    Some(format!("also holds the role {role}, which the sheet does not show"))
 }
 
 fn widening_of_decided_role(row: &Row<'_>, earlier: &Review, now: &Review) -> Option<String> {

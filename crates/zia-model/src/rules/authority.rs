@@ -61,7 +61,7 @@ pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
         let matters = plan.changes().iter().any(|change| !ranks_touched(plan, change).is_empty());
         let warning = Problem::warning(
             "rank-unknown",
-            "the caller's rank could not be learnt, so the service will decide what it may manage",
+            "the caller's rank could not be read, so the service will decide what it may manage",
         );
         return if matters { vec![warning] } else { Vec::new() };
     };
@@ -72,7 +72,9 @@ pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
                 Some(rank) if !own.may_manage(rank) => found.push(
                     Problem::forbidden(
                         "rank",
-                        format!("it {verb} rank {rank}, which is higher than the caller's rank {own}"),
+                        format!(
+                            "this record {verb} rank {rank}, which is higher than the caller's rank {own}"
+                        ),
                     )
                     .with_field(field)
                     .with_hint("Rank 0 is the highest. Ask an admin of that rank or above."),
@@ -80,7 +82,9 @@ pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
                 Some(rank) if rank == own && own != Rank::HIGHEST => found.push(
                     Problem::warning(
                         "equal-rank",
-                        format!("it {verb} rank {rank}, the caller's own rank, so the service may refuse"),
+                        format!(
+                            "this record {verb} rank {rank}, the caller's own rank, so the service may refuse"
+                        ),
                     )
                     .with_field(field)
                     .with_hint("If it does, ask an admin of a higher rank."),
@@ -90,7 +94,7 @@ pub(super) fn rank(plan: &Plan) -> Vec<Problem> {
                 {
                     found.push(Problem::warning(
                         "rank-unknown",
-                        format!("the rank that it {verb} is unknown, so the service will decide"),
+                        format!("the rank that this record {verb} is unknown, so the service will decide"),
                     ));
                 }
                 _ => {}
@@ -164,7 +168,7 @@ pub(super) fn role_fit(plan: &Plan) -> Vec<Problem> {
         {
             let problem = Problem::warning(
                 "exec-app-role",
-                "its role does not include Executive Insights, so the service may refuse",
+                "the role does not include Executive Insights, so the service may refuse",
             );
             found.push(problem.with_field("exec_app"));
         }

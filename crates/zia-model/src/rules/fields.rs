@@ -19,7 +19,7 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
             .is_some_and(|before| before.id().is_none() && !matches!(before, Record::PasswordExpiry(_)))
         {
             found.push(
-                Problem::invalid("no-id", "the service listed it without an id")
+                Problem::invalid("no-id", "ZIA listed this record without an id")
                     .with_hint("Change it in the Admin Portal."),
             );
         }
@@ -32,7 +32,7 @@ pub(super) fn accounts(plan: &Plan) -> Vec<Problem> {
                     .or_else(|| forms::look_alike(account.login())),
             );
             if write.associates {
-                let message = "if it is an admin of ZDX or another service, its password and scope there are overwritten";
+                let message = "if this login is an admin of ZDX or another service, its password and scope there are overwritten";
                 found.push(Problem::warning("associates", message).with_field("associate_existing"));
             }
             if account.name().is_none() {
@@ -131,7 +131,7 @@ pub(super) fn passwords(plan: &Plan) -> Vec<Problem> {
             (PasswordNeed::Optional, Action::Update) if change.writes(AccountField::Disabled) => {
                 Some(Problem::warning(
                     "password-cleared",
-                    "disabling cleared its password, so it needs a new one unless it uses single sign-on",
+                    "disabling cleared the password, so the account needs a new one unless it uses single sign-on",
                 ))
             }
             _ => None,

@@ -38,8 +38,8 @@ pub(super) fn fixed_records(plan: &Plan) -> Vec<Problem> {
                     == Some(false) =>
             {
                 found.push(
-                    Problem::forbidden("non-editable", "the service marks it as not editable")
-                        .with_hint("Leave it as it is."),
+                    Problem::forbidden("non-editable", "ZIA marks this record as not editable")
+                        .with_hint("Leave the record unchanged."),
                 );
             }
             _ => {}
@@ -93,13 +93,13 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
             && person.is_unexplained()
         {
             let message = format!(
-                "it is protected, and may hold the role \"{}\": ZIdentity gave no entitlements for it",
+                "is protected, and may hold the role \"{}\": ZIdentity returned no entitlements for this login",
                 change.subject()
             );
             problems.push(
                 Problem::forbidden("protected", message)
                     .with_subject(login)
-                    .with_hint("Run this again once its entitlements can be read."),
+                    .with_hint("Run this again once the entitlements can be read."),
             );
         }
     }
@@ -114,13 +114,13 @@ pub(super) fn caller_and_protected(plan: &Plan) -> Vec<Problem> {
             problems.push(
                 problem
                     .with_subject(account.login())
-                    .with_hint("If this is meant, first take it out of `protected`."),
+                    .with_hint("If this is intended, first remove the login from `protected`."),
             );
         } else if plan
             .effect_on(account)
             .is_some_and(|effect| effect.perhaps_less.iter().any(Aspect::is_privilege))
         {
-            let message = "it is protected, and its role changes in a way that may take access from it";
+            let message = "is protected, and may lose access through the change to its role";
             problems.push(Problem::warning("protected", message).with_subject(account.login()));
         }
     }
@@ -163,7 +163,7 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
         } else {
             Problem::warning("protected-not-seen", "is protected, but is not among the accounts seen")
         };
-        let hint = near.map_or("Correct it, or take it out of `protected`.".to_owned(), |near| {
+        let hint = near.map_or("Correct the login, or remove it from `protected`.".to_owned(), |near| {
             format!("Did you mean \"{near}\"?")
         });
         problem.with_subject(login).with_hint(hint)
@@ -189,7 +189,7 @@ pub(super) fn own_api_role(plan: &Plan) -> Vec<Problem> {
             Some(own) if own.id() == role.id() => found.push(
                 Problem::forbidden(
                     "self-lockout",
-                    "this is the caller's own role, which must go on managing admins and roles",
+                    "this is the caller's own role, which must still be able to manage admins and roles",
                 )
                 .with_hint("Have another admin make this change."),
             ),
@@ -198,7 +198,9 @@ pub(super) fn own_api_role(plan: &Plan) -> Vec<Problem> {
                     "own-role",
                     "this may be the caller's own role, which could then no longer manage admins or roles",
                 )
-                .with_hint("Check which API clients hold it. A client cannot give its role back to itself."),
+                .with_hint(
+                    "Check which API clients have this role. A client cannot restore its own permissions.",
+                ),
             ),
             _ => {}
         }
@@ -233,8 +235,8 @@ pub(super) fn roles_in_use(plan: &Plan) -> Vec<Problem> {
             found.push(problem.with_hint("Give them another role first."));
         } else if role.kind() == RoleKind::Api {
             let message = match plan.clients_in_words(role) {
-                Some(clients) => format!("it is held by {clients}"),
-                None => "its holders are API clients, which ZIA does not list".to_owned(),
+                Some(clients) => format!("the role is held by {clients}"),
+                None => "the role is for API clients, which ZIA does not list".to_owned(),
             };
             found.push(Problem::warning("hidden-holders", message));
         } else if !plan.tenant().completeness().is_complete() {

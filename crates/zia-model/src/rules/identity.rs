@@ -43,6 +43,6 @@ pub(super) fn unreadable_grants(plan: &Plan) -> Vec<Problem> {
         "what a ZIdentity group grants cannot be read beforehand, and may include other products",
     );
     vec![problem.with_hint(
-        "zia reads each person's entitlements afterwards, and takes back a change that gave more.",
+        "zia reads each person's entitlements afterwards, and rolls back a change that granted more.",
     )]
 }

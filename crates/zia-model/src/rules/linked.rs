@@ -49,14 +49,14 @@ impl Rules {
                         linked.tenant().name()
                     );
                     let problem = Problem::forbidden("linked-tenant", message).with_subject(login);
-                    plan.problems.push(problem.with_hint("Settle that tenant's refusal first."));
+                    plan.problems.push(problem.with_hint("Resolve that tenant's error first."));
                 }
             }
             let worst = plan.worst_case_for(linked, if will_run[other] { linked.changes() } else { &[] });
             let broken = [guards::caller_and_protected(&worst), guards::last_super_admin(&worst)].concat();
             for problem in broken.iter().filter(|problem| problem.is_error()) {
                 let message = format!(
-                    "a group that it leaves may also grant a role in {}, where {problem}",
+                    "a group that they leave may also grant a role in {}, where {problem}",
                     linked.tenant().name()
                 );
                 let hint = "Give that tenant's admin the role in another way first, or make this change in the console.";

@@ -96,7 +96,7 @@ impl fmt::Display for Gap {
                 f.write_str("the caller's rank is unknown, so admins of a higher rank can be hidden")
             }
             Self::Overlap => {
-                f.write_str("its pages overlapped each time it was read, so a row can be on none")
+                f.write_str("the pages overlapped on every read, so an account may have been skipped")
             }
             Self::Found(way) => write!(f, "admins were found {}", way.in_words()),
             Self::EntitlementsRefused => f.write_str("ZIdentity refused GET /users/{id}/admin-entitlements"),

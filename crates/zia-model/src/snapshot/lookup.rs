@@ -111,7 +111,7 @@ impl Tenant {
             return Err(problem);
         }
         Err(problem.with_hint(format!(
-            "It is the email address of {}. Name an account by its login.",
+            "That is the email address of {}. Name an account by its login.",
             others.join(", ")
         )))
     }

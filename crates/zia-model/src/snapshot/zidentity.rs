@@ -22,7 +22,7 @@ pub enum Discovery {
 impl Discovery {
     pub(super) fn in_words(self) -> &'static str {
         match self {
-            Self::AdministratorsGroup => "through ZIdentity's administrators group",
+            Self::AdministratorsGroup => "in ZIdentity's administrators group",
             Self::EveryUser => "by reading every ZIdentity user's entitlements",
             Self::FlaggedUsers => "among the users that ZIA flags as admins",
         }

@@ -27,13 +27,16 @@ const CONSOLE_SIGNS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿ�
 pub(crate) fn in_text(field: &str, value: &str) -> Option<Problem> {
     let problem = if words::is_spreadsheet_error(value) {
         Problem::invalid("spreadsheet-error", format!("{field} is the spreadsheet error {value}"))
-            .with_hint("Mend its formula, or type its value.")
+            .with_hint("Fix the cell's formula, or type the value.")
     } else if value.contains('\u{fffd}') || value.contains("ï¿½") {
         Problem::invalid("damaged-text", format!("{field} has lost a letter, which shows as \u{fffd}"))
             .with_hint("Type it again, and save the file as UTF-8.")
     } else if WORDS_FOR_NOTHING.iter().any(|word| word.eq_ignore_ascii_case(value)) || value == "NA" {
-        Problem::warning("placeholder", format!("{field} is \"{value}\", which programs write for nothing"))
-            .with_hint("To leave it as it is, make it blank.")
+        Problem::warning(
+            "placeholder",
+            format!("{field} is \"{value}\", which usually stands for an empty value"),
+        )
+        .with_hint("To leave the field unchanged, make it blank.")
     } else if let Some((garbled, meant)) = value.split(' ').find_map(|word| Some((word, as_utf8(word)?))) {
         Problem::warning(
             "damaged-text",

@@ -140,7 +140,7 @@ fn duplicates<'a>(entries: impl Iterator<Item = (&'a str, Option<Location>)>) ->
             };
             let problem = Problem::invalid("duplicate", format!("duplicate entry{also}"))
                 .with_subject(name)
-                .with_hint("Keep one entry. Case does not tell entries apart.");
+                .with_hint("Keep one entry. Logins are not case-sensitive.");
             problems.push(at(location, problem));
         } else {
             first_seen.insert(text::fold(name), location);

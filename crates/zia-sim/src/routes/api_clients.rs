@@ -58,5 +58,5 @@ pub(super) fn resource_server(directory: &Directory) -> Value {
         json!({ "service": service, "scopes": scopes })
     };
     let entries: Vec<_> = services.into_iter().map(entry).collect();
-    json!({ "id": SERVER.0, "name": SERVER.1, "displayName": SERVER.1, "defaultApi": true, "serviceScopes": entries })
+    json!({ "id": SERVER.0, "name": SERVER.1, "displayName": SERVER.1, "description": "", "primaryAud": "https://api.zscaler.com", "defaultApi": true, "serviceScopes": entries })
 }

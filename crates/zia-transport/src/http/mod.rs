@@ -52,7 +52,7 @@ impl Transport for Http {
         let base = self
             .endpoints
             .base_url(request.api())
-            .ok_or_else(|| unsupported("this way of signing in has no address for it"))?;
+            .ok_or_else(|| unsupported("this authentication method cannot reach that API"))?;
         let method = match request.method() {
             Method::Get => reqwest::Method::GET,
             Method::Post => reqwest::Method::POST,

@@ -71,7 +71,7 @@ impl Appearance {
         let struck_texts = struck_texts(archive)?;
         appearance.read_sheet(
             archive,
-            &part.ok_or("its sheet is missing")?,
+            &part.ok_or("a sheet is missing")?,
             &styles,
             &struck_texts,
             max_columns,

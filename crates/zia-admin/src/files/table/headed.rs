@@ -98,7 +98,7 @@ impl Headed {
         problems.extend(self.short_rows(read));
         for &column in read.iter().filter(|column| self.table.hidden_columns.contains(column)) {
             let message = format!("the column {} is hidden, and still counts", self.header().text(column));
-            let problem = Problem::warning("hidden", message).with_hint("Show it, or delete it.");
+            let problem = Problem::warning("hidden", message).with_hint("Unhide the column, or delete it.");
             problems.push(problem.with_location(self.locate(self.header(), column)));
         }
         Ok(problems)
@@ -123,10 +123,10 @@ impl Headed {
             let problem = match flaw {
                 Flaw::Struck => {
                     Problem::invalid("struck-out", format!("\"{text}\" is crossed out, wholly or in part"))
-                        .with_hint("Delete what should not count, or take the line off it.")
+                        .with_hint("Delete what should not count, or remove the strikethrough.")
                 }
                 Flaw::Error => Problem::invalid("value", format!("the cell holds the error {text}"))
-                    .with_hint("Mend its formula, or type its value."),
+                    .with_hint("Fix the cell's formula, or type the value."),
                 Flaw::NoResult => {
                     Problem::invalid("value", "the cell's formula was saved without its result").with_hint(
                         "Open the file in a spreadsheet program, recalculate and save it; or type the value.",

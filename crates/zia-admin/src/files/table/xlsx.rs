@@ -62,7 +62,7 @@ pub(crate) fn visit_sheets(
 /// The parser indexes by what the file says, and a damaged file must not end the process.
 fn without_panic<T>(parse: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
     std::panic::catch_unwind(AssertUnwindSafe(parse))
-        .unwrap_or_else(|_| Err(damaged("its content is inconsistent")))
+        .unwrap_or_else(|_| Err(damaged("the content is inconsistent")))
 }
 
 fn damaged(why: impl std::fmt::Display) -> Problem {
@@ -142,7 +142,7 @@ fn choose_sheet(workbook: &mut Workbook<'_>, layout: Layout<'_>) -> Result<Strin
                 .iter()
                 .find(|name| name.eq_ignore_ascii_case(layout.sheet))
                 .or(names.first())
-                .ok_or_else(|| damaged("it has no visible sheet"))?,
+                .ok_or_else(|| damaged("there is no visible sheet"))?,
             (None, several) => {
                 let problem = Problem::invalid(
                     "ambiguous-sheet",

@@ -127,7 +127,7 @@ impl Tree {
             return if is_empty || self.root.replace(node).is_none() {
                 Ok(())
             } else {
-                Err(syntax("it has a second document", line))
+                Err(syntax("the file has a second document", line))
             };
         };
         parent.size = Size {

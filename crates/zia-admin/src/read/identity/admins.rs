@@ -79,7 +79,7 @@ impl IdentityReader<'_> {
             }
             Search::Unrelated { org_id } => {
                 tenant.remark(format!(
-                    "No entitlement in ZIdentity is for ZIA's organization {org_id}, so none was believed."
+                    "No entitlement in ZIdentity is for ZIA's organization {org_id}, so none was counted."
                 ));
                 ZIdentity::Unrelated
             }

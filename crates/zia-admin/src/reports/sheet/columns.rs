@@ -115,7 +115,7 @@ impl<'a> Columns<'a> {
             match same_login.or(same_id) {
                 None => accounts.push(account),
                 Some(first) => problems.push(
-                    Problem::invalid("duplicate", format!("it is also in row {first}"))
+                    Problem::invalid("duplicate", format!("the account is also in row {first}"))
                         .with_hint("Keep one row for each account, or give each reviewer's file by itself.")
                         .with_subject(&verdict.login)
                         .with_location(self.place(row, "decision")),
@@ -156,22 +156,20 @@ impl<'a> Columns<'a> {
                 if is_from_review || is_decided || (login.contains('@') && !login.contains(' ')) {
                     return Ok(login.to_owned());
                 }
-                let message = format!("\"{}\" is no account's row, and is passed over", excerpt(login));
+                let message = format!("\"{}\" is not an account's row, and is skipped", excerpt(login));
                 Problem::warning("not-an-account", message).with_location(self.place(row, "login"))
             }
             None if is_from_review
                 || (is_decided && self.text(row, "name").or(self.text(row, "email")).is_some()) =>
             {
-                Problem::invalid("required", "the row has lost its login")
+                Problem::invalid("required", "the row has no login")
                     .with_hint("Put it back.")
                     .with_location(self.place(row, "login"))
             }
             // In CSV, a finding about the tenant or a role has a row too.
             None if matches!(decision, None | Some(Ok(Decision::Keep))) => return Err(None),
-            None => {
-                Problem::warning("decision", "the row is about no account, so its decision changes nothing")
-                    .with_location(self.place(row, "decision"))
-            }
+            None => Problem::warning("decision", "the row names no account, so its decision changes nothing")
+                .with_location(self.place(row, "decision")),
         };
         Err(Some(problem))
     }
@@ -210,7 +208,7 @@ impl<'a> Columns<'a> {
             tell(
                 Problem::warning(
                     "value",
-                    "its account_id is not one that a review writes, so it is not used",
+                    "the account_id is not one that a review writes, so it is not used",
                 ),
                 "account_id",
             );

@@ -64,7 +64,7 @@ pub(super) fn ensure_one_review(parts: &[Part], has_tenants: bool) -> Result<(),
                 made(part) != made(earlier)
             };
             if differs {
-                let message = format!("it is of another review than {}", earlier.name);
+                let message = format!("this file is of another review than {}", earlier.name);
                 return Err(refusal(message).with_file(&part.name));
             }
         }
@@ -209,7 +209,7 @@ fn shared_ids(accounts: &[Vec<Placed<'_>>]) -> Vec<Problem> {
         let Some(id) = &placed.row.verdict.identity else { continue };
         let first: &Placed<'_> = holders.entry(id).or_insert(*placed);
         if account_key(&first.row.verdict) != account_key(&placed.row.verdict) {
-            let message = format!("its account_id is also in {}, beside another login", first.place());
+            let message = format!("the account_id is also in {}, beside another login", first.place());
             problems.push(placed.about(
                 Problem::invalid("duplicate", message).with_hint("Put the rows back as the review had them."),
             ));

@@ -54,7 +54,7 @@ impl Part {
         for (at, row) in table.rows.iter().enumerate() {
             limits::ensure_row_fits(row.cells.iter().map(String::len).sum())?;
             if Some(at) != first_header && has_misplaced_header(&row.cells) {
-                let message = "another file's header is run into this row, or has another separator";
+                let message = "another file's header is merged into this row, or has another separator";
                 return Err(Problem::invalid("no-header", message)
                     .with_hint("Give each reviewer's file by itself, without joining them.")
                     .with_location(table.locate(row, 0)));

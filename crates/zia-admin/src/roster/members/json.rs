@@ -42,7 +42,7 @@ const JOIN_THE_PAGES: &str = "Fetch every page, and join them into one list.";
 pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Problem> {
     if has_several_pages(text) {
         return Err(refusal(
-            "it holds several pages, one after the other",
+            "the file has several pages, one after the other",
             "Join them into one list, as `jq -s add` does for Okta's.",
         ));
     }
@@ -69,7 +69,7 @@ pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Pro
         })
     {
         let message =
-            "it has no accountEnabled, so someone who is disabled at the source is not disabled here";
+            "the file has no accountEnabled, so someone who is disabled at the source is not disabled here";
         listed.problems.push(doubt(message, "Graph sends that key only if $select names it."));
     }
     Ok(listed)
@@ -95,7 +95,9 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
     let keys = keys_with_values(root);
     let schemas = root.get("schemas").and_then(|schemas| schemas.items().ok()).unwrap_or_default();
     let is_scim_error = schemas.iter().any(|schema| schema.text().is_ok_and(|name| name.ends_with(":Error")));
-    let error = || refusal("it holds an error from the identity provider, and no members", "Fetch it again.");
+    let error = || {
+        refusal("the file has an error from the identity provider, and no members", "Export the group again.")
+    };
     if is_scim_error || keys.iter().any(|key| ERRORS.contains(&key.as_str())) {
         return Err(error());
     }
@@ -115,7 +117,7 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
         None => {
             return root
                 .records(is_identity)
-                .ok_or_else(|| refusal("it is not a list of members", "Fetch it again."));
+                .ok_or_else(|| refusal("the file is not a list of members", "Export the group again."));
         }
     };
     let own_keys = root.fields()?;
@@ -125,7 +127,7 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
         .chain(nested)
         .any(|key| key == "next" || SIGNS_OF_MORE.iter().any(|sign| key.contains(sign)));
     if has_more || total.is_some_and(|total| total > members.len()) {
-        return Err(refusal("it is only one page of the group", JOIN_THE_PAGES));
+        return Err(refusal("the file is only one page of the group", JOIN_THE_PAGES));
     }
     let is_usual = |key: &str, value: &Node| {
         let key = header_key(key);

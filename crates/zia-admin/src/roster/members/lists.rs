@@ -132,10 +132,10 @@ pub(super) fn why_not(text: &str) -> Problem {
         )
         .with_location(Location::at_line(number)),
         Some((_, line)) if line.starts_with(GRAPH_TYPE) || line.contains('@') => {
-            refusal("it is a table with no header", "Export it with its header, or as JSON.")
+            refusal("the file is a table with no header", "Export it with its header, or as JSON.")
         }
         Some(_) | None => refusal(
-            "it has no login column, and is not a list of logins",
+            "the file has no login column, and is not a list of logins",
             "Name the column with login_column.",
         ),
     }

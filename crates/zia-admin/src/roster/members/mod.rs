@@ -46,8 +46,11 @@ fn doubt(message: impl Into<String>, hint: &str) -> Problem {
 /// An error body can look like an empty group, so one is believed only if all else in its file is usual.
 fn unusual_beside_no_members(what: &str) -> Problem {
     refusal(
-        format!("it has no members, and \"{}\", which perhaps tells of an error", excerpt(what)),
-        "Fetch it again. For a group that is empty, write [] or a header with only the login column.",
+        format!(
+            "the file lists no members and contains \"{}\", which may be an error message",
+            excerpt(what)
+        ),
+        "Export the group again. For a group that is empty, write [] or a header with only the login column.",
     )
 }
 
@@ -73,8 +76,8 @@ pub(super) fn load(file: &mut MemberFile, options: &ReadOptions) -> Vec<Problem>
     }
     if file.people.is_empty() && !file.allow_empty && !problems.iter().any(Problem::is_error) {
         problems.push(refusal(
-            "it is empty of people",
-            "Fetch it again. If the group may really be empty, give its entry allow_empty: true.",
+            "the file lists no members",
+            "Export the group again. If the group may really be empty, give its entry allow_empty: true.",
         ));
     }
     problems.into_iter().map(|problem| problem.inside(&file.file, file.location)).collect()
@@ -83,7 +86,7 @@ pub(super) fn load(file: &mut MemberFile, options: &ReadOptions) -> Vec<Problem>
 fn bytes_of(name: &str, options: &ReadOptions) -> Result<Vec<u8>, Problem> {
     let outside = || {
         refusal(
-            "it is outside the roster's folder",
+            "the file is outside the roster's folder",
             "Put it beside the roster, and give its path from there.",
         )
     };
@@ -108,7 +111,10 @@ fn list(bytes: &[u8], login_column: Option<&str>, options: &ReadOptions) -> Resu
     }
     let (text, warning) = files::decode_text(bytes, options.encoding)?;
     if text.trim().is_empty() {
-        return Err(refusal("it is empty, as a failed download is", "Fetch it again."));
+        return Err(refusal(
+            "the file is empty, which suggests a failed download",
+            "Export the group again.",
+        ));
     }
     let listed = if text.trim_start().starts_with(['{', '[']) {
         Some(json::read(&text, login_column)?)
@@ -131,8 +137,8 @@ fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
             Kind::Group => Some(nested_group(record, may_be_transitive)),
             Kind::NoPerson => record.login().ok().map(|login| {
                 doubt(
-                    format!("{login} is no person by its type, and is passed over"),
-                    "If it should be an admin, give it an entry under admins.",
+                    format!("{login} is not a person by its type, and is skipped"),
+                    "If this login should be an admin, give it an entry under admins.",
                 )
             }),
             Kind::Person | Kind::Guest => {
@@ -156,11 +162,11 @@ fn people_in(listed: Listed, people: &mut Vec<Member>) -> Vec<Problem> {
         } else {
             String::new()
         };
-        let message = format!(
-            "what may say that a member is switched off or is no person was not read: {}{more}",
-            named.join(", ")
-        );
-        problems.push(doubt(message, "Leave such members out of the export, or give it a column enabled."));
+        let message = format!("a possible status or account type was not read: {}{more}", named.join(", "));
+        problems.push(doubt(
+            message,
+            "Leave disabled members and non-person accounts out of the export, or add an \"enabled\" column.",
+        ));
     }
     problems
 }
@@ -175,7 +181,7 @@ fn add_person(
     let standing = record.standing(unread)?;
     if standing == Standing::NotYet {
         return Ok(Some(doubt(
-            format!("{login} is staged, pending or only invited, and is passed over"),
+            format!("{login} is staged, pending or only invited, and is skipped"),
             "They count once they are active.",
         )));
     }

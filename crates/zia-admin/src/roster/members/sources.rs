@@ -289,6 +289,7 @@ pub(super) fn page_warning(records: &[Record]) -> Option<Problem> {
     let is_a_page =
         SOURCES.iter().any(|source| source.page_lengths.contains(&records.len()) && is_from(source))
             || (records.iter().all(|record| record.has_profile) && [200, 1_000].contains(&records.len()));
-    let message = format!("it has exactly {} people, as one page of a longer list would", records.len());
+    let message =
+        format!("the file has exactly {} people, as one page of a longer list would", records.len());
     is_a_page.then(|| doubt(message, "Check that every page was fetched."))
 }

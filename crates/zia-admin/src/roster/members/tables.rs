@@ -90,8 +90,8 @@ pub(super) fn read(
 
     let mut listed = Listed { problems: table.problems(&read, login)?, ..Listed::default() };
     if titles.iter().any(|title| tells_of_error(title)) {
-        let message = "a line above the header tells of an error, so members may be missing";
-        listed.problems.push(doubt(message, "Fetch it again."));
+        let message = "a line above the header looks like an error, so members may be missing";
+        listed.problems.push(doubt(message, "Export the group again."));
     }
     for title in titles.iter().chain(&sheet) {
         listed.note_remark(title);
@@ -135,7 +135,8 @@ pub(super) fn read(
         && last_read > 0
         && let Some(row) = table.rows().iter().find(is_short)
     {
-        let message = "the row has fewer cells than the header, so a login or a status may stand under the wrong heading";
+        let message =
+            "the row has fewer cells than the header, so a login or a status may be under the wrong heading";
         let problem = Problem::warning("short-row", message).with_hint("Give every row all its cells.");
         listed.problems.push(problem.with_location(table.locate(row, login)));
     }
@@ -145,7 +146,7 @@ pub(super) fn read(
             || columns.hides_a_status(row, table.locate(row, login))
         {
             let message =
-                "the row's cells seem to stand one column too far right, so its login or status is in doubt";
+                "the row's cells seem shifted one column too far right, so its login or status is in doubt";
             return Err(refusal(message, "Put quotes around any cell that holds a comma.")
                 .with_location(table.locate(row, login)));
         }
@@ -205,7 +206,7 @@ fn ensure_one_sheet_of_logins(table: &Table, bytes: &[u8], layout: Layout<'_>) -
     )?;
     let Some(other) = other else { return Ok(()) };
     let message = format!(
-        "it has no login column, and the sheet \"{other}\" has logins as well as \"{}\"",
+        "the file has no login column, and the sheet \"{other}\" has logins as well as \"{}\"",
         excerpt(read)
     );
     Err(refusal(message, "Put the group on one sheet, and name that \"members\"."))

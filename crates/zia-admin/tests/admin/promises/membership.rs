@@ -141,7 +141,7 @@ impl Play {
 /// Logins for which a report owns up that the change could not be taken back.
 fn owned_up(report: &Report) -> impl Iterator<Item = String> {
     let stuck = report.outcomes().iter().filter(|outcome| {
-        outcome.error().is_some_and(|error| error.to_string().contains("could not be taken back"))
+        outcome.error().is_some_and(|error| error.to_string().contains("could not be rolled back"))
     });
     // Nobody is put back in a group for what leaving it uncovered, which is named instead.
     let named = report.warnings().iter().filter_map(|warning| warning.subject());

@@ -62,7 +62,7 @@ impl ReturnedSheet {
                 }
             }
             Err(why) => {
-                let detail = format!("it could not be read back, so no result is confirmed: {why}");
+                let detail = format!("the tenant could not be read back, so no result is confirmed: {why}");
                 open.items.push(OpenItem::of_tenant(OpenKind::NotSeen, detail));
                 open.rows.extend(0..rows.len());
                 open.has_drift = true;
@@ -76,8 +76,7 @@ impl ReturnedSheet {
             .collect();
         unread.sort_unstable();
         for login in unread {
-            let detail =
-                "it is not on the sheet, and ZIdentity lists it as an administrator but gave no entitlements";
+            let detail = "the account is not on the sheet, and ZIdentity lists it as an administrator but gave no entitlements";
             open.items.push(OpenItem::of_account(login, OpenKind::NotSeen, detail.to_owned()));
             open.has_drift = true;
         }
@@ -187,7 +186,7 @@ impl Open {
             Lookup::Unseen(_) => {
                 found.push((
                     OpenKind::NotSeen,
-                    "it was not seen, and could be hidden from this caller".to_owned(),
+                    "the account was not seen, and could be hidden from this caller".to_owned(),
                 ));
                 // An account is also hidden by being raised above the caller.
                 self.has_drift = true;
@@ -200,7 +199,7 @@ impl Open {
             Lookup::Absent if matches!(decision, Decision::Role(_)) => {
                 found.push((
                     OpenKind::NotCarriedOut,
-                    "it is no longer an admin, so it was given no role".to_owned(),
+                    "the account is no longer an admin, so no role was assigned".to_owned(),
                 ));
             }
             Lookup::Absent => {}
@@ -209,7 +208,7 @@ impl Open {
                 found.extend(
                     aftermath.steps[&key]
                         .iter()
-                        .map(|step| (OpenKind::Manual, format!("a step for a person: {step}"))),
+                        .map(|step| (OpenKind::Manual, format!("a manual step: {step}"))),
                 );
             }
             Lookup::Found(account) if shows(account, decision) && !is_planned => {}
