@@ -5,21 +5,32 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use clap_complete::Shell;
 
 use crate::python::Python;
-use crate::shell;
-use crate::windows::Toolchain;
+use crate::windows::{self, Toolchain};
+use crate::{notices, shell};
+
+/// That of RHEL 7, which is what `manylinux2014` stands for.
+const NEWEST_GLIBC: [u32; 2] = [2, 17];
 
 pub(crate) fn run() -> Result<()> {
     let python = Python::install()?;
     let out = shell::target().join("dist");
+    if out.exists() {
+        fs::remove_dir_all(&out)?;
+    }
     fs::create_dir_all(&out)?;
 
-    shell::run(python.wheel(&out)?)?;
-    let (staging, name) = stage(&shell::target().join("release/zia"), &format!("{ARCH}-{OS}"))?;
+    // zig links against an older C library than this machine has.
+    let target = format!("{ARCH}-unknown-linux-gnu");
+    notices::write(Some(&target))?;
+    shell::run(python.wheel(&out)?.args(["--zig", "--compatibility", "manylinux2014", "--target", &target]))?;
+    let binary = shell::target().join(format!("{target}/release/zia"));
+    ensure_old_glibc_will_do(&binary)?;
+    let (staging, name) = stage(&binary, &format!("{ARCH}-{OS}"))?;
     clap_mangen::generate_to(zia_cli::command(), folder_in(staging.path(), &format!("{name}/man"))?)?;
     shell::run(
         Command::new("tar")
@@ -31,6 +42,7 @@ pub(crate) fn run() -> Result<()> {
 
     match Toolchain::find() {
         Some(toolchain) => {
+            notices::write(Some(windows::TARGET))?;
             shell::run(toolchain.aim(python.wheel(&out)?))?;
             let (staging, name) = stage(&Toolchain::binary()?, "x86_64-windows")?;
             shell::run(
@@ -44,9 +56,33 @@ pub(crate) fn run() -> Result<()> {
         }
         None => println!("Nothing is made for Windows, as its tools are missing: see docs/install.md."),
     }
+    fs::remove_file(shell::root().join(notices::FILE))?;
     for file in out.read_dir()? {
-        println!("{}", file?.path().display());
+        let path = file?.path();
+        let mut list = if path.extension().is_some_and(|end| end == "gz") {
+            Command::new("tar")
+        } else {
+            python.module("zipfile")
+        };
+        let flag = if list.get_program() == "tar" { "-tf" } else { "-l" };
+        ensure!(
+            shell::output(list.arg(flag).arg(&path))?.contains(notices::FILE),
+            "{} lacks the notices",
+            path.display()
+        );
+        println!("{}", path.display());
     }
+    Ok(())
+}
+
+fn ensure_old_glibc_will_do(binary: &Path) -> Result<()> {
+    let symbols = shell::output(Command::new("objdump").arg("-T").arg(binary))?;
+    let version = |rest: &str| -> Vec<u32> {
+        let number = rest.split(|c: char| !c.is_ascii_digit() && c != '.').next().unwrap_or_default();
+        number.split('.').filter_map(|part| part.parse().ok()).collect()
+    };
+    let newest = symbols.split("GLIBC_").skip(1).map(version).max().unwrap_or_default();
+    ensure!(!newest.is_empty() && newest[..] <= NEWEST_GLIBC[..], "the binary needs glibc {newest:?}");
     Ok(())
 }
 
@@ -63,7 +99,17 @@ fn stage(binary: &Path, platform: &str) -> Result<(tempfile::TempDir, String)> {
     for kind in Shell::value_variants() {
         clap_complete::generate_to(*kind, &mut zia_cli::command(), "zia", &completions)?;
     }
-    let papers = ["README.md", "ARCHITECTURE.md", "LICENSE-APACHE", "LICENSE-MIT", "docs", "samples"];
+    let papers = [
+        "README.md",
+        "ARCHITECTURE.md",
+        "CONTRIBUTING.md",
+        "SECURITY.md",
+        "LICENSE-APACHE",
+        "LICENSE-MIT",
+        notices::FILE,
+        "docs",
+        "samples",
+    ];
     shell::run(
         Command::new("cp")
             .arg("-R")

@@ -15,7 +15,12 @@ pub(crate) fn run(only_check: bool) -> Result<()> {
     let mut reference = INTRODUCTION.to_owned();
     describe(&zia_cli::command(), "zia", &mut reference)?;
     let schema = format!("{:#}\n", zia_admin::roster::json_schema());
-    for (name, content) in [("docs/commands.md", reference), ("docs/roster.schema.json", schema)] {
+    let pages = [
+        ("docs/commands.md", reference),
+        ("docs/problems.md", crate::problems::page()?),
+        ("docs/roster.schema.json", schema),
+    ];
+    for (name, content) in pages {
         let path = shell::root().join(name);
         if only_check {
             ensure!(

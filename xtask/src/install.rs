@@ -41,7 +41,8 @@ pub(crate) fn run() -> Result<()> {
     )?;
     let replay = "zia_transport::Fixture::parse(\"\").map(zia_transport::Replay::new)";
     ensure_builds_without(outside, "zia-transport", replay, &["rustls", "reqwest", "aws-lc-sys"])?;
-    ensure_builds_without(outside, "zia-admin", "zia_admin::ApplyOptions::default()", &["rustls", "calamine"])
+    let intent = "zia_admin::model::Intent::delete_account(\"jo@example.com\")";
+    ensure_builds_without(outside, "zia-admin", intent, &["rustls", "calamine"])
 }
 
 /// The packaged crates stand in for the registry's.
@@ -69,7 +70,7 @@ fn ensure_builds_without(outside: &Path, library: &str, expression: &str, unwant
     fs::create_dir_all(folder.join("src"))?;
     let manifest = format!(
         "[package]\nname = \"embedder\"\nedition = \"2024\"\n\n\
-         [dependencies]\n{library} = {{ version = \"{VERSION}\", default-features = false }}\n"
+         [dependencies]\n{library} = {{ version = \"0.1\", default-features = false }}\n"
     );
     fs::write(folder.join("Cargo.toml"), manifest)?;
     fs::write(folder.join("src/main.rs"), format!("fn main() {{ println!(\"{{:?}}\", {expression}); }}"))?;

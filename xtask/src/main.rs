@@ -9,6 +9,8 @@ mod generate;
 mod identity_conformance;
 mod install;
 mod interop;
+mod notices;
+mod problems;
 mod python;
 mod sandbox;
 mod shell;
@@ -58,14 +60,16 @@ enum Task {
         /// Only the benchmarks whose name contains this
         filter: Option<String>,
     },
-    /// Write the command reference and the roster's schema
+    /// Write the command reference, the table of problem ids and the roster's schema
     Generate {
         /// Fail if they are out of date, and write nothing
         #[arg(long)]
         check: bool,
     },
-    /// Make an archive of the binary, its man pages and its completions
+    /// Make the wheels, and archives of the binary with its man pages and completions
     Dist,
+    /// Write LICENSE-THIRD-PARTY, for a wheel that is built on this machine without `dist`
+    Notices,
     /// Install from git and from packaged crates, and build outside crates on the libraries
     InstallCheck,
 }
@@ -84,6 +88,7 @@ fn main() -> anyhow::Result<()> {
         Task::Bench { filter } => bench::run(&filter.unwrap_or_default()),
         Task::Generate { check } => generate::run(check),
         Task::Dist => dist::run(),
+        Task::Notices => notices::write(None),
         Task::InstallCheck => install::run(),
     }
 }

@@ -39,16 +39,21 @@ impl Python {
         shell::run(self.module("pip").args(pip.split(' ')).arg(folder).arg(package))
     }
 
-    /// Builds the release binary, and packs it into a wheel in `out`. Only this needs maturin.
+    /// Builds the release binary, and packs it into a wheel in `out`. Only this needs maturin and zig.
     pub(crate) fn wheel(&self, out: &Path) -> Result<Command> {
         shell::run(self.module("pip").args([
             "install",
             "--quiet",
             "--disable-pip-version-check",
-            "maturin>=1.8,<2",
+            "maturin>=1.9,<2",
+            "ziglang>=0.14,<0.16",
         ]))?;
         let mut maturin = shell::without_own_variables(Command::new(self.0.with_file_name("maturin")));
-        maturin.args(["build", "--release", "--locked", "--out"]).arg(out).current_dir(shell::root());
+        maturin
+            .env("CARGO_ZIGBUILD_PYTHON_PATH", &self.0)
+            .args(["build", "--release", "--locked", "--out"])
+            .arg(out)
+            .current_dir(shell::root());
         Ok(maturin)
     }
 
@@ -77,6 +82,11 @@ pub(crate) fn lint() -> Result<()> {
 /// The schema comes with the package, so nothing is fetched.
 pub(crate) fn check_workflows() -> Result<()> {
     let mut check = Python::install()?.module("check_jsonschema");
-    check.args(["--builtin-schema", "vendor.github-workflows", "samples/pipeline/zia.yml"]);
+    check.args([
+        "--builtin-schema",
+        "vendor.github-workflows",
+        "samples/pipeline/zia.yml",
+        ".github/workflows/ci.yml",
+    ]);
     shell::run(check.current_dir(shell::root()))
 }
