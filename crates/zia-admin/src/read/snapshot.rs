@@ -194,6 +194,10 @@ impl Reader {
         .await?;
         tenant =
             with_lists(tenant, needs.directories.iter().copied().zip(directories).chain(lists).collect());
+        if !needs.users_to_compare.is_empty() {
+            let users = self.users_if_known(&needs.users_to_compare, tenant.accounts()).await;
+            tenant = tenant.with_users(users.into_values().flatten());
+        }
         if needs.password_expiry {
             tenant = tenant.with_password_expiry(self.password_expiry().await?);
         }

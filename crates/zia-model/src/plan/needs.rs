@@ -52,6 +52,8 @@ pub struct Reads {
     pub whole_accounts: BTreeSet<Id>,
     pub users_by_id: BTreeSet<Id>,
     pub users_by_email: BTreeSet<String>,
+    /// The same, where a plan can do without.
+    pub users_to_compare: BTreeSet<String>,
     pub password_expiry: bool,
     /// Logins, in lower case, to look up in ZIdentity.
     pub people: BTreeSet<String>,
@@ -83,6 +85,7 @@ impl Reads {
             whole_accounts: add_new(&mut self.whole_accounts, &wanted.whole_accounts),
             users_by_id: add_new(&mut self.users_by_id, &wanted.users_by_id),
             users_by_email: add_new(&mut self.users_by_email, &wanted.users_by_email),
+            users_to_compare: add_new(&mut self.users_to_compare, &wanted.users_to_compare),
             password_expiry,
             people: add_new(&mut self.people, &wanted.people),
             people_by_id: add_new(&mut self.people_by_id, &wanted.people_by_id),

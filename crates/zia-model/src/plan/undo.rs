@@ -228,6 +228,10 @@ impl Planner<'_> {
             Record::Account(account) if account.kind() == AccountKind::Auditor => {
                 Record::Account(account.edited(forget))
             }
+            Record::Account(account) if self.has_new_user(account) => {
+                return self
+                    .leave(account.login(), "the login now belongs to a new user, who may be someone else");
+            }
             Record::Account(account) => match self.former_role(account) {
                 Some(role) => Record::Account(account.with_role(&role).edited(forget)),
                 None => return,
@@ -251,6 +255,15 @@ impl Planner<'_> {
             self.warn_if_hidden(before.subject());
         }
         self.add(creation);
+    }
+
+    /// An admin is created on whichever user has its login, and shares that user's id.
+    fn has_new_user(&mut self, former: &Account) -> bool {
+        let user = self.tenant.user(former.login());
+        if user.is_none() {
+            self.needs.users_to_compare.insert(crate::text::fold(former.login()));
+        }
+        user.and_then(User::id).zip(former.id()).is_some_and(|(now, then)| now != then)
     }
 
     fn require_new_password(&mut self, change: &mut ZiaWrite) {
