@@ -222,7 +222,7 @@ fn the_flags_and_dates_in_which_members_usually_differ_are_no_warning() {
 fn an_error_above_the_header_is_no_title() {
     let roster = "members: [{file: groups/a, role: Read Only, allow_empty: true}]";
     let start = "ERROR: 403 Forbidden\nprimaryEmail,suspended\n";
-    plan(roster, start).exits(2).says("tells of an error");
+    plan(roster, start).exits(2).says("an error message");
     plan(roster, &format!("{start}GRACE,False")).exits(0).says("members may be missing");
 }
 
@@ -262,7 +262,7 @@ fn the_warnings_about_a_member_file_are_in_the_plan_that_an_approver_reads() {
 fn lesser_signs_of_being_switched_off_or_no_person_are_told() {
     let signs = [
         ("suspensionReason", "ADMIN", "under suspensionreason"),
-        ("userAccountControl", "4096", "is no person"),
+        ("userAccountControl", "4096", "is not a person"),
         ("status", "", "a blank under status"),
         ("Access", "revoked", "the column Access"),
         ("Employee type", "Service", "the column Employee type"),
@@ -320,7 +320,7 @@ fn what_may_mean_switched_off_is_named() {
         ("login,userType\nGRACE,Room", "Room"),
         ("login,Standing\nGRACE,ldap_blocked", "Standing"),
         (r#"[{"profile": {"login": "BOB", "upn": "GRACE"}}]"#, "logins are taken from upn"),
-        ("login,type\nBOB,Contact\nGRACE,User", "bob.sample@example.com is no person"),
+        ("login,type\nBOB,Contact\nGRACE,User", "bob.sample@example.com is not a person"),
         (
             r#"[{"profile": {"login": "GRACE", "userType": "Service Account"}}]"#,
             "\"Service Account\" under usertype",
@@ -342,7 +342,7 @@ fn what_may_mean_switched_off_is_named() {
         let (changed, run) =
             changed_by(ONE_GROUP, &format!("login,status\nGRACE,ACTIVE\nnew@example.com,{status}"));
         assert_eq!(changed, [GRACE]);
-        run.says("passed over");
+        run.says("is skipped");
     }
     let hundred: String = (0..100).map(|number| format!("\np{number}@example.com")).collect();
     plan(ONE_GROUP, &format!("UserPrincipalName{hundred}")).exits(0).says("exactly 100");

@@ -52,8 +52,8 @@ fi
 # A file appears only once it is whole, and none is left from an earlier run.
 mkdir -p groups
 rm -f groups/*.json
-tr -d '\r' < groups.txt | while read -r name id || [ -n "$name" ]; do
-    [ -n "$name" ] || continue
+sed $'1s/^\xef\xbb\xbf//' groups.txt | tr -d '\r' | while read -r name id || [ -n "$name" ]; do
+    case $name in '' | '#'*) continue ;; esac
     if [ -e "groups/$name.json" ]; then
         echo "groups.txt has the name $name twice" >&2
         exit 1

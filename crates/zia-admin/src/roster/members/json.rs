@@ -63,7 +63,9 @@ pub(super) fn read(text: &str, login_column: Option<&str>) -> Result<Listed, Pro
     let first_keys = nodes.first().and_then(|node| node.fields().ok()).unwrap_or_default();
     listed.blank_status =
         first_keys.iter().filter_map(|(key, ..)| known_key(key)).find(Key::says_enabled).map(|key| key.name);
-    if listed.records.iter().any(|record| record.has("userprincipalname"))
+    let is_from_entra = (!context.is_empty() && !listed.records.is_empty())
+        || listed.records.iter().any(|record| record.has("userprincipalname"));
+    if is_from_entra
         && !listed.records.iter().any(|record| {
             record.has("accountenabled") || record.has("enabled") || record.has("useraccountcontrol")
         })
@@ -96,7 +98,10 @@ fn members_in(root: &Node, login_column: Option<&str>) -> Result<Vec<Node>, Prob
     let schemas = root.get("schemas").and_then(|schemas| schemas.items().ok()).unwrap_or_default();
     let is_scim_error = schemas.iter().any(|schema| schema.text().is_ok_and(|name| name.ends_with(":Error")));
     let error = || {
-        refusal("the file has an error from the identity provider, and no members", "Export the group again.")
+        refusal(
+            "the file holds an error from the identity provider, and no members",
+            "Export the group again.",
+        )
     };
     if is_scim_error || keys.iter().any(|key| ERRORS.contains(&key.as_str())) {
         return Err(error());

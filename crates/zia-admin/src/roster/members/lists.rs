@@ -65,6 +65,7 @@ fn recipients(line: &str) -> Option<Vec<(&str, &str)>> {
 pub(super) fn tells_of_error(text: &str) -> bool {
     const WORDS: &[&str] = &[
         "invalid",
+        "authentication",
         "expired",
         "insufficient",
         "exception",
@@ -125,7 +126,12 @@ pub(super) fn read(text: &str) -> Result<Option<Listed>, Problem> {
 pub(super) fn why_not(text: &str) -> Problem {
     let logins = lines_of(text).filter(|(_, line)| recipients(line).is_some()).count();
     let odd = lines_of(text).find(|(_, line)| recipients(line).is_none());
+    let is_rule = |line: &str| line.trim().contains("- ") && line.chars().all(|c| c == '-' || c == ' ');
     match odd {
+        Some(_) if text.lines().any(is_rule) => refusal(
+            "the file is a table that is aligned with spaces, as for a terminal",
+            "Export the group as CSV or JSON.",
+        ),
         Some((number, line)) if logins * 2 >= lines_of(text).count() || line.contains('<') => refusal(
             format!("\"{}\" is not a login", excerpt(line)),
             "Write one login on each line, and delete what should not count; or name a table's column with login_column.",

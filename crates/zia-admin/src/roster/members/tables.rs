@@ -111,7 +111,9 @@ pub(super) fn read(
             Some(_) => continue,
             None => {
                 let mut column = Unknown::under(title);
-                values.for_each(|value| column.add(value));
+                for value in values {
+                    column.add(value);
+                }
                 if !column.is_telling(members.len()) {
                     continue;
                 }
