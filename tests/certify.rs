@@ -215,7 +215,7 @@ fn on_zidentity_a_decision_is_a_step_and_stays_open() {
     fill_workbook(&home, &[(BOB, "delete", REVIEWER)], true);
     let run = home.zia("certify filled.xlsx --yes --html r.html -o json").exits(1).json();
     assert_eq!((column(&run["manual"], "login"), &run["unreviewed"]), (vec![Value::from(BOB)], &json!([])));
-    assert!(home.read("r.html").contains("a step for a person"));
+    assert!(home.read("r.html").contains("a manual step"));
 
     fill_workbook(&home, &[(BOB, "role: Super Admin", REVIEWER)], true);
     home.zia("certify filled.xlsx --yes").exits(4).says("would gain privilege");

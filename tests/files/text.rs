@@ -35,7 +35,7 @@ fn what_a_program_left_does_not_pass_for_a_name() {
         plan("r.csv", named(error.as_bytes())).refuses("name");
     }
     for nothing in ["NULL", "nan", "None", "System.Object[]"] {
-        plan("r.csv", named(nothing.as_bytes())).exits(0).says("programs write for nothing");
+        plan("r.csv", named(nothing.as_bytes())).exits(0).says("stands for an empty value");
     }
     plan("r.csv", named("ZoÃ« Sample".as_bytes())).exits(0).says("was probably \"Zoë\"");
     plan("r.csv", named(b"???? ??????")).exits(0).says("letters may have been lost");

@@ -141,7 +141,7 @@ fn a_join_whose_result_zidentity_will_not_give_is_taken_back() {
         .client()
         .with_file("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
 
-    home.zia("apply r.yaml --yes").exits(5).says("taken back");
+    home.zia("apply r.yaml --yes").exits(5).says("rolled back");
     assert_eq!(tenant.groups_of(GRACE), NONE);
 }
 

@@ -4,6 +4,7 @@ mod closing;
 mod cut_off;
 mod failed_reads;
 mod guards;
+mod logins;
 mod member_files;
 mod moves;
 mod people;

@@ -61,9 +61,10 @@ fn certify_finishes_a_move_that_was_cut_off_unless_its_person_has_been_offboarde
         if is_offboarded {
             home.zia(&format!("offboard {GRACE} --roster r.yaml --yes")).exits(0);
         }
+        tenant.edit_person(GRACE, "login", json!("grace.renamed@example.com"));
         let run = home.zia(line).exits(0);
         let groups: &[&str] = if is_offboarded { &[] } else { &["ZIA-ReadOnly"] };
-        assert_eq!(tenant.groups_of(GRACE), groups, "{run}");
+        assert_eq!(tenant.groups_of("grace.renamed@example.com"), groups, "{run}");
     }
 }
 

@@ -184,7 +184,7 @@ fn a_signature_that_only_holds_the_accounts_name_or_address_is_a_warning() {
         ["Dr.Bob Sample", "Bob-Sample", "bob.sample+x@example.com", "Pat Boss (cc bob.sample@example.com)"]
     {
         crate::certify::fill_csv(&home, "", &[(BOB, "keep", reviewer)]);
-        home.zia("certify filled.csv --yes").exits(0).says("may be its own holder");
+        home.zia("certify filled.csv --yes").exits(0).says("own holder");
     }
 }
 

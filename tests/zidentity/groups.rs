@@ -51,8 +51,12 @@ fn more_than_was_planned_is_taken_back_and_stops_the_run() {
         let (tenant, home) = tenant();
         let groups = tenant.groups_of(login);
         home.write("r.yaml", format!("{GROUPS}admins: [{{login: {login}, {wanted}}}]"));
-        let run =
-            home.zia("apply r.yaml --yes --keep-going -o json").exits(5).says(held).says("taken back").json();
+        let run = home
+            .zia("apply r.yaml --yes --keep-going -o json")
+            .exits(5)
+            .says(held)
+            .says("rolled back")
+            .json();
         assert_eq!((tenant.groups_of(login), column(&run["manual"], "login")), (groups, vec![json!(login)]));
     }
 }

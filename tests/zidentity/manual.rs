@@ -16,7 +16,7 @@ fn a_step_is_drift_until_the_person_has_made_it() {
         (column(&plan["manual"], "action"), column(&plan["manual"], "where")),
         (vec![json!("convert"), json!("create")], vec![json!("zidentity"); 2])
     );
-    home.zia("apply r.csv --yes").exits(1).prints("2 steps for a person");
+    home.zia("apply r.csv --yes").exits(1).prints("2 manual steps");
     home.zia("apply plan.json --yes").exits(1);
     home.write(
         "both.csv",

@@ -72,7 +72,7 @@ fn a_group_that_is_empty_or_partial_misleads_nobody() {
 fn entitlements_that_never_name_this_tenant_are_not_believed() {
     let (tenant, home) = tenant();
     tenant.sim.edit(|state| state["org_id"] = 42.into()).unwrap();
-    home.zia("admins list").exits(0).says("none was believed").omits(BOB);
+    home.zia("admins list").exits(0).says("none was counted").omits(BOB);
     home.zia(&format!("offboard {BOB} --yes")).exits(1).says("may exist");
     let review = home.json("review --no-activity");
     assert_eq!(

@@ -166,7 +166,7 @@ fn a_plan_names_the_clients_that_hold_an_api_role_and_doctor_warns_of_its_own_se
     tenant.edit_zidentity(|directory| {
         directory["api_clients"][0]["secrets_expire"] = json!([now() + 29 * DAY])
     });
-    home.zia("doctor").exits(0).prints("its secret expires on");
+    home.zia("doctor").exits(0).prints("the secret expires on");
 }
 
 #[test]

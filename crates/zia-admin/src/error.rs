@@ -347,7 +347,7 @@ impl Mismatch {
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let describe = |field: &FieldChange| {
-            format!("the {} is {}, not {}", field.field(), field.after(), field.before())
+            format!("its {} is {}, not {}", field.field(), field.after(), field.before())
         };
         let fields: Vec<_> = self.fields.iter().map(describe).collect();
         write!(f, "{} was saved, but not as asked: {}", self.subject, fields.join("; "))

@@ -61,7 +61,7 @@ pub(crate) fn save(app: &App, path: &Path, report: Result<impl AsRef<[u8]>, Prob
 pub(crate) fn ensure_replaceable(path: &Path, own_kind: Option<ProtectedFile>) -> Result<()> {
     match ProtectedFile::of(path) {
         Some(kind) if Some(kind) != own_kind => Err(CliError::usage(
-            format!("{} is {}, which cannot be recreated", path.display(), kind.noun()),
+            format!("{} is {}, which cannot be made again", path.display(), kind.noun()),
             "Write to another file, or move this one away first.",
         )),
         _ => ensure_writable(path),

@@ -11,7 +11,7 @@ use crate::snapshot::{Lookup, ZIdentity};
 use crate::text;
 use crate::wanted::{AccountSpec, Means, Removal, StandingRoster, State};
 
-const STAYS_DISABLED: &str = "though applying it leaves them disabled";
+const STAYS_DISABLED: &str = "and applying it would restore their role, though it leaves them disabled";
 
 /// Whether a manual step may be answered by disabling the user.
 #[derive(Clone, Copy, PartialEq)]

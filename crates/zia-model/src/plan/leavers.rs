@@ -153,7 +153,8 @@ impl<'t> Planner<'t> {
             let staying = tenant
                 .others_of(leaver)
                 .filter(|other| !other.is_disabled() && !is_going.contains(&text::fold(other.login())));
-            let others: Vec<_> = staying.take(MOST_NAMED).map(Account::login).collect();
+            let mut others: Vec<_> = staying.take(MOST_NAMED).map(Account::login).collect();
+            others.dedup();
             if others.is_empty() {
                 continue;
             }

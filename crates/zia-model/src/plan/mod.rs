@@ -117,7 +117,7 @@ pub(crate) struct Conditions {
     untouched: Vec<String>,
     /// Logins that were named as leavers, whether or not that takes a change.
     #[serde(skip)]
-    leavers: Vec<String>,
+    pub(crate) leavers: Vec<String>,
 }
 
 impl Plan {

@@ -164,8 +164,12 @@ impl Leaver<'_> {
         }
         let has_access = !person.has_no_role() && person.enabled != Some(false);
         let is_renamed = crate::text::fold(person.login()) != crate::text::fold(old);
-        (is_renamed && (has_access || !tenant.has_login(old)))
-            .then(|| Offboarding { login: person.login().to_owned(), ..offboarding.clone() })
+        if !is_renamed || (!has_access && tenant.has_login(old)) {
+            return None;
+        }
+        let roster = offboarding.means.roster.as_ref().map(|roster| roster.after_rename(old, person.login()));
+        let means = Means { roster, ..offboarding.means.clone() };
+        Some(Offboarding { login: person.login().to_owned(), means, ..offboarding.clone() })
     }
 
     /// Says that `plan` is for the person whom an earlier run knew by the login that was `asked` for.

@@ -24,9 +24,18 @@ impl SavedPlan {
 }
 
 impl Planner<'_> {
-    /// Goes on with one of [`SavedPlan::cut_off_moves`].
-    pub(crate) fn finish_move(&mut self, route: &Route) {
-        self.revive_group_change(route, Progress::CutOff);
+    /// Goes on with one of [`SavedPlan::cut_off_moves`], whatever login its `person` has now. Says whether it could.
+    pub(crate) fn finish_move(&mut self, route: &Route, person: &Person) -> bool {
+        let may_go_on = !was_disabled_since(&route.person, person)
+            && !route.leave.iter().any(|group| self.may_take_last_identity_super_admin(person, group));
+        if may_go_on {
+            self.add(GroupChange::new(
+                Route { person: person.clone(), ..route.clone() },
+                self.tenant,
+                &self.roles,
+            ));
+        }
+        may_go_on
     }
     pub(super) fn revive_group_change(&mut self, saved: &Route, progress: Progress) {
         let login = saved.person.login();

@@ -68,8 +68,18 @@ impl ReturnedSheet {
             );
         }
         // Someone between two groups gains nothing beyond what was reviewed.
-        let between: HashSet<_> =
-            rows.iter().filter(|row| row.account().is_none()).map(|row| text::fold(row.login())).collect();
+        let is_between_groups = |change: &&Change| {
+            let person = change.account_after().and_then(Account::person);
+            change.before().is_none()
+                && person
+                    .is_some_and(|person| cut_off_moves.iter().any(|route| route.person.id() == person.id()))
+        };
+        let between: HashSet<_> = plan
+            .changes()
+            .iter()
+            .filter(is_between_groups)
+            .map(|change| text::fold(change.subject()))
+            .collect();
         let is_between =
             |gain: &Problem| gain.subject().is_some_and(|login| between.contains(&text::fold(login)));
         problems.extend(gains_in(&plan).into_iter().filter(|gain| !is_between(gain)));
@@ -188,16 +198,24 @@ fn look_for(planner: &mut Planner<'_>, row: &Row<'_>, cut_off_moves: &[Route]) {
     match &row.verdict.decision {
         Some(Decision::Keep) | None => {}
         Some(Decision::Role(role)) => {
-            let is_still_a_lowering = |route: &&Route| {
-                matches!(person, Lookup::Found(person) if person.id() == route.person.id() && person.has_no_role())
-                    && route.person.roles().iter().any(|held| planner.tenant.is_within(role, held))
+            let is_finished = match person {
+                Lookup::Found(person) if person.has_no_role() => {
+                    let is_still_a_lowering = |route: &&Route| {
+                        route.person.id() == person.id()
+                            && route.person.roles().iter().any(|held| planner.tenant.is_within(role, held))
+                    };
+                    cut_off_moves
+                        .iter()
+                        .find(is_still_a_lowering)
+                        .is_some_and(|route| planner.finish_move(route, person))
+                }
+                Lookup::Found(_) | Lookup::Absent | Lookup::Unseen(_) => false,
             };
-            match cut_off_moves.iter().find(is_still_a_lowering) {
-                Some(route) => planner.finish_move(route),
-                None => planner.report(
+            if !is_finished {
+                planner.report(
                     login,
                     Problem::warning("not-seen", "the account was not seen, so its role was not changed"),
-                ),
+                );
             }
         }
         Some(Decision::Remove(_)) if user_id.is_none() && !planner.tenant.has_login(login) => {

@@ -153,7 +153,8 @@ pub(super) fn protected_exist(plan: &Plan) -> Vec<Problem> {
             is_unknown && !removed.is_empty()
         } else {
             !matches!(tenant.look_up_person(login), Lookup::Found(_))
-                && near.is_some_and(|near| removed.contains(near))
+                && (near.is_some_and(|near| removed.contains(near))
+                    || tenant.others_of(login).any(|renamed| removed.contains(renamed.login())))
         };
         let problem = if is_at_risk {
             Problem::forbidden(

@@ -1,10 +1,14 @@
 //! Rules on changes that are made in ZIdentity.
 
+use std::collections::BTreeSet;
+
 use super::guards;
-use crate::change::Route;
+use crate::change::{Change, Route};
 use crate::plan::Plan;
 use crate::plan::linked::routes_in;
 use crate::problem::Problem;
+use crate::snapshot::ZIdentity;
+use crate::text;
 
 /// zia does not ask a person to do what it would refuse to do itself.
 pub(super) fn manual_steps(plan: &Plan) -> Vec<Problem> {
@@ -32,6 +36,20 @@ pub(super) fn last_super_admin_elsewhere(plan: &Plan) -> Vec<Problem> {
         }
     }
     problems
+}
+
+/// Logins are compared without case, so zia cannot tell which of two such users is meant.
+pub(super) fn shared_logins(plan: &Plan) -> Vec<Problem> {
+    let ZIdentity::Read(known) = &plan.tenant().zidentity else { return Vec::new() };
+    let changed = plan.changes().iter().map(Change::subject);
+    let named: BTreeSet<_> =
+        changed.chain(plan.conditions.leavers.iter().map(String::as_str)).map(text::fold).collect();
+    let refusal = |login: &String| {
+        Problem::invalid("ambiguous-name", "more than one ZIdentity user has this login, ignoring case")
+            .with_subject(login)
+            .with_hint("Rename one of them in the ZIdentity Admin Console.")
+    };
+    named.iter().filter(|login| known.shared_logins.contains(*login)).map(refusal).collect()
 }
 
 pub(super) fn unreadable_grants(plan: &Plan) -> Vec<Problem> {

@@ -73,6 +73,7 @@ impl Rules {
             .with(guards::mass_removal)
             .with(identity::manual_steps)
             .with(identity::last_super_admin_elsewhere)
+            .with(identity::shared_logins)
             .with(identity::unreadable_grants)
             .with(cautions::last_password)
             .with(cautions::mass_loss)

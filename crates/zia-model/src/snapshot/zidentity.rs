@@ -51,6 +51,8 @@ pub struct Identities {
     org_id: String,
     /// By folded login. None for a login that ZIdentity does not have.
     people: HashMap<String, Option<Person>>,
+    /// The folded logins that more than one user has.
+    pub(crate) shared_logins: HashSet<String>,
     /// By folded name.
     groups: HashMap<String, Vec<IdentityGroup>>,
     /// Folded logins by id. None for an id that ZIdentity does not have.
@@ -260,6 +262,15 @@ impl Tenant {
 
     fn add_person(&mut self, person: Person) {
         let login = person.login();
+        if matches!(self.look_up_person(login), Lookup::Found(other) if other.id() != person.id() && other.login() != login)
+        {
+            self.remark(format!(
+                "More than one ZIdentity user has the login {login}, ignoring case, and only one is shown."
+            ));
+            if let ZIdentity::Read(known) = &mut self.zidentity {
+                known.shared_logins.insert(text::fold(login));
+            }
+        }
         let listed = self.account(person.login());
         let listed_role = listed
             .filter(|account| account.person().is_none() && account.kind() == AccountKind::Admin)

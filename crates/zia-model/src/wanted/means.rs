@@ -25,6 +25,16 @@ impl StandingRoster {
         Self { roster: Arc::new(roster), positions: Arc::new(positions), today }
     }
 
+    /// The same, where someone who was protected under their `former` login still is.
+    pub(crate) fn after_rename(&self, former: &str, login: &str) -> Self {
+        let mut protected = self.roster.protected().to_vec();
+        if !protected.iter().any(|protected| text::fold(protected) == text::fold(former)) {
+            return self.clone();
+        }
+        protected.push(login.to_owned());
+        Self::new(Roster::clone(&self.roster).with_protected(protected), self.today)
+    }
+
     pub(crate) fn roster(&self) -> &Roster {
         &self.roster
     }
