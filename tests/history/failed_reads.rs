@@ -215,3 +215,15 @@ fn a_leaver_whose_role_has_yet_to_show_is_waited_for() {
         assert_eq!(tenant.groups_of(GRACE).is_empty(), exit == 0);
     }
 }
+
+#[test]
+fn no_human_admin_is_created_in_zia_while_zidentity_answers_some_routes() {
+    for route in ["GET /users/{id}/admin-entitlements", "zidentity GET /users"] {
+        let (tenant, home) = on_zidentity();
+        home.zia("export r.csv").exits(0);
+        tenant.fail("not-found,on=GET /groups/{id}/users,times=always");
+        tenant.fail(&format!("not-found,on={route},times=always"));
+        home.zia("apply r.csv --yes --keep-going").exits(1).says("is not created in ZIA");
+        assert_eq!(tenant.writes(), NONE);
+    }
+}

@@ -16,7 +16,7 @@ use crate::{text, words};
 const UNEXPOSED: [AccountField; 3] =
     [AccountField::PasswordLogin, AccountField::ExecApp, AccountField::Comments];
 
-fn is_narrow(spec: &AccountSpec) -> bool {
+pub(super) fn is_narrow(spec: &AccountSpec) -> bool {
     spec.scope_type.as_ref().is_some_and(|scope_type| *scope_type != ScopeType::Organization)
 }
 
@@ -79,7 +79,7 @@ impl<'t> Planner<'t> {
             return None;
         }
         let mut gaps = self.tenant.completeness().gaps().iter().copied();
-        gaps.find(|gap| matches!(gap, Gap::EntitlementsRefused | Gap::OrganizationRefused))
+        gaps.find(|gap| gap.is_one_refused_route())
     }
 
     pub(super) fn admit_person(&mut self, spec: &AccountSpec) {

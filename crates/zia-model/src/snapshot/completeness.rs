@@ -28,6 +28,8 @@ pub enum Gap {
     EntitlementsRefused,
     /// ZIA refuses the organization's id, which tells this tenant's entitlements from another's.
     OrganizationRefused,
+    /// ZIdentity lists its groups for the caller, and refuses its users.
+    UsersRefused,
 }
 
 impl Gap {
@@ -43,6 +45,7 @@ impl Gap {
             Self::Found(_) => "zidentity-search",
             Self::EntitlementsRefused => "zidentity-entitlements",
             Self::OrganizationRefused => "zidentity-organization",
+            Self::UsersRefused => "zidentity-users",
         }
     }
 
@@ -51,6 +54,7 @@ impl Gap {
         match self {
             Self::ZIdentity | Self::NoAdmins => Advice::LOOK_IN_ZIDENTITY,
             Self::EntitlementsRefused => "Let the client's ZIdentity role view Administrative Entitlements.",
+            Self::UsersRefused => "Let the client's ZIdentity role view users.",
             Self::OrganizationRefused => "Let the client's ZIA role read the organization's information.",
             Self::Found(_) => "Anyone whom a roster or a command names is still looked up there by login.",
             Self::Overlap => {
@@ -65,9 +69,14 @@ impl Gap {
     /// Whether all that it can hide are admins who live in ZIdentity.
     pub(crate) fn is_about_zidentity(self) -> bool {
         match self {
-            Self::ZIdentity | Self::Found(_) | Self::EntitlementsRefused | Self::OrganizationRefused => true,
-            Self::Rank(_) | Self::UnknownRank | Self::Scope | Self::NoAdmins | Self::Overlap => false,
+            Self::ZIdentity | Self::Found(_) => true,
+            other => other.is_one_refused_route(),
         }
+    }
+
+    /// Whether ZIdentity has shown that it has the people, and refuses one of the reads that tell who is an admin.
+    pub(crate) fn is_one_refused_route(self) -> bool {
+        matches!(self, Self::EntitlementsRefused | Self::OrganizationRefused | Self::UsersRefused)
     }
 
     /// Ends the hint of `problem` in the remedy.
@@ -100,6 +109,7 @@ impl fmt::Display for Gap {
             }
             Self::Found(way) => write!(f, "admins were found {}", way.in_words()),
             Self::EntitlementsRefused => f.write_str("ZIdentity refused GET /users/{id}/admin-entitlements"),
+            Self::UsersRefused => f.write_str("ZIdentity refused GET /users"),
             Self::OrganizationRefused => f.write_str("ZIA refused GET /orgInformation/lite"),
             Self::Scope => f.write_str("the caller's scope is narrow, so admins outside it can be hidden"),
             Self::NoAdmins => {

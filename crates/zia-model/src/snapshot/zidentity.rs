@@ -102,7 +102,7 @@ impl ZIdentity {
         let mut message = format!("the roster names a zidentity_group, and {why}");
         let gap = tenant.completeness().gaps().first().copied();
         let gap = match gap {
-            Some(refused @ (Gap::EntitlementsRefused | Gap::OrganizationRefused)) => {
+            Some(refused) if refused.is_one_refused_route() => {
                 message += &format!(": {refused}");
                 refused
             }

@@ -133,10 +133,12 @@ impl IdentityReader<'_> {
     }
 
     async fn search(&self) -> Result<Search, Error> {
-        let (org_id, members) = join(self.org_id(), self.administrators()).await;
-        let members = members?;
+        let (org_id, groups) = join(self.org_id(), self.identity_groups(IdentityGroup::ADMINISTRATORS)).await;
+        let groups = unless_denied(groups)?;
+        let members = unless_denied(self.members_of_all(groups.as_deref().unwrap_or_default()).await)?
+            .unwrap_or_default();
         let org_id = match org_id {
-            Err(error) if error.is_denial() && self.has_users(&members).await => {
+            Err(error) if error.is_denial() && (groups.is_some() || self.has_users().await) => {
                 if !error.is_lack_of_permission() && !error.is(ServiceErrorKind::NotFound) {
                     return Err(Error::PartlyRefused(Box::new(error)));
                 }
@@ -145,11 +147,20 @@ impl IdentityReader<'_> {
             org_id => org_id?,
         };
         let (how, people) = match self.admins_among(members.clone(), &org_id).await {
-            Err(error) if error.is_denial() => return self.explain_refusal(error, members).await,
+            Err(error) if error.is_denial() => {
+                return match self.explain_refusal(error, members).await {
+                    Err(error) if error.is_denial() && groups.is_some() => {
+                        Ok(Search::Closed(Some(Gap::UsersRefused)))
+                    }
+                    search => search,
+                };
+            }
             found => found?,
         };
         Ok(if people.iter().any(|person| person.is_admin() || person.is_unexplained()) {
             Search::Found { org_id, how, people }
+        } else if !people.is_empty() && people.iter().all(Person::is_silent) {
+            Search::Closed(Some(Gap::EntitlementsRefused))
         } else if !members.is_empty() || people.iter().any(|person| !person.holdings().is_empty()) {
             Search::Unrelated { org_id }
         } else {
@@ -157,8 +168,8 @@ impl IdentityReader<'_> {
         })
     }
 
-    async fn has_users(&self, members: &[Person]) -> bool {
-        !members.is_empty() || self.identity_records(request("/users"), 0).await.is_ok()
+    async fn has_users(&self) -> bool {
+        self.identity_records(request("/users"), 0).await.is_ok()
     }
 
     /// A refusal for one person is a failure. One for everyone is this caller's lack of permission.
@@ -207,10 +218,15 @@ impl IdentityReader<'_> {
 
     async fn members_of_administrators(&self) -> Result<(Option<IdentityGroup>, Vec<Person>), Error> {
         let groups = self.identity_groups(IdentityGroup::ADMINISTRATORS).await?;
+        let members = self.members_of_all(&groups).await?;
+        Ok((groups.into_iter().next(), members))
+    }
+
+    async fn members_of_all(&self, groups: &[IdentityGroup]) -> Result<Vec<Person>, Error> {
         let mut members = try_join_all(groups.iter().map(|group| self.members_of(group))).await?.concat();
         let mut seen = HashSet::new();
         members.retain(|member| seen.insert(member.id().to_owned()));
-        Ok((groups.into_iter().next(), members))
+        Ok(members)
     }
 
     /// Whom to ask about, without the administrators group.
