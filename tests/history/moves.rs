@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Killer, LEAVING, NONE, Record, on_zidentity, push, with_groups};
+use super::{Killer, LEAVING, NONE, Record, in_zpa, on_zidentity, push, with_groups};
 use crate::certify::{REVIEWER, fill_csv};
 use crate::support::{BOB, Tenant};
 use crate::zidentity::{CAROL, GRACE};
@@ -92,4 +92,34 @@ fn export_names_an_entry_that_only_a_lagging_read_keeps() {
     let home = killer.front.client().with_file("r.yaml", roster);
     killer.kill_after(LEAVING, &home, &format!("offboard {CAROL} --roster r.yaml --yes"), "");
     home.zia("export r.yaml").exits(0).says(&format!("the entry for {CAROL}"));
+}
+
+#[test]
+fn certify_moves_nobody_through_a_group_whom_the_roster_gives_a_narrow_scope() {
+    let (tenant, home) = on_zidentity();
+    tenant.add_group(
+        "ZIA-Super",
+        GRACE,
+        json!([{ "service": "ZIA", "org": 1_234_567, "role": "Super Admin" }]),
+    );
+    let roles = "roles: [{name: Super Admin, zidentity_group: ZIA-Super}, {name: Read Only, zidentity_group: ZIA-ReadOnly}]";
+    home.write(
+        "r.yaml",
+        format!("{roles}\nadmins: [{{login: {GRACE}, scope_type: department, scope: [Sales]}}]"),
+    );
+    fill_csv(&home, "", &[(GRACE, "role: Read Only", REVIEWER)]);
+    home.zia("certify filled.csv --roster r.yaml --yes").exits(1).prints("whole organization");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
+fn a_role_that_leaving_uncovers_late_is_on_the_receipt_and_named_by_the_next_run() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_zidentity(|directory| directory["other_products_lag_ms"] = 2_000.into());
+    tenant.edit_group("ZIA-Network", |group| push(&mut group["grants"], in_zpa("ZPA Read Only")));
+    tenant.add_group("ZPA-Admins", CAROL, json!([in_zpa("ZPA Administrator")]));
+    home.write("r.yaml", with_groups(&format!("{{login: {CAROL}, state: user}}")));
+
+    home.zia(&format!("offboard {CAROL} --roster r.yaml --yes")).exits(0).prints("keeps: ZPA Administrator");
+    home.zia("apply r.yaml --yes").exits(0).says("they hold ZPA Administrator");
 }

@@ -20,7 +20,7 @@
 //! # }
 //! ```
 //!
-//! This crate is the only one that a program needs: [`model`] and [`transport`] are zia-model and zia-transport. It
+//! This crate is the only one that a program needs: its `model` and `transport` are zia-model and zia-transport. It
 //! never prints, and never reads the environment. A [`Connection`] reaches a real tenant:
 //!
 //! ```no_run

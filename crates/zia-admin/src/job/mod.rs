@@ -11,6 +11,7 @@ pub use journal::JournalFile;
 use notes::{Note, Notes};
 use started::{Age, EarlierJournal, Started};
 pub use store::{FolderStore, JobStore};
+pub(crate) use unchecked::SHORTEST_WAIT;
 use zia_model::internal::{EarlierRequest, EarlierRuns, Intents};
 use zia_model::journal::Journal;
 use zia_model::{ApprovedPlan, Intent, Plan, PlanOptions, Problem, Roster, SavedPlan};

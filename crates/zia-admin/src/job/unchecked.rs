@@ -16,7 +16,7 @@ use crate::error::{Error, ServiceErrorKind};
 use crate::write::{Report, Status};
 
 /// A change gets this long to show in every product before it is looked at again.
-const SHORTEST_WAIT: Duration = Duration::from_secs(3);
+pub(crate) const SHORTEST_WAIT: Duration = Duration::from_secs(3);
 /// After this long, one good look settles it.
 const LONGEST_LAG: Duration = Duration::from_secs(20);
 const READS_AT_ONCE: usize = 16;

@@ -53,7 +53,6 @@ impl Connection {
     ///     ("ZSCALER_CLIENT_ID", "sample-client"),
     ///     ("ZSCALER_CLIENT_SECRET", "sample-secret"),
     ///     ("ZSCALER_VANITY_DOMAIN", "acme"),
-    ///     ("ZIA_OVERRIDE_URL", "http://127.0.0.1:8080"),
     /// ]);
     /// // Nothing is sent until the connection is used.
     /// let connection = Connection::from_variables(&variables)?.connect();

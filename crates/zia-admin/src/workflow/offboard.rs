@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use zia_model::internal::{Intents, Leaver, NotFound, TenantExt, ZIdentity};
-use zia_model::{Account, ManualStep, OffboardResult, Offboarding, Plan, Timestamp};
+use zia_model::internal::{Intents, Leaver, NotFound, TenantExt, UncheckedChange, ZIdentity};
+use zia_model::{Account, Change, ManualStep, OffboardResult, Offboarding, Plan, Timestamp};
 
 use super::{Workflow, record_of, run_whole};
 use crate::client::Client;
 use crate::error::Error;
-use crate::job::{Job, JobStore};
+use crate::job::{Job, JobStore, SHORTEST_WAIT};
 use crate::write::{ApplyOptions, Report};
 
 /// What an [`Offboarding`] did in one tenant.
@@ -126,6 +126,11 @@ fn leaver<'a>(offboarding: &'a Offboarding, job: &Job) -> Leaver<'a> {
     Leaver { offboarding, is_resumed: job.is_resumed(), knew_person }
 }
 
+fn may_show_late(change: &Change) -> bool {
+    UncheckedChange::before(change)
+        .is_some_and(|change| change.route().may_change_roles_elsewhere_by_leaving())
+}
+
 /// Read again after a run, since a group can also take or uncover a role, as can a linked tenant's run.
 async fn kept_roles(
     leaver: &Leaver<'_>,
@@ -139,6 +144,9 @@ async fn kept_roles(
     let person = match report {
         None => planned.clone(),
         Some(report) => {
+            if report.has_changed_tenant() && plan.changes().iter().any(may_show_late) {
+                tokio::time::sleep(SHORTEST_WAIT).await;
+            }
             match job.client().reader().identity().entitled(planned.clone(), known.org_id()).await {
                 Ok(now) => now,
                 Err(error) if error.is_unrecorded() && !report.has_changed_tenant() => planned.clone(),

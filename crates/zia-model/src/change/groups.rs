@@ -110,6 +110,11 @@ impl Route {
         self.enabled.is_some() && self.leave.is_empty() && self.join.is_empty()
     }
 
+    /// A group that they leave may be what gives them a role in another product, and may hide another there.
+    pub fn may_change_roles_elsewhere_by_leaving(&self) -> bool {
+        !self.leave.is_empty() && !self.person.elsewhere.is_empty()
+    }
+
     /// A status bears on every product, so it is set only while they have no role that was not shown.
     pub(crate) fn ensure_may_set_status(&self, now: &Person) -> Result<(), Problem> {
         if self.enabled.is_none() || self.enabled == now.enabled {

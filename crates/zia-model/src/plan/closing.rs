@@ -25,6 +25,7 @@ impl Planner<'_> {
     pub(crate) fn consult(&mut self, standing: &StandingRoster) {
         self.conditions.protected = standing.roster().protected().to_vec();
         self.conditions.consults_roster = true;
+        self.standing = Some(standing.clone());
         self.bind_groups(standing.roster().roles());
     }
 

@@ -1,6 +1,7 @@
 //! Giving and taking roles through the ZIdentity groups that a roster names.
 
 use super::manual::{Goal, ManualStep, Place};
+use super::people::is_narrow;
 use super::planner::Planner;
 use crate::change::{Action, GroupChange, Route};
 use crate::problem::Problem;
@@ -260,7 +261,9 @@ impl<'t> Planner<'t> {
         }
         let group = self.group_for(wanted.role).ok_or(Obstacle::plain(""))?;
         let is_protected = self.is_protected(person.login());
-        if wanted.is_narrow {
+        // ZIdentity does not expose a scope, so only the roster knows it.
+        let entry = self.standing.as_ref().and_then(|standing| standing.entry_of(person.login()));
+        if wanted.is_narrow || entry.is_some_and(is_narrow) {
             return Err(Obstacle::plain("A group would grant the whole organization."));
         } else if wanted.is_new {
             return Err(Obstacle::plain("The role is new, so no group grants it yet."));

@@ -9,6 +9,7 @@ use crate::change::{Change, Target, ZiaWrite};
 use crate::problem::{Advice, Problem, ProblemExt};
 use crate::records::{Account, ExpiryField, PasswordExpiry, Rank, Record, Role, RoleKind, User};
 use crate::snapshot::{RoleList, Tenant, ZIdentity};
+use crate::wanted::StandingRoster;
 use crate::wanted::{AccountSpec, Act, Intent, Origin, Removal, UserSpec};
 use crate::{text, words};
 
@@ -30,6 +31,8 @@ pub(crate) struct Planner<'t> {
     pub(crate) mentioned: HashSet<String>,
     pub(super) logins: OnceCell<words::NearMisses<'t>>,
     pub(super) bindings: Vec<Binding<'t>>,
+    /// The roster that is consulted, and not applied.
+    pub(super) standing: Option<StandingRoster>,
     /// Logins whose entries state what ZIdentity does not expose.
     pub(super) unchecked: Vec<String>,
     changed: HashSet<(Target, String)>,
@@ -50,6 +53,7 @@ impl<'t> Planner<'t> {
             mentioned: HashSet::new(),
             logins: OnceCell::new(),
             bindings: Vec::new(),
+            standing: None,
             unchecked: Vec::new(),
             changed: HashSet::new(),
             suggestions_left: SUGGESTIONS_PER_PLAN,

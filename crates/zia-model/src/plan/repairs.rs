@@ -35,7 +35,12 @@ impl UncheckedChange {
         let route = &unchecked.route;
         match record.and_then(|record| record.account()?.person()) {
             None => Some(unchecked),
-            Some(_) if route.join.is_empty() => None,
+            Some(_) if route.join.is_empty() && !route.may_change_roles_elsewhere_by_leaving() => None,
+            // What it has uncovered so far has been named.
+            Some(seen) if route.join.is_empty() => {
+                let route = Route { regained: &route.regained | &seen.elsewhere, ..route.clone() };
+                Some(Self { route, seen_at: Some(now) })
+            }
             // It could not be taken back.
             Some(seen) if !route.excess_elsewhere(seen).is_empty() => Some(unchecked),
             Some(seen) if route.is_met_by(seen) => Some(Self { seen_at: Some(now), ..unchecked }),
