@@ -41,8 +41,17 @@ fn an_unchecked_join_is_checked_by_the_next_run_though_a_member_file_has_changed
 }
 
 #[test]
+fn a_role_that_shows_a_little_late_in_another_product_is_rolled_back_before_anyone_else_joins() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_zidentity(|directory| directory["other_products_lag_ms"] = 1_500.into());
+    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+    home.zia("apply r.yaml --yes").exits(5).says("ZPA Administrator").says("rolled back");
+    assert!(tenant.groups_of(GRACE).is_empty());
+}
+
+#[test]
 fn a_role_that_shows_late_in_another_product_is_named_by_that_run_or_the_next() {
-    const LAG_MS: u64 = 2_000;
+    const LAG_MS: u64 = 5_000;
     let (tenant, home) = on_zidentity();
     tenant.edit_zidentity(|directory| directory["other_products_lag_ms"] = LAG_MS.into());
     home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));

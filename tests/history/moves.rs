@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Killer, LEAVING, NONE, Record, in_zpa, on_zidentity, push, with_groups};
+use super::{HELPDESK, Killer, LEAVING, NONE, Record, in_zpa, on_zidentity, push, with_groups};
 use crate::certify::{REVIEWER, fill_csv};
 use crate::support::{BOB, Tenant};
 use crate::zidentity::{CAROL, GRACE};
@@ -122,4 +122,16 @@ fn a_role_that_leaving_uncovers_late_is_on_the_receipt_and_named_by_the_next_run
 
     home.zia(&format!("offboard {CAROL} --roster r.yaml --yes")).exits(0).prints("keeps: ZPA Administrator");
     home.zia("apply r.yaml --yes").exits(0).says("they hold ZPA Administrator");
+}
+
+#[test]
+fn a_lagging_read_of_the_first_of_two_joins_does_not_pass_for_the_result() {
+    let (tenant, home) = crate::zidentity::tenant();
+    home.write("r.yaml", with_groups(""));
+    home.zia(&format!("offboard {HELPDESK} --roster r.yaml --yes --journal j.jsonl")).exits(0);
+    tenant.edit_group("ZIA-Network", |group| group["grants"][0]["role"] = "Super Admin".into());
+    tenant.edit_zidentity(|directory| directory["groups"].as_array_mut().unwrap().reverse());
+
+    home.zia("undo j.jsonl --yes").exits(5).says("Super Admin");
+    assert_eq!(tenant.groups_of(HELPDESK), NONE);
 }

@@ -14,10 +14,10 @@ const PEOPLE_FLOOR: f64 = 1.25;
 /// Sign-in, ZIA's list, the group and its members, ten pages of users, and 10,000 reads at 500 a second.
 const THOROUGH_FLOOR: f64 = 23.5;
 const JOINERS: u32 = 30;
-/// Five round trips to plan, and for each joiner one to write and one to verify.
-const JOINERS_FLOOR: f64 = 16.25;
+/// Five round trips to plan, for each joiner one to write and one to verify, and 2.5 s for the group's other products.
+const JOINERS_FLOOR: f64 = 18.75;
 /// The same, with each verifying read ending 2 s after its write.
-const LAGGING_FLOOR: f64 = 68.75;
+const LAGGING_FLOOR: f64 = 71.25;
 /// Sign-in, ZIA's list, its roles, the kind of tenant, the organization, the user and their entitlements.
 const GET_FLOOR: u32 = 7;
 

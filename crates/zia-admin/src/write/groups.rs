@@ -19,6 +19,9 @@ const MAX_SENDS: usize = 3;
 /// The pauses between looks at a person's entitlements: 20 s in all.
 const PAUSES_MS: [u64; 13] = [250, 250, 250, 250, 500, 500, 1_000, 1_000, 1_000, 2_000, 3_000, 5_000, 5_000];
 
+/// How much later than in ZIA a group's role is awaited in other products, once for each group in a run.
+const OTHER_PRODUCTS_LAG: Duration = Duration::from_millis(2_500);
+
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
     In,
@@ -36,6 +39,7 @@ struct GroupRun<'a> {
     client: &'a Client,
     tenant: &'a Tenant,
     change: &'a GroupChange,
+    joins_unproven_group: bool,
     made: Vec<(&'a IdentityGroup, Way)>,
     effect: Effect,
     latest: Option<Person>,
@@ -81,6 +85,10 @@ impl Step for GroupChange {
         false
     }
 
+    fn joined_groups(&self) -> Vec<String> {
+        self.route().join().iter().map(|group| group.id().to_owned()).collect()
+    }
+
     fn read_ahead<'a>(&'a self, client: &'a Client, tenant: &'a Tenant) -> ReadAhead<'a> {
         ReadAhead::new(Start::AfterEarlierWrite, async {
             let (person, groups) = read_current(self, client, tenant).await?;
@@ -100,7 +108,7 @@ impl Step for GroupChange {
     }
 
     async fn send(&self, context: &Context<'_>, next: Option<&mut ReadAhead<'_>>) -> Written {
-        let mut run = GroupRun::new(context.client, self, context.tenant);
+        let mut run = GroupRun::new(context, self);
         let error = run.run(next).await.err();
         run.written(error)
     }
@@ -134,8 +142,18 @@ pub(super) fn side_effects(outcome: &Outcome) -> Vec<Problem> {
 }
 
 impl<'a> GroupRun<'a> {
-    fn new(client: &'a Client, change: &'a GroupChange, tenant: &'a Tenant) -> Self {
-        Self { client, tenant, change, made: Vec::new(), effect: Effect::Unchanged, latest: None }
+    fn new(context: &Context<'a>, change: &'a GroupChange) -> Self {
+        let joins_unproven_group =
+            change.joined_groups().iter().any(|id| !context.proven_groups.contains(id));
+        Self {
+            client: context.client,
+            tenant: context.tenant,
+            change,
+            joins_unproven_group,
+            made: Vec::new(),
+            effect: Effect::Unchanged,
+            latest: None,
+        }
     }
 
     fn written(self, error: Option<Error>) -> Written {
@@ -212,8 +230,15 @@ impl<'a> GroupRun<'a> {
                 return Err(refusal);
             }
         }
-        // If it looked right before the joining, a read that lags would pass for the result.
-        let needs_whole_wait = looked_met && !plan.join().is_empty();
+        // If it looked right before the last join, or may have, a read that lags would pass for the result.
+        let needs_whole_wait = (looked_met && !plan.join().is_empty()) || plan.join().len() > 1;
+        if self.joins_unproven_group && !needs_whole_wait {
+            let first = self.watch(|now| plan.has_its_roles(now)).await?;
+            if !plan.has_its_roles(&first) {
+                return Err(self.unmet(&first));
+            }
+            tokio::time::sleep(OTHER_PRODUCTS_LAG).await;
+        }
         // With a status still to be set, the next person's read would only grow old.
         let next = if plan.enabled().is_none() { next } else { None };
         let now = alongside(self.watch(|now| plan.has_its_roles(now) && !needs_whole_wait), next).await?;

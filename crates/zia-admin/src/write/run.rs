@@ -1,6 +1,6 @@
 //! Going through a plan's changes, one write at a time.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 use futures_util::future::join;
@@ -33,7 +33,13 @@ impl<'a, 'options> Run<'a, 'options> {
         options: &'a mut ApplyOptions<'options>,
     ) -> Self {
         let tenant = approved.plan().tenant();
-        let context = Context { client, tenant, new_roles: Vec::new(), prior_users: HashMap::new() };
+        let context = Context {
+            client,
+            tenant,
+            new_roles: Vec::new(),
+            proven_groups: HashSet::new(),
+            prior_users: HashMap::new(),
+        };
         Self { context, approved, options, recent_roles: None }
     }
 
@@ -70,6 +76,9 @@ impl<'a, 'options> Run<'a, 'options> {
             };
 
             is_done[index] = outcome.status() == Status::Done;
+            if is_done[index] {
+                self.context.proven_groups.extend(step_of(outcome.change()).joined_groups());
+            }
             is_stopped = outcome.error().is_some_and(|error| !self.options.keep_going || ends_the_run(error));
             if change.target() == Target::Role {
                 self.recent_roles = None;

@@ -1,6 +1,6 @@
 //! What the executor needs of a write, whichever service it goes to.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use zia_model::internal::{Write, ZiaWrite};
 use zia_model::journal::{Effect, Entry};
@@ -37,6 +37,11 @@ pub(super) trait Step: Send + Sync {
         false
     }
 
+    /// The ids of the ZIdentity groups that it joins.
+    fn joined_groups(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The read of what it starts from.
     fn read_ahead<'a>(&'a self, client: &'a Client, tenant: &'a Tenant) -> ReadAhead<'a>;
 
@@ -53,6 +58,8 @@ pub(super) struct Context<'a> {
     /// As it was when the plan was made.
     pub(super) tenant: &'a Tenant,
     pub(super) new_roles: Vec<Role>,
+    /// The ids of the ZIdentity groups that someone has joined in this run, and that gave no more than was planned.
+    pub(super) proven_groups: HashSet<String>,
     /// For each new admin's folded login, its user before the run or that it had none.
     pub(super) prior_users: HashMap<String, Option<User>>,
 }

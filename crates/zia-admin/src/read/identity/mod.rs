@@ -21,7 +21,7 @@ use crate::read::{Reader, Task};
 const PAGE_SIZE: usize = 1_000;
 const MAX_PAGES: usize = 1_000;
 /// Well within the 500 a second that ZIdentity announces.
-const READS_AT_ONCE: usize = 32;
+const READS_AT_ONCE: usize = 64;
 /// For thousands of users. At 250 ms a request, that is 320 a second.
 const READS_AT_ONCE_FOR_MANY: usize = 80;
 const MANY: usize = 1_000;
