@@ -14,8 +14,8 @@ and its level may change. `cargo xtask generate` makes this page.
 
 | Level | Means |
 |---|---|
-| invalid | The input is wrong: exit 2 |
-| forbidden | A rule refuses: exit 4 |
+| invalid | The input is wrong: exit 2. If `offboard` finds no account and the person may still have one, it exits 1. |
+| forbidden | A rule refuses: exit 4. `zidentity-closed` is exit 1. |
 | warning | The run goes on |
 | unfinished | A warning that also keeps the run from succeeding |
 | incomplete | A warning that says why the list of accounts may be incomplete |

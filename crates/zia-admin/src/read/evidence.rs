@@ -136,7 +136,7 @@ impl Reader {
             .collect();
         if !unflagged.is_empty() {
             tenant.remark(format!(
-                "ZIdentity gives a role here, and ZIA does not flag the user as an admin: {}.",
+                "These have a role for this tenant in ZIdentity, but ZIA does not flag them as admins: {}.",
                 unflagged.join(", ")
             ));
         }

@@ -8,7 +8,7 @@ mod single;
 mod work;
 
 use std::path::Path;
-use zia_model::{Completeness, Gap};
+use zia_model::{AccountKind, Change, Gap};
 
 pub(crate) use result::{Document, activation, print};
 pub(crate) use run::run;
@@ -17,6 +17,7 @@ pub(crate) use single::{edit, remove};
 pub(crate) use work::{Checked, Ending, Finished, Planned};
 
 use crate::app::App;
+use crate::error::Exit;
 use crate::tenants::PerTenant;
 
 /// What a plan is for, which decides how it is shown and whether it needs a yes.
@@ -44,15 +45,26 @@ pub(crate) enum Reach {
 }
 
 impl<'a> Purpose<'a> {
-    /// Whether a list of accounts with these gaps can make the result wrong.
-    fn is_affected_by(self, completeness: &Completeness) -> bool {
-        match (self, completeness.gaps()) {
+    /// Whether the accounts that the tenant's list may lack can make the result of `work` wrong.
+    fn is_affected_by_gaps(self, work: &Checked) -> bool {
+        let plan = &work.planned.plan;
+        let creates_admin = |change: &Change| {
+            change.before().is_none()
+                && change.account_after().is_some_and(|account| account.kind() == AccountKind::Admin)
+        };
+        let misses_someone = work.exit() != Exit::Done
+            || !plan.unverified().is_empty()
+            || plan.changes().iter().any(creates_admin);
+        match (self, plan.tenant().completeness().gaps()) {
             (Self::Edit | Self::Removal, _) | (_, []) => false,
-            (Self::Preview(_, reach) | Self::Apply(_, reach), [Gap::Found(_)]) => reach == Reach::Everyone,
-            (Self::Offboarding | Self::Undo(_), [Gap::Found(_)]) => false,
+            (Self::Preview(_, Reach::Everyone) | Self::Apply(_, Reach::Everyone), _) => true,
+            // Whoever is named has been looked up by login.
+            (_, [Gap::Found(_)]) => false,
+            (Self::Preview(..) | Self::Apply(..) | Self::Undo(_), [Gap::ZIdentity]) => misses_someone,
             _ => true,
         }
     }
+
     fn asks(self) -> bool {
         match self {
             Self::Edit | Self::Preview(..) => false,

@@ -25,7 +25,7 @@ pub(crate) fn show(app: &App, checked: &Checked, purpose: Purpose<'_>) {
     let is_result = purpose.file().is_some() || app.global.dry_run;
     let precedes_question = purpose.asks() && !app.global.dry_run && !plan.changes().is_empty();
     let completeness = plan.tenant().completeness();
-    let incomplete = if purpose.is_affected_by(completeness) { completeness.warning() } else { None };
+    let incomplete = if purpose.is_affected_by_gaps(checked) { completeness.warning() } else { None };
     let diff = || plan_text::diff(plan, ui.label(), ui.width());
     match app.ui.format {
         Format::Markdown if is_result => {

@@ -38,7 +38,7 @@ fn explained(error: &Error) -> CliError {
     }
     CliError::new(
         Exit::Failed,
-        format!("only ZIdentity lists API clients, and it did not for this caller: {error:#}"),
+        format!("only ZIdentity lists API clients, and they could not be read there: {error:#}"),
         "On a ZIdentity tenant, sign in through OneAPI with a client whose ZIdentity role may view API Clients & Resources.",
     )
 }

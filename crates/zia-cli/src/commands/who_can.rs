@@ -34,7 +34,9 @@ fn tell_of_others(ui: &Ui, ability: &Ability, accounts: &[&Account], tenant: &Te
     );
 
     if !matches!(tenant.zidentity(), ZIdentity::NotUsed) {
-        ui.note("So can the default admin, a super admin whose record ZIA does not list on ZIdentity.");
+        ui.note(
+            "The default admin also has this permission, but ZIA does not list that account on ZIdentity.",
+        );
     }
 
     let dormant = disabled.into_iter().filter(|account| ability.is_held_by(account, tenant) == Some(true));
@@ -49,7 +51,7 @@ fn tell_of_others(ui: &Ui, ability: &Ability, accounts: &[&Account], tenant: &Te
     let names: Vec<_> = api_roles.map(|role| role.name()).collect();
     if !names.is_empty() {
         ui.note(&format!(
-            "So can any API client that holds {}; see `zia api-clients list`.",
+            "API clients with the role {} also have this permission; see `zia api-clients list`.",
             names.join(" or ")
         ));
     }

@@ -194,7 +194,7 @@ impl Profiles {
             _ => return Err("a secret is never written here; give {env: NAME}, {file: PATH} or {command: [PROGRAM, ARGUMENT]}".to_owned()),
         };
         if secret.trim().is_empty() {
-            return Err("it is empty".to_owned());
+            return Err("the secret is empty".to_owned());
         }
         Ok(secret.trim_end_matches(['\r', '\n']).to_owned())
     }

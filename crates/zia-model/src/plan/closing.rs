@@ -160,8 +160,7 @@ impl Planner<'_> {
                 );
             }
         }
-        let also =
-            if cuts.is_empty() { String::new() } else { format!(", and so also ends: {}", cuts.join("; ")) };
+        let also = if cuts.is_empty() { String::new() } else { format!(", including: {}", cuts.join("; ")) };
         let message =
             format!("disabling the ZIdentity user ends their sign-in to every Zscaler service{also}");
         self.report(login, Problem::warning("disables-identity", message));
@@ -197,7 +196,8 @@ impl Planner<'_> {
             None => None,
         };
         if may_disable || group.is_some() {
-            let problem = Problem::warning("other-means", "this need not be done by hand");
+            let problem =
+                Problem::warning("other-means", "zia could make this change itself, with another option");
             self.report(person.login(), problem.with_advice(Advice::UseOtherMeans { group, may_disable }));
         }
     }

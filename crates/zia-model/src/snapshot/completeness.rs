@@ -107,7 +107,7 @@ impl fmt::Display for Gap {
             Self::Overlap => {
                 f.write_str("the pages overlapped on every read, so an account may have been skipped")
             }
-            Self::Found(way) => write!(f, "admins were found {}", way.in_words()),
+            Self::Found(way) => f.write_str(way.in_words()),
             Self::EntitlementsRefused => f.write_str("ZIdentity refused GET /users/{id}/admin-entitlements"),
             Self::UsersRefused => f.write_str("ZIdentity refused GET /users"),
             Self::OrganizationRefused => f.write_str("ZIA refused GET /orgInformation/lite"),

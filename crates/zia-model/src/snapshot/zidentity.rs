@@ -22,9 +22,9 @@ pub enum Discovery {
 impl Discovery {
     pub(super) fn in_words(self) -> &'static str {
         match self {
-            Self::AdministratorsGroup => "in ZIdentity's administrators group",
-            Self::EveryUser => "by reading every ZIdentity user's entitlements",
-            Self::FlaggedUsers => "among the users that ZIA flags as admins",
+            Self::AdministratorsGroup => "only ZIdentity's administrators group was searched",
+            Self::EveryUser => "admins were found only by reading every ZIdentity user's entitlements",
+            Self::FlaggedUsers => "only the users that ZIA flags as admins were searched",
         }
     }
 }

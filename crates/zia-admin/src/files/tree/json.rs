@@ -33,7 +33,7 @@ pub(crate) fn parse(text: &str) -> Result<Node, Problem> {
         [_, second, ..] => {
             Err(syntax("more follows the end of the first document", builder.node(second)?.line))
         }
-        [] => Err(syntax("it is empty", 1)),
+        [] => Err(syntax("the file is empty", 1)),
     }
 }
 

@@ -163,7 +163,7 @@ impl<'a> Columns<'a> {
                 || (is_decided && self.text(row, "name").or(self.text(row, "email")).is_some()) =>
             {
                 Problem::invalid("required", "the row has no login")
-                    .with_hint("Put it back.")
+                    .with_hint("Restore the login, as the review had it.")
                     .with_location(self.place(row, "login"))
             }
             // In CSV, a finding about the tenant or a role has a row too.
