@@ -69,16 +69,21 @@ impl Operator {
             Command::Undo => self.undo(&stage, &before, &mut told).await,
         };
         verdict.map_err(|broken| format!("{broken}\nin {command:?}, which told: {told:#?}"))?;
-        self.remember(command, &before[0], &told);
+        let promoted = stage.seen().promoted.clone();
+        self.remember(command, &before[0], promoted.as_deref(), &told);
         self.company.end_trouble();
         // Commands are further apart than any lag.
         tokio::time::sleep(Duration::from_secs(60)).await;
         Ok(told.ending)
     }
 
-    fn remember(&mut self, command: Command, before: &Measure, told: &Told) {
+    /// A colleague may have `promoted` someone again whom the run lowered, which leaves no difference to see.
+    fn remember(&mut self, command: Command, before: &Measure, promoted: Option<&str>, told: &Told) {
         let after = self.company.measure().remove(0);
-        let changed = before.holders.iter().filter(|(id, holder)| after.holder(id) != **holder);
+        let changed = before
+            .holders
+            .iter()
+            .filter(|(id, holder)| after.holder(id) != **holder || promoted == Some(holder.login.as_str()));
         let mut taken: BTreeSet<_> = changed.map(|(id, holder)| format!("{id} {}", holder.login)).collect();
         let key = match command {
             Command::Offboard(_, how, _) => format!("offboard {how}"),
