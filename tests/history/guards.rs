@@ -99,6 +99,19 @@ fn the_last_super_admin_of_zidentity_is_not_moved() {
 }
 
 #[test]
+fn nobody_joins_a_group_that_may_outrank_the_role_of_a_linked_tenants_protected_admin() {
+    let (tenant, home) = linked();
+    tenant.edit_group("ZIA-Helpdesk", |group| push(&mut group["grants"], in_lab("Help Desk")));
+    tenant.add_group("Lab-Super", GRACE, json!([in_lab("Super Admin")]));
+    home.write(
+        "r.yaml",
+        with_groups(&format!("{{login: {GRACE}, role: Help Desk}}")) + &format!("protected: [{GRACE}]"),
+    );
+    home.zia("apply r.yaml --all-profiles --yes").exits(4).says("leave or join");
+    assert_eq!(tenant.writes(), NONE);
+}
+
+#[test]
 fn a_role_that_the_same_run_plans_in_a_linked_tenant_is_no_excess() {
     let (tenant, home) = linked();
     tenant.edit_group("ZIA-Helpdesk", |group| push(&mut group["grants"], in_lab("Help Desk")));

@@ -55,11 +55,12 @@ impl Plan {
             .any(|route| matches!(other.tenant.look_up_user(route.person.id()), Lookup::Found(_)))
     }
 
-    /// The people who leave a group, and are Super Admins of another ZIA tenant.
+    /// The people who leave or join a group, and are Super Admins of another ZIA tenant.
     pub(crate) fn leaving_super_admins_of_others(&self) -> Vec<String> {
         let super_admin = holding("Super Admin", "ZIA", None) + " (";
-        let leaving =
-            routes_in(&self.changes).filter(|route| !route.leave.is_empty()).map(|route| &route.person);
+        let leaving = routes_in(&self.changes)
+            .filter(|route| !route.leave.is_empty() || !route.join.is_empty())
+            .map(|route| &route.person);
         leaving
             .filter(|person| person.elsewhere.iter().any(|role| role.starts_with(&super_admin)))
             .map(|person| person.login().to_owned())
@@ -137,16 +138,22 @@ impl Plan {
         }
     }
 
-    /// What `other`'s tenant may come to through this plan: whoever leaves a group here may lose their
-    /// role there. With `own`, its own removals are made too.
+    /// What `other`'s tenant may come to through this plan: whoever leaves a group here, or joins one that
+    /// outranks theirs, may lose their role there. With `own`, its own removals are made too.
     pub(crate) fn worst_case_for(&self, other: &Self, own: &[Change]) -> Self {
         Self::build(Arc::clone(&other.tenant), |planner| {
             planner.conditions.protected.clone_from(&other.conditions.protected);
             let mut taken = Vec::new();
             for route in routes_in(&self.changes) {
                 let Lookup::Found(person) = other.tenant.look_up_user(route.person.id()) else { continue };
-                let may_lose_role =
-                    route.leave.iter().any(|group| may_grant(group, &other.tenant, Person::is_admin));
+                // What the other plan joins too, it knows the role of.
+                let is_planned_there = |group: &&IdentityGroup| {
+                    let mut theirs = routes_in(own).filter(|theirs| theirs.person.id() == person.id());
+                    theirs.any(|theirs| theirs.join.iter().any(|joined| joined.id() == group.id()))
+                };
+                let mut groups =
+                    route.leave.iter().chain(route.join.iter().filter(|group| !is_planned_there(group)));
+                let may_lose_role = groups.any(|group| may_grant(group, &other.tenant, Person::is_admin));
                 if person.is_admin() && (may_lose_role || route.enabled == Some(false)) {
                     let route = Route::to(person, Vec::new());
                     let change = Change::from(GroupChange::new(route, &other.tenant, &planner.roles));

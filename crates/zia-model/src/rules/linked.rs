@@ -10,7 +10,7 @@ impl Rules {
     /// The plan is refused if it could cost that tenant a super admin.
     pub fn link_to_unread(&self, plan: &mut Plan) {
         for login in plan.leaving_super_admins_of_others() {
-            let message = "a group that they leave may be what makes them Super Admin of a tenant of this run that could not be read";
+            let message = "a group that they leave or join may decide whether they are Super Admin of a tenant of this run that could not be read";
             let problem = Problem::forbidden("linked-tenant", message).with_subject(&login);
             plan.problems.push(problem.with_hint("Run this again when every tenant can be read."));
         }
@@ -56,10 +56,10 @@ impl Rules {
             let broken = [guards::caller_and_protected(&worst), guards::last_super_admin(&worst)].concat();
             for problem in broken.iter().filter(|problem| problem.is_error()) {
                 let message = format!(
-                    "a group that they leave may also grant a role in {}, where {problem}",
+                    "a group that they leave or join may also grant a role in {}, where {problem}",
                     linked.tenant().name()
                 );
-                let hint = "Give that tenant's admin the role in another way first, or make this change in the console.";
+                let hint = "Give that tenant's admin the role in another way first, or make this change in the ZIdentity Admin Console.";
                 plan.problems.push(Problem::forbidden("linked-tenant", message).with_hint(hint));
             }
         }
