@@ -41,12 +41,16 @@ fn an_unchecked_join_is_checked_by_the_next_run_though_a_member_file_has_changed
 }
 
 #[test]
-fn a_role_that_shows_a_little_late_in_another_product_is_rolled_back_before_anyone_else_joins() {
+fn a_role_that_shows_a_little_late_in_another_product_is_rolled_back() {
     let (tenant, home) = on_zidentity();
     tenant.edit_zidentity(|directory| directory["other_products_lag_ms"] = 1_500.into());
-    home.write("r.yaml", with_groups(&format!("{{login: {GRACE}, role: Proxy Migration}}")));
+    // Her own role in ZPA hides the group's, so she shows nothing of what it grants.
+    tenant.edit_person(GRACE, "grants", vec![super::in_zpa("ZPA Read Only")].into());
+    let heidi = crate::zidentity::HEIDI;
+    let joiners = [GRACE, heidi].map(|login| format!("{{login: {login}, role: Proxy Migration}}"));
+    home.write("r.yaml", with_groups(&joiners.join(", ")));
     home.zia("apply r.yaml --yes").exits(5).says("ZPA Administrator").says("rolled back");
-    assert!(tenant.groups_of(GRACE).is_empty());
+    assert!(tenant.groups_of(heidi).is_empty());
 }
 
 #[test]

@@ -15,6 +15,7 @@ use super::step::{Context, Refreshed, Step, Written};
 use crate::client::Client;
 use crate::error::{Error, GroupChangeError, ServiceErrorKind};
 
+const OLDEST_READ: Duration = Duration::from_secs(3);
 const MAX_SENDS: usize = 3;
 /// The pauses between looks at a person's entitlements: 20 s in all.
 const PAUSES_MS: [u64; 13] = [250, 250, 250, 250, 500, 500, 1_000, 1_000, 1_000, 2_000, 3_000, 5_000, 5_000];
@@ -85,7 +86,12 @@ impl Step for GroupChange {
         false
     }
 
-    fn joined_groups(&self) -> Vec<String> {
+    /// A role that they already have in another product would hide the group's.
+    fn proven_groups(&self) -> Vec<String> {
+        let person = self.route().person();
+        if person.holdings().len() > person.roles().len() {
+            return Vec::new();
+        }
         self.route().join().iter().map(|group| group.id().to_owned()).collect()
     }
 
@@ -121,8 +127,14 @@ async fn read_current(
     tenant: &Tenant,
 ) -> Result<(Person, Vec<IdentityGroup>), Error> {
     let reader = client.reader().identity();
-    let groups: Vec<_> = calls_of(change).map(|(group, _)| reader.group_again(group)).collect();
-    try_join(reader.person_again(change.route().person(), org_id(tenant)), try_join_all(groups)).await
+    let read = || {
+        let groups: Vec<_> = calls_of(change).map(|(group, _)| reader.group_again(group)).collect();
+        try_join(reader.person_again(change.route().person(), org_id(tenant)), try_join_all(groups))
+    };
+    let start = tokio::time::Instant::now();
+    let current = read().await?;
+    // If one part had to wait, the others have grown old.
+    if start.elapsed() > OLDEST_READ { read().await } else { Ok(current) }
 }
 
 /// What a change of groups that stands did in other products and tenants.
@@ -144,7 +156,7 @@ pub(super) fn side_effects(outcome: &Outcome) -> Vec<Problem> {
 impl<'a> GroupRun<'a> {
     fn new(context: &Context<'a>, change: &'a GroupChange) -> Self {
         let joins_unproven_group =
-            change.joined_groups().iter().any(|id| !context.proven_groups.contains(id));
+            change.route().join().iter().any(|group| !context.proven_groups.contains(group.id()));
         Self {
             client: context.client,
             tenant: context.tenant,
@@ -193,7 +205,7 @@ impl<'a> GroupRun<'a> {
                 format!(
                     "ZIdentity accepted the change, but after 10 s it does not show the user as {status}"
                 ),
-                format!("Check in the console that {login} is {status}."),
+                format!("Check in the ZIdentity Admin Console that {login} is {status}."),
             ),
             Err(Failure::Lost(fields)) => (
                 format!("the user is {status}, but ZIdentity also changed its {}", fields.join(", ")),
@@ -277,7 +289,7 @@ impl<'a> GroupRun<'a> {
             Ok(excess) if excess.is_empty() => (
                 "The change was rolled back".to_owned(),
                 format!(
-                    "Make this change for {login} in the console, after checking what {groups} and their other groups grant."
+                    "Make this change for {login} in the ZIdentity Admin Console, after checking what {groups} and their other groups grant."
                 ),
             ),
             Ok(excess) => (

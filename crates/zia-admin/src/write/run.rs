@@ -77,7 +77,7 @@ impl<'a, 'options> Run<'a, 'options> {
 
             is_done[index] = outcome.status() == Status::Done;
             if is_done[index] {
-                self.context.proven_groups.extend(step_of(outcome.change()).joined_groups());
+                self.context.proven_groups.extend(step_of(outcome.change()).proven_groups());
             }
             is_stopped = outcome.error().is_some_and(|error| !self.options.keep_going || ends_the_run(error));
             if change.target() == Target::Role {

@@ -37,8 +37,8 @@ pub(super) trait Step: Send + Sync {
         false
     }
 
-    /// The ids of the ZIdentity groups that it joins.
-    fn joined_groups(&self) -> Vec<String> {
+    /// The ids of the ZIdentity groups that, once it is done, are known to grant no more than was planned.
+    fn proven_groups(&self) -> Vec<String> {
         Vec::new()
     }
 
