@@ -33,6 +33,7 @@ fn a_protected_person_stays_protected_under_a_new_login() {
 fn neither_of_two_users_whose_logins_differ_only_in_case_is_changed() {
     let (tenant, home) = on_zidentity();
     tenant.edit_person(CAROL, "login", json!(ERIN.to_uppercase()));
+    home.zia(&format!("admins get {ERIN}")).exits(2).says("ignoring case");
     home.zia("admins list").exits(0).says("More than one ZIdentity user");
     home.zia(&format!("offboard {ERIN} --disable-identity --yes")).exits(2).says("ignoring case");
     assert_eq!(tenant.writes(), NONE);

@@ -62,6 +62,10 @@ pub use sign_in::{Credentials, SignIn};
 #[async_trait]
 pub trait Transport: Send + Sync {
     /// Sends `request`.
+    ///
+    /// # Errors
+    ///
+    /// Only if there was no response.
     async fn send(&self, request: Request) -> Result<Response, TransportError>;
 }
 

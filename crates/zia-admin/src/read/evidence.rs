@@ -179,12 +179,14 @@ impl Reader {
             users.rows.into_iter().filter(|user| user.is_admin() && !is_listed(user)).collect();
         let logins = users.iter().map(|user| text::fold(user.email())).collect();
         let people = if users.is_empty() {
-            Ok(HashMap::new())
+            Ok(Vec::new())
         } else {
             self.identity().users_in_whole_list(&logins).await
         };
         let (people, mut trouble) = match people {
-            Ok(people) => (people, None),
+            Ok(people) => {
+                (people.into_iter().map(|person| (text::fold(person.login()), person)).collect(), None)
+            }
             Err(error) => (HashMap::new(), Some(error)),
         };
         let described = stream::iter(users).map(|user| self.describe(user, &people)).buffered(READS_AT_ONCE);

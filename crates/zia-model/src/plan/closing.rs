@@ -95,7 +95,8 @@ impl Planner<'_> {
                 let problem = Problem::unfinished("removal-unverified", message);
                 self.report(
                     login,
-                    problem.with_hint("Check in the console, or sign in with a ZIdentity role."),
+                    problem
+                        .with_hint("Check in the ZIdentity Admin Console, or sign in with a ZIdentity role."),
                 );
             }
             Lookup::Absent | Lookup::Unseen(_) => {}

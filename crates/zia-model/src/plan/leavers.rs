@@ -89,7 +89,10 @@ impl<'t> Planner<'t> {
     pub(super) fn report_silence(&mut self, login: &str) {
         let message = "ZIdentity gave no entitlements for them, and its administrators group does not show that they have none";
         let problem = Problem::unfinished("removal-unverified", message);
-        self.report(login, problem.with_hint("Check their entitlements in the console, or run this again."));
+        self.report(
+            login,
+            problem.with_hint("Check their entitlements in the ZIdentity Admin Console, or run this again."),
+        );
         self.conditions.unverified.push(login.to_owned());
     }
 

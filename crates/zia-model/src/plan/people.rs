@@ -123,8 +123,9 @@ impl<'t> Planner<'t> {
                 let message = "ZIdentity lists them as an administrator and gave no entitlements for them, so they are left as they are";
                 self.report(
                     login,
-                    Problem::unfinished("not-seen", message)
-                        .with_hint("Check their entitlements in the console, or run this again."),
+                    Problem::unfinished("not-seen", message).with_hint(
+                        "Check their entitlements in the ZIdentity Admin Console, or run this again.",
+                    ),
                 );
             }
             Lookup::Found(person) => {
@@ -182,7 +183,7 @@ impl<'t> Planner<'t> {
             return true;
         } else if matching == Matching::Exact && !unexposed.is_empty() {
             let step = format!(
-                "Set the {} of {login} in the console. ZIdentity does not expose these, so zia cannot verify them.",
+                "Set the {} of {login} in the ZIdentity Admin Console. ZIdentity does not expose these, so zia cannot verify them.",
                 unexposed.join(" and ")
             );
             self.ask(login, Action::Update, Place::ZIdentity, Goal::Unseen, step);

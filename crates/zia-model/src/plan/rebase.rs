@@ -121,7 +121,7 @@ impl Planner<'_> {
             (None, None) => Ok(write),
             (None, Some(_)) => Err(stale(subject, "this record was created")),
             (Some(before), Some(current)) if before.id() == current.id() => write.refreshed(current),
-            (Some(_), _) => Err(stale(subject, "it disappeared")),
+            (Some(_), _) => Err(stale(subject, "this record disappeared")),
         };
         match rebased {
             Ok(write) => self.add(write),

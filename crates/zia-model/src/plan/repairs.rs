@@ -148,11 +148,9 @@ impl Finding {
         let problem =
             Problem::unfinished("unplanned-role", self.message() + ", so that change is rolled back");
 
-        repaired.problems.push(
-            problem
-                .with_subject(self.person.login())
-                .with_hint("Check what the group grants, and give them their role in the console."),
-        );
+        repaired.problems.push(problem.with_subject(self.person.login()).with_hint(
+            "Check what the group grants, and give them their role in the ZIdentity Admin Console.",
+        ));
         repaired
     }
 

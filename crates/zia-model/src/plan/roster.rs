@@ -247,7 +247,7 @@ impl Planner<'_> {
                 }
                 None
             }
-            Some(_) if is_protected => Some("it is protected"),
+            Some(_) if is_protected => Some("the roster protects this login"),
             Some(_) if account.is_default_admin() => Some("this is the default admin"),
             Some(_) if !account.is_editable() => Some("the account is not editable"),
             Some(_) if account.login().is_empty() => {

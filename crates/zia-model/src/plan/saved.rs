@@ -260,7 +260,7 @@ impl Planner<'_> {
                 return self.note_not_found(subject);
             }
             (Some(_), None) if is_resumed && edit.after().is_none() => return,
-            (Some(_), None) => Err(stale(subject, "it disappeared")),
+            (Some(_), None) => Err(stale(subject, "this record disappeared")),
             (None, Some(_)) => Err(stale(subject, "this record was created")),
             (Some(_), Some(_)) => Err(stale(subject, "this record changed")),
         };

@@ -121,7 +121,8 @@ impl Planner<'_> {
                 "their status is left alone, because ZIdentity does not show whether the user is enabled";
             self.report(
                 login,
-                Problem::unfinished("not-undone", message).with_hint("Check it in the console."),
+                Problem::unfinished("not-undone", message)
+                    .with_hint("Check it in the ZIdentity Admin Console."),
             );
         }
         if leave.is_empty() && join.is_empty() && enabled.is_none() {

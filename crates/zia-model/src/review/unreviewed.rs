@@ -36,7 +36,7 @@ impl ReturnedSheet {
         logins.sort_unstable();
         (!logins.is_empty()).then(|| {
             format!(
-                "it could not be checked who was a Super Admin of ZIdentity at the review, and so could take any role here; now that is {}",
+                "the sheet does not show who was a Super Admin of ZIdentity, who can take any role here; today that is {}",
                 logins.join(", ")
             )
         })

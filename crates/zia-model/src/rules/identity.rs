@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::guards;
-use crate::change::{Change, Route};
+use crate::change::Change;
 use crate::plan::Plan;
 use crate::plan::linked::routes_in;
 use crate::problem::Problem;
@@ -38,29 +38,20 @@ pub(super) fn last_super_admin_elsewhere(plan: &Plan) -> Vec<Problem> {
     problems
 }
 
-/// Logins are compared without case, so zia cannot tell which of two such users is meant.
 pub(super) fn shared_logins(plan: &Plan) -> Vec<Problem> {
-    let ZIdentity::Read(known) = &plan.tenant().zidentity else { return Vec::new() };
     let changed = plan.changes().iter().map(Change::subject);
-    let named: BTreeSet<_> =
-        changed.chain(plan.conditions.leavers.iter().map(String::as_str)).map(text::fold).collect();
-    let refusal = |login: &String| {
-        Problem::invalid("ambiguous-name", "more than one ZIdentity user has this login, ignoring case")
-            .with_subject(login)
-            .with_hint("Rename one of them in the ZIdentity Admin Console.")
-    };
-    named.iter().filter(|login| known.shared_logins.contains(*login)).map(refusal).collect()
+    let named = changed.chain(plan.conditions.leavers.iter().map(String::as_str));
+    let shared: BTreeSet<_> =
+        named.filter(|login| plan.tenant().zidentity.is_shared(login)).map(text::fold).collect();
+    let problems = shared.iter().map(|login| ZIdentity::shared_login(login));
+    problems.filter(|problem| !plan.problems.contains(problem)).collect()
 }
 
 pub(super) fn unreadable_grants(plan: &Plan) -> Vec<Problem> {
-    if routes_in(plan.changes()).all(Route::is_status_only) {
+    if routes_in(plan.changes()).all(|route| route.join.is_empty()) {
         return Vec::new();
     }
-    let problem = Problem::warning(
-        "group-grants",
-        "what a ZIdentity group grants cannot be read beforehand, and may include other products",
-    );
-    vec![problem.with_hint(
-        "zia reads each person's entitlements afterwards, and rolls back a change that granted more.",
-    )]
+    let message =
+        "what a ZIdentity group grants cannot be read beforehand, so zia checks each joiner afterwards";
+    vec![Problem::warning("group-grants", message)]
 }

@@ -102,6 +102,9 @@ impl Tenant {
     /// `no-such-admin`; `admin-not-visible` if the list may hide the account; or `ambiguous-name`.
     pub fn find_account(&self, login_or_id: &str) -> Result<&Account, Problem> {
         let problem = match self.matching(login_or_id) {
+            Ok(account) if self.zidentity.is_shared(account.login()) => {
+                return Err(ZIdentity::shared_login(account.login()));
+            }
             Ok(account) => return Ok(account),
             Err(names::Miss::Unknown) => self.explain_miss(login_or_id),
             Err(ambiguous) => names::problem(ambiguous, "account", login_or_id, None, "admins"),

@@ -52,7 +52,7 @@ pub struct Identities {
     /// By folded login. None for a login that ZIdentity does not have.
     people: HashMap<String, Option<Person>>,
     /// The folded logins that more than one user has.
-    pub(crate) shared_logins: HashSet<String>,
+    shared_logins: HashSet<String>,
     /// By folded name.
     groups: HashMap<String, Vec<IdentityGroup>>,
     /// Folded logins by id. None for an id that ZIdentity does not have.
@@ -131,6 +131,17 @@ impl ZIdentity {
     /// ZIdentity's id for each ZIA tenant in which anyone has a role, and whether that is this one.
     pub(super) fn zia_services(&self) -> HashMap<String, bool> {
         self.people().flat_map(|person| person.zia_services.clone()).collect()
+    }
+
+    /// Whether more than one user has this login. Logins are compared without case, so zia cannot tell which is meant.
+    pub(crate) fn is_shared(&self, login: &str) -> bool {
+        matches!(self, Self::Read(known) if known.shared_logins.contains(&text::fold(login)))
+    }
+
+    pub(crate) fn shared_login(login: &str) -> Problem {
+        Problem::invalid("ambiguous-name", "more than one ZIdentity user has this login, ignoring case")
+            .with_subject(text::fold(login))
+            .with_hint("Rename one of them in the ZIdentity Admin Console.")
     }
 
     /// Whether it showed that this login has no role here.

@@ -114,7 +114,7 @@ impl IdentityReader<'_> {
         let read = async {
             let logins = [text::fold(login)].into();
             let (org_id, users) = try_join(self.org_id(), self.users_named(&logins)).await?;
-            let people = self.all_entitled(users.into_values().collect(), &org_id).await?;
+            let people = self.all_entitled(users, &org_id).await?;
             let is_admin = people.iter().any(Person::is_admin);
             Ok::<_, Error>(
                 is_admin.then(|| tenant.clone().with_people(&org_id, Discovery::AdministratorsGroup, people)),
@@ -258,15 +258,16 @@ impl IdentityReader<'_> {
             ZIdentity::Read(known) if !logins.is_empty() => known.org_id().to_owned(),
             _ => return Ok(tenant),
         };
-        let found = match self.users_named(logins).await {
+        let mut people = match self.users_named(logins).await {
             // An older recording lacks the reads that have been added since.
             Err(error) if error.is_unrecorded() => return Ok(tenant),
             found => found?,
         };
-        for login in logins.iter().filter(|login| !found.contains_key(*login)) {
+        let found: BTreeSet<_> = people.iter().map(|person| text::fold(person.login())).collect();
+        for login in logins.difference(&found) {
             tenant = tenant.with_person(login, None);
         }
-        let mut people: Vec<_> = found.into_values().collect();
+
         people.sort_by(|a, b| a.login().cmp(b.login()));
         for person in self.all_entitled(people, &org_id).await? {
             let login = person.login().to_owned();

@@ -4,7 +4,7 @@ mod admins;
 mod clients;
 mod trials;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
 pub(super) use admins::USER_PAGES;
 use futures_util::future::try_join;
@@ -141,7 +141,7 @@ impl<'a> IdentityReader<'a> {
     }
 
     /// The users with these folded logins, without their entitlements.
-    async fn users_named(&self, logins: &BTreeSet<String>) -> Result<HashMap<String, Person>, Error> {
+    async fn users_named(&self, logins: &BTreeSet<String>) -> Result<Vec<Person>, Error> {
         if logins.len() > LOGINS_ASKED_SINGLY {
             return self.users_in_whole_list(logins).await;
         }
@@ -150,7 +150,7 @@ impl<'a> IdentityReader<'a> {
             Ok::<_, Error>(with_logins_among(&read.records, &[login].into()))
         };
         let mut logins_left = logins.iter().cloned();
-        let mut found = HashMap::new();
+        let mut found = Vec::new();
         // The first shows whether the filter is heeded, before many replies each bring a whole page.
         for batch in [Vec::from_iter(logins_left.next()), logins_left.collect()] {
             let mut answers = stream::iter(batch).map(ask).buffered(READS_AT_ONCE);
@@ -170,7 +170,7 @@ impl<'a> IdentityReader<'a> {
     pub(in crate::read) async fn users_in_whole_list(
         &self,
         logins: &BTreeSet<String>,
-    ) -> Result<HashMap<String, Person>, Error> {
+    ) -> Result<Vec<Person>, Error> {
         Ok(with_logins_among(&self.all_identity_records(request("/users")).await?, logins))
     }
 
@@ -271,8 +271,7 @@ impl<'a> IdentityReader<'a> {
 }
 
 /// Only the login identifies: several logins can share one mailbox.
-fn with_logins_among(records: &[Value], logins: &BTreeSet<String>) -> HashMap<String, Person> {
-    let people =
-        records.iter().filter_map(Person::from_wire).map(|person| (text::fold(person.login()), person));
-    people.filter(|(login, _)| logins.contains(login)).collect()
+fn with_logins_among(records: &[Value], logins: &BTreeSet<String>) -> Vec<Person> {
+    let people = records.iter().filter_map(Person::from_wire);
+    people.filter(|person| logins.contains(&text::fold(person.login()))).collect()
 }
