@@ -295,7 +295,8 @@ impl Company {
         let employee = self.staff.iter().find(|employee| employee.login == login);
         let teams: Vec<_> =
             employee.iter().flat_map(|employee| &employee.teams).map(|team| &TEAMS[*team]).collect();
-        if self.is_suspended_member(login)
+        // An entry that says `disabled: false` outweighs a suspension, as the run warns.
+        if (self.is_suspended_member(login) && entry["disabled"] != false)
             || entry["disabled"] == true
             || (entry.is_null() && teams.is_empty())
         {

@@ -94,6 +94,10 @@ impl Operator {
         if told.ending == Ending::Killed {
             self.taken_by_killed.insert(key, taken);
         } else if let Some(journal) = told.journal.clone().filter(|_| !matches!(command, Command::Undo)) {
+            // A run that only makes an activation which is owed names the journal of the run before.
+            if let Some((_, earlier)) = self.journal.take().filter(|(earlier, _)| *earlier == journal) {
+                taken.extend(earlier);
+            }
             self.journal = Some((journal, taken));
         }
     }
@@ -350,4 +354,23 @@ fn the_promises_hold_over_whole_histories() {
     let (untroubled, succeeded) = syncs.get();
     println!("{succeeded} of {untroubled} syncs without trouble succeeded");
     assert!(succeeded * 4 > untroubled, "only {succeeded} of {untroubled} syncs succeeded");
+}
+
+#[test]
+fn an_offboarding_after_a_killed_undo_is_undone() {
+    use steps::Event::{ColleagueGivesRole, ColleagueWidensRole};
+    let once = |command, trouble| Step::Command { command, trouble, is_retried: false };
+    let offboard =
+        Command::Offboard(0, Removal::Disable, Means { with_roster: true, disables_identity: false });
+    let steps = vec![
+        once(Command::ExportOverRoster, Trouble::None),
+        Step::Event(ColleagueGivesRole(0, 0)),
+        Step::Event(ColleagueWidensRole(0)),
+        once(Command::Sync(Some(Removal::Disable)), Trouble::None),
+        once(Command::Undo, Trouble::KilledAfterWrite(0)),
+        Step::Command { command: offboard, trouble: Trouble::None, is_retried: true },
+        once(Command::Undo, Trouble::None),
+    ];
+    let history = History { kind: steps::Kind::ZIdentity, no_entitlements: "empty-list", steps };
+    on_paused_clock(live_through(&history)).unwrap();
 }
