@@ -135,3 +135,12 @@ fn a_lagging_read_of_the_first_of_two_joins_does_not_pass_for_the_result() {
     home.zia("undo j.jsonl --yes").exits(5).says("Super Admin");
     assert_eq!(tenant.groups_of(HELPDESK), NONE);
 }
+
+#[test]
+fn undo_shows_the_roles_elsewhere_that_a_group_gives_back() {
+    let (tenant, home) = on_zidentity();
+    tenant.edit_group("ZIA-Network", |group| push(&mut group["grants"], in_zpa("ZPA Administrator")));
+    home.write("r.yaml", with_groups(&format!("{{login: {CAROL}, state: user}}")));
+    home.zia("apply r.yaml --yes --journal j.jsonl").exits(0);
+    home.zia("undo j.jsonl --dry-run").exits(0).prints("gains privilege: ZPA Administrator");
+}

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Plan;
-use crate::change::Change;
+use crate::change::{Change, Write};
 use crate::records::access::gains_beside_role;
 use crate::records::{
     Account, AccountField, AccountKind, ApiClient, Aspect, Comparison, Form, Plain, Role, RoleKind, RoleRef,
@@ -15,10 +15,17 @@ impl Plan {
     /// Every gain of privilege that `change` brings, in words.
     pub fn gains(&self, change: &Change) -> Vec<String> {
         if let Some(after) = change.account_after() {
-            return match change.account_before() {
+            let mut gains = match change.account_before() {
                 Some(before) => self.gains_of_update(change, before, after),
                 None => gains_of_new(after),
             };
+            if let Write::Groups(change) = &change.write
+                && !change.route.join.is_empty()
+            {
+                let elsewhere = change.route.regained.difference(&change.route.person.elsewhere);
+                gains.extend(elsewhere.map(|role| format!("{role}, if a group that they join grants it")));
+            }
+            return gains;
         }
         let Some((before, after)) = change.role_before().zip(change.role_after()) else {
             return Vec::new();
