@@ -106,3 +106,13 @@ fn export_never_turns_a_disabling_that_is_yet_to_be_applied_into_its_opposite() 
     home.zia(NIGHTLY).exits(0);
     assert_eq!(tenant.account(BOB)["disabled"], true);
 }
+
+#[test]
+fn a_file_of_another_role_widens_nobody_to_the_organization() {
+    let bob = crate::support::BOB;
+    let members = "members: [{file: all.txt, role: Read Only, scope_type: organization}]";
+    let home = crate::support::Home::new()
+        .with_file("all.txt", bob)
+        .with_file("r.yaml", format!("{members}\nadmins: [{{login: {bob}, role: Help Desk}}]"));
+    home.zia("--demo plan r.yaml --check").exits(0);
+}

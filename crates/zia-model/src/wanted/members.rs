@@ -147,6 +147,16 @@ fn inherit(
         spec.role = Some(first.role.clone());
     }
     if spec.scope_type.is_none() && spec.scope.is_empty() {
+        let is_narrow = |file: &&MemberFile| {
+            file.scope_type.as_ref().is_some_and(|kind| *kind != ScopeType::Organization)
+        };
+        let gives_organization_with_role = |file: &&MemberFile| {
+            file.scope_type.is_some() && spec.role.as_deref().is_some_and(|role| gives(file, role))
+        };
+        // An account is widened to the organization only if every file says so, for this very role.
+        if !files.iter().any(is_narrow) && !files.iter().all(gives_organization_with_role) {
+            return Ok(spec);
+        }
         ensure_agree(&files, "scope_type and scope", |file| file.scope_key() == first.scope_key())?;
         spec.scope_type.clone_from(&first.scope_type);
         spec.scope.clone_from(&first.scope);
