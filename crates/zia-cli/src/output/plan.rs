@@ -129,8 +129,13 @@ fn unmentioned(plan: &Plan) -> Option<String> {
         .checked_sub(UNMENTIONED_SHOWN + 1)
         .map(|more| format!(", and {} more (-o json lists them)", more + 1));
     let shown = logins.get(..UNMENTIONED_SHOWN).unwrap_or(logins).join(", ");
+    let unread = if plan.tenant().completeness().hides_all_admins() {
+        " (ZIdentity's admins were not read)"
+    } else {
+        ""
+    };
     (!logins.is_empty())
-        .then(|| format!("Not in the roster, and left alone: {shown}{}", more.unwrap_or_default()))
+        .then(|| format!("Not in the roster, and left alone: {shown}{}{unread}", more.unwrap_or_default()))
 }
 
 pub(crate) fn diff(plan: &Plan, label: Option<&str>, width: Option<usize>) -> String {

@@ -56,7 +56,7 @@ impl Gap {
             Self::EntitlementsRefused => "Let the client's ZIdentity role view Administrative Entitlements.",
             Self::UsersRefused => "Let the client's ZIdentity role view users.",
             Self::OrganizationRefused => "Let the client's ZIA role read the organization's information.",
-            Self::Found(_) => "Anyone whom a roster or a command names is still looked up there by login.",
+            Self::Found(_) => "Give the full login, by which zia looks a person up in ZIdentity.",
             Self::Overlap => {
                 "The accounts shown can still be managed. Try again when nobody is adding or removing admins."
             }
