@@ -53,5 +53,6 @@ pub(super) fn unreadable_grants(plan: &Plan) -> Vec<Problem> {
     }
     let message =
         "what a ZIdentity group grants cannot be read beforehand, so zia checks each joiner afterwards";
-    vec![Problem::warning("group-grants", message)]
+    let hint = "zia rolls back a join that it sees granting more than the plan shows.";
+    vec![Problem::warning("group-grants", message).with_hint(hint)]
 }
